@@ -1,0 +1,1 @@
+"""The one Gauss-Helmert solver, and the conditions that feed it."""

@@ -1,0 +1,62 @@
+"""Fit one parametric model to pairs: check, reduce, start, adjust."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..control import Pairs
+from ..errors import UnsolvableError, text
+from ..geometry import Frame, bounds_of, determinant
+from ..models import Model
+from ..models.mapping import ParametricMapping
+from .conditions import FeatureConditions, reduce
+from .solvability import require_solvable
+from .solver import Adjustment, adjust
+from .start import direct_solution, with_handedness
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """An adjustment in reduced frames, with what is needed to read it in the original ones."""
+
+    model: Model
+    pairs: Pairs
+    source: Frame
+    target: Frame
+    adjustment: Adjustment
+    #: False when gross errors allowed only the approximate solution.
+    rigorous: bool
+
+    def mapping(self, variance_factor: float = 1.0) -> ParametricMapping:
+        return ParametricMapping(
+            self.model,
+            self.adjustment.parameters,
+            variance_factor * self.adjustment.cofactor,
+            self.source,
+            self.target,
+            bounds_of(self.pairs.source),
+        )
+
+
+def estimate(model: Model, pairs: Pairs, stated: bool) -> Estimate:
+    """``stated`` tells whether the pairs' sigmas are real or only equal weights."""
+    require_solvable(model, pairs, stated)
+    reduced, source, target = reduce(model, pairs)
+    model = with_handedness(model, reduced)
+    conditions, start = FeatureConditions(model, reduced), direct_solution(model, reduced)
+    try:
+        adjustment, rigorous = adjust(conditions, start), True
+    except UnsolvableError:
+        # An approximate answer can still point at the wrong pair; a refusal cannot.
+        adjustment, rigorous = adjust(conditions, start, rigorous=False), False
+
+    jacobians = model.by_coordinate(adjustment.parameters, reduced.source[:1000, 0])
+    if not np.median(np.abs(determinant(jacobians))) > 1e-9:
+        message = text(
+            "The best fit squeezes the map into a line or a point, so the pairs do not belong "
+            "together. Check that each source goes with its own target."
+        )
+        raise UnsolvableError(message, "collapse", pairs.ids)
+    return Estimate(model, pairs, source, target, adjustment, rigorous)

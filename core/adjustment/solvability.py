@@ -1,0 +1,123 @@
+"""Refuse control that does not determine the model, even when noise hides the fact.
+
+Noise gives three parallel lines a full-rank normal matrix. So the test is not the rank but the
+*margin*: how far the coordinates of one frame would have to move for the rank to drop. Control
+is refused when its own errors are as large as that.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..control import Pairs, directions, lengths
+from ..errors import UnsolvableError, listed, text
+from ..geometry import Frame
+from ..models import MIRRORED, PARAMETRIC, Model
+from ..types import Array
+from .causes import explain
+from .conditions import reduce
+from .start import direct_misfit
+
+#: A margin counts as real when it is this many times the noise.
+CLEARANCE = 4.0
+# Margins above these fractions of the control's radius are never put down to noise. The limits
+# are tighter for noise that is only inferred, since distortion and blunders pass for it, and
+# tighter again for curved models, whose margins are small in any layout.
+STATED_LIMIT, INFERRED_LIMIT, CURVED_LIMIT = 0.05, 0.01, 0.002
+ROUNDING = 1e-6
+
+
+def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
+    """Raise ``UnsolvableError`` with the cause, unless the pairs determine the model."""
+    require_lengths(pairs)
+    require_count(model.name, (model.size + 1) // 2, pairs)
+    affine = PARAMETRIC["affine"]
+    reduced = reduce(affine, pairs)[0]
+    if model.matrix(model.identity) is None:
+        # A curved mapping changes shapes, so the targets show only the affine part's defects.
+        tests = [(affine, "source"), (affine, "target"), (model, "source")]
+    else:
+        tests = [(model, "source"), (model, "target")]
+    for tested, side in tests:
+        ends = getattr(reduced, side)
+        room = margin(tested, ends, pairs.is_line)
+        if room > STATED_LIMIT:
+            continue
+        noise = ROUNDING
+        if stated:
+            noise = max(noise, min(STATED_LIMIT, CLEARANCE * _stated_noise(reduced)))
+        limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
+        if noise < room < limit:
+            noise = min(limit, CLEARANCE * _inferred_noise(model, reduced))
+        if room <= noise:
+            tolerance = max(CLEARANCE * room, noise, limit)
+            raise explain(model.name, tested, ends, pairs, tolerance)
+
+
+def require_count(name: str, needed: int, pairs: Pairs) -> None:
+    if len(pairs) < needed:
+        message = text(
+            "Too little control: {model} needs at least {needed} points or lines, and there are "
+            "{count}. Add control or choose a simpler model.",
+            model=name,
+            needed=needed,
+            count=len(pairs),
+        )
+        raise UnsolvableError(message, "too-few", pairs.ids)
+
+
+def require_lengths(pairs: Pairs) -> None:
+    if not pairs.is_line.any():
+        return
+    for ends in (pairs.source, pairs.target):
+        empty = pairs.is_line & (lengths(ends) <= 1e-12 * Frame.around(ends).scale)
+        if empty.any():
+            message = text(
+                "Line {ids} has zero length, so it has no direction. "
+                "Move one of its ends, or make it a point.",
+                ids=listed(pairs.ids[empty]),
+            )
+            raise UnsolvableError(message, "zero-length", pairs.ids[empty])
+
+
+def margin(model: Model, ends: Array, is_line: Array) -> float:
+    """The RMS coordinate error that would account for the weakest parameter combination.
+
+    A combination v is seen as ‖Av‖², and unit noise alone would add vᵀSv to that on average.
+    The margin is the root of the smallest ratio.
+    """
+    if len(ends) > 4000 and (room := margin(model, ends[::4], is_line[::4])) > STATED_LIMIT:
+        return room  # more features cannot take away what some of them determine
+    xy, p, step = ends.reshape(-1, 2), model.identity, 1e-5
+    normals = directions(ends, is_line).reshape(-1, 2)
+    length = np.where(is_line, lengths(ends), np.inf)
+    # Short segments have wild directions; unweighted, one of them would drown the rest.
+    usual = min(1.0, np.quantile(length[is_line], 0.75)) if is_line.any() else 1.0
+    weight = np.repeat(np.minimum(1, length / usual), 2)[:, None]
+
+    def seen(direction: Array, at: Array) -> Array:
+        return weight * np.einsum("ni,nik->nk", direction, model.by_parameter(p, at))
+
+    design = seen(normals, xy)
+    _, singular, axes = np.linalg.svd(design, full_matrices=False)
+    if singular[-1] <= 1e-9 * singular[0]:
+        return 0.0
+    moved = [(seen(normals, xy + nudge) - design) / step for nudge in step * np.eye(2)]
+    turned = seen(normals[:, ::-1] * (1, -1), xy) * (2**0.5 / np.repeat(length, 2))[:, None]
+    worst = np.linalg.norm(np.vstack([*moved, turned]) @ (axes.T / singular), 2)
+    return float(1 / worst) if worst > 0 else np.inf
+
+
+def _stated_noise(reduced: Pairs) -> float:
+    return float(np.median(np.hypot(reduced.sigma_source, reduced.sigma_target)))
+
+
+def _inferred_noise(model: Model, reduced: Pairs) -> float:
+    """The most that the noise can be, going by whichever model fits the control best."""
+    noise = np.inf
+    for other in (PARAMETRIC["similarity"], MIRRORED["similarity"], PARAMETRIC["affine"], model):
+        redundancy = 2 * len(reduced) - other.size
+        if redundancy > 0 and not other.keeps_scale:
+            noise = min(noise, np.sqrt(direct_misfit(other, reduced) / chdtri(redundancy, 0.995)))
+    return float(noise)

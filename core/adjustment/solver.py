@@ -1,0 +1,104 @@
+"""Gauss-Helmert least squares: conditions f(parameters, observations) = 0, errors anywhere."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import UnsolvableError, text
+from ..geometry import transposed
+from ..types import Array
+
+
+class Conditions(Protocol):
+    """n independent features, each with m uncorrelated observations and c conditions."""
+
+    observations: Array  # (n, m), scaled to be of order 1
+    variances: Array  # (n, m); 0 is exact
+
+    def linearise(self, parameters: Array, observations: Array) -> tuple[Array, Array, Array]:
+        """f (n, c), A = df/dparameters (n, c, k) and B = df/dobservations (n, c, m)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """A solution. ``design`` and ``misclosure`` are whitened, so every row has variance σ0²."""
+
+    parameters: Array  # (k,)
+    cofactor: Array  # (k, k): N⁻¹
+    corrections: Array  # (n, m): adjusted minus observed
+    design: Array  # (n, c, k)
+    misclosure: Array  # (n, c)
+    whitener: Array  # (n, c, c): W, with WᵀW = M⁻¹
+    by_observation: Array  # (n, c, m): W B
+
+    @property
+    def redundancy(self) -> int:
+        return self.misclosure.size - len(self.parameters)
+
+    @property
+    def weighted_squares(self) -> float:
+        """eᵀΣ⁻¹e"""
+        return float((self.misclosure**2).sum())
+
+    @property
+    def sigma0(self) -> float | None:
+        return (self.weighted_squares / self.redundancy) ** 0.5 if self.redundancy > 0 else None
+
+
+def adjust(conditions: Conditions, start: Array, rigorous: bool = True) -> Adjustment:
+    """Iterate from ``start`` to the minimum of eᵀΣ⁻¹e.
+
+    Without ``rigorous``, the conditions stay linearised at the uncorrected observations. That
+    misses the minimum slightly, but it settles even when gross errors are present.
+    """
+    parameters, corrections = start, np.zeros_like(conditions.observations)
+    for iteration in range(200):
+        try:
+            with np.errstate(all="ignore"):
+                result = _step(conditions, parameters, corrections)
+        except np.linalg.LinAlgError:
+            break
+        step = result.parameters - parameters
+        move = result.corrections - corrections if rigorous else np.zeros(1)
+        change = max(np.abs(step).max() / (1 + np.abs(parameters).max()), np.abs(move).max())
+        # Rounding keeps an ill-conditioned problem from ever reaching the tight limit.
+        if change < (1e-11 if iteration < 20 else 1e-8):
+            return result
+        if not np.isfinite(change):
+            break
+        damping = 1.0 if iteration < 10 else 0.5  # large residuals make full steps oscillate
+        parameters, corrections = parameters + damping * step, corrections + damping * move
+    raise UnsolvableError(
+        text(
+            "The adjustment does not converge: some features contradict the others grossly. "
+            "Look for wrong pairs, or use the robust fit."
+        ),
+        "no-convergence",
+    )
+
+
+def whiten(b: Array, variances: Array) -> Array:
+    """W (n, c, c) such that W M Wᵀ = I, where M = BΣBᵀ."""
+    return np.linalg.inv(np.linalg.cholesky((b * variances[:, None, :]) @ transposed(b)))
+
+
+def _step(conditions: Conditions, parameters: Array, corrections: Array) -> Adjustment:
+    f, a, b = conditions.linearise(parameters, conditions.observations + corrections)
+    whitener = whiten(b, conditions.variances)
+    design, b = whitener @ a, whitener @ b
+    # f was taken at the corrected observations; the misclosure belongs to the measured ones.
+    w = np.einsum("nij,nj->ni", whitener, f) - np.einsum("nim,nm->ni", b, corrections)
+
+    rows = design.reshape(w.size, -1)
+    normal = rows.T @ rows
+    scale = 1 / np.sqrt(np.diag(normal))
+    root = np.linalg.inv(np.linalg.cholesky(normal * np.outer(scale, scale))) * scale
+    cofactor = root.T @ root
+    step = -cofactor @ (rows.T @ w.ravel())
+
+    w = w + (rows @ step).reshape(w.shape)
+    corrections = -conditions.variances * np.einsum("nim,ni->nm", b, w)
+    return Adjustment(parameters + step, cofactor, corrections, design, w, whitener, b)

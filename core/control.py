@@ -1,0 +1,162 @@
+"""Conjugate features: the same point or line, measured in two frames."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError, Notice, listed
+from .types import XY, Array
+
+ROLES = ("control", "check", "off")
+#: Beyond this, squares and products of coordinates lose all meaning.
+LARGEST_COORDINATE = 1e15
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A point (one position a side) or a line (two). A line's ends need not correspond.
+
+    A sigma of ``None`` takes the fit's default, and 0 means exact.
+    """
+
+    id: str
+    source: tuple[XY, ...]
+    target: tuple[XY, ...]
+    role: str = "control"
+    sigma_source: float | None = None
+    sigma_target: float | None = None
+    source_sheet: str = ""
+    target_sheet: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", str(self.id).strip())
+        object.__setattr__(self, "source", self._positions(self.source))
+        object.__setattr__(self, "target", self._positions(self.target))
+        if len(self.source) != len(self.target) or len(self.source) not in (1, 2):
+            raise InputError(
+                f"Feature {self.id} needs one position on each side for a point, or two for a line."
+            )
+        if self.role not in ROLES:
+            raise InputError(f"Feature {self.id} has the role '{self.role}'. Use {listed(ROLES)}.")
+        for sigma in (self.sigma_source, self.sigma_target):
+            check_sigma(sigma, f"feature {self.id}")
+
+    def _positions(self, side: Any) -> tuple[XY, ...]:
+        try:
+            positions = tuple([(float(x), float(y)) for x, y in side])
+        except (TypeError, ValueError):
+            raise InputError(f"Feature {self.id} needs a list of (x, y) on each side.") from None
+        for x, y in positions:
+            if not (abs(x) < LARGEST_COORDINATE and abs(y) < LARGEST_COORDINATE):
+                raise InputError(f"Feature {self.id} is at ({x}, {y}). Give it real coordinates.")
+        return positions
+
+    @property
+    def kind(self) -> str:
+        return "point" if len(self.source) == 1 else "line"
+
+
+def check_sigma(sigma: float | None, owner: str) -> None:
+    if sigma is not None and not (
+        sigma == 0 or 1 / LARGEST_COORDINATE < sigma < LARGEST_COORDINATE
+    ):
+        raise InputError(
+            f"The sigma of {owner} is {sigma}. Give a positive number, or 0 for exact."
+        )
+
+
+@dataclass(frozen=True)
+class ControlSet:
+    """Features with unique ids, and what is known about their frames.
+
+    ``crs`` is the target's. ``source_units`` is ``"pixel"`` when the sources are known to be
+    (column, −row) of an image, and ``"map"`` when they are known to be a layer's coordinates.
+    ``notices`` are what a reader had to say about the file.
+    """
+
+    features: Sequence[Feature] = ()
+    crs: str | None = None
+    source_units: str | None = None
+    notices: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "features", tuple(self.features))
+        repeated = [name for name, n in Counter(f.id for f in self.features).items() if n > 1]
+        if repeated:
+            raise InputError(f"The id {listed(repeated)} is used more than once. Make ids unique.")
+
+    @classmethod
+    def from_points(
+        cls, source: ArrayLike, target: ArrayLike, crs: str | None = None
+    ) -> ControlSet:
+        """Control points from two arrays of shape (n, 2), numbered from 1."""
+        sources, targets = np.asarray(source, float), np.asarray(target, float)
+        if sources.shape != targets.shape:
+            raise InputError("There must be as many targets as sources, each an (x, y).")
+        rows = enumerate(zip(sources.tolist(), targets.tolist()), 1)
+        return cls([Feature(str(i), (s,), (t,)) for i, (s, t) in rows], crs)
+
+    def __len__(self) -> int:
+        return len(self.features)
+
+    def __iter__(self) -> Iterator[Feature]:
+        return iter(self.features)
+
+    @cached_property
+    def roles(self) -> Array:
+        return np.array([f.role for f in self.features], dtype="U7")
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """Every feature as arrays. Sigmas that are not stated are NaN."""
+        ends = [(*f.source[0], *f.source[-1], *f.target[0], *f.target[-1]) for f in self.features]
+        sides = np.array(ends, float).reshape(-1, 2, 2, 2)
+        return Pairs(
+            np.array([f.id for f in self.features], dtype=object),
+            np.array([len(f.source) == 2 for f in self.features], bool),
+            sides[:, 0],
+            sides[:, 1],
+            np.array([f.sigma_source for f in self.features], float),
+            np.array([f.sigma_target for f in self.features], float),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Features as arrays. A point repeats its position, so that every feature has two ends."""
+
+    ids: Array  # (n,)
+    is_line: Array  # (n,)
+    source: Array  # (n, end, xy)
+    target: Array  # (n, end, xy)
+    sigma_source: Array  # (n,)
+    sigma_target: Array  # (n,)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, rows: Any) -> Pairs:
+        return Pairs(*(column[rows] for column in vars(self).values()))
+
+
+def directions(ends: Array, is_line: Array) -> Array:
+    """The unit direction (n, 2, 2) that each of a feature's two equations observes.
+
+    A point observes x and y. A line observes its left-hand normal, once at each end.
+    """
+    along = ends[:, 1] - ends[:, 0]
+    length = np.hypot(along[:, 0], along[:, 1])
+    normal = along[:, ::-1] * (-1, 1) / np.where(length > 0, length, math.inf)[:, None]
+    return np.where(is_line[:, None, None], normal[:, None, :], np.eye(2))
+
+
+def lengths(ends: Array) -> Array:
+    return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=-1)

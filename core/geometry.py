@@ -1,0 +1,95 @@
+"""Small plane-geometry helpers on arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .types import XY, Array, Bounds
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Centred and scaled coordinates, in which seven-digit numbers lose no precision."""
+
+    centre: XY
+    scale: float
+
+    @classmethod
+    def around(cls, positions: Array) -> Frame:
+        """The frame in which the positions have mean 0 and RMS radius 1."""
+        xy = positions.reshape(-1, 2)
+        centre = xy.mean(axis=0)
+        radius = float(np.sqrt(((xy - centre) ** 2).sum(axis=1).mean()))
+        return cls((float(centre[0]), float(centre[1])), radius or 1.0)
+
+    def reduce(self, xy: Array) -> Array:
+        return (xy - self.centre) / self.scale
+
+    def restore(self, xy: Array) -> Array:
+        return xy * self.scale + self.centre
+
+    @property
+    def matrix(self) -> Array:
+        """``restore`` as a homogeneous matrix."""
+        (x, y), s = self.centre, self.scale
+        return np.array([[s, 0, x], [0, s, y], [0, 0, 1]])
+
+
+def bounds_of(positions: Array) -> Bounds:
+    xy = positions.reshape(-1, 2)
+    x0, y0, x1, y1 = map(float, (*np.nanmin(xy, axis=0), *np.nanmax(xy, axis=0)))
+    return x0, y0, x1, y1
+
+
+def grown(bounds: Bounds, margin: float) -> Bounds:
+    """Widen each side by a fraction of the size."""
+    x0, y0, x1, y1 = bounds
+    dx, dy = margin * (x1 - x0), margin * (y1 - y0)
+    return x0 - dx, y0 - dy, x1 + dx, y1 + dy
+
+
+def lattice(bounds: Bounds, count: int, margin: float = 0.0) -> Array:
+    """``count`` × ``count`` positions (n, 2) from edge to edge, row by row from the bottom."""
+    x0, y0, x1, y1 = grown(bounds, margin)
+    x, y = np.meshgrid(np.linspace(x0, x1, count), np.linspace(y0, y1, count))
+    return np.column_stack([x.ravel(), y.ravel()])
+
+
+def outline(bounds: Bounds, per_side: int) -> Array:
+    """A closed ring round the bounds with ``per_side`` edges on each side."""
+    x0, y0, x1, y1 = bounds
+    steps = np.linspace(0, 4, 4 * per_side + 1)
+    x = np.interp(steps, range(5), [x0, x1, x1, x0, x0])
+    return np.column_stack([x, np.interp(steps, range(5), [y0, y0, y1, y1, y0])])
+
+
+def inside(bounds: Bounds, xy: Array) -> Array:
+    return ((xy >= bounds[:2]) & (xy <= bounds[2:])).all(axis=-1)
+
+
+def determinant(matrices: Array) -> Array:
+    return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+
+
+def solve_2x2(matrices: Array, right: Array) -> Array:
+    """Solve a stack of 2 × 2 systems. A singular one gives non-finite values, not an error."""
+    x = matrices[..., 1, 1] * right[..., 0] - matrices[..., 0, 1] * right[..., 1]
+    y = matrices[..., 0, 0] * right[..., 1] - matrices[..., 1, 0] * right[..., 0]
+    with np.errstate(all="ignore"):
+        return np.stack([x, y], axis=-1) / determinant(matrices)[..., None]
+
+
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def transposed(matrices: Array) -> Array:
+    return np.swapaxes(matrices, -1, -2)
+
+
+def apply_matrix(matrix: Array, xy: Array) -> Array:
+    """Map positions (..., 2) by a homogeneous 3 × 3 matrix."""
+    mapped = xy @ matrix[:, :2].T + matrix[:, 2]
+    return mapped[..., :2] / mapped[..., 2:]

@@ -1,0 +1,9 @@
+"""The choices that the panel, Processing and the command line offer. Cheap to import."""
+
+MODELS = (
+    "translation", "rigid", "similarity", "affine", "projective",
+    "poly2", "poly3", "poly4", "poly5",
+)  # fmt: skip
+VARIANCES = ("prior", "posterior")
+RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
+COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")

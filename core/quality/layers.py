@@ -1,0 +1,114 @@
+"""A fit's residuals and ellipses as plain map layers, for a GeoPackage or for QGIS."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..fit import Fit
+from ..geometry import Frame
+from ..types import Array
+from .ellipses import Ellipses
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Geometries of one type with the same number of vertices, and columns of attributes."""
+
+    name: str
+    geometry: str  # Point, LineString or Polygon
+    vertices: Array  # (n, m, 2)
+    columns: dict[str, Array]
+
+    def kinds(self) -> dict[str, str]:
+        """Each column's type: ``text``, ``flag`` or ``real``."""
+        names = {"b": "flag", "f": "real"}
+        return {name: names.get(values.dtype.kind, "text") for name, values in self.columns.items()}
+
+    def records(self) -> list[tuple[bytes, list[Any]]]:
+        """WKB and attributes of every feature that has a place."""
+        n, m = self.vertices.shape[:2]
+        head = {"Point": [1], "LineString": [2, m], "Polygon": [3, 1, m]}[self.geometry]
+        prefix = b"\x01" + np.array(head, "<u4").tobytes()
+        coordinates = self.vertices.astype("<f8")
+        rows = zip(*(values.tolist() for values in self.columns.values()))
+        placed = np.isfinite(self.vertices).all(axis=(1, 2))
+        return [
+            (prefix + coordinates[i].tobytes(), [None if v != v else v for v in row])
+            for i, row in zip(range(n), rows)
+            if placed[i]
+        ]
+
+
+def round_down(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20, … (or 0.5, 0.2, …) that is no more than ``value``."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-9)) * power
+
+
+def suggest_exaggeration(fit: Fit, confidence: float | None = None) -> float:
+    """A round factor that makes typical vectors and ellipses visible without a tangle."""
+    pairs = fit.control.pairs[fit.used]
+    radius = Frame.around(pairs.target).scale
+    sizes = [
+        fit.residuals.distance[fit.used],
+        fit.ellipses(pairs.source[:500, 0], confidence).major,
+    ]
+    typical = max(float(np.quantile(np.nan_to_num(size), 0.8)) for size in sizes)
+    if typical <= 1e-11 * radius:
+        return 1.0
+    return max(1.0, round_down(radius * min(0.15, 1.2 / math.sqrt(len(pairs))) / typical))
+
+
+def result_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    """``residuals`` and ``ellipses``, in the target frame.
+
+    Geometry is exaggerated and attributes are true size. A vector starts where the source lands.
+    """
+    if exaggeration is not None and not 0 < exaggeration < math.inf:
+        raise InputError(f"An exaggeration of {exaggeration} cannot be drawn. Give one above 0.")
+    scale = exaggeration or suggest_exaggeration(fit, confidence)
+    pairs, roles, residuals = fit.control.pairs, fit.control.roles, fit.residuals
+    labels = {
+        "id": pairs.ids,
+        "kind": np.where(pairs.is_line, "line", "point"),
+        "role": roles,
+        "status": np.where(fit.flagged, "suspect", roles),
+        "exaggeration": np.full(len(pairs), float(scale)),
+    }
+    # A line has a vector and an ellipse at each of its ends.
+    rows, ends = np.nonzero(
+        (roles != "off")[:, None] & np.column_stack([pairs.is_line | True, pairs.is_line])
+    )
+    start, vector = residuals.mapped[rows, ends], residuals.at_ends[rows, ends]
+    figures = {name: values[rows] for name, values in (labels | fit.feature_figures()).items()}
+    figures |= {"residual_x": vector[:, 0], "residual_y": vector[:, 1]}
+    ellipses = fit.ellipses(pairs.source[rows, ends], confidence)
+    return [
+        Layer(
+            "residuals", "LineString", np.stack([start, start + scale * vector], axis=1), figures
+        ),
+        ellipse_layer(
+            "ellipses", ellipses, scale, confidence, {k: v[rows] for k, v in labels.items()}
+        ),
+    ]
+
+
+def ellipse_layer(
+    name: str, ellipses: Ellipses, scale: float, confidence: float | None, labels: dict[str, Array]
+) -> Layer:
+    count = len(ellipses.major)
+    columns = labels | {
+        "exaggeration": np.full(count, float(scale)),
+        "semi_major": ellipses.major,
+        "semi_minor": ellipses.minor,
+        "direction": ellipses.angle,
+        "confidence": np.full(count, confidence or 1 - math.exp(-0.5)),
+    }
+    return Layer(name, "Polygon", ellipses.rings(scale), columns)

@@ -1,0 +1,75 @@
+"""How far each feature misses, and the overall figures of points and of lines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..control import Pairs, directions
+from ..geometry import cross
+from ..mapping import Mapping
+from ..types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Target minus mapped source, in target units. A line's runs straight across it."""
+
+    mapped: Array  # (n, end, xy): where the source lands
+    at_ends: Array  # (n, end, xy)
+    #: A point's distance; for a line, the mean distance from all four ends to the other line.
+    distance: Array
+    #: Degrees between a mapped line and its target; NaN for a point.
+    angle: Array
+
+    @property
+    def vectors(self) -> Array:
+        """One vector (n, 2) a feature: for a line, that of its middle."""
+        return self.at_ends.mean(axis=1)
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Overall figures of the features in one role; ``None`` where there are none."""
+
+    points: int
+    rmse_x: float | None
+    rmse_y: float | None
+    rmse: float | None
+    lines: int
+    line_distance: float | None
+    line_angle: float | None
+
+
+def residuals_of(mapping: Mapping, pairs: Pairs) -> Residuals:
+    mapped, line = mapping(pairs.source), pairs.is_line
+    gap = pairs.target - mapped
+    normals = directions(pairs.target, line)
+    across = (normals * gap).sum(axis=-1)
+    back = (directions(mapped, line) * gap).sum(axis=-1)
+    ours, theirs = mapped[:, 1] - mapped[:, 0], pairs.target[:, 1] - pairs.target[:, 0]
+    angle = np.degrees(np.arctan2(np.abs(cross(ours, theirs)), np.abs((ours * theirs).sum(axis=1))))
+    return Residuals(
+        mapped,
+        np.where(line[:, None, None], across[..., None] * normals, gap),
+        np.where(line, (np.abs(across) + np.abs(back)).mean(axis=1) / 2, np.hypot(*gap[:, 0].T)),
+        np.where(line, angle, np.nan),
+    )
+
+
+def accuracy_of(residuals: Residuals, is_line: Array, chosen: Array) -> Accuracy:
+    def mean(values: Array, power: int = 1) -> float | None:
+        return float(np.mean(values**power) ** (1 / power)) if len(values) else None
+
+    points, lines = chosen & ~is_line, chosen & is_line
+    vectors = residuals.vectors[points]
+    return Accuracy(
+        int(points.sum()),
+        mean(vectors[:, 0], 2),
+        mean(vectors[:, 1], 2),
+        mean(residuals.distance[points], 2),
+        int(lines.sum()),
+        mean(residuals.distance[lines]),
+        mean(residuals.angle[lines]),
+    )
