@@ -1,0 +1,56 @@
+"""The ``tieline`` command. Each command imports what it needs when it runs, to start quickly."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..core.errors import TielineError
+from . import fit, transform, warp
+
+
+def parser() -> argparse.ArgumentParser:
+    metadata = (Path(__file__).parents[1] / "metadata.txt").read_text("utf-8")
+    version = metadata.partition("\nversion=")[2].split()[0]
+    root = argparse.ArgumentParser(
+        prog="tieline",
+        description="Register one map to another, and know how far to trust the result.",
+        allow_abbrev=False,
+    )
+    root.add_argument("--version", action="version", version=f"tieline {version}")
+    commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (fit, transform, warp):
+        module.register(commands)
+    return root
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # Piped results are UTF-8 everywhere, and no console can make a σ fatal.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except TielineError as error:
+        return _refuse(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _refuse(f"{error}. Check the free space and the permissions.")
+    except MemoryError:
+        return _refuse("Out of memory. Use less control, or a coarser resolution.")
+    except KeyboardInterrupt:
+        _refuse("Cancelled. No file was changed.")
+        return 130
+    return 0
+
+
+def _refuse(message: str) -> int:
+    print("tieline:", " ".join(message.split()), file=sys.stderr)
+    return 1

@@ -1,0 +1,67 @@
+"""Options and output that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, Callable
+
+from ..core.errors import Notice
+
+Options = argparse.Namespace
+
+
+def add_command(commands: Any, name: str, run: Callable[[Options], None], summary: str) -> Any:
+    # No abbreviations: a later option would make them ambiguous and break people's scripts.
+    command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    command.set_defaults(run=run)
+    return command
+
+
+def add_overwrite(command: Any) -> None:
+    command.add_argument("--overwrite", action="store_true", help="replace existing outputs")
+
+
+def add_table_options(command: Any) -> None:
+    group = command.add_argument_group("reading tables")
+    group.add_argument(
+        "--columns",
+        type=_column_mapping,
+        metavar="MEANING=COLUMN,…",
+        help="which column is which, by header or by number from 1",
+    )
+    group.add_argument("--encoding", help="for a file that is not Unicode, such as big5 or cp1250")
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
+
+
+def table_options(options: Options) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("columns", "encoding", "decimal")}
+
+
+def _column_mapping(value: str) -> dict[str, str]:
+    pairs = [item.partition("=") for item in value.split(",")]
+    if not all(meaning and column for meaning, _, column in pairs):
+        raise argparse.ArgumentTypeError("write it like source_x=col,source_y=3")
+    return {meaning.strip(): column for meaning, _, column in pairs}
+
+
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        print("warning:", " ".join(notice.message.split()), file=sys.stderr)
+
+
+def show_progress(done: float) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{done:4.0%}" if done < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
+
+
+def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+    """Columns that line up: the first ``left`` to the left, the rest to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        cells = [
+            cell.ljust(width) if i < left else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths))
+        ]
+        print("  ".join(cells).rstrip())

@@ -1,0 +1,1 @@
+"""Reading and writing files. GDAL is imported only by the formats that need it."""

@@ -1,0 +1,57 @@
+"""Coordinate reference systems, always with x east and y north."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..types import Array
+from .gdal_access import checked, osr
+
+
+def spatial_reference(crs: str) -> Any:
+    """From an authority code, WKT or a PROJ string."""
+    reference, name = osr.SpatialReference(), crs.strip()
+    problem = f"The CRS '{' '.join(name[:60].split())}' is not known"
+    with checked(InputError, problem, "Give a code such as EPSG:3857."):
+        # GDAL would fetch a URL or read a file, and a control file must not make it do so.
+        is_path = name.lower().startswith(("http:", "https:", "/", "\\")) or "\0" in name
+        if is_path or reference.SetFromUserInput(f"EPSG:{name}" if name.isdigit() else name):
+            raise RuntimeError("it is no code, WKT or PROJ string")
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference
+
+
+def crs_text(reference: Any) -> str | None:
+    """The shortest text that means this CRS."""
+    if reference is None or reference.GetName() in ("Undefined geographic SRS", None):
+        return None
+    if reference.IsLocal():
+        return None
+    authority, code = reference.GetAuthorityName(None), reference.GetAuthorityCode(None)
+    return f"{authority}:{code}" if authority and code else wkt(reference)
+
+
+def wkt(reference: Any) -> str:
+    return str(reference.ExportToWkt(["FORMAT=WKT2_2018", "MULTILINE=NO"]))
+
+
+def is_geographic(crs: str | None) -> bool:
+    return bool(crs and spatial_reference(crs).IsGeographic())
+
+
+def crs_name(crs: str) -> str:
+    name = str(spatial_reference(crs).GetName())
+    return f"{name} ({crs})" if len(crs) < 20 else name
+
+
+def reproject(xy: Array, source: str, target: str) -> Array:
+    """Positions (..., 2) in another CRS; infinite where that is impossible."""
+    with checked(InputError, "Cannot convert between the two CRSs", "Choose another.") as messages:
+        operation = osr.CoordinateTransformation(*map(spatial_reference, (source, target)))
+        messages.raise_failure()
+        moved = np.array(operation.TransformPoints(xy.reshape(-1, 2).tolist())).reshape(-1, 3)
+        messages.failures.clear()
+    return moved[:, :2].reshape(xy.shape)

@@ -1,0 +1,79 @@
+"""Plain layers as a GeoPackage that opens in QGIS with its styles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import OutputError
+from ..quality.layers import Layer
+from ..types import PathLike
+from .crs import spatial_reference
+from .gdal_access import checked, gdal, ogr
+from .output import staged
+
+STYLES = Path(__file__).parents[2] / "resources" / "styles"
+_STYLE_COLUMNS = ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")
+
+
+def write_layers(
+    layers: Sequence[Layer],
+    path: PathLike,
+    crs: str | None,
+    overwrite: bool,
+    inputs: Iterable[PathLike] = (),
+) -> None:
+    if Path(path).suffix.lower() != ".gpkg":
+        raise OutputError(f"Layers are written as a GeoPackage. Give {path} the ending .gpkg.")
+    with (
+        staged(path, overwrite, inputs) as scratch,
+        checked(OutputError, f"Cannot write {path}", "Check the free space."),
+    ):
+        dataset = gdal.GetDriverByName("GPKG").Create(str(scratch), 0, 0, 0, gdal.GDT_Unknown)
+        try:
+            dataset.StartTransaction()
+            for layer in layers:
+                geometry = getattr(ogr, "wkb" + layer.geometry)
+                table = dataset.CreateLayer(layer.name, layer_reference(crs), geometry)
+                _fill(table, layer.kinds(), layer.records())
+            _store_styles(dataset, [layer.name for layer in layers])
+            dataset.CommitTransaction()
+        finally:
+            table = dataset = None  # closes the file
+
+
+def layer_reference(crs: str | None) -> Any:
+    """For a GeoPackage layer, where no CRS at all would be stored as degrees."""
+    return spatial_reference(crs or 'LOCAL_CS["Undefined Cartesian SRS"]')
+
+
+def _fill(table: Any, kinds: dict[str, str], records: Iterable[tuple[bytes, list[Any]]]) -> None:
+    types = {"text": ogr.OFTString, "flag": ogr.OFTInteger, "real": ogr.OFTReal}
+    for name, kind in kinds.items():
+        field = ogr.FieldDefn(name, types[kind])
+        if kind == "flag":
+            field.SetSubType(ogr.OFSTBoolean)
+        table.CreateField(field)
+    for wkb, values in records:
+        feature = ogr.Feature(table.GetLayerDefn())
+        if wkb:
+            feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(wkb))
+        for index, value in enumerate(values):
+            if value is not None:
+                feature.SetField(index, int(value) if isinstance(value, bool) else value)
+        table.CreateFeature(feature)
+
+
+def _store_styles(dataset: Any, names: list[str]) -> None:
+    styles = {name: STYLES / f"{name}.qml" for name in names}
+    records = [
+        (b"", ["", "", name, "geom", name, file.read_text("utf-8"), "", True, "", "", "", None])
+        for name, file in styles.items()
+        if file.exists()
+    ]
+    if records:
+        kinds = dict.fromkeys((*_STYLE_COLUMNS, "styleName", "styleQML", "styleSLD"), "text")
+        kinds |= {"useAsDefault": "flag"}
+        kinds |= dict.fromkeys(("description", "owner", "ui", "update_time"), "text")
+        _fill(dataset.CreateLayer("layer_styles", None, ogr.wkbNone), kinds, records)

@@ -1,0 +1,172 @@
+"""A fit as self-contained JSON that reloads exactly."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..control import ControlSet, Feature
+from ..errors import InputError, Notice
+from ..fit import Fit, Parameter
+from ..mapping import Mapping
+from ..models.mapping import ParametricMapping
+from ..quality.residuals import residuals_of
+from ..types import PathLike
+from .output import write_text
+from .text import decode, read_bytes
+
+FORMAT_VERSION = 1
+
+
+def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
+    write_text(path, fit_to_json(fit), overwrite)
+
+
+def load_fit(path: PathLike) -> Fit:
+    name = Path(path).name
+    return fit_from_json(decode(read_bytes(path, 10**9), name)[0], name)
+
+
+def fit_to_json(fit: Fit) -> str:
+    control, check = fit.accuracy("control"), fit.accuracy("check")
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "model": fit.model,
+        "crs": fit.crs,
+        "source_units": fit.control.source_units,
+        "options": fit.options,
+        "redundancy": fit.redundancy,
+        "sigma0": fit.sigma0,
+        "variance": fit.variance,
+        "rmse": {"control": control.rmse, "check": check.rmse},
+        "accuracy": {"control": asdict(control), "check": asdict(check)},
+        "formula": fit.formula,
+        "parameters": {name: asdict(parameter) for name, parameter in fit.parameters.items()},
+        "correlations": fit.correlations.tolist(),
+        "warnings": [asdict(notice) for notice in fit.warnings],
+        "mapping": fit.mapping.to_dict(),
+    }
+    # One line a key and one a feature: readable, and still written by the fast encoder.
+    encode = json.JSONEncoder(allow_nan=False).encode
+    lines = [f" {encode(key)}: {encode(plain(value))}," for key, value in summary.items()]
+    features = ",\n".join("  " + encode(row) for row in _feature_rows(fit))
+    return "\n".join(["{", *lines, ' "features": [', features, " ]", "}", ""])
+
+
+def plain(value: Any) -> Any:
+    """The value with ``None`` for NaN and infinity, which JSON does not have."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, (list, tuple)) else value
+
+
+def _feature_rows(fit: Fit) -> list[dict[str, Any]]:
+    figures = fit.feature_figures()
+    columns = [
+        np.where(np.isfinite(column), column, None).tolist()  # type: ignore[call-overload]
+        for column in figures.values()
+    ]
+    return [
+        {**feature_to_dict(feature), **dict(zip(figures, values))}
+        for feature, *values in zip(fit.control, *columns)
+    ]
+
+
+def feature_to_dict(feature: Feature) -> dict[str, Any]:
+    stated = {key: value for key, value in vars(feature).items() if value not in (None, "")}
+    return {"id": feature.id, "kind": feature.kind, **stated}
+
+
+def feature_from_dict(saved: dict[str, Any]) -> Feature:
+    return Feature(**{key: saved[key] for key in Feature.__dataclass_fields__ if key in saved})
+
+
+def check_version(saved: Any, name: str, what: str) -> None:
+    version = saved.get("format_version") if isinstance(saved, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{name} is not a Tieline {what}. Check that it is the right file.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{name} has format version {version}, from a newer Tieline; this one reads up to "
+            f"{FORMAT_VERSION}. Update Tieline."
+        )
+
+
+def fit_from_json(content: str, name: str = "The fit") -> Fit:
+    remedy = "Make it again with 'tieline fit CONTROL -o FIT.json'."
+    try:
+        saved = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} is damaged or is not a fit: it is not JSON. {remedy}") from None
+    check_version(saved, name, "fit")
+    try:
+        fit = _rebuild(saved)
+        _verify(fit, saved["features"])
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        InputError,
+    ) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{name} is damaged: {cause}. {remedy}") from None
+    return fit
+
+
+def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
+    if saved["kind"] == "parametric":
+        return ParametricMapping.from_dict(saved)
+    raise InputError(
+        f"its mapping is of the kind '{saved['kind']}', which may need a newer Tieline"
+    )
+
+
+def _rebuild(saved: dict[str, Any]) -> Fit:
+    rows = saved["features"]
+    if not isinstance(saved["crs"], (str, type(None))):
+        raise ValueError("its CRS is not text")
+    return Fit(
+        model=saved["model"],
+        mapping=mapping_from_dict(saved["mapping"]),
+        control=ControlSet(list(map(feature_from_dict, rows)), saved["crs"], saved["source_units"]),
+        formula=saved["formula"],
+        parameters={
+            name: Parameter(p["value"], p["sigma"], p["unit"])
+            for name, p in saved["parameters"].items()
+        },
+        correlations=np.array(saved["correlations"], float),
+        redundancy=int(saved["redundancy"]),
+        sigma0=saved["sigma0"],
+        variance=saved["variance"],
+        used=np.array([row["used"] for row in rows], bool),
+        flagged=np.array([row["flagged"] for row in rows], bool),
+        options=dict(saved["options"]),
+        warnings=tuple(
+            Notice(w["code"], w["message"], tuple(w["features"])) for w in saved["warnings"]
+        ),
+    )
+
+
+def _verify(fit: Fit, rows: list[dict[str, Any]]) -> None:
+    """The stored residuals are a checksum: a damaged mapping does not reproduce them."""
+    domain = np.array(fit.mapping.domain, float).reshape(2, 2)
+    if not np.isfinite(fit.mapping(domain.mean(axis=0))).all():
+        raise ValueError("its mapping gives no numbers")
+    chosen = np.flatnonzero(fit.used)[:: max(1, len(rows) // 200)]
+    if len(chosen):
+        pairs = fit.control.pairs[chosen]
+        stored = np.array([(rows[i]["residual_x"], rows[i]["residual_y"]) for i in chosen], float)
+        tolerance = (
+            1e-7 * np.ptp(pairs.target, axis=(0, 1)).max() + 1e-11 * np.abs(pairs.target).max()
+        )
+        if not np.abs(residuals_of(fit.mapping, pairs).vectors - stored).max() <= tolerance:
+            raise ValueError("its mapping does not reproduce its own residuals")

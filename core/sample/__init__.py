@@ -1,0 +1,43 @@
+"""A made-up town with a known truth: an old cadastral sheet and a modern survey of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..formats.control_files import write_control
+from ..formats.geopackage import write_layers
+from ..formats.image import write_image
+from ..quality.layers import Layer
+from ..types import Array, PathLike
+from . import town
+from .drawing import draw_sheet
+
+
+@dataclass(frozen=True)
+class Sample:
+    scan: Path
+    old_parcels: Path
+    survey: Path
+    control: Path
+
+
+def write_sample(folder: PathLike, overwrite: bool = False) -> Sample:
+    """The scan and the old parcels share one frame, so the control serves both."""
+    names = ("old_sheet.tif", "old_parcels.gpkg", "survey.gpkg", "control.csv")
+    sample = Sample(*(Path(folder, name) for name in names))
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    parcels = town.parcels()
+    edges = np.stack([parcels[:, :-1], parcels[:, 1:]], axis=2).reshape(-1, 2, 2)
+    write_image(draw_sheet(edges * (1, -1), town.SHEET), sample.scan, overwrite)
+    write_layers([_parcel_layer("old_parcels", parcels)], sample.old_parcels, None, overwrite)
+    survey = _parcel_layer("survey", town.to_ground(parcels))
+    write_layers([survey], sample.survey, town.CRS, overwrite)
+    write_control(town.control(parcels), sample.control, overwrite=overwrite)
+    return sample
+
+
+def _parcel_layer(name: str, rings: Array) -> Layer:
+    return Layer(name, "Polygon", rings, {"lot": np.arange(1, len(rings) + 1).astype(str)})

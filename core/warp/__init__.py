@@ -1,0 +1,1 @@
+"""Apply a mapping to rasters and vector layers, through GDAL."""

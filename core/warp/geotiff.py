@@ -1,0 +1,122 @@
+"""Write tiles to a GeoTIFF that is transparent where there is no data."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listed
+from ..formats.crs import spatial_reference
+from ..formats.gdal_access import Messages, gdal, settings
+from ..options import COMPRESSIONS
+from ..types import Progress
+from .placement import Grid
+from .source import Source, Window, gdal_type, geotransform
+from .tiles import Resampler, Tile
+
+TILE = 1024
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def creation_options(compress: str, source: Source) -> list[str]:
+    if compress not in COMPRESSIONS:
+        raise InputError(
+            f"There is no compression '{compress}'. Choose from {listed(COMPRESSIONS)}."
+        )
+    plain = source.dtype == "u1" and source.palette is None and source.nodata is None
+    if compress == "jpeg" and not (plain and len(source.colours) in (1, 3)):
+        raise InputError("JPEG suits only 8-bit grey or RGB without nodata. Choose deflate.")
+    return [f"COMPRESS={compress.upper()}", "BIGTIFF=IF_SAFER", f"NUM_THREADS={cores()}"]
+
+
+def write_geotiff(
+    path: Path,
+    grid: Grid,
+    crs: str | None,
+    resampler: Resampler,
+    options: list[str],
+    messages: Messages,
+    progress: Progress,
+) -> None:
+    source, nodata = resampler.source, resampler.nodata
+    count, lossy = len(source.colours), "COMPRESS=JPEG" in options
+    # An alpha band is what other programs expect, but it suits only 8 bits without loss.
+    alpha = nodata is None and source.dtype == "u1" and not lossy
+    options = ["TILED=YES", *options]
+    if source.colours[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]:
+        options.append("PHOTOMETRIC=YCBCR" if lossy else "PHOTOMETRIC=RGB")
+    elif source.palette is None:
+        options.append("PHOTOMETRIC=MINISBLACK")
+    driver, size = gdal.GetDriverByName("GTiff"), (grid.width, grid.height)
+    dataset = driver.Create(str(path), *size, count + alpha, gdal_type(source.dtype), options)
+    mask = None
+    try:
+        dataset.SetGeoTransform(geotransform(grid.matrix))
+        if crs:
+            dataset.SetSpatialRef(spatial_reference(crs))
+        _describe_bands(dataset, source, nodata)
+        if alpha:
+            dataset.GetRasterBand(count + 1).SetColorInterpretation(gdal.GCI_AlphaBand)
+        elif nodata is None:
+            with settings(GDAL_TIFF_INTERNAL_MASK="YES"):
+                dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+            mask = dataset.GetRasterBand(1).GetMaskBand()
+
+        for window, (values, opacity) in _tiles(grid, resampler, progress):
+            bands = np.concatenate([values, opacity[None]]) if alpha else values
+            dataset.WriteRaster(*window, np.ascontiguousarray(bands).data.cast("B"))
+            if mask is not None:
+                mask.WriteRaster(*window, opacity.tobytes())
+                mask.FlushCache()
+            # Otherwise finished tiles pile up in GDAL's cache, which may be gigabytes.
+            for band in range(len(bands)):
+                dataset.GetRasterBand(band + 1).FlushCache()
+            messages.raise_failure()
+    finally:
+        mask = dataset = None  # closes the file
+
+
+def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
+    for number in range(1, len(source.colours) + 1):
+        band = dataset.GetRasterBand(number)
+        if nodata is not None:
+            band.SetNoDataValue(nodata)
+        if source.palette is not None:
+            band.SetColorTable(source.palette)
+        if source.bands:
+            old = source.bands[number - 1]
+            band.SetDescription(old.GetDescription())
+            band.SetUnitType(old.GetUnitType())
+            if (old.GetScale() or 1, old.GetOffset() or 0) != (1, 0):
+                band.SetScale(old.GetScale() or 1)
+                band.SetOffset(old.GetOffset() or 0)
+
+
+def _tiles(grid: Grid, resampler: Resampler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
+    """Tiles in order, computed on every core, with only a few in memory at a time."""
+    pixel = len(resampler.source.colours) * resampler.source.dtype.itemsize
+    side = TILE if pixel <= 16 else TILE // 4
+    windows = [
+        (x, y, min(side, grid.width - x), min(side, grid.height - y))
+        for y in range(0, grid.height, side)
+        for x in range(0, grid.width, side)
+    ]
+    workers = min(cores(), 8)
+    with ThreadPoolExecutor(workers) as pool:
+        pending = deque(pool.submit(resampler.tile, window) for window in windows[: workers + 1])
+        for done, window in enumerate(windows):
+            progress(done / len(windows))
+            tile = pending.popleft().result()
+            for later in windows[done + workers + 1 :][:1]:
+                pending.append(pool.submit(resampler.tile, later))
+            if tile is not None:
+                yield window, tile

@@ -1,0 +1,18 @@
+"""What a warp reports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import Notice
+
+
+@dataclass(frozen=True)
+class Warped:
+    path: Path
+    #: One line on what was written.
+    summary: str
+    warnings: tuple[Notice, ...] = ()
+    #: The names of the vector layers in the file.
+    layers: tuple[str, ...] = ()

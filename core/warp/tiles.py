@@ -1,0 +1,191 @@
+"""Resample one tile with GDAL's warper, steered by our own mapping.
+
+The tile is given a geolocation array: a lattice that holds, for each node, the source pixel to
+read. GDAL interpolates it and so follows the fitted mapping instead of fitting one of its own.
+"""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Callable
+
+import numpy as np
+
+from ..errors import OutputError
+from ..formats.gdal_access import checked, gdal
+from ..types import Array
+from .source import Source, Window, gdal_type
+
+KERNEL_RADIUS = {"nearest": 1, "bilinear": 1, "cubic": 2, "lanczos": 3}
+#: Source pixels that the lattice may depart from the mapping.
+TOLERANCE = 0.015
+#: A tile that needs a larger source window than this is done in quarters.
+MOST_WINDOW_BYTES = 32_000_000
+
+#: Output (column, row) to source (column, row), NaN where there is none.
+Locator = Callable[[Array], Array]
+#: Values (bands, h, w) and opacity (h, w).
+Tile = tuple[Array, Array]
+
+
+class Resampler:
+    def __init__(self, source: Source, locate: Locator, resampling: str) -> None:
+        self.source, self.locate, self.resampling = source, locate, resampling
+        is_float = source.dtype.kind == "f"
+        #: The value of pixels without data, or ``None`` if only the opacity tells.
+        self.nodata = np.nan if is_float and source.nodata is None else source.nodata
+
+    def tile(self, window: Window) -> Tile | None:
+        """The output in ``window``; ``None`` if nothing of the source lands there."""
+        nodes, step, exact = self._lattice(window)
+        source = self.source
+        known = nodes[np.isfinite(nodes).all(axis=-1)]
+        if not len(known):
+            return None
+        # Whole-number shrinking keeps the kernel centred; GDAL's guess takes rotation for it.
+        slopes = np.stack([np.diff(nodes, axis=1)[:-1], np.diff(nodes, axis=0)[:, :-1]], axis=-1)
+        slopes = np.linalg.norm(slopes[np.isfinite(slopes).all(axis=(2, 3))], axis=-1) / step
+        shrink = np.maximum(1, np.round(np.median(slopes, axis=0))) if len(slopes) else np.ones(2)
+        reach = KERNEL_RADIUS[self.resampling] * shrink + 2
+        size = (source.width, source.height)
+        low = np.clip(np.floor(known.min(axis=0) - reach), 0, size).astype(int)
+        high = np.clip(np.ceil(known.max(axis=0) + reach), 0, size).astype(int)
+        if (high <= low).any():
+            return None
+        heavy = (
+            np.prod(high - low) * len(source.colours) * source.dtype.itemsize > MOST_WINDOW_BYTES
+        )
+        if (heavy and max(window[2:]) > 4) or (not exact and max(window[2:]) > 64):
+            return self._in_quarters(window)
+
+        values, opacity = source.read((*low.tolist(), *(high - low).tolist()))
+        covered = (
+            len(known) == nodes[..., 0].size and (known > 1).all() and (known + 1 < size).all()
+        )
+        with (
+            checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
+            _geolocation(nodes - low, step) as lattice,
+        ):
+            return self._resample(values, opacity, covered, window[2:], lattice, shrink)
+
+    def _lattice(self, window: Window) -> tuple[Array, int, bool]:
+        """Source pixels at nodes that span the window, their spacing, and whether that suffices."""
+        x, y, w, h = window
+        step = min(128, 2 ** int(np.ceil(np.log2(max(w, h, 2)))))
+        while True:
+            columns, rows = (np.arange(0, -(-n // step) * step + 1, step / 2) for n in (w, h))
+            fine = self.locate(np.stack(np.meshgrid(x + columns, y + rows), axis=-1))
+            nodes = fine[::2, ::2]
+            across = (nodes[:, 1:] + nodes[:, :-1]) / 2
+            between = [
+                (across, fine[::2, 1::2]),
+                ((nodes[1:] + nodes[:-1]) / 2, fine[1::2, ::2]),
+                ((across[1:] + across[:-1]) / 2, fine[1::2, 1::2]),
+            ]
+            error = max(self._worst(guess, truth, 2 * step) for guess, truth in between)
+            # The finer lattice is at hand, and has about a quarter of the coarse one's error.
+            exact = error <= 3 * TOLERANCE
+            if exact or step == 2 or (step <= 8 and max(w, h) > 64):
+                return fine, step // 2, exact
+            step = max(2, step // (4 if 48 * TOLERANCE < error < np.inf else 2))
+
+    def _worst(self, guess: Array, truth: Array, margin: float) -> float:
+        """The largest miss on or near the sheet; infinite where the mapping ends there."""
+        size = np.array([self.source.width, self.source.height])
+        with np.errstate(invalid="ignore"):
+            near = ((truth > -margin) & (truth < size + margin)).all(axis=-1)
+        miss = np.abs(guess - truth)[near]
+        return float(np.where(np.isnan(miss), np.inf, miss).max(initial=0))
+
+    def _blank(self, width: int, height: int) -> Tile:
+        shape = (len(self.source.colours), height, width)
+        return np.full(shape, self.nodata or 0, self.source.dtype), np.zeros(shape[1:], "u1")
+
+    def _in_quarters(self, window: Window) -> Tile:
+        x, y, w, h = window
+        values, opacity = self._blank(w, h)
+        for left, right in ((0, w // 2), (w // 2, w)):
+            for top, bottom in ((0, h // 2), (h // 2, h)):
+                part = (x + left, y + top, right - left, bottom - top)
+                if min(part[2:]) and (tile := self.tile(part)):
+                    values[:, top:bottom, left:right], opacity[top:bottom, left:right] = tile
+        return values, opacity
+
+    def _resample(
+        self,
+        values: Array,
+        opacity: Array | None,
+        covered: bool,
+        size: tuple[int, int],
+        lattice: dict[str, str],
+        shrink: Array,
+    ) -> Tile:
+        def warp(bands: Array, method: str, fill: float, nodata: float | None, *more: str) -> Array:
+            origin, tile = (
+                _in_memory(bands, nodata),
+                _memory_dataset(*size, len(bands), bands.dtype),
+            )
+            tile.SetMetadata(lattice, "GEOLOCATION")
+            options = [
+                *("-r", method, "-et", "0.005", "-wm", "2000", *more),
+                *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"),
+                *("-wo", f"XSCALE={1 / shrink[0]}", "-wo", f"YSCALE={1 / shrink[1]}"),
+                *("-wo", f"INIT_DEST={fill}", "-wo", "SAMPLE_GRID=YES"),
+                *(("-dstnodata", repr(float(nodata))) if nodata is not None else ()),
+            ]
+            gdal.Warp(tile, origin, options=options)
+            return np.frombuffer(tile.ReadRaster(), bands.dtype).reshape(-1, size[1], size[0])
+
+        # Masks slow GDAL down by half, so it gets one only where there is something to mask.
+        nodata, fill = self.nodata, self.nodata or 0
+        if (
+            nodata is not None
+            and not (np.isnan(values) if nodata != nodata else values == nodata).any()
+        ):
+            nodata = (
+                nodata
+                if values.dtype.kind != "f" and self.resampling in ("cubic", "lanczos")
+                else None
+            )
+        method = "near" if self.resampling == "nearest" else self.resampling
+        if opacity is None:
+            result = warp(values, method, fill, nodata)
+            if covered or self.nodata is not None:
+                return result, np.full(result.shape[1:], 255, "u1")
+            return result, warp(np.full((1, *values.shape[1:]), 255, "u1"), "near", 0, None)[0]
+        # As an alpha band, the opacity keeps hidden colours from bleeding into visible ones.
+        alpha = ("-srcalpha", "-dstalpha", "-wo", "SRC_ALPHA_MAX=255", "-wo", "DST_ALPHA_MAX=255")
+        solid = np.where(opacity > 0, 255, 0).astype(values.dtype)
+        result = warp(np.concatenate([values, solid[None]]), method, 0, nodata, *alpha)
+        seen = warp(opacity[None], "near", 0, None)[0] * (result[-1] > 0)
+        return np.where(seen > 0, result[:-1], np.array(fill, values.dtype)), seen
+
+
+def _memory_dataset(width: int, height: int, count: int, dtype: Any) -> Any:
+    return gdal.GetDriverByName("MEM").Create("", width, height, count, gdal_type(dtype))
+
+
+def _in_memory(bands: Array, nodata: float | None) -> Any:
+    count, height, width = bands.shape
+    dataset = _memory_dataset(width, height, count, bands.dtype)
+    dataset.WriteRaster(0, 0, width, height, np.ascontiguousarray(bands).data.cast("B"))
+    if nodata is not None:
+        for band in range(count):
+            dataset.GetRasterBand(band + 1).SetNoDataValue(float(nodata))
+    return dataset
+
+
+@contextmanager
+def _geolocation(nodes: Array, step: int) -> Iterator[dict[str, str]]:
+    name, nowhere = f"/vsimem/tieline-{uuid.uuid4().hex}.tif", -1e30
+    bands = np.moveaxis(np.where(np.isfinite(nodes), nodes, nowhere), -1, 0)
+    gdal.GetDriverByName("GTiff").CreateCopy(name, _in_memory(bands, nowhere))
+    try:
+        yield {
+            "X_DATASET": name, "X_BAND": "1", "Y_DATASET": name, "Y_BAND": "2",
+            "PIXEL_OFFSET": "0", "LINE_OFFSET": "0", "PIXEL_STEP": str(step), "LINE_STEP": str(step),
+        }  # fmt: skip
+    finally:
+        gdal.Unlink(name)

@@ -1,0 +1,130 @@
+"""A vector file that takes copies of other layers, keeping as much as its format can."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from ..errors import OutputError, listed
+from ..formats.crs import spatial_reference
+from ..formats.gdal_access import gdal, ogr
+from ..formats.geopackage import layer_reference
+
+DRIVERS = {
+    ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON",
+    ".fgb": "FlatGeobuf", ".dxf": "DXF", ".sqlite": "SQLite", ".gml": "GML", ".csv": "CSV",
+    ".tab": "MapInfo File",
+}  # fmt: skip
+_MANY_LAYERS = ("GPKG", "SQLite", "GML")
+_OPTIONS = {
+    "ESRI Shapefile": ["ENCODING=UTF-8"],
+    "CSV": ["GEOMETRY=AS_WKT", "CREATE_CSVT=YES"],
+    "SQLite": ["LAUNDER=NO"],
+    "FlatGeobuf": ["SPATIAL_INDEX=NO"],  # the index reorders features and drops null geometries
+}
+
+
+class VectorOutput:
+    def __init__(self, path: Path, crs: str | None, layers: list[str]) -> None:
+        self.driver = DRIVERS.get(path.suffix.lower(), "")
+        if not self.driver:
+            raise OutputError(
+                f"{path.name} has no vector format's ending. Use {listed(DRIVERS, 20)}."
+            )
+        if len(layers) > 1 and self.driver not in _MANY_LAYERS:
+            raise OutputError(
+                f"{path.name} can hold one layer, and the input has {listed(layers)}. "
+                "Write a .gpkg, or choose one with --layer."
+            )
+        self.reference = spatial_reference(crs) if crs else None
+        if self.driver == "GPKG":
+            self.reference = layer_reference(crs)
+        self.dataset = gdal.GetDriverByName(self.driver).Create(
+            str(path), 0, 0, 0, gdal.GDT_Unknown
+        )
+        self.transacts = self.dataset.TestCapability(ogr.ODsCTransactions)
+        self.layer: Any = None
+        self.names: list[str] = []
+
+    def __enter__(self) -> VectorOutput:
+        if self.transacts:
+            self.dataset.StartTransaction()
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        try:
+            if self.transacts and error is None:
+                self.dataset.CommitTransaction()
+        finally:
+            self.layer = self.dataset = None  # closes the file
+
+    def begin_layer(self, source: Any) -> None:
+        old = source.GetLayerDefn()
+        fields = [old.GetFieldDefn(i) for i in range(old.GetFieldCount())]
+        self.keeps_ids = self.driver in ("GPKG", "SQLite") or (
+            self.driver == "GeoJSON" and bool(source.GetFIDColumn())
+        )
+        options, kind = list(_OPTIONS.get(self.driver, [])), source.GetGeomType()
+        if self.driver in ("GPKG", "SQLite"):
+            taken = {field.GetName().lower() for field in fields}
+            options.append("FID=" + _free_name(source.GetFIDColumn() or "fid", taken))
+            options.append(
+                "GEOMETRY_NAME=" + _free_name(source.GetGeometryColumn() or "geom", taken)
+            )
+        if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
+            kind = _common_type(source)
+        self.promoted = kind if kind != source.GetGeomType() else None
+        reference = None if kind == ogr.wkbNone else self.reference
+        self.layer = self.dataset.CreateLayer(source.GetName(), reference, kind, options)
+        self.names.append(self.layer.GetName())
+        for index in range(1, old.GetGeomFieldCount()):
+            extra = old.GetGeomFieldDefn(index)
+            field = ogr.GeomFieldDefn(extra.GetName(), extra.GetType())
+            field.SetSpatialRef(self.reference)
+            self.layer.CreateGeomField(field)
+        self.field_map = [self._copy_field(field) for field in fields]
+        if self.driver == "DXF" and (
+            lost := [f.GetName() for f, at in zip(fields, self.field_map) if at < 0]
+        ):
+            gdal.Error(
+                gdal.CE_Warning,
+                1,
+                f"DXF cannot hold the fields {listed(lost)}. Use .gpkg to keep them.",
+            )
+
+    def _copy_field(self, field: Any) -> int:
+        if self.driver == "DXF":  # its fields are fixed
+            return int(self.layer.GetLayerDefn().GetFieldIndex(field.GetName()))
+        self.layer.CreateField(field)
+        return int(self.layer.GetLayerDefn().GetFieldCount()) - 1
+
+    def write(self, features: list[Any]) -> None:
+        definition, create = self.layer.GetLayerDefn(), self.layer.CreateFeature
+        for feature in features:
+            copy = ogr.Feature(definition)
+            copy.SetFromWithMap(feature, 1, self.field_map)
+            if self.promoted and (shape := copy.GetGeometryRef()) is not None:
+                copy.SetGeometryDirectly(ogr.ForceTo(shape, self.promoted))
+            if self.keeps_ids:
+                copy.SetFID(feature.GetFID())
+            if create(copy):
+                raise RuntimeError(f"feature {feature.GetFID()} does not fit the format")
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    while name.lower() in taken:
+        name += "_"
+    return name
+
+
+def _common_type(source: Any) -> int:
+    """A shapefile calls its layer Polygon even when some features are MultiPolygon."""
+    declared = source.GetGeomType()
+    if ogr.GT_Flatten(declared) not in (ogr.wkbLineString, ogr.wkbPolygon):
+        return int(declared)
+    source.ResetReading()
+    for feature in source:
+        shape = feature.GetGeometryRef()
+        if shape is not None and shape.GetGeometryType() != declared:
+            return int(ogr.GT_GetCollection(declared))
+    return int(declared)

@@ -1,0 +1,74 @@
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="categorizedSymbol" attr="status">
+    <categories>
+      <category value="control" label="control" symbol="0" render="true"/>
+      <category value="check" label="check" symbol="1" render="true"/>
+      <category value="suspect" label="suspect" symbol="2" render="true"/>
+    </categories>
+    <symbols>
+      <symbol name="0" type="line" alpha="1" clip_to_extent="0">
+        <layer class="SimpleLine" enabled="1">
+          <Option type="Map"><Option name="line_color" type="QString" value="0,90,181,255"/><Option name="line_width" type="QString" value="0.45"/><Option name="line_style" type="QString" value="solid"/></Option>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="firstvertex"/><Option name="placements" type="QString" value="FirstVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@0@1" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="circle"/><Option name="size" type="QString" value="1.3"/><Option name="color" type="QString" value="0,90,181,255"/><Option name="outline_color" type="QString" value="0,90,181,255"/><Option name="outline_width" type="QString" value="0.1"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="lastvertex"/><Option name="placements" type="QString" value="LastVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@0@2" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="filled_arrowhead"/><Option name="size" type="QString" value="3"/><Option name="color" type="QString" value="0,90,181,255"/><Option name="outline_style" type="QString" value="no"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+      </symbol>
+      <symbol name="1" type="line" alpha="1" clip_to_extent="0">
+        <layer class="SimpleLine" enabled="1">
+          <Option type="Map"><Option name="line_color" type="QString" value="0,135,95,255"/><Option name="line_width" type="QString" value="0.45"/><Option name="line_style" type="QString" value="dash"/></Option>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="firstvertex"/><Option name="placements" type="QString" value="FirstVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@1@1" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="square"/><Option name="size" type="QString" value="1.8"/><Option name="color" type="QString" value="255,255,255,255"/><Option name="outline_color" type="QString" value="0,135,95,255"/><Option name="outline_width" type="QString" value="0.3"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="lastvertex"/><Option name="placements" type="QString" value="LastVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@1@2" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="filled_arrowhead"/><Option name="size" type="QString" value="3"/><Option name="color" type="QString" value="0,135,95,255"/><Option name="outline_style" type="QString" value="no"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+      </symbol>
+      <symbol name="2" type="line" alpha="1" clip_to_extent="0">
+        <layer class="SimpleLine" enabled="1">
+          <Option type="Map"><Option name="line_color" type="QString" value="213,40,0,255"/><Option name="line_width" type="QString" value="0.9"/><Option name="line_style" type="QString" value="solid"/></Option>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="firstvertex"/><Option name="placements" type="QString" value="FirstVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@2@1" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="cross2"/><Option name="size" type="QString" value="3.4"/><Option name="color" type="QString" value="213,40,0,255"/><Option name="outline_color" type="QString" value="213,40,0,255"/><Option name="outline_width" type="QString" value="0.7"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+        <layer class="MarkerLine" enabled="1">
+          <Option type="Map"><Option name="placement" type="QString" value="lastvertex"/><Option name="placements" type="QString" value="LastVertex"/><Option name="rotate" type="QString" value="1"/></Option>
+          <symbol name="@2@2" type="marker" alpha="1">
+            <layer class="SimpleMarker" enabled="1">
+              <Option type="Map"><Option name="name" type="QString" value="filled_arrowhead"/><Option name="size" type="QString" value="4"/><Option name="color" type="QString" value="213,40,0,255"/><Option name="outline_style" type="QString" value="no"/></Option>
+            </layer>
+          </symbol>
+        </layer>
+      </symbol>
+    </symbols>
+  </renderer-v2>
+</qgis>

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from osgeo import gdal
+
+import tieline
+from support.files import coordinate_raster, read_raster, sheet_fit, write_raster
+from support.simulate import TRUTHS
+
+
+def landing_error(fit, output, size, margin=4):
+    values, valid, centres = read_raster(output)
+    pixels = np.moveaxis(values[:2], 0, -1).astype(float)
+    inner = valid & ((pixels > margin) & (pixels < np.subtract(size, margin))).all(axis=-1)
+    assert inner.sum() > 0.3 * inner.size
+    return np.abs(fit.mapping.inverse(centres[inner]) * (1, -1) - pixels[inner]).max()
+
+
+@pytest.mark.parametrize("model", TRUTHS)
+def test_pixels_land_where_the_fitted_mapping_puts_them(model, tmp_path):
+    fit = sheet_fit(TRUTHS[model], 1100, 500, model)
+    source = coordinate_raster(tmp_path / "in.tif", 1100, 500)
+    tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="bilinear")
+    assert landing_error(fit, tmp_path / "out.tif", (1100, 500)) < 0.05
+
+
+@pytest.mark.parametrize(
+    "resampling, resolution, limit",
+    [
+        ("nearest", None, 0.52),
+        ("cubic", None, 0.05),
+        ("lanczos", None, 0.05),
+        ("cubic", 3.3, 0.05),
+        ("cubic", 0.4, 0.05),
+    ],
+)
+def test_no_kernel_or_resolution_shifts_the_image(resampling, resolution, limit, tmp_path):
+    fit = sheet_fit(TRUTHS["poly3"], 400, 300, "poly3")
+    source = coordinate_raster(tmp_path / "in.tif", 400, 300, "TILED=YES")
+    tieline.warp_raster(
+        fit, source, tmp_path / "o.tif", resampling=resampling, resolution=resolution
+    )
+    assert landing_error(fit, tmp_path / "o.tif", (400, 300), margin=12) < limit
+
+
+def test_the_output_is_tiled_and_transparent_exactly_outside_the_sheet(tmp_path):
+    fit = sheet_fit(TRUTHS["poly2"], 1500, 1200, "poly2", crs="EPSG:32633")
+    source = write_raster(tmp_path / "in.tif", np.full((3, 1200, 1500), 200, "u1"))
+    tieline.warp_raster(fit, source, tmp_path / "out.tif")
+    values, valid, centres = read_raster(tmp_path / "out.tif")
+    depth = (np.array([750, 600]) - np.abs(fit.mapping.inverse(centres) - (750, -600))).min(axis=-1)
+    assert valid[depth > 0.05].all() and not valid[depth < -0.05].any()
+    assert (values[:3, valid] == 200).all()
+    dataset = gdal.Open(str(tmp_path / "out.tif"))
+    assert dataset.GetRasterBand(1).GetBlockSize() == [256, 256]
+    assert dataset.GetRasterBand(4).GetColorInterpretation() == gdal.GCI_AlphaBand
+    assert dataset.GetSpatialRef().GetAuthorityCode(None) == "32633"
