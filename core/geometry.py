@@ -93,3 +93,10 @@ def apply_matrix(matrix: Array, xy: Array) -> Array:
     """Map positions (..., 2) by a homogeneous 3 × 3 matrix."""
     mapped = xy @ matrix[:, :2].T + matrix[:, 2]
     return mapped[..., :2] / mapped[..., 2:]
+
+
+def distance_to_segments(xy: Array, segments: Array) -> Array:
+    """From positions (..., 2) to segments (..., 2, 2), which may have no length."""
+    along, offset = segments[..., 1, :] - segments[..., 0, :], xy - segments[..., 0, :]
+    t = (offset * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
+    return np.linalg.norm(offset - t.clip(0, 1)[..., None] * along, axis=-1)

@@ -43,7 +43,7 @@ class FeatureConditions:
 
 def own_end(is_line: Array) -> Array:
     """(n, equation, end): 1 for the measured end at which each equation is taken."""
-    return np.where(is_line[:, None, None], np.eye(2), [[1.0, 0], [1, 0]])
+    return np.where(is_line[:, None, None], np.eye(2), [[1, 0], [1, 0]])
 
 
 def incidence(mapped: Array, target: Array, is_line: Array) -> tuple[Array, Array, Array]:

@@ -177,7 +177,10 @@ class Columns:
                 "separator. Say which with --decimal , or --decimal ."
             )
         mark = "," if "," in doubtful else "."
-        message = f"In {self.name}, '{mark}' in {doubtful} was read as the decimal mark. If it groups thousands, use --decimal."
+        message = (
+            f"In {self.name}, '{mark}' in {doubtful} was read as the decimal mark. If it groups "
+            "thousands, use --decimal."
+        )
         self.notices.append(Notice("decimal-mark", message))
         return mark
 

@@ -58,7 +58,7 @@ def write_control(control: ControlSet, path: PathLike, *, overwrite: bool = Fals
 
 def control_csv(control: ControlSet) -> str:
     header = [*OPTIONAL[:2], *REQUIRED, *SECOND_ENDS, *OPTIONAL[2:], "crs", "source_units"]
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for f in control:
         second = (*f.source[1], *f.target[1]) if f.kind == "line" else (None,) * 4
         rest = (f.sigma_source, f.sigma_target, f.source_sheet, f.target_sheet)

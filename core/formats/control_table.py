@@ -138,7 +138,8 @@ def _settle_sides(columns: Columns) -> tuple[bool, str | None]:
         columns.notices.append(
             Notice(
                 "assumed-crs",
-                f"The longitudes and latitudes in {columns.name} were taken as WGS 84. Use --crs for another datum.",
+                f"The longitudes and latitudes in {columns.name} were taken as WGS 84. Use --crs "
+                "for another datum.",
             )
         )
     return downwards, crs
@@ -158,7 +159,10 @@ def _mention_unused(columns: Columns) -> None:
         if at not in read and simplified(name) not in harmless
     ]
     if unused and columns.has_header:
-        message = f"In {columns.name}, the columns {listed(unused)} were not used. If one should be, use --columns."
+        message = (
+            f"In {columns.name}, the columns {listed(unused)} were not used. If one should be, "
+            "use --columns."
+        )
         columns.notices.append(Notice("unused-columns", message))
 
 

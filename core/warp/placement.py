@@ -102,7 +102,8 @@ def plan_grid(
     ):
         lands = ", ".join(f"{value:.9g}" for value in footprint)
         raise InputError(
-            f"The extent misses the raster, which lands in {lands}. Give x min, y min, x max, y max within that."
+            f"The extent misses the raster, which lands in {lands}. Give x min, y min, x max, y "
+            "max within that."
         )
     pixel = (resolution, resolution) if resolution else placement.pixel_size(geographic)
     across, down = (x1 - x0) / pixel[0], (y1 - y0) / pixel[1]
@@ -115,7 +116,10 @@ def plan_grid(
         cause = (
             "The resolution is in target units a pixel: choose a coarser one, or a smaller extent."
             if resolution or extent
-            else "The fit stretches it wildly: check the control, choose a simpler model, or give --extent."
+            else (
+                "The fit stretches it wildly: check the control, choose a simpler model, or "
+                "give --extent."
+            )
         )
         raise InputError(
             f"The output would be {across:,.0f} × {down:,.0f} pixels, from an input of "

@@ -185,7 +185,8 @@ def _geolocation(nodes: Array, step: int) -> Iterator[dict[str, str]]:
     try:
         yield {
             "X_DATASET": name, "X_BAND": "1", "Y_DATASET": name, "Y_BAND": "2",
-            "PIXEL_OFFSET": "0", "LINE_OFFSET": "0", "PIXEL_STEP": str(step), "LINE_STEP": str(step),
+            "PIXEL_OFFSET": "0", "LINE_OFFSET": "0",
+            "PIXEL_STEP": str(step), "LINE_STEP": str(step),
         }  # fmt: skip
     finally:
         gdal.Unlink(name)

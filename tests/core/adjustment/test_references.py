@@ -52,7 +52,7 @@ def test_the_published_polynomial_example(data):
 @pytest.mark.parametrize("model, order", [("affine", "1"), ("poly2", "2"), ("poly3", "3")])
 def test_unweighted_fits_agree_with_gdaltransform(data, model, order):
     control = tieline.read_control(data / "west_hartford/scan.jpg.points")
-    places = (grid(1) + (1, -1)) * (5142 / 2, 6763 / 2)
+    places = np.add(grid(1), (1, -1)) * (5142 / 2, 6763 / 2)
     expected = gdaltransform(control, places, "-order", order)
     assert np.abs(tieline.fit(control, model).mapping(places) - expected).max() < 1e-3
 

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import tieline
 from support.simulate import TRUTHS, by_matrix, grid, measure, scatter, similarity

@@ -1,0 +1,80 @@
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from osgeo import gdal
+
+import build_plugin
+from check_imports import violations
+from support import ROOT
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), text=True, capture_output=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree, committed in a folder with another name."""
+    folder = tmp_path_factory.mktemp("checkout") / "any-name"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
+        run("git", *command, cwd=folder)
+    return folder
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_fits_and_warps(route, repository, sample, tmp_path):
+    pip, site = [sys.executable, "-m", "pip"], tmp_path / "site"
+    offline = ["--no-build-isolation", "--no-deps", "--no-index"]
+    package = f"git+{repository.as_uri()}"
+    if route == "wheel":
+        run(*pip, "wheel", *offline, "-w", tmp_path, repository)
+        (package,) = tmp_path.glob("*.whl")
+    run(*pip, "install", *offline, "--target", site, package)
+    there = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    assert str(site) in run(
+        sys.executable, "-c", "import tieline; print(tieline.__file__)", **there
+    )
+    run(site / "bin/tieline", "fit", sample.control, "-o", "f.json", "--layers", "q.gpkg", **there)
+    run(site / "bin/tieline", "warp", "f.json", sample.scan, "out.tif", **there)
+    assert gdal.Open(str(tmp_path / "out.tif")).RasterCount == 4
+    assert not (site / "tieline/tests").exists()
+
+
+def test_the_zip_holds_the_plugin_and_the_publishers_details_only(tmp_path):
+    with zipfile.ZipFile(
+        build_plugin.build(tmp_path / "p.zip", {"author": "Some Agency"})
+    ) as archive:
+        names = archive.namelist()
+        assert "author=Some Agency" in archive.read("tieline/metadata.txt").decode()
+    assert {"tieline/LICENSE", "tieline/plugin.py", "tieline/resources/icons/tieline.svg"} <= set(
+        names
+    )
+    assert not [name for name in names if "/tests/" in name or name.endswith(".pyc")]
+
+
+def test_fitting_needs_neither_gdal_nor_qt(sample):
+    code = (
+        "import sys; sys.modules.update(osgeo=None, qgis=None, PyQt5=None); import tieline;"
+        "print(tieline.fit(tieline.read_control(sys.argv[1])).model)"
+    )
+    assert run(sys.executable, "-c", code, sample.control) == "affine\n"
+
+
+def test_the_import_rules_catch_a_breach(tmp_path):
+    (tmp_path / "core/models").mkdir(parents=True)
+    (tmp_path / "core/models/a.py").write_text("from osgeo import gdal\nfrom ...ui import panel\n")
+    assert len(list(violations(tmp_path))) == 2
+
+
+def test_the_sample_leaves_a_project_and_a_picture(tmp_path):
+    run(sys.executable, ROOT / "scripts/sample_project.py", tmp_path)
+    assert zipfile.is_zipfile(tmp_path / "sample.qgz")
+    assert gdal.Open(str(tmp_path / "result.png")).ReadAsArray()[0].std() > 20

@@ -1,0 +1,1 @@
+"""The QGIS interface. It holds no mathematics: everything is asked of ``core``."""

@@ -1,0 +1,79 @@
+"""Icons, translation and messages for the whole interface."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis
+from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import Text, TielineError
+
+RESOURCES = Path(__file__).parents[1] / "resources"
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+def tr(template: str, **values: object) -> str:
+    translation = QCoreApplication.translate("Tieline", template)
+    return str(translation.format(**values) if values else translation)
+
+
+def translated(message: object) -> str:
+    """A message or an error of ``core``, in the user's language if it has a translation."""
+    if isinstance(message, Exception) and message.args:
+        message = message.args[0]
+    if isinstance(message, Text):
+        values = {k: translated(v) if isinstance(v, Text) else v for k, v in message.values.items()}
+        return tr(message.template, **values)
+    return str(message)
+
+
+class Messenger:
+    """Speaks through QGIS's message bar."""
+
+    def __init__(self, iface: Any) -> None:
+        self.bar = iface.messageBar()
+
+    def _push(self, message: object, level: Any, seconds: int) -> None:
+        self.bar.pushMessage("Tieline", html.escape(translated(message), False), level, seconds)
+
+    def success(self, message: object) -> None:
+        self._push(message, Qgis.MessageLevel.Success, 5)
+
+    def warning(self, message: object) -> None:
+        self._push(message, Qgis.MessageLevel.Warning, 15)
+
+    def error(self, message: object) -> None:
+        self._push(message, Qgis.MessageLevel.Critical, 0)
+
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        """Show what ``core`` refuses as one message, instead of a traceback."""
+        try:
+            yield
+        except TielineError as error:
+            self.error(error)
+
+
+class Connections:
+    """Links to signals that outlive the plugin, and so must be cut when it unloads."""
+
+    def __init__(self) -> None:
+        self._made: list[tuple[Any, Any]] = []
+
+    def add(self, signal: Any, slot: Any) -> None:
+        signal.connect(slot)
+        self._made.append((signal, slot))
+
+    def cut(self) -> None:
+        while self._made:
+            signal, slot = self._made.pop()
+            signal.disconnect(slot)

@@ -1,0 +1,61 @@
+"""Between QGIS's coordinate systems and the plain arrays and text of ``core``."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import ArrayLike
+from qgis.core import (
+    QgsCoordinateReferenceSystem as Crs,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProject,
+    QgsRectangle,
+)
+
+from ..core.types import Array, Bounds
+from .compat import member
+
+
+def to_qgis(crs: str | None) -> Crs:
+    if not crs:
+        return Crs()
+    return Crs.fromWkt(crs) if "[" in crs else Crs.fromProj(crs) if crs[0] == "+" else Crs(crs)
+
+
+def is_real(crs: Crs) -> bool:
+    """A GeoPackage marks "no CRS" with placeholders that QGIS takes as valid."""
+    return bool(
+        crs.isValid() and not crs.toWkt().startswith(("LOCAL_CS", "ENGCRS", 'GEOGCS["Undefined'))
+    )
+
+
+def to_text(crs: Crs) -> str | None:
+    if not is_real(crs):
+        return None
+    if crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:")):
+        return str(crs.authid())
+    variant = member(
+        "CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED"
+    )
+    return str(crs.toWkt(variant))
+
+
+def convert(xy: ArrayLike, source: Crs, target: Crs) -> Array:
+    """Positions (..., 2) in another CRS; NaN where impossible; unchanged if either is unknown."""
+    positions = np.asarray(xy, float)
+    if source == target or not (is_real(source) and is_real(target)):
+        return positions
+    transform = QgsCoordinateTransform(source, target, QgsProject.instance())
+    moved = np.full((positions.size // 2, 2), np.nan)
+    for row, (x, y) in enumerate(positions.reshape(-1, 2).tolist()):
+        with suppress(QgsCsException):
+            if x == x:
+                point = transform.transform(x, y)
+                moved[row] = point.x(), point.y()
+    return np.where(np.isfinite(moved), moved, np.nan).reshape(positions.shape)
+
+
+def bounds(rectangle: QgsRectangle) -> Bounds:
+    return rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()

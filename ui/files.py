@@ -1,0 +1,106 @@
+"""The panel's commands that open and save files."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsSettings, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+
+from ..core.errors import InputError
+from ..core.formats.control_files import read_control, write_control
+from ..core.formats.saved_fit import save_fit
+from . import crs
+from .common import Messenger, tr
+from .session import Session
+from .views import MainView
+
+_LAST_FOLDER = "tieline/last_folder"
+
+
+class FileCommands:
+    def __init__(
+        self, parent: QWidget, session: Session, main: MainView, messenger: Messenger
+    ) -> None:
+        self.parent, self.session, self.main, self.messenger = parent, session, main, messenger
+
+    def ask(self, title: str, patterns: str, save_as: str = "") -> Path | None:
+        """A file to open, or to save under a name like ``save_as``."""
+        dialog = QFileDialog(self.parent, title, QgsSettings().value(_LAST_FOLDER, ""), patterns)
+        if save_as:
+            dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+            # With the ending added here, the dialog asks before replacing the right file.
+            dialog.setDefaultSuffix(Path(save_as).suffix)
+            dialog.filterSelected.connect(lambda f: dialog.setDefaultSuffix(f.split("*")[-1][:-1]))
+            dialog.selectFile(Path(save_as).stem)
+        else:
+            dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+        dialog.deleteLater()
+        if chosen:
+            QgsSettings().setValue(_LAST_FOLDER, str(chosen.parent))
+        return chosen
+
+    def open_layer(self) -> None:
+        if path := self.ask(tr("Open the layer to move"), tr("All files") + " (*)"):
+            with self.messenger.refusals():
+                self.session.set_source(add_file(path, visible=False))
+
+    def open_control(self) -> None:
+        if path := self.ask(tr("Open control"), tr("All files") + " (*)"):
+            with self.messenger.refusals():
+                self.load_control(path)
+
+    def load_control(self, path: Path, **options: Any) -> None:
+        """Replace the control, as one step that can be undone."""
+        control = read_control(path, **options)
+        for notice in control.notices:
+            self.messenger.warning(notice.message)
+        assumed = (
+            self.session.target_crs if len(self.session.control) else self.session.default_crs()
+        )
+        fits = not (assumed.isGeographic() and (abs(control.pairs.target) > 400).any())
+        if not control.crs:
+            control = replace(control, crs=crs.to_text(assumed) if fits else None)
+            self.messenger.warning(
+                tr(
+                    "{file} names no CRS, so its targets are taken as {crs}. "
+                    "If that is wrong, set the target CRS under Options.",
+                    file=path.name,
+                    crs=assumed.authid() if control.crs else tr("having none"),
+                )
+            )
+        self.session.change(control=replace(control, notices=()))
+        self.main.zoom_to(control.pairs.target)
+
+    def save_control(self) -> None:
+        if path := self.ask(tr("Save control"), "CSV (*.csv)", "control.csv"):
+            with self.messenger.refusals():
+                for notice in write_control(self.session.control, path, overwrite=True):
+                    self.messenger.warning(notice.message)
+                self.messenger.success(tr("Saved {file}", file=path))
+
+    def save_fit(self) -> None:
+        fit = self.session.fit
+        if fit and (path := self.ask(tr("Save the fit"), "JSON (*.json)", "fit.json")):
+            with self.messenger.refusals():
+                save_fit(fit, path, overwrite=True)
+                self.messenger.success(tr("Saved {file}", file=path))
+
+
+def add_file(path: Path, visible: bool = True) -> Any:
+    """Add a raster or vector file to the project, without asking for a CRS that it lacks."""
+    for kind, provider in ((QgsRasterLayer, "gdal"), (QgsVectorLayer, "ogr")):
+        options = kind.LayerOptions()
+        options.skipCrsValidation = True
+        layer = kind(str(path), path.stem, provider, options)
+        if layer.isValid() and layer.isSpatial():
+            project = QgsProject.instance()
+            project.addMapLayer(layer, False)
+            project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(visible)
+            return layer
+    raise InputError(
+        tr("{file} is no raster or vector layer. Choose another file.", file=path.name)
+    )

@@ -1,0 +1,141 @@
+"""The dock that holds the workbench, and its ties to QGIS."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QLabel,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from . import summary
+from .common import Connections, Messenger, tr
+from .digitiser import Digitiser
+from .files import FileCommands
+from .layer_bar import LayerBar
+from .results import ResultLayers
+from .session import Session
+from .settings import ModelBar, OptionsPage
+from .table import FeatureTable
+from .toolbar import Toolbar
+from .views import MainView, SourceView
+from .warp_bar import WarpBar
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("Tieline", iface.mainWindow())
+        self.setObjectName("TielinePanel")
+        self.messenger = messenger = Messenger(iface)
+        self.session = session = Session(self)
+        self.source = SourceView(QgsMapCanvas(self), session)
+        self.main = MainView(iface.mapCanvas(), session)
+        self.digitiser = Digitiser(session, [self.source, self.main])
+        self.results = ResultLayers(session)
+        self.files = FileCommands(self, session, self.main, messenger)
+        self.layer_bar = LayerBar(session, self.files.open_layer)
+        self.toolbar = Toolbar(self.digitiser, self.files, self.source.zoom_full)
+        self.model_bar = ModelBar(session, messenger)
+        self.table = FeatureTable(session, messenger)
+        self.options = OptionsPage(session, messenger)
+        self.warp_bar = WarpBar(session, messenger)
+        self._lay_out()
+
+        self.table.visited.connect(self._visit)
+        self.digitiser.changed.connect(self._describe)
+        session.outcome_changed.connect(self._describe)
+        self.tabs.currentChanged.connect(self._describe)
+        self.status.linkActivated.connect(lambda _: self.tabs.setCurrentWidget(self.details))
+        self.visibilityChanged.connect(self._follow_visibility)
+        project, self.connections = QgsProject.instance(), Connections()
+        self.connections.add(project.layersAdded, self.layer_bar.refresh)
+        self.connections.add(project.layersWillBeRemoved, self._release_layers)
+        self.connections.add(project.layersRemoved, self._layers_removed)
+        self.connections.add(project.cleared, self._project_closed)
+        self.connections.add(project.crsChanged, self.options.follow)
+        self.connections.add(self.main.canvas.destinationCrsChanged, self.digitiser.redraw)
+        self._describe()
+
+    def _lay_out(self) -> None:
+        self.hint = QLabel(wordWrap=True)
+        self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self.details = QTextBrowser(openLinks=False)
+        options = QScrollArea(widgetResizable=True)
+        options.setWidget(self.options)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.table, tr("Control"))
+        self.tabs.addTab(self.details, tr("Fit"))
+        self.tabs.addTab(options, tr("Options"))
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.splitter.addWidget(
+            _column(self.layer_bar, self.toolbar, self.source.canvas, self.hint, grow=2)
+        )
+        self.splitter.addWidget(
+            _column(self.model_bar, self.tabs, self.status, self.warp_bar, grow=1)
+        )
+        self.splitter.setSizes([560, 440])
+        self.setWidget(self.splitter)
+
+    def resizeEvent(self, event: Any) -> None:
+        wide = self.width() > 1.5 * self.height()
+        self.splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
+        super().resizeEvent(event)
+
+    def _describe(self, *_: object) -> None:
+        self.hint.setText(self.digitiser.hint())
+        self.status.setText(summary.headline(self.session.outcome))
+        if self.tabs.currentWidget() is self.details:
+            self.details.setHtml(summary.details(self.session.fit))
+
+    def _visit(self, name: str) -> None:
+        feature = next(f for f in self.session.control if f.id == name)
+        for view in (self.source, self.main):
+            ends = getattr(feature, view.side)
+            view.centre_on([(a + b) / 2 for a, b in zip(ends[0], ends[-1])])
+
+    def _follow_visibility(self, visible: bool) -> None:
+        self.digitiser.markers["target"].setVisible(visible)
+        if not visible:
+            self.main.canvas.unsetMapTool(self.toolbar.tools["target"])
+
+    def _release_layers(self, *_: object) -> None:
+        for snapper in self.digitiser.snappers.values():
+            snapper.release()
+
+    def _layers_removed(self, *_: object) -> None:
+        self.session.layers_changed.emit()
+
+    def _project_closed(self) -> None:
+        self.warp_bar.jobs.abandon()
+        self.session.reset()
+
+    def shut_down(self) -> None:
+        self.connections.cut()
+        self.visibilityChanged.disconnect(self._follow_visibility)
+        self.warp_bar.jobs.abandon(wait=True)
+        self.session.solver.shut_down()
+        self._release_layers()
+        for side, view in self.digitiser.views.items():
+            view.canvas.unsetMapTool(self.toolbar.tools[side])
+            self.toolbar.tools[side].deleteLater()
+            self.digitiser.markers[side].remove()
+        self.source.canvas.setLayers([])
+
+
+def _column(*widgets: QWidget, grow: int) -> QWidget:
+    column = QWidget()
+    layout = QVBoxLayout(column)
+    layout.setContentsMargins(3, 2, 3, 2)
+    layout.setSpacing(3)
+    for place, widget in enumerate(widgets):
+        layout.addWidget(widget, place == grow)
+    return column

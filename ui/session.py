@@ -1,0 +1,185 @@
+"""The state of the workbench. Widgets and map tools change it, and follow its signals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsMapLayer, QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..core.control import ControlSet, Feature
+from ..core.errors import InputError
+from ..core.fit import Fit
+from ..core.types import XY
+from . import crs
+from .common import tr
+from .solving import Outcome, Solver
+from .work import Display, Sheet, Work
+
+MOST_UNDO_STEPS = 500
+
+
+class Session(QObject):
+    layers_changed = pyqtSignal()
+    work_changed = pyqtSignal()
+    outcome_changed = pyqtSignal()
+    display_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.sheet = Sheet()
+        self.sheets = [self.sheet]
+        self.display, self.outcome = Display(), Outcome()
+        self.selection: frozenset[str] = frozenset()
+        self.solver = Solver(self)
+        self.solver.solved.connect(self._take_outcome)
+
+    @property
+    def work(self) -> Work:
+        return self.sheet.work
+
+    @property
+    def control(self) -> ControlSet:
+        return self.work.control
+
+    @property
+    def fit(self) -> Fit | None:
+        return self.outcome.fit
+
+    # Layers are looked up by id each time, since QGIS may delete them at any moment.
+
+    @property
+    def source_layer(self) -> QgsMapLayer | None:
+        return QgsProject.instance().mapLayer(self.sheet.layer_id)
+
+    @property
+    def reference_layer(self) -> QgsMapLayer | None:
+        return QgsProject.instance().mapLayer(self.sheet.reference_id)
+
+    @property
+    def target_crs(self) -> crs.Crs:
+        """That of the control. Before there is any, the one that the first feature will fix."""
+        if len(self.control) or self.control.crs:
+            return crs.to_qgis(self.control.crs)
+        return self.default_crs()
+
+    def default_crs(self) -> crs.Crs:
+        project, reference = QgsProject.instance().crs(), self.reference_layer
+        if reference is None or not crs.is_real(reference.crs()):
+            return project
+        # A web map's CRS is an accident of its server, and degrees distort every shape.
+        poor = reference.providerType() in ("wms", "") or reference.crs().isGeographic()
+        return (
+            project
+            if poor and project.isValid() and not project.isGeographic()
+            else reference.crs()
+        )
+
+    def set_source(self, layer: QgsMapLayer | None) -> None:
+        """Each layer has its own control. One that is added again gets its earlier control."""
+        project, current = QgsProject.instance(), self.sheet
+        layer_id, source = (layer.id(), layer.publicSource()) if layer else ("", "")
+        if layer_id == current.layer_id:
+            return
+        own = [s for s in self.sheets if s.layer_id == layer_id]
+        own += [s for s in self.sheets if s.source == source and not project.mapLayer(s.layer_id)]
+        if own:
+            sheet = own[0]
+        elif not current.layer_id:
+            sheet = current  # control that was opened before its layer
+        else:
+            settings = replace(current.work, control=ControlSet())
+            sheet = Sheet(reference_id=current.reference_id, work=settings)
+            self.sheets.append(sheet)
+        sheet.layer_id, sheet.source, sheet.name = layer_id, source, layer.name() if layer else ""
+        self.open_sheet(sheet)
+
+    def open_sheet(self, sheet: Sheet) -> None:
+        self.sheet, self.outcome = sheet, Outcome()
+        self.selection = frozenset()
+        self.layers_changed.emit()
+        self._announce()
+
+    def reset(self, sheets: Sequence[Sheet] = (), display: Display | None = None) -> None:
+        """Start over with these sheets, of which the first is opened."""
+        self.sheets, self.display = list(sheets) or [Sheet()], display or Display()
+        self.open_sheet(self.sheets[0])
+        self.display_changed.emit()
+
+    def set_reference(self, layer: QgsMapLayer | None) -> None:
+        self.sheet.reference_id = layer.id() if layer else ""
+        self.layers_changed.emit()
+
+    def change(self, **changes: Any) -> None:
+        """One step that can be undone."""
+        work = replace(self.work, **changes)
+        if work != self.work:
+            self.sheet.undo = [*self.sheet.undo[1 - MOST_UNDO_STEPS :], self.work]
+            self.sheet.work, self.sheet.redo = work, []
+            self._announce()
+
+    def undo(self) -> None:
+        self._travel(self.sheet.undo, self.sheet.redo)
+
+    def redo(self) -> None:
+        self._travel(self.sheet.redo, self.sheet.undo)
+
+    def _travel(self, origin: list[Work], destination: list[Work]) -> None:
+        if origin:
+            destination.append(self.work)
+            self.sheet.work = origin.pop()
+            self._announce()
+
+    def set_features(self, features: Sequence[Feature]) -> None:
+        target = self.control.crs if len(self.control) else crs.to_text(self.target_crs)
+        self.change(control=replace(self.control, features=features, crs=target))
+
+    def add(self, source: Sequence[XY], target: Sequence[XY]) -> None:
+        name = str(max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1)
+        self.set_features([*self.control, Feature(name, tuple(source), tuple(target))])
+        self.select([name])
+
+    def edit(self, ids: Iterable[str], **changes: Any) -> None:
+        chosen = set(ids)
+        self.set_features([replace(f, **changes) if f.id in chosen else f for f in self.control])
+
+    def remove_selected(self) -> None:
+        if self.selection:
+            self.set_features([f for f in self.control if f.id not in self.selection])
+
+    def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
+        """Convert the targets to another CRS, or only declare which one they are in."""
+        features = self.control.features
+        if reproject and features:
+            moved = crs.convert(self.control.pairs.target, self.target_crs, new)
+            if np.isnan(moved).any():
+                raise InputError(tr("The control lies outside that CRS. Choose another."))
+            features = [
+                replace(f, target=ends[: len(f.target)]) for f, ends in zip(features, moved)
+            ]
+        self.change(control=ControlSet(features, crs.to_text(new), self.control.source_units))
+
+    def select(self, ids: Iterable[str]) -> None:
+        selection = frozenset(ids)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def show(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+        self.display_changed.emit()
+
+    def _announce(self) -> None:
+        self.selection &= {f.id for f in self.control}
+        # Nothing may see the new control beside the old fit.
+        self.outcome = Outcome(pending=True)
+        self.work_changed.emit()
+        self.solver.request(self.work)
+
+    def _take_outcome(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.outcome_changed.emit()

@@ -1,0 +1,111 @@
+"""The fields for the model, the sigmas, the target CRS and the display of results."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
+
+from ..core.options import MODELS
+from . import crs
+from .common import Messenger, tr
+from .fields import Choice, NumberField
+from .session import Session
+
+
+class ModelBar(QWidget):
+    def __init__(self, session: Session, messenger: Messenger) -> None:
+        super().__init__()
+        self.session = session
+        self.model = Choice(
+            {name: name for name in MODELS},
+            tr("Each model bends more than the one above it, and needs more control"),
+            lambda name: session.change(model=name),
+        )
+        self.sigma_source = NumberField(
+            tr("exact"),
+            tr("How precisely the source is measured, in its own units (pixels for a scan)"),
+            messenger,
+            lambda sigma: session.change(sigma_source=sigma),
+        )
+        self.sigma_target = NumberField(
+            tr("equal"),
+            tr("How precisely the target is measured, in its own units"),
+            messenger,
+            lambda sigma: session.change(sigma_target=sigma),
+        )
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        labels = (tr("Model"), tr("σ source"), tr("σ target"))
+        for label, widget in zip(labels, (self.model, self.sigma_source, self.sigma_target)):
+            row.addWidget(QLabel(label))
+            row.addWidget(widget, 1)
+        session.work_changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        work = self.session.work
+        self.model.set_value(work.model)
+        self.sigma_source.set_value(work.sigma_source)
+        self.sigma_target.set_value(work.sigma_target)
+
+
+class OptionsPage(QWidget):
+    def __init__(self, session: Session, messenger: Messenger) -> None:
+        super().__init__()
+        self.session, self.messenger = session, messenger
+        self.crs = QgsProjectionSelectionWidget(toolTip=tr("The CRS of the fit and of its results"))
+        self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.crs.crsChanged.connect(self._change_crs)
+        self.variance = Choice(
+            {
+                None: tr("automatic"),
+                "prior": tr("from the stated sigmas"),
+                "posterior": tr("from the residuals"),
+            },
+            tr("What sets the size of standard deviations and ellipses"),
+            lambda variance: session.change(variance=variance),
+        )
+        self.exaggeration = NumberField(
+            tr("automatic"),
+            tr("How many times larger than life vectors and ellipses are drawn"),
+            messenger,
+            lambda factor: session.show(exaggeration=factor or None),
+        )
+        self.confidence = Choice(
+            {None: "1σ", 0.95: "95 %"},
+            tr("A 1σ ellipse holds the true position about 39 % of the time"),
+            lambda level: session.show(confidence=level),
+        )
+        self.form = form = QFormLayout(self)
+        form.addRow(tr("Target CRS"), self.crs)
+        form.addRow(tr("Precision"), self.variance)
+        form.addRow(tr("Exaggeration"), self.exaggeration)
+        form.addRow(tr("Ellipses"), self.confidence)
+        for signal in (session.work_changed, session.layers_changed, session.display_changed):
+            signal.connect(self.follow)
+        self.follow()
+
+    def follow(self) -> None:
+        self.crs.blockSignals(True)
+        if self.crs.crs() != self.session.target_crs:
+            self.crs.setCrs(self.session.target_crs)
+        self.crs.blockSignals(False)
+        self.variance.set_value(self.session.work.variance)
+        self.exaggeration.set_value(self.session.display.exaggeration)
+        self.confidence.set_value(self.session.display.confidence)
+
+    def _change_crs(self, new: crs.Crs) -> None:
+        old, buttons = self.session.target_crs, QMessageBox.StandardButton
+        answer = buttons.No
+        if len(self.session.control) and old.isValid() and new.isValid() and new != old:
+            question = tr(
+                "Convert the targets, so that they stay where they are on the ground?\n\n"
+                "Choose No if their numbers are already in the new CRS."
+            )
+            answer = QMessageBox.question(
+                self, "Tieline", question, buttons.Yes | buttons.No | buttons.Cancel
+            )
+        if answer != buttons.Cancel:
+            with self.messenger.refusals():
+                self.session.set_target_crs(new, answer == buttons.Yes)
+        self.follow()

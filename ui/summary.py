@@ -1,0 +1,74 @@
+"""The fit in words and figures, for the panel."""
+
+from __future__ import annotations
+
+from html import escape
+
+from ..core.fit import Fit
+from ..core.formats.figures import parameter_cells
+from .common import tr, translated
+from .numbers import localised, show
+from .solving import Outcome
+
+
+def headline(outcome: Outcome) -> str:
+    """Rich text for the line that is always in sight."""
+    if outcome.pending:
+        return tr("Fitting…")
+    if outcome.problem is not None:
+        return escape(translated(outcome.problem))
+    if outcome.fit is None:
+        return tr("No control yet. Add points or lines, or open a control file.")
+    fit = outcome.fit
+    parts = [f"<b>{fit.model}</b>"]
+    if fit.redundancy:
+        control, check = fit.accuracy("control"), fit.accuracy("check")
+        if control.rmse is not None:
+            parts.append(f"RMSE {show(control.rmse, 3)}")
+        if control.line_distance is not None:
+            parts.append(tr("lines {distance}", distance=show(control.line_distance, 3)))
+        if check.rmse is not None:
+            parts.append(tr("check RMSE {rmse}", rmse=show(check.rmse, 3)))
+        parts.append(f"σ̂0 {show(fit.sigma0, 3)}")
+    else:
+        parts.append(tr("an exact fit, so errors cannot show: add more control"))
+    if fit.warnings:
+        parts.append(f'<a href="details">⚠ {tr("warnings: {count}", count=len(fit.warnings))}</a>')
+    return " · ".join(parts)
+
+
+def details(fit: Fit | None) -> str:
+    if fit is None:
+        return ""
+    warnings = "".join(f"<p>⚠ {escape(translated(w.message))}</p>" for w in fit.warnings)
+    variance = {
+        "prior": tr("from the stated sigmas"),
+        "posterior": tr("from the residuals"),
+        "unknown": tr("unknown: state sigmas or add control"),
+    }
+    rows = [
+        [tr("Redundancy"), str(fit.redundancy)],
+        ["σ̂0", show(fit.sigma0)],
+        [tr("Precision"), variance[fit.variance]],
+    ]
+    for role, points, lines in (
+        ("control", tr("Control points"), tr("Control lines")),
+        ("check", tr("Check points"), tr("Check lines")),
+    ):
+        a = fit.accuracy(role)
+        if a.points:
+            figures = f"RMSE {show(a.rmse)} (x {show(a.rmse_x)}; y {show(a.rmse_y)})"
+            rows.append([f"{points} ({a.points})", figures])
+        if a.lines:
+            means = {"distance": show(a.line_distance), "angle": show(a.line_angle)}
+            rows.append(
+                [f"{lines} ({a.lines})", tr("mean distance {distance}; angle {angle}°", **means)]
+            )
+    header = [tr("Parameter"), tr("Value"), "σ", tr("Unit")]
+    parameters = [list(map(localised, parameter_cells(*item))) for item in fit.parameters.items()]
+    return f"{warnings}{table(rows)}<p>{escape(fit.formula)}</p>{table([header, *parameters])}"
+
+
+def table(rows: list[list[str]]) -> str:
+    cells = ("".join(f"<td>{escape(cell)}&nbsp;&nbsp;</td>" for cell in row) for row in rows)
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"

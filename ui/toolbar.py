@@ -1,0 +1,119 @@
+"""The panel's tools and menu."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtWidgets import QMenu, QToolBar, QToolButton
+
+from .common import icon, tr
+from .compat import QAction
+from .digitiser import Digitiser
+from .files import FileCommands
+from .tools import ControlTool
+
+
+class Toolbar(QToolBar):
+    def __init__(
+        self, digitiser: Digitiser, files: FileCommands, zoom_full: Callable[[], None]
+    ) -> None:
+        super().__init__(iconSize=QSize(20, 20))
+        self.digitiser, self.session = digitiser, digitiser.session
+        self.tools = {side: ControlTool(digitiser, side) for side in digitiser.views}
+        self.main_canvas = digitiser.views["target"].canvas
+        digitiser.views["source"].canvas.setMapTool(self.tools["source"])
+        self.named: dict[str, Any] = {}
+
+        self.menu = QMenu(self)
+        button = QToolButton(icon=icon("menu"), toolTip=tr("Open, save and more"))
+        button.setMenu(self.menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.addWidget(button)
+        self.entry("open_control", tr("Open control…"), files.open_control)
+        self.entry("save_control", tr("Save control…"), files.save_control)
+        self.entry("save_fit", tr("Save the fit…"), files.save_fit)
+
+        self.addSeparator()
+        self.modes = {
+            "point": tr("Add a point: click it in both views"),
+            "line": tr(
+                "Add a line: click two places along it in both views. The ends need not match"
+            ),
+            "segment": tr("Add a line by clicking a whole segment of a vector layer"),
+            "move": tr("Select features and drag their ends"),
+        }
+        for mode, tip in self.modes.items():
+            self.button(mode, tip, partial(self.choose, mode)).setCheckable(True)
+        self.addSeparator()
+        self.switch(
+            "snap",
+            tr("Snap to vertices and segments"),
+            partial(setattr, digitiser, "snapping"),
+            True,
+        )
+        self.button("zoom", tr("Show the whole source layer"), zoom_full)
+        self.addSeparator()
+        self.button("undo", tr("Undo (Ctrl+Z)"), self.session.undo)
+        self.button("redo", tr("Redo (Ctrl+Shift+Z)"), self.session.redo)
+        self.button(
+            "delete", tr("Remove the selected features (Delete)"), self.session.remove_selected
+        )
+
+        self.tools["target"].deactivated.connect(self._put_down)
+        for signal in (
+            self.session.outcome_changed,
+            self.session.selection_changed,
+            digitiser.changed,
+        ):
+            signal.connect(self._follow)
+        self._follow()
+
+    def _action(self, name: str, title: str, run: Callable[[], None]) -> Any:
+        action = self.named[name] = QAction(title, self)
+        action.triggered.connect(lambda *_: run())
+        return action
+
+    def entry(self, name: str, title: str, run: Callable[[], None]) -> None:
+        self.menu.addAction(self._action(name, title, run))
+
+    def button(self, name: str, tip: str, run: Callable[[], None]) -> Any:
+        action = self._action(name, tip, run)
+        action.setIcon(icon(name))
+        self.addAction(action)
+        return action
+
+    def switch(self, name: str, tip: str, run: Callable[[bool], None], on: bool) -> None:
+        action = self.button(name, tip, lambda: run(self.named[name].isChecked()))
+        action.setCheckable(True)
+        action.setChecked(on)
+
+    @property
+    def in_hand(self) -> bool:
+        return bool(self.main_canvas.mapTool() is self.tools["target"])
+
+    def choose(self, mode: str) -> None:
+        if not self.in_hand:
+            self.main_canvas.setMapTool(self.tools["target"])
+        self.digitiser.set_mode(mode)
+
+    def _put_down(self) -> None:
+        # A half-made feature survives, since people change tools to pan or to zoom.
+        for mode in self.modes:
+            self.named[mode].setChecked(False)
+
+    def _follow(self) -> None:
+        session = self.session
+        for mode in self.modes:
+            self.named[mode].setChecked(self.in_hand and mode == self.digitiser.mode)
+        enabled = {
+            **dict.fromkeys(("point", "line", "segment", "zoom"), session.source_layer is not None),
+            "undo": session.sheet.undo,
+            "redo": session.sheet.redo,
+            "delete": session.selection,
+            "save_control": len(session.control),
+            "save_fit": session.fit,
+        }
+        for name, condition in enabled.items():
+            self.named[name].setEnabled(bool(condition))
