@@ -5,19 +5,28 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import Any
 
-from qgis.core import Qgis
+from qgis.core import Qgis, QgsApplication
 from qgis.PyQt.QtCore import Qt
 
 from .ui.common import icon, tr
 from .ui.compat import QAction
+from .ui.processing import Provider
 
 
 class TielinePlugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.panel: Any = None
+        self.provider: Provider | None = None
+        self.action: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        self.initProcessing()
         self.action = QAction(icon("tieline"), "Tieline", self.iface.mainWindow())
         self.action.setObjectName("TielineAction")
         self.action.setToolTip(tr("Tieline: georeference with points and lines"))
@@ -27,6 +36,10 @@ class TielinePlugin:
         self.iface.addPluginToVectorMenu("&Tieline", self.action)
 
     def unload(self) -> None:
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider("tieline")
+        if self.action is None:  # qgis_process has no window
+            return
         self.iface.removeToolBarIcon(self.action)
         self.iface.removePluginRasterMenu("&Tieline", self.action)
         self.iface.removePluginVectorMenu("&Tieline", self.action)

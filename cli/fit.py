@@ -1,31 +1,50 @@
-"""``tieline fit``"""
+"""``tieline fit`` and ``tieline compare``"""
 
 from __future__ import annotations
 
+import json
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
+from ..core.errors import Notice, listed
 from ..core.options import MODELS, VARIANCES
-from .common import Options, add_command, add_overwrite, add_table_options, table_options, warn
+from .common import (
+    Options,
+    add_command,
+    add_overwrite,
+    add_table_options,
+    print_table,
+    table_options,
+    warn,
+)
 
 
 def register(commands: Any) -> None:
-    command = add_command(commands, "fit", run, "adjust a model to control points and lines")
-    add_control_options(command)
+    command = add_command(commands, "fit", run_fit, "adjust a model to control points and lines")
     command.add_argument("--model", choices=MODELS, default="affine", help="default: affine")
+    _add_control_options(command)
     command.add_argument(
         "--variance",
         choices=VARIANCES,
         help="trust the sigmas (prior), or scale them by sigma0 (posterior)",
     )
-    command.add_argument("-o", "--output", metavar="FIT.json", help="save the fit")
-    command.add_argument("--json", action="store_true", help="print the fit as it is saved")
-    command.add_argument("--layers", metavar="OUT.gpkg", help="write residuals and ellipses")
-    command.add_argument("--exaggeration", type=float, help="of those layers; default: automatic")
-    command.add_argument("--confidence", type=float, help="of ellipses, such as 0.95; default: 1σ")
+    output = command.add_argument_group("outputs").add_argument
+    output("-o", "--output", metavar="FIT.json", help="save the fit")
+    output("--json", action="store_true", help="print the fit as it is saved")
+    output("--report", metavar="OUT.html", help="write a report")
+    output("--layers", metavar="OUT.gpkg", help="write residuals, ellipses and suggestions")
+    output("--exaggeration", type=float, help="of those layers; default: automatic")
+    output("--confidence", type=float, help="of their ellipses, such as 0.95; default: 1σ")
+    output("--error-raster", metavar="OUT.tif", help="write the predicted error over the sheet")
     add_overwrite(command)
 
+    command = add_command(commands, "compare", run_compare, "rank the models for this control")
+    _add_control_options(command)
+    command.add_argument("--json", action="store_true", help="print JSON")
 
-def add_control_options(command: Any) -> None:
+
+def _add_control_options(command: Any) -> None:
     command.add_argument("control", metavar="CONTROL", help="a control file")
     for side in ("source", "target"):
         command.add_argument(
@@ -34,36 +53,64 @@ def add_control_options(command: Any) -> None:
             metavar="S",
             help=f"in {side} units, for features without their own",
         )
+    command.add_argument(
+        "--robust", action="store_true", help="leave out gross errors, and flag them"
+    )
     command.add_argument("--crs", help="of the targets, such as EPSG:3857")
+    sheet = command.add_mutually_exclusive_group().add_argument
+    sheet(
+        "--source", metavar="FILE", help="the layer to be moved: the fit is judged over all of it"
+    )
+    sheet(
+        "--source-extent",
+        type=float,
+        nargs=4,
+        metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
+        help="the same, as numbers",
+    )
     add_table_options(command)
 
 
-def read(options: Options) -> Any:
+def _read(options: Options) -> tuple[Any, dict[str, Any]]:
+    """The control, and the options that ``fit`` and ``compare`` share."""
     from ..core.formats.control_files import read_control
 
-    return read_control(options.control, crs=options.crs, **table_options(options))
+    control = read_control(options.control, crs=options.crs, **table_options(options))
+    names = ("sigma_source", "sigma_target", "robust", "source_extent")
+    shared = {name: getattr(options, name) for name in names}
+    if options.source:
+        from ..core.formats.sheet import extent_of
+
+        shared["source_extent"] = extent_of(options.source, control.source_units == "pixel")
+    return control, shared
 
 
-def run(options: Options) -> None:
+def run_fit(options: Options) -> None:
     from ..core.fitting import fit
     from ..core.formats.output import check_outputs
     from ..core.formats.saved_fit import fit_to_json, save_fit
     from .summary import print_fit
 
-    check_outputs([options.output, options.layers], options.overwrite, [options.control])
-    result = fit(
-        read(options),
-        options.model,
-        sigma_source=options.sigma_source,
-        sigma_target=options.sigma_target,
-        variance=options.variance,
-    )
+    outputs = [options.output, options.layers, options.report, options.error_raster]
+    inputs = {"Control": options.control} | ({"Source": options.source} if options.source else {})
+    check_outputs(outputs, options.overwrite, list(inputs.values()))
+    control, shared = _read(options)
+    result = fit(control, options.model, variance=options.variance, **shared)
     if options.layers:
         from ..core.formats.geopackage import write_layers
-        from ..core.quality.layers import result_layers
+        from ..core.quality.layers import all_layers
 
-        layers = result_layers(result, options.exaggeration, options.confidence)
+        layers = all_layers(result, options.exaggeration, options.confidence)
         write_layers(layers, options.layers, result.crs, options.overwrite)
+    if options.error_raster:
+        from ..core.formats.image import write_error_raster
+
+        write_error_raster(result, options.error_raster, options.overwrite)
+    if options.report:
+        from ..core.formats.report import write_report
+
+        names = {what: Path(path).name for what, path in inputs.items()}
+        write_report(result, options.report, inputs=names, overwrite=options.overwrite)
     if options.output:
         save_fit(result, options.output, overwrite=options.overwrite)
     warn(result.warnings)
@@ -71,3 +118,25 @@ def run(options: Options) -> None:
         print(fit_to_json(result), end="")
     else:
         print_fit(result)
+
+
+def run_compare(options: Options) -> None:
+    from ..core.fitting import compare
+    from ..core.formats.figures import comparison_rows
+
+    control, shared = _read(options)
+    comparison = compare(control, **shared)
+    warn(control.notices)
+    if comparison.left_out:
+        warn(
+            [
+                Notice(
+                    "left-out", f"Compared without the gross errors {listed(comparison.left_out)}."
+                )
+            ]
+        )
+    if options.json:
+        rows = [asdict(c) | {"significant": c.significant} for c in comparison.candidates]
+        print(json.dumps(asdict(comparison) | {"candidates": rows}, indent=1))
+    else:
+        print_table(comparison_rows(comparison))

@@ -14,7 +14,7 @@ from .geometry import transposed
 from .mapping import Mapping
 from .quality.ellipses import Ellipses, confidence_factor
 from .quality.residuals import Accuracy, Residuals, accuracy_of, residuals_of
-from .types import Array
+from .types import Array, Bounds
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,16 @@ class Parameter:
     value: float
     sigma: float | None
     unit: str
+
+
+@dataclass(frozen=True)
+class GlobalTest:
+    """σ̂0 passes between ``lower`` and ``upper``."""
+
+    lower: float
+    upper: float
+    p_value: float
+    passed: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +53,13 @@ class Fit:
     used: Array
     #: The suspected blunders.
     flagged: Array
+    #: The sheet over which the fit is judged, in the source frame.
+    area: Bounds
+    #: The standard deviation of a typical feature, per axis and in target units.
+    noise: float | None = None
+    global_test: GlobalTest | None = None
+    #: Per feature: ``redundancy``, ``p_value``, ``detectable``, ``effect``, ``leave_one_out``.
+    reliability: dict[str, Array] = field(default_factory=dict)
     #: The options that were asked for.
     options: dict[str, object] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
@@ -68,6 +85,7 @@ class Fit:
             "residual_y": residuals.vectors[:, 1],
             "distance": residuals.distance,
             "angle": residuals.angle,
+            **self.reliability,
             "used": self.used,
             "flagged": self.flagged,
         }

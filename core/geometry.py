@@ -100,3 +100,10 @@ def distance_to_segments(xy: Array, segments: Array) -> Array:
     along, offset = segments[..., 1, :] - segments[..., 0, :], xy - segments[..., 0, :]
     t = (offset * along).sum(axis=-1) / np.maximum((along**2).sum(axis=-1), 1e-300)
     return np.linalg.norm(offset - t.clip(0, 1)[..., None] * along, axis=-1)
+
+
+def looks_like_degrees(xy: Array) -> bool:
+    """Small numbers that vary little for their size, as longitudes and latitudes on a map do."""
+    xy = xy.reshape(-1, 2)
+    span = np.ptp(xy, axis=0).max()
+    return bool((np.abs(xy) <= (180, 90)).all() and 0 < span < 0.25 * np.abs(xy).max())

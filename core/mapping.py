@@ -32,6 +32,10 @@ class Mapping(ABC):
     def _covariance(self, xy: Array) -> Array: ...
 
     @abstractmethod
+    def joint_covariance(self, xy: Array) -> Array:
+        """Between every two of a few mapped positions (n, 2), of shape (n, 2, n, 2)."""
+
+    @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """Plain values that rebuild this mapping exactly, with its ``kind``."""
 

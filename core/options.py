@@ -2,8 +2,9 @@
 
 MODELS = (
     "translation", "rigid", "similarity", "affine", "projective",
-    "poly2", "poly3", "poly4", "poly5",
+    "poly2", "poly3", "poly4", "poly5", "auto",
 )  # fmt: skip
 VARIANCES = ("prior", "posterior")
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
 COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
+PLANE_METHODS = ("gauss-helmert", "gauss-markov")

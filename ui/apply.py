@@ -33,6 +33,13 @@ def file_of(layer: QgsMapLayer) -> Path | None:
     return Path(path) if path else None
 
 
+def project_files() -> list[Path]:
+    """No output may replace one of these while QGIS has it open."""
+    return [
+        path for layer in QgsProject.instance().mapLayers().values() if (path := file_of(layer))
+    ]
+
+
 def suggest_output(
     layer: QgsMapLayer, folder: Path | None = None, taken: tuple[Path, ...] = ()
 ) -> Path:

@@ -48,6 +48,12 @@ class Messenger:
     def success(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Success, 5)
 
+    def saved(self, path: Path) -> None:
+        link = f'<a href="{html.escape(path.resolve().as_uri())}">{html.escape(str(path))}</a>'
+        self.bar.pushMessage(
+            "Tieline", tr("Saved {file}", file=link), Qgis.MessageLevel.Success, 10
+        )
+
     def warning(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Warning, 15)
 

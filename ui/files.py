@@ -11,9 +11,14 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..core.errors import InputError
 from ..core.formats.control_files import read_control, write_control
+from ..core.formats.image import write_error_raster
+from ..core.formats.output import check_output
+from ..core.formats.report import write_report
 from ..core.formats.saved_fit import save_fit
 from . import crs
+from .apply import project_files
 from .common import Messenger, tr
+from .layers import shade_errors
 from .session import Session
 from .views import MainView
 
@@ -80,14 +85,34 @@ class FileCommands:
             with self.messenger.refusals():
                 for notice in write_control(self.session.control, path, overwrite=True):
                     self.messenger.warning(notice.message)
-                self.messenger.success(tr("Saved {file}", file=path))
+                self.messenger.saved(path)
 
     def save_fit(self) -> None:
         fit = self.session.fit
         if fit and (path := self.ask(tr("Save the fit"), "JSON (*.json)", "fit.json")):
             with self.messenger.refusals():
                 save_fit(fit, path, overwrite=True)
-                self.messenger.success(tr("Saved {file}", file=path))
+                self.messenger.saved(path)
+
+    def write_report(self) -> None:
+        fit = self.session.fit
+        if fit and (path := self.ask(tr("Write a report"), "HTML (*.html)", "report.html")):
+            layers = {
+                "Source": self.session.source_layer,
+                "Reference": self.session.reference_layer,
+            }
+            inputs = {what: layer.name() for what, layer in layers.items() if layer is not None}
+            with self.messenger.refusals():
+                write_report(fit, path, inputs=inputs, overwrite=True)
+                self.messenger.saved(path)
+
+    def write_error_raster(self) -> None:
+        fit, title = self.session.fit, tr("Write a raster of predicted error")
+        if fit and (path := self.ask(title, "GeoTIFF (*.tif)", "predicted_error.tif")):
+            with self.messenger.refusals():
+                check_output(path, True, project_files())
+                write_error_raster(fit, path, overwrite=True)
+                shade_errors(add_file(path))
 
 
 def add_file(path: Path, visible: bool = True) -> Any:

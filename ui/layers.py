@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsGradientColorRamp,
+    QgsRasterLayer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.quality.layers import Layer
-from .common import RESOURCES
+from .common import RESOURCES, tr
 from .compat import field
+from .numbers import show
 
 
 def fields_of(layer: Layer) -> QgsFields:
@@ -38,3 +48,28 @@ def apply_style(layer: QgsVectorLayer, name: str) -> None:
     document = QDomDocument()
     document.setContent((RESOURCES / "styles" / f"{name}.qml").read_text("utf-8"))
     layer.importNamedStyle(document, QgsVectorLayer.StyleCategory.Symbology)
+
+
+def title_of(layer: Layer, confidence: float | None) -> str:
+    """A name that states the exaggeration, so that every legend does."""
+    scale = show(next(iter(layer.columns.get("exaggeration", ())), 1))
+    level = f"{100 * confidence:g} %" if confidence else "1σ"
+    return {
+        "residuals": tr("Residuals ×{scale}", scale=scale),
+        "ellipses": tr("Error ellipses {level} ×{scale}", level=level, scale=scale),
+        "precision": tr("Predicted error {level} ×{scale}", level=level, scale=scale),
+        "next_point": tr("Best next point"),
+        "next_line": tr("Best next line"),
+    }[layer.name]
+
+
+def shade_errors(layer: QgsRasterLayer) -> None:
+    """Pale where the predicted error is small, and dark red where it is large."""
+    statistics = layer.dataProvider().bandStatistics(1)
+    low, high = statistics.minimumValue, statistics.maximumValue
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(max(high, low * 1.001))
+    renderer.createShader(QgsGradientColorRamp(QColor("#fff7d6"), QColor("#a50f15")), classes=5)
+    renderer.setOpacity(0.7)
+    layer.setRenderer(renderer)

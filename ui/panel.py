@@ -22,6 +22,7 @@ from .common import Connections, Messenger, tr
 from .digitiser import Digitiser
 from .files import FileCommands
 from .layer_bar import LayerBar
+from .models_page import ModelsPage
 from .results import ResultLayers
 from .session import Session
 from .settings import ModelBar, OptionsPage
@@ -46,6 +47,7 @@ class Panel(QgsDockWidget):
         self.toolbar = Toolbar(self.digitiser, self.files, self.source.zoom_full)
         self.model_bar = ModelBar(session, messenger)
         self.table = FeatureTable(session, messenger)
+        self.models = ModelsPage(session)
         self.options = OptionsPage(session, messenger)
         self.warp_bar = WarpBar(session, messenger)
         self._lay_out()
@@ -74,6 +76,7 @@ class Panel(QgsDockWidget):
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.table, tr("Control"))
         self.tabs.addTab(self.details, tr("Fit"))
+        self.tabs.addTab(self.models, tr("Models"))
         self.tabs.addTab(options, tr("Options"))
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.splitter.addWidget(
@@ -123,6 +126,7 @@ class Panel(QgsDockWidget):
         self.visibilityChanged.disconnect(self._follow_visibility)
         self.warp_bar.jobs.abandon(wait=True)
         self.session.solver.shut_down()
+        self.models.background.shut_down()
         self._release_layers()
         for side, view in self.digitiser.views.items():
             view.canvas.unsetMapTool(self.toolbar.tools[side])

@@ -5,10 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-from ..core.quality.layers import Layer, result_layers, suggest_exaggeration
-from . import numbers
-from .common import tr
-from .layers import apply_style, features_of, fields_of
+from ..core.quality.layers import Layer, planning_layers, result_layers
+from .layers import apply_style, features_of, fields_of, title_of
 from .session import Session
 
 #: The custom property that marks a layer as ours, and says which one it is.
@@ -34,18 +32,18 @@ class ResultLayers(QObject):
     def update(self) -> None:
         fit, display, stale = self.session.fit, self.session.display, find_results()
         if fit is not None:
-            scale = display.exaggeration or suggest_exaggeration(fit, display.confidence)
-            level = f"{100 * display.confidence:g} %" if display.confidence else "1σ"
-            titles = {
-                "residuals": tr("Residuals ×{scale}", scale=numbers.show(scale)),
-                "ellipses": tr(
-                    "Error ellipses {level} ×{scale}", level=level, scale=numbers.show(scale)
-                ),
-            }
-            for content in reversed(result_layers(fit, scale, display.confidence)):
-                self._show(stale.pop(content.name, None), content, titles[content.name])
+            contents = result_layers(fit, display.exaggeration, display.confidence)
+            if display.planning:
+                contents += planning_layers(fit, display.exaggeration, display.confidence)
+            for content in reversed(contents):
+                self._show(
+                    stale.pop(content.name, None), content, title_of(content, display.confidence)
+                )
         # Results of an earlier fit would be a wrong map.
         for layer in stale.values():
+            if fit is not None:  # it was switched off
+                QgsProject.instance().removeMapLayer(layer.id())
+                continue
             layer.dataProvider().truncate()
             layer.triggerRepaint()
 

@@ -13,10 +13,10 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ..core.control import ControlSet, Feature
 from ..core.errors import InputError
 from ..core.fit import Fit
-from ..core.types import XY
+from ..core.types import XY, Bounds
 from . import crs
 from .common import tr
-from .solving import Outcome, Solver
+from .solving import Background, Outcome, solve
 from .work import Display, Sheet, Work
 
 MOST_UNDO_STEPS = 500
@@ -35,8 +35,8 @@ class Session(QObject):
         self.sheets = [self.sheet]
         self.display, self.outcome = Display(), Outcome()
         self.selection: frozenset[str] = frozenset()
-        self.solver = Solver(self)
-        self.solver.solved.connect(self._take_outcome)
+        self.solver = Background(self, Outcome(pending=True))
+        self.solver.finished.connect(self._take_outcome)
 
     @property
     def work(self) -> Work:
@@ -66,6 +66,13 @@ class Session(QObject):
         if len(self.control) or self.control.crs:
             return crs.to_qgis(self.control.crs)
         return self.default_crs()
+
+    def source_extent(self) -> Bounds | None:
+        layer = self.source_layer
+        return None if layer is None or layer.extent().isEmpty() else crs.bounds(layer.extent())
+
+    def fit_options(self) -> dict[str, Any]:
+        return self.work.fit_options() | {"source_extent": self.source_extent()}
 
     def default_crs(self) -> crs.Crs:
         project, reference = QgsProject.instance().crs(), self.reference_layer
@@ -178,7 +185,7 @@ class Session(QObject):
         # Nothing may see the new control beside the old fit.
         self.outcome = Outcome(pending=True)
         self.work_changed.emit()
-        self.solver.request(self.work)
+        self.solver.request(solve, self.control, self.work.model, self.fit_options())
 
     def _take_outcome(self, outcome: Outcome) -> None:
         self.outcome = outcome

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
 
 from ..core.options import MODELS
 from . import crs
@@ -39,12 +39,16 @@ class ModelBar(QWidget):
         for label, widget in zip(labels, (self.model, self.sigma_source, self.sigma_target)):
             row.addWidget(QLabel(label))
             row.addWidget(widget, 1)
+        self.robust = QCheckBox(tr("Robust"), toolTip=tr("Leave out gross errors, and flag them"))
+        self.robust.clicked.connect(lambda on: session.change(robust=on))
+        row.addWidget(self.robust)
         session.work_changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
         work = self.session.work
         self.model.set_value(work.model)
+        self.robust.setChecked(work.robust)
         self.sigma_source.set_value(work.sigma_source)
         self.sigma_target.set_value(work.sigma_target)
 
@@ -76,11 +80,14 @@ class OptionsPage(QWidget):
             tr("A 1σ ellipse holds the true position about 39 % of the time"),
             lambda level: session.show(confidence=level),
         )
-        self.form = form = QFormLayout(self)
+        self.planning = QCheckBox(tr("Show where the fit is weak, and what to add next"))
+        self.planning.clicked.connect(lambda on: session.show(planning=on))
+        form = QFormLayout(self)
         form.addRow(tr("Target CRS"), self.crs)
         form.addRow(tr("Precision"), self.variance)
         form.addRow(tr("Exaggeration"), self.exaggeration)
         form.addRow(tr("Ellipses"), self.confidence)
+        form.addRow(self.planning)
         for signal in (session.work_changed, session.layers_changed, session.display_changed):
             signal.connect(self.follow)
         self.follow()
@@ -92,6 +99,7 @@ class OptionsPage(QWidget):
         self.crs.blockSignals(False)
         self.variance.set_value(self.session.work.variance)
         self.exaggeration.set_value(self.session.display.exaggeration)
+        self.planning.setChecked(self.session.display.planning)
         self.confidence.set_value(self.session.display.confidence)
 
     def _change_crs(self, new: crs.Crs) -> None:

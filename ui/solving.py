@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..core.control import ControlSet
 from ..core.errors import TielineError
 from ..core.fit import Fit
 from ..core.fitting import fit
-from .work import Work
 
-#: A fit that takes longer than this many seconds finishes in the background.
+#: Work that takes longer than this many seconds finishes in the background.
 PATIENCE = 0.25
 
 
@@ -25,37 +26,39 @@ class Outcome:
     pending: bool = False
 
 
-def solve(work: Work) -> Outcome:
-    if not len(work.control):
+def solve(control: ControlSet, model: str, options: dict[str, Any]) -> Outcome:
+    if not len(control):
         return Outcome()
     try:
-        return Outcome(fit(work.control, work.model, **work.fit_options()))
+        return Outcome(fit(control, model, **options))
     except TielineError as problem:
         return Outcome(problem=problem)
 
 
-class Solver(QObject):
-    solved = pyqtSignal(object)
+class Background(QObject):
+    """Delivers the result of the latest request only, and ``interim`` while that takes long."""
 
-    def __init__(self, parent: QObject) -> None:
+    finished = pyqtSignal(object)
+
+    def __init__(self, parent: QObject, interim: object) -> None:
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(1)
-        self._latest: Future[Outcome] | None = None
+        self._pool, self._interim = ThreadPoolExecutor(1), interim
+        self._latest: Future[Any] | None = None
         self._timer = QTimer(self, interval=40, timeout=self._collect)
 
-    def request(self, work: Work) -> None:
+    def request(self, function: Callable[..., Any], *arguments: Any) -> None:
         busy = self._latest is not None and not self._latest.cancel() and not self._latest.done()
-        self._latest = self._pool.submit(solve, work)
+        self._latest = self._pool.submit(function, *arguments)
         if not wait([self._latest], 0 if busy else PATIENCE).done:
-            self.solved.emit(Outcome(pending=True))
+            self.finished.emit(self._interim)
         self._timer.start()
         self._collect()
 
     def _collect(self) -> None:
         if self._latest is not None and self._latest.done():
             self._timer.stop()
-            finished, self._latest = self._latest, None
-            self.solved.emit(finished.result())
+            done, self._latest = self._latest, None
+            self.finished.emit(done.result())
 
     def shut_down(self) -> None:
         self._timer.stop()

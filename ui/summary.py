@@ -32,6 +32,8 @@ def headline(outcome: Outcome) -> str:
         parts.append(f"σ̂0 {show(fit.sigma0, 3)}")
     else:
         parts.append(tr("an exact fit, so errors cannot show: add more control"))
+    if fit.flagged.any():
+        parts.append("<b>" + tr("suspects: {count}", count=int(fit.flagged.sum())) + "</b>")
     if fit.warnings:
         parts.append(f'<a href="details">⚠ {tr("warnings: {count}", count=len(fit.warnings))}</a>')
     return " · ".join(parts)
@@ -51,6 +53,11 @@ def details(fit: Fit | None) -> str:
         ["σ̂0", show(fit.sigma0)],
         [tr("Precision"), variance[fit.variance]],
     ]
+    if test := fit.global_test:
+        limits = {"lower": show(test.lower, 3), "upper": show(test.upper, 3)}
+        passed = tr("passes: σ̂0 lies between {lower} and {upper}", **limits)
+        failed = tr("fails: σ̂0 should lie between {lower} and {upper}", **limits)
+        rows.append([tr("Global test"), passed if test.passed else failed])
     for role, points, lines in (
         ("control", tr("Control points"), tr("Control lines")),
         ("check", tr("Check points"), tr("Check lines")),

@@ -18,7 +18,7 @@ from .session import Session
 Role = Qt.ItemDataRole
 EDITABLE = ("id", "role", "sigma_source", "sigma_target")
 _RIGHT = 0x82  # AlignRight | AlignVCenter, as the plain integer that both Qt 5 and Qt 6 accept
-_RESIDUALS = ("distance", "residual_x", "residual_y")
+_RESIDUALS = ("distance", "residual_x", "residual_y", "leave_one_out", "detectable", "effect")
 
 
 def word(key: str) -> str:
@@ -53,6 +53,17 @@ def _columns() -> dict[str, tuple[str, str]]:
         "sigma_target": (
             tr("σ target"),
             tr("In target units. Empty takes the default; 0 is exact"),
+        ),
+        "leave_one_out": (tr("Leave one out"), tr("The residual under a fit without this feature")),
+        "redundancy": (tr("Redundancy"), tr("From 0, checked by nothing, to 2, fully checked")),
+        "p_value": ("p", tr("The chance of so large a residual if nothing were wrong")),
+        "detectable": (
+            tr("Detectable"),
+            tr("The smallest blunder that is flagged 80 % of the time"),
+        ),
+        "effect": (
+            tr("Effect"),
+            tr("How far that blunder would move the map if it went unnoticed"),
         ),
     }
 

@@ -34,6 +34,10 @@ class Toolbar(QToolBar):
         self.entry("open_control", tr("Open control…"), files.open_control)
         self.entry("save_control", tr("Save control…"), files.save_control)
         self.entry("save_fit", tr("Save the fit…"), files.save_fit)
+        self.entry("report", tr("Write a report…"), files.write_report)
+        self.entry(
+            "error_raster", tr("Write a raster of predicted error…"), files.write_error_raster
+        )
 
         self.addSeparator()
         self.modes = {
@@ -113,7 +117,7 @@ class Toolbar(QToolBar):
             "redo": session.sheet.redo,
             "delete": session.selection,
             "save_control": len(session.control),
-            "save_fit": session.fit,
+            **dict.fromkeys(("save_fit", "report", "error_raster"), session.fit),
         }
         for name, condition in enabled.items():
             self.named[name].setEnabled(bool(condition))

@@ -15,6 +15,7 @@ class Work:
     sigma_source: float | None = None
     sigma_target: float | None = None
     variance: str | None = None
+    robust: bool = False
 
     def fit_options(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("control", "model")}
@@ -26,6 +27,8 @@ class Display:
 
     exaggeration: float | None = None
     confidence: float | None = None
+    #: Show the grid of ellipses and the suggested next features.
+    planning: bool = False
 
 
 @dataclass

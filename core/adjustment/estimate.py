@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..control import Pairs
 from ..errors import UnsolvableError, text
 from ..geometry import Frame, bounds_of, determinant
-from ..models import Model
+from ..models import PARAMETRIC, Model
 from ..models.mapping import ParametricMapping
 from .conditions import FeatureConditions, reduce
-from .solvability import require_solvable
+from .solvability import margin, require_solvable
 from .solver import Adjustment, adjust
 from .start import direct_solution, with_handedness
 
@@ -28,6 +28,15 @@ class Estimate:
     adjustment: Adjustment
     #: False when gross errors allowed only the approximate solution.
     rigorous: bool
+    #: A rigid motion on concurrent lines fits as well when it is turned by 180°.
+    ambiguous: bool
+
+    @property
+    def rounding(self) -> float:
+        """The eᵀΣ⁻¹e that the coordinates' last digits can leave in a perfect fit."""
+        sides = ((self.pairs.source, self.source), (self.pairs.target, self.target))
+        digits = max(1e-10, *(1e-13 * np.abs(ends).max() / frame.scale for ends, frame in sides))
+        return float(digits**2 * (self.adjustment.whitener**2).sum())
 
     def mapping(self, variance_factor: float = 1.0) -> ParametricMapping:
         return ParametricMapping(
@@ -46,6 +55,14 @@ def estimate(model: Model, pairs: Pairs, stated: bool) -> Estimate:
     reduced, source, target = reduce(model, pairs)
     model = with_handedness(model, reduced)
     conditions, start = FeatureConditions(model, reduced), direct_solution(model, reduced)
+    is_rigid = model.name == "rigid"
+    ambiguous = is_rigid and margin(PARAMETRIC["similarity"], reduced.source, pairs.is_line) < 0.01
+    if ambiguous:
+        middles = {
+            side: getattr(reduced, side).mean(axis=1, keepdims=True).repeat(2, axis=1)
+            for side in ("source", "target")
+        }
+        start = direct_solution(model, replace(reduced, is_line=pairs.is_line & False, **middles))
     try:
         adjustment, rigorous = adjust(conditions, start), True
     except UnsolvableError:
@@ -59,4 +76,4 @@ def estimate(model: Model, pairs: Pairs, stated: bool) -> Estimate:
             "together. Check that each source goes with its own target."
         )
         raise UnsolvableError(message, "collapse", pairs.ids)
-    return Estimate(model, pairs, source, target, adjustment, rigorous)
+    return Estimate(model, pairs, source, target, adjustment, rigorous, ambiguous)

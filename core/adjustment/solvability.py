@@ -8,7 +8,7 @@ is refused when its own errors are as large as that.
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, fdtri
 
 from ..control import Pairs, directions, lengths
 from ..errors import UnsolvableError, listed, text
@@ -49,7 +49,7 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
             noise = max(noise, min(STATED_LIMIT, CLEARANCE * _stated_noise(reduced)))
         limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
         if noise < room < limit:
-            noise = min(limit, CLEARANCE * _inferred_noise(model, reduced))
+            noise = min(limit, _inferred_noise(model, reduced, stated))
         if room <= noise:
             tolerance = max(CLEARANCE * room, noise, limit)
             raise explain(model.name, tested, ends, pairs, tolerance)
@@ -113,11 +113,17 @@ def _stated_noise(reduced: Pairs) -> float:
     return float(np.median(np.hypot(reduced.sigma_source, reduced.sigma_target)))
 
 
-def _inferred_noise(model: Model, reduced: Pairs) -> float:
-    """The most that the noise can be, going by whichever model fits the control best."""
+def _inferred_noise(model: Model, reduced: Pairs, stated: bool) -> float:
+    """The largest margin that noise could fake, going by whichever model fits the control best.
+
+    It is 0 if that model bears out the stated sigmas, which have then already been heard.
+    """
     noise = np.inf
     for other in (PARAMETRIC["similarity"], MIRRORED["similarity"], PARAMETRIC["affine"], model):
         redundancy = 2 * len(reduced) - other.size
         if redundancy > 0 and not other.keeps_scale:
-            noise = min(noise, np.sqrt(direct_misfit(other, reduced) / chdtri(redundancy, 0.995)))
+            squares = direct_misfit(other, reduced)
+            if stated and squares <= 2 * _stated_noise(reduced) ** 2 * chdtri(redundancy, 1e-3):
+                return 0.0
+            noise = min(noise, np.sqrt(fdtri(1, redundancy, 0.999) * squares / redundancy))
     return float(noise)

@@ -32,7 +32,7 @@ def _with_crs(control: ControlSet, chosen: str | None, name: str) -> ControlSet:
     if not (chosen or control.crs):
         return control
     try:
-        from .crs import crs_text, spatial_reference
+        from .crs import crs_text, misplaced, spatial_reference
     except TielineError:  # without GDAL, fitting still works and the CRS is passed on unread
         return replace(control, crs=chosen or control.crs)
     notices = [n for n in control.notices if not (chosen and n.code == "assumed-crs")]
@@ -48,6 +48,7 @@ def _with_crs(control: ControlSet, chosen: str | None, name: str) -> ControlSet:
             raise
         ignored = Notice("wrong-crs", f"The CRS in {name} is ignored. {error}")
         return replace(control, crs=None, notices=(*notices, ignored))
+    notices += misplaced(control.pairs.target, reference)
     return replace(control, crs=crs_text(reference), notices=tuple(notices))
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, Notice
+from ..geometry import grown, inside, looks_like_degrees
 from ..types import Array
 from .gdal_access import checked, osr
 
@@ -55,3 +56,42 @@ def reproject(xy: Array, source: str, target: str) -> Array:
         moved = np.array(operation.TransformPoints(xy.reshape(-1, 2).tolist())).reshape(-1, 3)
         messages.failures.clear()
     return moved[:, :2].reshape(xy.shape)
+
+
+def misplaced(xy: Array, reference: Any) -> list[Notice]:
+    """Warn of targets that make sense in this CRS only as degrees, or with x and y swapped."""
+    if not xy.size:
+        return []
+    name, middle = reference.GetName(), np.median(xy.reshape(-1, 2), axis=0)
+    if reference.IsProjected() and looks_like_degrees(xy):
+        message = (
+            f"The targets look like degrees, but {name} is a projected CRS. If they are "
+            "longitudes and latitudes, give a CRS such as EPSG:4326."
+        )
+        return [Notice("degrees", message)]
+    if reference.IsGeographic():
+        swapped = abs(middle[1]) > 90 >= abs(middle[0])
+    elif reference.IsProjected() and (area := reference.GetAreaOfUse()):
+        home = grown(
+            (
+                area.west_lon_degree,
+                area.south_lat_degree,
+                area.east_lon_degree,
+                area.north_lat_degree,
+            ),
+            0.3,
+        )
+        try:
+            as_given, turned = inside(
+                home, reproject(np.array([middle, middle[::-1]]), wkt(reference), "EPSG:4326")
+            )
+        except InputError:
+            return []
+        swapped = turned and not as_given
+    else:
+        return []
+    message = (
+        f"The targets lie outside {name}, but inside it with x and y swapped. x must be east and "
+        "y north: swap the columns."
+    )
+    return [Notice("swapped-axes", message)] if swapped else []

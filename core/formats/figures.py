@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..fit import Fit, Parameter
 from ..geometry import bounds_of
+
+if TYPE_CHECKING:
+    from ..quality.comparison import Comparison
+    from ..quality.planning import Suggestion
 
 
 def figure(value: float | None, digits: int = 4) -> str:
@@ -32,3 +39,58 @@ def residual_decimals(fit: Fit) -> int:
 
 def parameter_cells(name: str, parameter: Parameter) -> list[str]:
     return [name, f"{parameter.value:.12g}", figure(parameter.sigma, 3), parameter.unit]
+
+
+def verdict_line(fit: Fit) -> str:
+    start = f"Redundancy {fit.redundancy}, σ̂0 {figure(fit.sigma0)}, {fit.variance} variance. "
+    if (test := fit.global_test) is None:
+        return start + "The global test needs stated sigmas and redundancy."
+    expected = f"σ̂0 should lie between {figure(test.lower, 3)} and {figure(test.upper, 3)}"
+    if test.passed:
+        return start + f"The global test passes: {expected}."
+    cause = "larger than needed" if (fit.sigma0 or 0) < 1 else "too small, or something is wrong"
+    return start + f"The global test fails: {expected}, so the sigmas are {cause}."
+
+
+def feature_rows(fit: Fit, most: int) -> list[list[str]]:
+    """A header and the features, or only the ``most`` worst of them."""
+    figures, decimals = fit.feature_figures(), residual_decimals(fit)
+    shown = np.arange(len(fit.control))
+    if len(shown) > most:
+        shown = np.lexsort((-figures["distance"], ~fit.flagged))[:most]
+    places = dict.fromkeys(("residual_x", "residual_y", "distance", "leave_one_out"), decimals)
+    places |= {"redundancy": 2, "p_value": 4, "detectable": decimals, "effect": decimals}
+    names = [name for name in places if name in figures]
+    titles = [{"residual_x": "dx", "residual_y": "dy"}.get(n, n.replace("_", " ")) for n in names]
+    rows = [["id", "kind", "role", *titles, ""]]
+    for i in shown:
+        f, mark = fit.control.features[i], "⚠ suspect" if fit.used[i] else "⚠ left out"
+        cells = [fixed(figures[name][i], places[name]) for name in names]
+        rows.append(
+            [" ".join(f.id.split()), f.kind, f.role, *cells, mark if fit.flagged[i] else ""]
+        )
+    return rows
+
+
+def comparison_rows(comparison: Comparison) -> list[list[str]]:
+    rows = [["model", "parameters", "leave one out", "check RMSE", "σ̂0", "extra parameters", ""]]
+    for c in comparison.candidates:
+        gain = ""
+        if c.p_value is not None:
+            gain = (
+                f"{'' if c.significant else 'not '}significant over {c.extends} (p {c.p_value:.2g})"
+            )
+        note = "cannot be fitted" if c.refusal else "folds" if c.folds else ""
+        figures = map(figure, (c.parameters, c.leave_one_out, c.check_rmse, c.sigma0))
+        rows.append([c.model, *figures, gain, "← auto" if c.model == comparison.choice else note])
+    return rows
+
+
+def suggestion_line(suggestion: Suggestion) -> str:
+    x, y = np.mean(suggestion.target, axis=0)
+    what = (
+        "A point" if suggestion.azimuth is None else f"A line of azimuth {suggestion.azimuth:.0f}°"
+    )
+    return (
+        f"{what} near ({x:.8g}, {y:.8g}) would lower the predicted error by {suggestion.gain:.0%}."
+    )

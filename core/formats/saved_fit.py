@@ -12,7 +12,7 @@ import numpy as np
 
 from ..control import ControlSet, Feature
 from ..errors import InputError, Notice
-from ..fit import Fit, Parameter
+from ..fit import Fit, GlobalTest, Parameter
 from ..mapping import Mapping
 from ..models.mapping import ParametricMapping
 from ..quality.residuals import residuals_of
@@ -21,6 +21,7 @@ from .output import write_text
 from .text import decode, read_bytes
 
 FORMAT_VERSION = 1
+_RELIABILITY = ("redundancy", "p_value", "detectable", "effect", "leave_one_out")
 
 
 def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
@@ -43,6 +44,9 @@ def fit_to_json(fit: Fit) -> str:
         "redundancy": fit.redundancy,
         "sigma0": fit.sigma0,
         "variance": fit.variance,
+        "global_test": fit.global_test and asdict(fit.global_test),
+        "noise": fit.noise,
+        "area": fit.area,
         "rmse": {"control": control.rmse, "check": check.rmse},
         "accuracy": {"control": asdict(control), "check": asdict(check)},
         "formula": fit.formula,
@@ -149,6 +153,14 @@ def _rebuild(saved: dict[str, Any]) -> Fit:
         variance=saved["variance"],
         used=np.array([row["used"] for row in rows], bool),
         flagged=np.array([row["flagged"] for row in rows], bool),
+        area=tuple(np.array(saved["area"], float).reshape(4).tolist()),
+        noise=saved["noise"] and float(saved["noise"]),
+        global_test=saved["global_test"] and GlobalTest(**saved["global_test"]),
+        reliability={
+            name: np.array([row[name] for row in rows], float)
+            for name in _RELIABILITY
+            if rows and name in rows[0]
+        },
         options=dict(saved["options"]),
         warnings=tuple(
             Notice(w["code"], w["message"], tuple(w["features"])) for w in saved["warnings"]

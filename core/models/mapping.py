@@ -49,6 +49,10 @@ class ParametricMapping(Mapping):
         jacobian = self.by_parameter(xy)
         return jacobian @ self.parameter_covariance @ transposed(jacobian)
 
+    def joint_covariance(self, xy: Array) -> Array:
+        rows = self.by_parameter(xy).reshape(2 * len(xy), -1)
+        return (rows @ self.parameter_covariance @ rows.T).reshape(len(xy), 2, len(xy), 2)
+
     def _inverse(self, uv: Array) -> Array:
         reduced = self.model.matrix(self.parameters)
         if reduced is None:

@@ -13,6 +13,7 @@ from ..fit import Fit
 from ..geometry import Frame
 from ..types import Array
 from .ellipses import Ellipses
+from .planning import grid_over, suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,3 +113,39 @@ def ellipse_layer(
         "confidence": np.full(count, confidence or 1 - math.exp(-0.5)),
     }
     return Layer(name, "Polygon", ellipses.rings(scale), columns)
+
+
+def planning_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    """``precision``, a grid of ellipses over the sheet, and the suggested next point and line."""
+    ellipses = fit.ellipses(grid_over(fit), confidence)
+    largest = float(np.nan_to_num(ellipses.major).max())
+    if exaggeration is None:  # the largest ellipse then just fits its cell
+        centres = ellipses.centre[np.isfinite(ellipses.major)]
+        cell = np.ptp(centres, axis=0).max() / 10 if len(centres) else 0
+        exaggeration = round_down(0.6 * cell / largest) if cell and largest > 1e-10 * cell else 1.0
+    layers = [ellipse_layer("precision", ellipses, exaggeration, confidence, {})]
+    suggestions = suggest(fit)
+    for kind, geometry, ends in (("point", "Point", 1), ("line", "LineString", 2)):
+        own = [s for s in suggestions if s.kind == kind]
+        columns = {"gain": np.array([s.gain for s in own], float)}
+        if kind == "line":
+            columns["azimuth"] = np.array([s.azimuth for s in own], float)
+        layers.append(
+            Layer(
+                f"next_{kind}",
+                geometry,
+                np.reshape([s.target for s in own], (-1, ends, 2)),
+                columns,
+            )
+        )
+    return layers
+
+
+def all_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    return result_layers(fit, exaggeration, confidence) + planning_layers(
+        fit, exaggeration, confidence
+    )

@@ -14,10 +14,11 @@ import numpy as np
 from ..errors import InputError, listed
 from ..formats.crs import spatial_reference
 from ..formats.gdal_access import Messages, gdal, settings
+from ..formats.sheet import geotransform
 from ..options import COMPRESSIONS
 from ..types import Progress
 from .placement import Grid
-from .source import Source, Window, gdal_type, geotransform
+from .source import Source, Window, gdal_type
 from .tiles import Resampler, Tile
 
 TILE = 1024

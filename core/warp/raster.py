@@ -9,13 +9,14 @@ from ..fit import Fit
 from ..formats.crs import is_geographic
 from ..formats.gdal_access import checked
 from ..formats.output import check_output, require_space, staged
+from ..formats.sheet import PIXEL_FRAME
 from ..geometry import apply_matrix
 from ..options import RESAMPLINGS
 from ..types import Bounds, PathLike, Progress
 from .geotiff import creation_options, write_geotiff
 from .placement import Placement, check_regular, plan_grid
 from .result import Warped
-from .source import PIXEL_FRAME, Source
+from .source import Source
 from .tiles import Resampler
 
 

@@ -11,10 +11,9 @@ import numpy as np
 
 from ..errors import InputError, OutputError
 from ..formats.gdal_access import checked, files_of, gdal, open_dataset, settings
+from ..formats.sheet import own_frame
 from ..types import Array, PathLike, Progress
 
-#: (column, row) to (column, −row).
-PIXEL_FRAME = np.diag([1.0, -1.0, 1.0])
 #: A raster that cannot be read at random is held in memory up to this size, else on disk.
 MOST_IN_MEMORY = 200_000_000
 
@@ -44,18 +43,6 @@ def open_raster(path: PathLike, dpi: float | None = None) -> Any:
         remedy = f"Name one of its parts, such as {parts[0]}" if parts else "Choose another file"
         raise InputError(f"{path} has no bands of its own. {remedy}.")
     return dataset
-
-
-def own_frame(dataset: Any) -> Array | None:
-    """The matrix from (column, row) to map units, if the raster is georeferenced."""
-    g = dataset.GetGeoTransform(can_return_null=True)
-    if g is None or tuple(g) == (0, 1, 0, 0, 0, 1):
-        return None
-    return np.array([[g[1], g[2], g[0]], [g[4], g[5], g[3]], [0, 0, 1]])
-
-
-def geotransform(matrix: Array) -> list[float]:
-    return [float(matrix[row, column]) for row in (0, 1) for column in (2, 0, 1)]
 
 
 class Source:

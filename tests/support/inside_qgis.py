@@ -54,7 +54,9 @@ def main():
         desk.failures.clear()
         (home / "results.json").write_text(json.dumps(results))
     desk.project.setDirty(False)
+    iface.newProject()
     iface.actionExit().trigger()
+    QTimer.singleShot(20_000, lambda: os._exit(4))  # something keeps QGIS from quitting
 
 
 def guarded():

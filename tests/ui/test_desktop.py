@@ -7,7 +7,7 @@ import pytest
 import desktop
 from support.scenarios import names_in, play, require_passed
 
-FILES = ["main_job.py"]
+FILES = ["main_job.py", "trust.py"]
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,84 @@
+"""Control with its options checked and its weights settled: what every fit starts from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .adjustment.solvability import require_lengths
+from .adjustment.weights import weigh
+from .control import ControlSet, Pairs, check_sigma
+from .errors import InputError, Notice, text
+from .geometry import bounds_of
+from .options import VARIANCES
+from .types import Array, Bounds
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    control: ControlSet
+    #: Every feature, with its sigmas filled in.
+    pairs: Pairs
+    #: The features whose role is control.
+    active: Array
+    #: Whether the sigmas are real, or only equal weights.
+    stated: bool
+    variance: str | None
+    source_extent: Bounds | None
+    options: dict[str, object]
+    notices: tuple[Notice, ...]
+
+    def area(self, used: Array) -> Bounds:
+        """The sheet, in the source frame. Failing that, the control and the checks."""
+        if self.source_extent:
+            return self.source_extent
+        return bounds_of(self.pairs.source[used | (self.control.roles == "check")])
+
+
+def pose(
+    control: ControlSet,
+    model: str,
+    sigma_source: float | None,
+    sigma_target: float | None,
+    variance: str | None,
+    robust: bool,
+    crs: str | None,
+    source_extent: Bounds | None,
+) -> Problem:
+    check_sigma(sigma_source, "the source")
+    check_sigma(sigma_target, "the target")
+    if variance not in (None, *VARIANCES):
+        raise InputError(f"The variance must be prior or posterior, not '{variance}'.")
+    if source_extent is not None:
+        x0, y0, x1, y1 = map(float, source_extent)
+        if not (x0 < x1 and y0 < y1 and np.isfinite(source_extent).all()):
+            raise InputError("The source extent is empty. Give x min, y min, x max, y max.")
+        source_extent = (x0, y0, x1, y1)
+    control = replace(control, crs=crs) if crs else control
+    active = control.roles == "control"
+    pairs, stated, notices = weigh(control.pairs, active, sigma_source, sigma_target)
+    if variance == "prior" and not stated:
+        message = text(
+            "No sigmas are stated, so the prior variance takes every target to be good to "
+            "1 unit. State the sigmas, or use the posterior variance."
+        )
+        notices.append(Notice("no-sigmas", message))
+    require_lengths(pairs[control.roles != "off"])
+    options: dict[str, object] = {
+        "model": model,
+        "sigma_source": sigma_source,
+        "sigma_target": sigma_target,
+        "variance": variance,
+        "robust": robust,
+    }
+    return Problem(
+        control,
+        pairs,
+        active,
+        stated,
+        variance,
+        source_extent,
+        options,
+        (*control.notices, *notices),
+    )

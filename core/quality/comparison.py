@@ -1,0 +1,168 @@
+"""Which model? Judge each by how well it predicts features that it has not seen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..adjustment.estimate import Estimate, estimate
+from ..adjustment.robust import find_sound
+from ..control import Pairs
+from ..errors import UnsolvableError
+from ..geometry import Frame, lattice
+from ..models import PARAMETRIC
+from ..types import Array, Bounds
+from .features import checks_of, leave_one_out
+from .residuals import accuracy_of, residuals_of
+
+#: The simpler model that each one extends.
+EXTENDS = {
+    "rigid": "translation", "similarity": "rigid", "affine": "similarity", "projective": "affine",
+    "poly2": "affine", "poly3": "poly2", "poly4": "poly3", "poly5": "poly4",
+}  # fmt: skip
+#: Extra parameters are significant below this p-value.
+SIGNIFICANT = 0.01
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One model's showing. Figures are ``None`` where they do not exist."""
+
+    model: str
+    parameters: int | None = None
+    redundancy: int | None = None
+    sigma0: float | None = None
+    #: RMS distance by which features miss a fit without them, weighted by their sigmas.
+    leave_one_out: float | None = None
+    check_rmse: float | None = None
+    #: The chance of so great a gain over the model that it ``extends``, if that one were true.
+    p_value: float | None = None
+    extends: str | None = None
+    #: It folds over, or has its horizon, within the sheet.
+    folds: bool = False
+    #: Why it cannot be fitted.
+    refusal: str | None = None
+
+    @property
+    def significant(self) -> bool | None:
+        return None if self.p_value is None else self.p_value < SIGNIFICANT
+
+
+@dataclass(frozen=True)
+class Comparison:
+    #: Best first.
+    candidates: tuple[Candidate, ...]
+    #: The simplest model that is not measurably worse than the best.
+    choice: str
+    #: The gross errors that a robust comparison did without.
+    left_out: tuple[str, ...] = ()
+
+
+def compare_models(
+    pairs: Pairs, checks: Pairs, stated: bool, area: Bounds, robust: bool
+) -> Comparison:
+    sound = _common_sound(pairs, stated) if robust else np.ones(len(pairs), bool)
+    left_out, pairs = tuple(pairs.ids[~sound]), pairs[sound]
+    solved: dict[str, Estimate] = {}
+    candidates, refusals = [], []
+    for name, model in PARAMETRIC.items():
+        try:
+            solved[name] = estimate(model, pairs, stated)
+        except UnsolvableError as refusal:
+            refusals.append(refusal)
+            candidates.append(Candidate(name, model.size, refusal=refusal.args[0]))
+            continue
+        mapping, adjustment = solved[name].mapping(), solved[name].adjustment
+        simpler = solved.get(EXTENDS.get(name, ""))
+        candidates.append(
+            Candidate(
+                name,
+                model.size,
+                adjustment.redundancy,
+                adjustment.sigma0,
+                weighted_rms(leave_one_out(solved[name], checks_of(solved[name])), pairs),
+                accuracy_of(
+                    residuals_of(mapping, checks), checks.is_line, np.ones(len(checks), bool)
+                ).rmse,
+                _gain_by_chance(simpler, solved[name]) if simpler else None,
+                EXTENDS.get(name),
+                not mapping.is_regular(lattice(area, 17)).all(),
+            )
+        )
+    if not solved:
+        raise refusals[0]
+    return Comparison(ranked(candidates), _choose(candidates, solved), left_out)
+
+
+def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
+    return tuple(
+        sorted(
+            candidates,
+            key=lambda c: (c.refusal is not None, c.leave_one_out is None, c.leave_one_out or 0),
+        )
+    )
+
+
+def weighted_rms(distances: Array, pairs: Pairs) -> float | None:
+    """The weights are the same for every model, so that the figures can be compared."""
+    scale = Frame.around(pairs.target).scale / Frame.around(pairs.source).scale
+    variances = pairs.sigma_target**2 + (scale * pairs.sigma_source) ** 2
+    # A feature that is held fixed would otherwise be the only one that counts.
+    weights = 1 / np.maximum(variances, np.median(variances) / 100)
+    rms = float(np.sqrt(np.average(distances**2, weights=weights)))
+    return rms if np.isfinite(rms) else None
+
+
+def _gain_by_chance(simpler: Estimate, richer: Estimate) -> float | None:
+    before, after = simpler.adjustment, richer.adjustment
+    if after.redundancy <= 0:
+        return None
+    extra = before.redundancy - after.redundancy
+    gain = max(before.weighted_squares - after.weighted_squares, 0) / extra
+    noise = (after.weighted_squares + richer.rounding) / after.redundancy
+    return float(special.fdtrc(extra, after.redundancy, gain / noise))
+
+
+def _choose(candidates: list[Candidate], solved: dict[str, Estimate]) -> str:
+    errors = {
+        c.model: c.leave_one_out for c in candidates if c.leave_one_out is not None and not c.folds
+    }
+    if not errors:  # too little control to leave any out
+        return next(
+            (name for name in ("similarity", "rigid") if name in solved), next(iter(solved))
+        )
+    # Very little control: the simplest models can be tested, but only similarity has a scale.
+    best = min(errors, key=lambda name: errors[name])
+    size = Frame.around(solved[best].pairs.target).scale
+    if errors[best] > 0.05 * size and "similarity" in solved and "similarity" not in errors:
+        return "similarity"
+
+    def measurably_worse(name: str) -> bool:
+        if errors[name] <= max(1.03 * errors[best], 1e-9 * size):
+            return False
+        chance = _gain_by_chance(solved[name], solved[best])
+        return errors[name] > 2 * errors[best] or (chance is not None and chance < SIGNIFICANT)
+
+    return next(name for name in errors if name == best or not measurably_worse(name))
+
+
+def _common_sound(pairs: Pairs, stated: bool) -> Array:
+    """The sound features under the model that predicts the typical feature best."""
+    best = (np.inf, np.ones(len(pairs), bool))
+    for name in ("similarity", "affine", "projective", "poly2", "poly3"):
+        model = PARAMETRIC[name]
+        if len(pairs) < model.size:
+            break
+        try:
+            sound = find_sound(model, pairs, stated)
+            solved = estimate(model, pairs[sound], stated)
+        except UnsolvableError:
+            continue
+        misses = residuals_of(solved.mapping(), pairs).distance
+        misses[sound] = np.nan_to_num(leave_one_out(solved, checks_of(solved)), nan=np.inf)
+        if (typical := float(np.sort(misses)[len(misses) // 2])) < 0.9 * best[0]:
+            best = (typical, sound)
+    return best[1]

@@ -1,0 +1,101 @@
+"""Warn of control that solves the model, but weakly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..control import Pairs, directions, lengths
+from ..errors import Notice, listed, text
+from ..geometry import Frame, lattice
+from ..mapping import Mapping
+from ..types import Array, Bounds
+
+
+def layout_notices(pairs: Pairs, area: Bounds, end_error: Array) -> Iterator[Notice]:
+    """``end_error`` (n, side) is each feature's standard deviation in the source and the target."""
+    x0, y0, x1, y1 = area
+    share = coverage(pairs.source, area)
+    if share < 0.15 and Frame.around(pairs.source).scale < 0.15 * np.hypot(x1 - x0, y1 - y0):
+        yield bunched(share)
+
+    normals = directions(pairs.target, pairs.is_line).reshape(-1, 2)
+    weak, strong = np.linalg.eigvalsh(normals.T @ normals)
+    if weak < 0.08 * strong:
+        message = text(
+            "The lines nearly all run in one direction, so the map can slide along them. "
+            "Add lines across them, or points."
+        )
+        yield Notice("one-direction", message, tuple(pairs.ids[pairs.is_line]))
+
+    both = np.column_stack([lengths(pairs.source), lengths(pairs.target)])
+    if len(short := pairs.ids[pairs.is_line & (both < 10 * end_error).any(axis=1)]):
+        message = text(
+            "Lines {ids} are shorter than ten times the error of their ends, so their direction "
+            "is poor. Lengthen them.",
+            ids=listed(short),
+        )
+        yield Notice("short-lines", message, tuple(short))
+
+
+def coverage(positions: Array, area: Bounds) -> float:
+    """The share of the area that the positions' bounding box covers."""
+    xy = positions.reshape(-1, 2).clip(area[:2], area[2:])
+    size = np.subtract(area[2:], area[:2]).prod()
+    return float(np.ptp(xy, axis=0).prod() / size) if size > 0 else 1.0
+
+
+def bunched(share: float) -> Notice:
+    message = text(
+        "The control is bunched in {percent} % of the sheet, and errors grow quickly away from "
+        "it. Add control near the far corners.",
+        percent=f"{100 * share:.0f}",
+    )
+    return Notice("bunched", message)
+
+
+def precision_notices(mapping: Mapping, area: Bounds, well_spread: float) -> Iterator[Notice]:
+    """``well_spread`` is the σ2D that as many points would give if they were evenly spread."""
+    covariance = mapping.covariance(lattice(area, 8, margin=-1 / 16))
+    ratio = np.sqrt(np.abs(covariance[:, 0, 0] + covariance[:, 1, 1])).mean() / well_spread
+    if ratio > 2.5:
+        message = text(
+            "The layout is weak: errors are {ratio} times those of well-spread control. "
+            "Add a point or a line where the ellipses are largest.",
+            ratio=f"{ratio:.0f}",
+        )
+        yield Notice("weak-layout", message)
+
+
+def check_notices(ids: Array, least_share: Array, redundancy: int) -> Iterator[Notice]:
+    if redundancy <= 0:
+        message = text(
+            "There is only just enough control, so the fit is exact and no error can show. "
+            "Add more control."
+        )
+        yield Notice("no-redundancy", message)
+    elif len(unchecked := ids[least_share < 0.03]):
+        message = text(
+            "Little or nothing checks features {ids}: a blunder there would bend the map "
+            "without showing. Add control near them.",
+            ids=listed(unchecked),
+        )
+        yield Notice("unchecked", message, tuple(unchecked))
+
+
+def fold_notices(mapping: Mapping, area: Bounds) -> Iterator[Notice]:
+    if mapping.is_regular(lattice(area, 33)).all():
+        return
+    if mapping.keeps_lines:
+        message = text(
+            "The horizon of the projective fit crosses the sheet. "
+            "Check the control, or choose affine."
+        )
+        yield Notice("horizon", message)
+    else:
+        message = text(
+            "The mapping folds over within the sheet. Add control where there is none, "
+            "or choose a simpler model."
+        )
+        yield Notice("fold", message)

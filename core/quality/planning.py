@@ -1,0 +1,87 @@
+"""Where is the fit weak, and where would the next feature help most?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..control import directions
+from ..fit import Fit
+from ..geometry import apply_matrix, bounds_of, inside, lattice, transposed
+from ..types import XY, Array
+
+_NODES = 11
+#: Candidate lines join nodes that are this many (columns, rows) apart: eight directions.
+_SPANS = ((2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (-1, 2), (-2, 2), (-2, 1))
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    kind: str  # point or line
+    source: tuple[XY, ...]
+    target: tuple[XY, ...]
+    #: The fraction by which the RMS predicted error over the sheet would fall.
+    gain: float
+
+    @property
+    def azimuth(self) -> float | None:
+        """A line's direction in the target frame, in degrees clockwise from north."""
+        dx, dy = np.subtract(self.target[-1], self.target[0])
+        return float(np.degrees(np.arctan2(dx, dy)) % 180) if self.kind == "line" else None
+
+
+def suggest(fit: Fit) -> list[Suggestion]:
+    """The best next point and line, if they were measured like the control so far."""
+    nodes = lattice(fit.area, _NODES, margin=-0.02)
+    if not fit.noise or not fit.mapping.is_regular(nodes).all():
+        return []
+    joint, mapped = fit.mapping.joint_covariance(nodes), fit.mapping(nodes)
+    total = np.einsum("aiai->", joint)
+    number = np.arange(len(nodes)).reshape(_NODES, _NODES)
+    lines = [
+        (number[row, column], number[row + up, column + right])
+        for right, up in _SPANS
+        for row in range(_NODES - up)
+        for column in range(max(0, -right), _NODES - max(0, right))
+    ]
+    suggestions = []
+    for kind, ends in (("point", np.column_stack([number.ravel()] * 2)), ("line", np.array(lines))):
+        normals = directions(mapped[ends], np.full(len(ends), kind == "line"))
+        # The covariance of each candidate's two equations with the whole sheet, and their own.
+        shared = np.einsum("nei,neibj->nebj", normals, joint[ends])
+        own = np.einsum(
+            "nefj,nfj->nef", np.take_along_axis(shared, ends[:, None, :, None], 2), normals
+        )
+        shared = shared.reshape(len(ends), 2, -1)
+        gains = np.einsum(
+            "nii->n", np.linalg.solve(own + fit.noise**2 * np.eye(2), shared @ transposed(shared))
+        )
+        best = ends[gains.argmax(), : 1 + (kind == "line")]
+        gain = 1 - float(np.sqrt(max(0, 1 - gains.max() / total)))
+        source, target = (tuple(map(tuple, side[best].tolist())) for side in (nodes, mapped))
+        suggestions.append(Suggestion(kind, source, target, gain))
+    return suggestions
+
+
+def grid_over(fit: Fit, count: int = 10) -> Array:
+    """Source positions at the centres of near-square cells, ``count`` along the longer side."""
+    low, size = np.array(fit.area[:2]), np.subtract(fit.area[2:], fit.area[:2])
+    cells = np.maximum(1, np.round(count * size / (size.max() or 1))).astype(int)
+    x, y = (low[i] + size[i] * (np.arange(cells[i]) + 0.5) / cells[i] for i in (0, 1))
+    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+
+def predicted_error(fit: Fit, cells: int = 256) -> tuple[Array, Array]:
+    """σ2D (rows, columns) over the sheet, NaN outside, and the matrix from pixels to the target."""
+    mapped = fit.transform(lattice(fit.area, 21))[0]
+    x0, y0, x1, y1 = bounds_of(mapped)
+    pixel = max(x1 - x0, y1 - y0) / cells or 1.0
+    matrix = np.array([[pixel, 0, x0], [0, -pixel, y1], [0, 0, 1]])
+    columns, rows = (np.arange(max(1, np.ceil(size / pixel))) + 0.5 for size in (x1 - x0, y1 - y0))
+    source = fit.mapping.inverse(
+        apply_matrix(matrix, np.stack(np.meshgrid(columns, rows), axis=-1))
+    )
+    covariance = fit.mapping.covariance(source)
+    error = np.sqrt(np.abs(covariance[..., 0, 0] + covariance[..., 1, 1]))
+    return np.where(inside(fit.area, source), error, np.nan), matrix

@@ -1,0 +1,93 @@
+"""Recognise the slips that people make with coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..control import Pairs
+from ..errors import Notice, listed, text
+from ..geometry import Frame, looks_like_degrees
+from ..mapping import Mapping
+from ..types import Array
+
+
+def conflicts(pairs: Pairs) -> Array:
+    """Which points share their source with a point that has another target."""
+    points = np.flatnonzero(~pairs.is_line)
+    source, target = (side[points, 0] @ (1, 1j) for side in (pairs.source, pairs.target))
+    _, first, group = np.unique(source, return_index=True, return_inverse=True)
+    conflicting = np.zeros(len(pairs), bool)
+    conflicting[points] = np.isin(group, group[target != target[first][group]])
+    return conflicting
+
+
+def conflict_notices(pairs: Pairs) -> Iterator[Notice]:
+    if len(ids := pairs.ids[conflicts(pairs)]):
+        message = text(
+            "Points {ids} give one source two different targets. Switch the wrong ones off.",
+            ids=listed(ids),
+        )
+        yield Notice("two-targets", message, tuple(ids))
+
+
+def swapped_row_notices(pairs: Pairs) -> Iterator[Notice]:
+    """Single features that lie far from the rest, but among them once x and y change places."""
+    swapped = np.zeros(len(pairs), bool)
+    for ends in (pairs.source, pairs.target) if len(pairs) >= 4 else ():
+        middle = np.median(ends, axis=(0, 1))
+        away, back = (
+            np.linalg.norm(e - middle, axis=2).max(axis=1) for e in (ends, ends[..., ::-1])
+        )
+        swapped |= (away > 10 * np.median(away)) & (back < 4 * np.median(away))
+    if len(ids := pairs.ids[swapped]):
+        message = text(
+            "Features {ids} seem to have x and y swapped. Swap them back.", ids=listed(ids)
+        )
+        yield Notice("swapped-axes", message, tuple(ids))
+
+
+def mirror_notices(mapping: Mapping) -> Iterator[Notice]:
+    if mapping.orientation > 0:
+        return
+    (a, b), (c, d) = mapping.jacobian(np.reshape(mapping.domain, (2, 2)).mean(axis=0))
+    if abs(b) + abs(c) > abs(a) + abs(d):
+        message = text(
+            "The frames are mirrored, and the fit includes the reflection. It looks as if x and "
+            "y are swapped on one side: x must be east and y north."
+        )
+    else:
+        message = text(
+            "The frames are mirrored, and the fit includes the reflection. If the sources are "
+            "pixels, their rows count downwards: y must be minus the row."
+        )
+    yield Notice("mirrored", message)
+
+
+def unit_notices(pairs: Pairs, model: str, stated: bool, has_crs: bool) -> Iterator[Notice]:
+    source, target = Frame.around(pairs.source).scale, Frame.around(pairs.target).scale
+    if looks_like_degrees(pairs.target) and source > 50 * target:
+        if stated and np.median(pairs.sigma_target) > 0.1 * target:
+            message = text(
+                "The targets look like degrees, but their sigma looks like metres. "
+                "Give it in degrees, or use a projected CRS."
+            )
+            yield Notice("degrees", message)
+        elif model in ("translation", "rigid", "similarity") or not has_crs:
+            message = text(
+                "The targets look like degrees, not metres. Residuals are then in degrees too, "
+                "and shapes are squeezed east to west. A projected CRS is better."
+            )
+            yield Notice("degrees", message)
+    if model in ("translation", "rigid") and not pairs.is_line.all():
+        points = pairs[~pairs.is_line]
+        ratio = Frame.around(points.target).scale / Frame.around(points.source).scale
+        if abs(np.log(ratio)) > 0.05:
+            message = text(
+                "The frames differ in scale by a factor of {ratio}, which {model} cannot take "
+                "up. Choose similarity.",
+                ratio=f"{ratio:.3g}",
+                model=model,
+            )
+            yield Notice("scale", message)

@@ -1,0 +1,59 @@
+import numpy as np
+import processing
+from qgis.core import QgsFeature, QgsGeometry
+from qgis.PyQt.QtCore import Qt
+
+
+def test_a_blunder_is_marked_and_the_robust_fit_leaves_it_out(desk):
+    desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
+    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.session.edit(["7"], target=np.add(desk.session.control.features[6].target, 4))
+    assert desk.panel.table.model().index(6, 0).data() == "⚠ 7"
+    assert "suspects: 1" in desk.panel.status.text()
+    assert [f["id"] for f in desk.named("Residuals").getFeatures("status = 'suspect'")] == ["7"]
+    desk.press(desk.panel.model_bar.robust)
+    desk.settle()
+    assert not desk.session.fit.used[6] and desk.session.fit.global_test.passed
+    desk.panel.tabs.setCurrentWidget(desk.panel.details)
+    assert "left out 7" in desk.panel.details.toPlainText()
+    desk.photograph("suspect")
+
+
+def test_the_models_page_ranks_and_applies_a_model(desk):
+    desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
+    page = desk.panel.models
+    desk.panel.tabs.setCurrentWidget(page)
+    desk.wait(page.topLevelItemCount)
+    page.setCurrentItem(page.topLevelItem(0))
+    desk.key(page, Qt.Key.Key_Return)
+    assert desk.session.fit.model == "poly2"
+
+
+def test_weak_places_the_error_raster_and_the_report(desk):
+    desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
+    desk.pick(desk.panel.model_bar.model, "auto")
+    desk.settle()
+    desk.panel.options.planning.click()
+    assert desk.named("Predicted error 1σ").featureCount() == 80
+    assert desk.named("Best next line").featureCount() == 1
+    for action, file in (("error_raster", "error.tif"), ("report", "report.html")):
+        desk.answer_file(desk.folder / file)
+        desk.press(action)
+    assert desk.named("error").renderer().type() == "singlebandpseudocolor"
+    assert "old_sheet" in (desk.folder / "report.html").read_text("utf-8")
+    desk.photograph("planning")
+    desk.panel.options.planning.click()
+    assert not desk.project.mapLayersByName("Best next line")
+
+
+def test_the_plane_algorithm(desk):
+    layer = desk.add("PointZ?crs=EPSG:32633", "memory")
+    for x, y in np.ndindex(4, 4):
+        feature = QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(f"POINT Z ({x} {y} {x + 0.01 * (-1) ** (x + y)})"))
+        layer.dataProvider().addFeatures([feature])
+    result = processing.run(
+        "tieline:plane", {"INPUT": layer, "METHOD": "gauss-markov", "OUTPUT": "memory:"}
+    )
+    assert abs(result["DIP"] - 45) < 1e-6 and abs(result["DIP_DIRECTION"] - 270) < 1e-6
+    assert abs(sum(f["redundancy"] for f in result["OUTPUT"].getFeatures()) - 13) < 1e-9

@@ -1,0 +1,118 @@
+"""What every algorithm shares: names, refusals, progress, and shorthand for parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+)
+
+from ...core.errors import Cancelled, Notice, TielineError
+from ..common import icon, tr, translated
+from ..compat import member
+
+
+def source_type(kind: str) -> Any:
+    """``Point``, ``Line``, ``Polygon`` or ``AnyGeometry``."""
+    return member(
+        f"ProcessingSourceType.Vector{kind}", f"QgsProcessing.SourceType.TypeVector{kind}"
+    )
+
+
+class Run:
+    """One execution, with shorthand for reading its parameters."""
+
+    def __init__(
+        self, algorithm: Algorithm, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+
+    def get(self, kind: str, name: str, *more: Any) -> Any:
+        return getattr(self.algorithm, f"parameterAs{kind}")(
+            self.parameters, name, self.context, *more
+        )
+
+    def number(self, name: str) -> float | None:
+        given = self.parameters.get(name)
+        return None if given is None or str(given) in ("", "NULL") else self.get("Double", name)
+
+    def choice(self, name: str) -> str | None:
+        # By name and not by position, so that scripts survive new choices.
+        return self.get("String", name) or None
+
+    def progress(self, done: float) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled(tr("Cancelled. No file was changed."))
+        self.feedback.setProgress(100 * done)
+
+    def warn(self, notices: Iterable[Notice]) -> None:
+        for notice in notices:
+            self.feedback.pushWarning(translated(notice.message))
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    key: ClassVar[str]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def icon(self) -> Any:
+        return icon("tieline")
+
+    def tags(self) -> list[str]:
+        return ["georeference", "transform", "least squares", "adjustment"]
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        try:
+            return self.execute(Run(self, parameters, context, feedback))
+        except TielineError as error:
+            raise QgsProcessingException(translated(error)) from None
+        except ModuleNotFoundError as error:
+            message = tr(
+                "Tieline needs {package}. Install it, then restart QGIS.", package=error.name
+            )
+            raise QgsProcessingException(message) from None
+
+    def add_number(self, name: str, title: str) -> None:
+        kind = member(
+            "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double"
+        )
+        self.addParameter(
+            QgsProcessingParameterNumber(name, title, kind, optional=True, minValue=0)
+        )
+
+    def add_choice(
+        self, name: str, title: str, choices: Sequence[str], default: str | None = None
+    ) -> None:
+        self.addParameter(
+            QgsProcessingParameterEnum(
+                name, title, list(choices), False, default, default is None, True
+            )
+        )
+
+    def add_features(
+        self, name: str, title: str, kinds: Sequence[str], optional: bool = False
+    ) -> None:
+        types = [source_type(kind) for kind in kinds]
+        self.addParameter(
+            QgsProcessingParameterFeatureSource(name, title, types, optional=optional)
+        )
+
+    def add_file(self, name: str, title: str, optional: bool = False) -> None:
+        self.addParameter(QgsProcessingParameterFile(name, title, optional=optional))

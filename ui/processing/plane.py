@@ -1,0 +1,94 @@
+"""Fit a plane to a point layer."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterField,
+    QgsProcessingUtils,
+)
+
+from ...core.errors import InputError
+from ...core.options import PLANE_METHODS
+from ..common import tr
+from ..compat import field
+from .base import Algorithm, Run
+
+_NUMBERS = ("NORMAL_X", "NORMAL_Y", "NORMAL_Z", "OFFSET", "DIP", "DIP_DIRECTION", "SIGMA0")
+
+
+class FitPlane(Algorithm):
+    key = "plane"
+
+    def displayName(self) -> str:
+        return tr("Fit a plane")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Fits a plane of any orientation to 3D points. Gauss-Helmert corrects x, y and z; "
+            "Gauss-Markov corrects only z. The output has each point's corrections, distance "
+            "and redundancy number, and flags suspected blunders."
+        )
+
+    def initAlgorithm(self, _config: object = None) -> None:
+        self.add_features("INPUT", tr("Points"), ["Point"])
+        title = tr("Height field, if the points have no Z")
+        self.addParameter(
+            QgsProcessingParameterField("Z_FIELD", title, None, "INPUT", optional=True)
+        )
+        self.add_choice("METHOD", tr("Method"), PLANE_METHODS, PLANE_METHODS[0])
+        for axis in "xyz":
+            self.add_number(f"SIGMA_{axis.upper()}", f"σ {axis}")
+        self.addParameter(
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Points with corrections"))
+        )
+        for name in _NUMBERS:
+            self.addOutput(QgsProcessingOutputNumber(name, name.lower().replace("_", " ")))
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        import numpy as np
+
+        from ...core.adjustment.plane import fit_plane, merge_sigmas
+
+        source, height = run.get("Source", "INPUT"), run.get("String", "Z_FIELD")
+        if source.sourceCrs().isGeographic():
+            raise InputError(tr("The points are in degrees. Reproject them to a CRS in metres."))
+        features = list(source.getFeatures())
+        xyz = np.array([_position(feature, height) for feature in features]).reshape(-1, 3)
+        sigmas = merge_sigmas(xyz * np.nan, tuple(run.number(f"SIGMA_{axis}") for axis in "XYZ"))
+        plane = fit_plane(xyz, sigmas, run.choice("METHOD") or PLANE_METHODS[0])
+        run.warn(plane.warnings)
+
+        figures, added = plane.point_figures(), QgsFields()
+        for name in figures:
+            added.append(field(name, "flag" if name == "flagged" else "real"))
+        fields = QgsProcessingUtils.combineFields(source.fields(), added)
+        sink, output = run.get("Sink", "OUTPUT", fields, source.wkbType(), source.sourceCrs())
+        for feature, *values in zip(features, *(column.tolist() for column in figures.values())):
+            feature.setAttributes([*feature.attributes(), *values])
+            sink.addFeature(feature)
+        summary = plane.summary() | dict(
+            zip(("normal_x", "normal_y", "normal_z"), plane.normal.tolist())
+        )
+        return {"OUTPUT": output} | {name: summary[name.lower()] for name in _NUMBERS}
+
+
+def _position(feature: QgsFeature, height: str) -> tuple[float, float, float]:
+    try:
+        (point,) = feature.geometry().vertices()
+        z = float(feature[height]) if height else point.z()
+        if z == z:
+            return point.x(), point.y(), z
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        tr(
+            "Feature {id} is not one point with a height. Give it a Z, or choose a height field.",
+            id=feature.id(),
+        )
+    )
