@@ -5,19 +5,21 @@ from __future__ import annotations
 from importlib.util import find_spec
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
 
-from .ui.common import icon, tr
+from .ui.autosave import KEY, SCOPE
+from .ui.common import Messenger, icon, install_translation, tr
 from .ui.compat import QAction
 from .ui.processing import Provider
+from .ui.recovery import RecoveryOffer
 
 
 class TielinePlugin:
     def __init__(self, iface: Any) -> None:
-        self.iface = iface
-        self.panel: Any = None
+        self.iface, self.translator = iface, install_translation()
         self.provider: Provider | None = None
+        self.panel: Any = None
         self.action: Any = None
 
     def initProcessing(self) -> None:
@@ -30,16 +32,22 @@ class TielinePlugin:
         self.action = QAction(icon("tieline"), "Tieline", self.iface.mainWindow())
         self.action.setObjectName("TielineAction")
         self.action.setToolTip(tr("Tieline: georeference with points and lines"))
-        self.action.triggered.connect(self.show_panel)
+        self.action.triggered.connect(lambda: self.show_panel())
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToRasterMenu("&Tieline", self.action)
         self.iface.addPluginToVectorMenu("&Tieline", self.action)
+        self.iface.projectRead.connect(self._open_stored_work)
+        self._open_stored_work()
+        self.recovery = RecoveryOffer(self.iface, self.show_panel)
 
     def unload(self) -> None:
+        QgsApplication.removeTranslator(self.translator)
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider("tieline")
         if self.action is None:  # qgis_process has no window
             return
+        self.recovery.withdraw()
+        self.iface.projectRead.disconnect(self._open_stored_work)
         self.iface.removeToolBarIcon(self.action)
         self.iface.removePluginRasterMenu("&Tieline", self.action)
         self.iface.removePluginVectorMenu("&Tieline", self.action)
@@ -50,23 +58,24 @@ class TielinePlugin:
             self.panel.deleteLater()
             self.panel = None
 
-    def show_panel(self) -> None:
+    def _open_stored_work(self) -> None:
+        if QgsProject.instance().readEntry(SCOPE, KEY)[0]:
+            self.show_panel()
+
+    def show_panel(self) -> Any:
         if self.panel is None:
             if find_spec("scipy") is None:
                 message = tr(
                     "Tieline needs SciPy. Install python3-scipy with your package manager or "
                     "the OSGeo4W setup, then restart QGIS."
                 )
-                self.iface.messageBar().pushMessage(
-                    "Tieline", message, Qgis.MessageLevel.Critical, 0
-                )
-                return
+                return Messenger(self.iface).error(message)
             from .ui.panel import Panel
 
-            self.panel = Panel(self.iface)
+            self.panel, window = Panel(self.iface), self.iface.mainWindow()
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-            window = self.iface.mainWindow()
             window.resizeDocks(
                 [self.panel], [int(0.38 * window.width())], Qt.Orientation.Horizontal
             )
         self.panel.setUserVisible(True)
+        return self.panel

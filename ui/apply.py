@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, Callable
 
@@ -14,14 +16,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..core.errors import InputError
 from ..core.fit import Fit
 from ..core.types import Progress
 from ..core.warp.raster import warp_raster
 from ..core.warp.result import Warped
 from ..core.warp.vector import warp_vector
-from .common import tr
-from .results import is_result
+from .results import find_results
+from .vector_layers import prepare_copy
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:
@@ -41,14 +42,14 @@ def project_files() -> list[Path]:
 
 
 def suggest_output(
-    layer: QgsMapLayer, folder: Path | None = None, taken: tuple[Path, ...] = ()
+    layer: QgsMapLayer, ending: str = "", folder: Path | None = None, taken: Collection[Path] = ()
 ) -> Path:
-    """A name beside the layer's file that nothing has yet."""
-    own, ending = file_of(layer), ".tif" if isinstance(layer, QgsRasterLayer) else ".gpkg"
-    folder = folder or (
-        own.parent if own else Path(QgsProject.instance().homePath() or Path.home())
-    )
-    stem = "".join(c if c.isalnum() or c in "-_." else "_" for c in layer.name()) + "_warped"
+    """A name that nothing has yet: beside the layer's file, if that folder can be written."""
+    ending = ending or (".tif" if isinstance(layer, QgsRasterLayer) else ".gpkg")
+    own = file_of(layer)
+    homes = [own.parent if own else None, QgsProject.instance().homePath()]
+    folder = folder or next((Path(h) for h in homes if h and os.access(h, os.W_OK)), Path.home())
+    stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in layer.name()) + "_warped"
     output, number = folder / (stem + ending), 1
     while output.exists() or output in taken:
         number += 1
@@ -57,15 +58,26 @@ def suggest_output(
 
 
 def prepare_warp(
-    fit: Fit, layer: QgsMapLayer, output: Path, **options: Any
+    fit: Fit, layer: QgsMapLayer, output: Path, selected: bool = False, **options: Any
 ) -> Callable[[Progress], Warped]:
     """Read what is needed of the layer now, and return a job that needs it no longer."""
-    own = file_of(layer)
-    if own is None:
-        raise InputError(tr("{name} is not a file. Export it to one first.", name=layer.name()))
+    source = layer.source()
     if isinstance(layer, QgsRasterLayer):
-        return lambda progress: warp_raster(fit, own, output, progress=progress, **options)
-    return lambda progress: warp_vector(fit, own, output, progress=progress, **options)
+        return lambda progress: warp_raster(fit, source, output, progress=progress, **options)
+    if layer.providerType() == "ogr":
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
+        # Only a layer that shows just what its file holds can be read from that file.
+        altered = (
+            layer.isModified() or layer.fields().count() != layer.dataProvider().fields().count()
+        )
+        narrowed = selected or any(v for k, v in parts.items() if k not in ("path", "layerName"))
+        whole = parts.get("layerName") or len(layer.dataProvider().subLayers()) == 1
+        if whole and not (altered or narrowed) and layer.dataProvider().encoding() == "UTF-8":
+            names = [parts["layerName"]] if parts.get("layerName") else None
+            return lambda progress: warp_vector(
+                fit, parts["path"], output, layers=names, progress=progress, **options
+            )
+    return prepare_copy(fit, layer, output, selected, **options)
 
 
 def style_of(layer: QgsMapLayer) -> QDomDocument:
@@ -74,22 +86,32 @@ def style_of(layer: QgsMapLayer) -> QDomDocument:
     return style
 
 
-def add_result(result: Warped, name: str, style: QDomDocument | None) -> QgsMapLayer:
-    layer = (
-        QgsVectorLayer(str(result.path), name)
-        if result.layers
-        else QgsRasterLayer(str(result.path), name)
-    )
-    if style is not None and result.layers:
+def add_result(result: Warped, style: QDomDocument) -> None:
+    path, name = str(result.path), result.path.stem
+    if result.layers:
+        layer = QgsVectorLayer(path, name)
         layer.importNamedStyle(style)
+    else:
+        layer = QgsRasterLayer(path, name)
+        default = layer.renderer().clone()
+        layer.importNamedStyle(style)
+        # A palette may have become colours, and the new alpha band has to be used.
+        if result.recoloured:
+            layer.setRenderer(default)
+        else:
+            layer.renderer().setAlphaBand(default.alphaBand())
+    insert_layer(layer)
+
+
+def insert_layer(layer: QgsMapLayer) -> Any:
+    """At the top, but below the residuals and ellipses, which a scan would hide."""
     project = QgsProject.instance()
     project.addMapLayer(layer, False)
-    # Below our own layers, which would otherwise be hidden by a scan.
     root = project.layerTreeRoot()
-    ours = [
-        i
-        for i, node in enumerate(root.children())
-        if hasattr(node, "layer") and node.layer() and is_result(node.layer())
+    ours = {result.id() for result in find_results().values()}
+    places = [
+        i for i, node in enumerate(root.children()) if getattr(node, "layerId", str)() in ours
     ]
-    root.insertLayer(max(ours, default=-1) + 1, layer)
-    return layer
+    node = root.insertLayer(max(places, default=-1) + 1, layer)
+    node.setExpanded(False)
+    return node

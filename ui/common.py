@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.core import Qgis, QgsApplication, QgsSettings
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import Text, TielineError
@@ -19,6 +19,20 @@ RESOURCES = Path(__file__).parents[1] / "resources"
 
 def icon(name: str) -> QIcon:
     return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
+
+
+def profile_folder(name: str) -> Path:
+    return Path(QgsApplication.qgisSettingsDirPath(), "tieline", name)
+
+
+def install_translation() -> QTranslator:
+    translator, settings = QTranslator(), QgsSettings()
+    overridden = settings.value("locale/overrideFlag", False, type=bool)
+    language = settings.value("locale/userLocale", "") if overridden else QLocale.system().name()
+    if str(language).replace("-", "_").startswith(("zh_Hant", "zh_TW", "zh_HK", "zh_MO")):
+        translator.load(str(RESOURCES / "translations" / "tieline_zh_Hant.qm"))
+        QCoreApplication.installTranslator(translator)
+    return translator
 
 
 def tr(template: str, **values: object) -> str:

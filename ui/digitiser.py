@@ -32,6 +32,8 @@ class Digitiser(QObject):
         self.markers = {view.side: Markers(view) for view in views}
         self.snappers = {view.side: Snapper(view) for view in views}
         self.placed: dict[str, list[Array]] = {"source": [], "target": []}
+        #: The main map takes the source side too, through the preview.
+        self.on_preview = False
         self._frame: Any = None
         session.layers_changed.connect(self.cancel)
         session.work_changed.connect(self._drop_if_reframed)
@@ -67,6 +69,7 @@ class Digitiser(QObject):
     def _refresh(self) -> None:
         for side, markers in self.markers.items():
             markers.sketch, markers.snap = list(self.placed[side]), None
+            markers.expected = np.empty((0, 2))
             markers.update()
         self.changed.emit()
 
@@ -90,32 +93,66 @@ class Digitiser(QObject):
         snap = self.snapped(side, position, reach)
         return [*held, snap.position], snap
 
-    def hover(self, side: str, pixel: Array) -> None:
-        position, reach = self.locate(side, pixel)
-        if np.isfinite(reach):
-            markers = self.markers[side]
-            ends, markers.snap = self._proposal(side, position, reach)
-            complete = len(self.placed[side]) == self.needed
-            markers.sketch = ends if len(ends) == 2 and not complete else list(self.placed[side])
-            markers.update()
+    def _aim(self, view: str, pixel: Array) -> tuple[str, Array, float]:
+        """Which side a click in a view belongs to, with its position and reach in that frame."""
+        position, reach = self.locate(view, pixel)
+        fit, wanted = self.session.outcome.best, len(self.placed["source"]) < self.needed
+        if view == "source" or not (self.on_preview and wanted and fit):
+            return view, position, reach
+        here, aside = fit.mapping.inverse([position, np.add(position, (reach, 0))])
+        return "source", here, float(np.linalg.norm(aside - here))
 
-    def click(self, side: str, pixel: Array) -> None:
-        position, reach = self.locate(side, pixel)
+    def hover(self, view: str, pixel: Array) -> None:
+        side, position, reach = self._aim(view, pixel)
+        if not np.isfinite(reach):
+            return
+        ends, snap = self._proposal(side, position, reach)
+        if len(ends) < 2 or len(self.placed[side]) == self.needed:
+            ends = list(self.placed[side])
+        if side != view:
+            ends = list(self._predict(side, np.reshape(ends, (-1, 2))))
+            snap = snap and Snap(self._predict(side, snap.position), snap.kind)
+        self.markers[view].sketch, self.markers[view].snap = ends, snap
+        self.markers[view].update()
+
+    def _predict(self, side: str, xy: Array) -> Array:
+        """Where positions of one side lie on the other; NaN if nothing is known yet."""
+        fit = self.session.outcome.best
+        if fit is None or (
+            fit.model in ("translation", "rigid") and fit.model != self.session.work.model
+        ):
+            return xy * np.nan  # a stand-in without a scale would send the view astray
+        return fit.mapping(xy) if side == "source" else fit.mapping.inverse(xy)
+
+    def click(self, view: str, pixel: Array) -> None:
+        side, position, reach = self._aim(view, pixel)
         if not np.isfinite(reach):
             return
         ends, _ = self._proposal(side, position, reach)
         if len(ends) == 2 and np.linalg.norm(ends[1] - ends[0]) < 1e-3 * reach:
             return  # a double click would make a line of no length
+        if len(ends) == 2 and self.snapping:
+            inked = self.snappers[side].ink(np.array(ends), reach)
+            ends = ends if inked is None else list(inked)
         self.placed[side], self._frame = ends, self.session.target_crs
         if all(len(held) == self.needed for held in self.placed.values()):
             source, target = ([(x, y) for x, y in self.placed[s]] for s in ("source", "target"))
             self.cancel()
             self.session.add(source, target)
-        else:
-            self._refresh()
+            return
+        self._refresh()
+        if len(ends) == self.needed and not self.placed[OTHER[side]]:
+            expected = self._predict(side, np.array(ends))
+            self.markers[OTHER[side]].expected = expected
+            if side == view:
+                self.views[OTHER[side]].reveal(expected.mean(axis=0))
 
     def hint(self) -> str:
         """What to do next."""
+        if self.session.source_layer is None:
+            return ""
+        if self.mode == "move" and not len(self.session.control):
+            return tr("Choose the point or the line tool above to add control.")
         if self.mode == "move":
             return tr("Click a feature to select it, or drag one of its ends.")
         source, target = (len(self.placed[side]) for side in ("source", "target"))
@@ -125,6 +162,8 @@ class Digitiser(QObject):
             return tr("Now click the same feature in the main map. Esc cancels.")
         if target:
             return tr("Now click the same feature in the source view. Esc cancels.")
+        if self.on_preview and self.session.outcome.best:
+            return tr("Click the feature on the preview first, then where it belongs.")
         return {
             "point": tr("Click a point in either view."),
             "line": tr("Click two places along a straight line, in either view."),

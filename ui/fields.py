@@ -15,14 +15,19 @@ class NumberField(QLineEdit):
     """A number that is not negative, or nothing. ``accept`` gets each finished entry."""
 
     def __init__(
-        self, blank: str, tip: str, messenger: Messenger, accept: Callable[[float | None], None]
+        self,
+        blank: str,
+        tip: str,
+        messenger: Messenger,
+        accept: Callable[[float | None], None] = lambda _: None,
     ) -> None:
         super().__init__(placeholderText=blank, toolTip=tip)
         self._messenger, self._accept, self._shown = messenger, accept, ""
+        self.value: float | None = None
         self.editingFinished.connect(self._finish)
 
     def set_value(self, value: float | None) -> None:
-        self._shown = numbers.show_exact(value)
+        self.value, self._shown = value, numbers.show_exact(value)
         self.setText(self._shown)
 
     def _finish(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsRasterLayer, QgsSettings, QgsVectorLayer
+from qgis.core import QgsFillSymbol, QgsProject, QgsRasterLayer, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..core.errors import InputError
@@ -15,9 +15,11 @@ from ..core.formats.image import write_error_raster
 from ..core.formats.output import check_output
 from ..core.formats.report import write_report
 from ..core.formats.saved_fit import save_fit
+from ..core.sample import write_sample
+from ..core.types import PathLike
 from . import crs
-from .apply import project_files
-from .common import Messenger, tr
+from .apply import insert_layer, project_files
+from .common import Messenger, profile_folder, tr
 from .layers import shade_errors
 from .session import Session
 from .views import MainView
@@ -51,7 +53,7 @@ class FileCommands:
     def open_layer(self) -> None:
         if path := self.ask(tr("Open the layer to move"), tr("All files") + " (*)"):
             with self.messenger.refusals():
-                self.session.set_source(add_file(path, visible=False))
+                self.session.set_source(add_source(path, visible=False))
 
     def open_control(self) -> None:
         if path := self.ask(tr("Open control"), tr("All files") + " (*)"):
@@ -79,6 +81,24 @@ class FileCommands:
             )
         self.session.change(control=replace(control, notices=()))
         self.main.zoom_to(control.pairs.target)
+
+    def open_sample(self) -> None:
+        with self.messenger.refusals():
+            sample = write_sample(profile_folder("sample"), keep=True)
+            survey = add_source(sample.survey)
+            looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.3"}
+            survey.renderer().setSymbol(QgsFillSymbol.createSimple(looks))
+            survey.emitStyleChanged()
+            if (
+                not QgsProject.instance().crs().isValid()
+                or len(QgsProject.instance().mapLayers()) == 1
+            ):
+                QgsProject.instance().setCrs(survey.crs())
+            add_source(sample.old_parcels, visible=False)
+            self.session.set_source(add_source(sample.scan, visible=False))
+            self.session.set_reference(survey)
+            self.session.change(model="poly2")
+            self.load_control(sample.control)
 
     def save_control(self) -> None:
         if path := self.ask(tr("Save control"), "CSV (*.csv)", "control.csv"):
@@ -112,20 +132,17 @@ class FileCommands:
             with self.messenger.refusals():
                 check_output(path, True, project_files())
                 write_error_raster(fit, path, overwrite=True)
-                shade_errors(add_file(path))
+                shade_errors(add_source(path))
 
 
-def add_file(path: Path, visible: bool = True) -> Any:
+def add_source(source: PathLike, visible: bool = True) -> Any:
     """Add a raster or vector file to the project, without asking for a CRS that it lacks."""
+    name = Path(str(source).split("|")[0]).stem
     for kind, provider in ((QgsRasterLayer, "gdal"), (QgsVectorLayer, "ogr")):
         options = kind.LayerOptions()
         options.skipCrsValidation = True
-        layer = kind(str(path), path.stem, provider, options)
+        layer = kind(str(source), name, provider, options)
         if layer.isValid() and layer.isSpatial():
-            project = QgsProject.instance()
-            project.addMapLayer(layer, False)
-            project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(visible)
+            insert_layer(layer).setItemVisibilityChecked(visible)
             return layer
-    raise InputError(
-        tr("{file} is no raster or vector layer. Choose another file.", file=path.name)
-    )
+    raise InputError(tr("{file} is no raster or vector layer. Choose another file.", file=name))

@@ -47,6 +47,8 @@ class Markers(CanvasOverlay):
         #: Positions that are not a feature yet, in the view's frame.
         self.sketch: list[Array] = []
         self.snap: Snap | None = None
+        #: Where the fit expects the feature that is being digitised.
+        self.expected: Array = np.empty((0, 2))
 
     def updatePosition(self) -> None:
         self._screen = None
@@ -86,6 +88,12 @@ class Markers(CanvasOverlay):
         if len(sketch) and np.isfinite(sketch).all():
             for pen in (QPen(_HALO, 4), QPen(_SKETCH, 2)):
                 _stroke(painter, [QPointF(*end) for end in sketch.tolist()], "control", pen)
+        expected = self.view.to_screen(self.expected)
+        if len(expected) and np.isfinite(expected).all():
+            painter.setPen(QPen(_SKETCH, 1.2, Qt.PenStyle.DashLine))
+            first, last = QPointF(*expected[0]), QPointF(*expected[-1])
+            painter.drawLine(first, last)
+            painter.drawEllipse((first + last) / 2, 16, 16)
         if self.snap and self.snap.kind:
             at = QPointF(*self.view.to_screen(self.snap.position))
             painter.setPen(QPen(_SKETCH, 2))

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import (
     QLabel,
     QScrollArea,
     QSplitter,
+    QStackedWidget,
     QTabWidget,
     QTextBrowser,
     QVBoxLayout,
@@ -21,15 +22,19 @@ from . import summary
 from .common import Connections, Messenger, tr
 from .digitiser import Digitiser
 from .files import FileCommands
+from .keys import Keys
 from .layer_bar import LayerBar
 from .models_page import ModelsPage
+from .preview import Preview
 from .results import ResultLayers
 from .session import Session
 from .settings import ModelBar, OptionsPage
+from .store import Store
 from .table import FeatureTable
 from .toolbar import Toolbar
 from .views import MainView, SourceView
 from .warp_bar import WarpBar
+from .welcome import Welcome
 
 
 class Panel(QgsDockWidget):
@@ -37,7 +42,7 @@ class Panel(QgsDockWidget):
         super().__init__("Tieline", iface.mainWindow())
         self.setObjectName("TielinePanel")
         self.messenger = messenger = Messenger(iface)
-        self.session = session = Session(self)
+        self.session = session = Session(self, messenger)
         self.source = SourceView(QgsMapCanvas(self), session)
         self.main = MainView(iface.mapCanvas(), session)
         self.digitiser = Digitiser(session, [self.source, self.main])
@@ -50,7 +55,17 @@ class Panel(QgsDockWidget):
         self.models = ModelsPage(session)
         self.options = OptionsPage(session, messenger)
         self.warp_bar = WarpBar(session, messenger)
+        self.preview = Preview(self.main)
+        self.welcome = Welcome(self.files)
+        self.keys = Keys(self.toolbar, self.preview)
+        self.store = Store(session, messenger)
+        self.iface, self.layer_connections = iface, Connections()
         self._lay_out()
+        for widget in (self.source.canvas, self.main.canvas, self.table):
+            widget.installEventFilter(self.keys)
+        self.table.addActions([self.toolbar.named[name] for name in ("type", "delete")])
+        self.warp_bar.edited.connect(self._hand_over)
+        session.layers_changed.connect(self._follow_source)
 
         self.table.visited.connect(self._visit)
         self.digitiser.changed.connect(self._describe)
@@ -65,7 +80,10 @@ class Panel(QgsDockWidget):
         self.connections.add(project.cleared, self._project_closed)
         self.connections.add(project.crsChanged, self.options.follow)
         self.connections.add(self.main.canvas.destinationCrsChanged, self.digitiser.redraw)
-        self._describe()
+        self.connections.add(self.main.canvas.destinationCrsChanged, self.preview.updatePosition)
+        self.connections.add(iface.projectRead, self.store.load)
+        self.connections.add(project.projectSaved, self.store.project_saved)
+        self.store.load()
 
     def _lay_out(self) -> None:
         self.hint = QLabel(wordWrap=True)
@@ -78,9 +96,13 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(self.details, tr("Fit"))
         self.tabs.addTab(self.models, tr("Models"))
         self.tabs.addTab(options, tr("Options"))
+        self.source.canvas.setCanvasColor(self.main.canvas.canvasColor())
+        self.stage = QStackedWidget()
+        self.stage.addWidget(self.welcome)
+        self.stage.addWidget(self.source.canvas)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.splitter.addWidget(
-            _column(self.layer_bar, self.toolbar, self.source.canvas, self.hint, grow=2)
+            _column(self.layer_bar, self.toolbar, self.stage, self.hint, grow=2)
         )
         self.splitter.addWidget(
             _column(self.model_bar, self.tabs, self.status, self.warp_bar, grow=1)
@@ -99,6 +121,22 @@ class Panel(QgsDockWidget):
         if self.tabs.currentWidget() is self.details:
             self.details.setHtml(summary.details(self.session.fit))
 
+    def _follow_source(self) -> None:
+        layer = self.session.source_layer
+        self.stage.setCurrentIndex(layer is not None)
+        self.layer_connections.cut()
+        if layer is not None:
+            self.layer_connections.add(layer.repaintRequested, self._source_restyled)
+
+    def _source_restyled(self, *_: object) -> None:
+        self.preview.forget()
+
+    def _hand_over(self, layer: Any) -> None:
+        """After an edit in place, Ctrl+Z has to undo that edit and not the control."""
+        self.main.canvas.unsetMapTool(self.toolbar.tools["target"])
+        self.iface.setActiveLayer(layer)
+        self.main.canvas.setFocus()
+
     def _visit(self, name: str) -> None:
         feature = next(f for f in self.session.control if f.id == name)
         for view in (self.source, self.main):
@@ -107,10 +145,13 @@ class Panel(QgsDockWidget):
 
     def _follow_visibility(self, visible: bool) -> None:
         self.digitiser.markers["target"].setVisible(visible)
+        self.preview.setVisible(visible)
         if not visible:
             self.main.canvas.unsetMapTool(self.toolbar.tools["target"])
 
     def _release_layers(self, *_: object) -> None:
+        self.layer_connections.cut()
+        self.preview.forget()
         for snapper in self.digitiser.snappers.values():
             snapper.release()
 
@@ -119,12 +160,16 @@ class Panel(QgsDockWidget):
 
     def _project_closed(self) -> None:
         self.warp_bar.jobs.abandon()
-        self.session.reset()
+        self.store.load()
 
     def shut_down(self) -> None:
         self.connections.cut()
         self.visibilityChanged.disconnect(self._follow_visibility)
         self.warp_bar.jobs.abandon(wait=True)
+        self.session.backdrop.jobs.abandon(wait=True)
+        self.main.canvas.removeEventFilter(self.keys)
+        self.store.autosave.discard()
+        self.preview.remove()
         self.session.solver.shut_down()
         self.models.background.shut_down()
         self._release_layers()

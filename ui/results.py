@@ -26,11 +26,16 @@ class ResultLayers(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.session = session
+        self._drawn: object = None
         session.outcome_changed.connect(self.update)
         session.display_changed.connect(self.update)
 
     def update(self) -> None:
         fit, display, stale = self.session.fit, self.session.display, find_results()
+        wanted = (fit, display.exaggeration, display.confidence, display.planning)
+        if wanted == self._drawn:
+            return
+        self._drawn = wanted
         if fit is not None:
             contents = result_layers(fit, display.exaggeration, display.confidence)
             if display.planning:

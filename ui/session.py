@@ -15,8 +15,10 @@ from ..core.errors import InputError
 from ..core.fit import Fit
 from ..core.types import XY, Bounds
 from . import crs
-from .common import tr
+from .backdrop import Backdrop
+from .common import Messenger, tr
 from .solving import Background, Outcome, solve
+from .tasks import Jobs
 from .work import Display, Sheet, Work
 
 MOST_UNDO_STEPS = 500
@@ -29,8 +31,10 @@ class Session(QObject):
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, messenger: Messenger) -> None:
         super().__init__(parent)
+        self.backdrop = Backdrop(self, Jobs(messenger, lambda: None))
+        self.layers_changed.connect(lambda: self.backdrop.follow(self.source_layer))
         self.sheet = Sheet()
         self.sheets = [self.sheet]
         self.display, self.outcome = Display(), Outcome()
@@ -57,6 +61,10 @@ class Session(QObject):
         return QgsProject.instance().mapLayer(self.sheet.layer_id)
 
     @property
+    def shown_layer(self) -> QgsMapLayer | None:
+        return self.source_layer if self.backdrop.stand_in is None else self.backdrop.stand_in
+
+    @property
     def reference_layer(self) -> QgsMapLayer | None:
         return QgsProject.instance().mapLayer(self.sheet.reference_id)
 
@@ -68,7 +76,7 @@ class Session(QObject):
         return self.default_crs()
 
     def source_extent(self) -> Bounds | None:
-        layer = self.source_layer
+        layer = self.shown_layer
         return None if layer is None or layer.extent().isEmpty() else crs.bounds(layer.extent())
 
     def fit_options(self) -> dict[str, Any]:
@@ -89,11 +97,13 @@ class Session(QObject):
     def set_source(self, layer: QgsMapLayer | None) -> None:
         """Each layer has its own control. One that is added again gets its earlier control."""
         project, current = QgsProject.instance(), self.sheet
-        layer_id, source = (layer.id(), layer.publicSource()) if layer else ("", "")
+        layer_id, source = (layer.id(), layer.publicSource()) if layer is not None else ("", "")
         if layer_id == current.layer_id:
             return
         own = [s for s in self.sheets if s.layer_id == layer_id]
-        own += [s for s in self.sheets if s.source == source and not project.mapLayer(s.layer_id)]
+        own += [
+            s for s in self.sheets if s.source == source and project.mapLayer(s.layer_id) is None
+        ]
         if own:
             sheet = own[0]
         elif not current.layer_id:
@@ -102,7 +112,11 @@ class Session(QObject):
             settings = replace(current.work, control=ControlSet())
             sheet = Sheet(reference_id=current.reference_id, work=settings)
             self.sheets.append(sheet)
-        sheet.layer_id, sheet.source, sheet.name = layer_id, source, layer.name() if layer else ""
+        sheet.layer_id, sheet.source, sheet.name = (
+            layer_id,
+            source,
+            layer.name() if layer is not None else "",
+        )
         self.open_sheet(sheet)
 
     def open_sheet(self, sheet: Sheet) -> None:
@@ -118,7 +132,7 @@ class Session(QObject):
         self.display_changed.emit()
 
     def set_reference(self, layer: QgsMapLayer | None) -> None:
-        self.sheet.reference_id = layer.id() if layer else ""
+        self.sheet.reference_id = layer.id() if layer is not None else ""
         self.layers_changed.emit()
 
     def change(self, **changes: Any) -> None:

@@ -5,9 +5,12 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsPointLocator, QgsPointXY, QgsVectorLayer
+from qgis.core import QgsPointLocator, QgsPointXY, QgsRasterLayer, QgsVectorLayer
 
+from ..core.errors import TielineError
 from ..core.types import Array
+from ..core.warp.source import Source
+from ..core.warp.viewing import snap_line
 from .views import MainView, View
 
 #: In screen pixels.
@@ -30,10 +33,11 @@ class Snapper:
         self.view = view
         self._key: tuple[str, str] | None = None
         self._locator: QgsPointLocator | None = None
+        self._raster: Source | None = None
 
     def release(self) -> None:
         """Forget the layer, which must happen before QGIS deletes it."""
-        self._key = self._locator = None
+        self._key = self._locator = self._raster = None
 
     def _find(self, method: str, position: Array, reach: float) -> Any:
         layer = self.view.layer
@@ -61,6 +65,20 @@ class Snapper:
                 kind = "vertex" if match.hasVertex() else "segment"
                 return Snap(self.view.from_map(_array(match.point()))[0], kind)
         return Snap(position)
+
+    def ink(self, ends: Array, reach: float) -> Array | None:
+        """A line drawn on a raster file, moved onto the stroke or the edge beneath it."""
+        layer = self.view.layer
+        if not isinstance(layer, QgsRasterLayer) or layer.providerType() != "gdal":
+            return None
+        *own, aside = self.view.to_layer([*ends, np.add(ends[1], (reach, 0))])
+        try:
+            if self._raster is None or self._raster.path != layer.source():
+                self._raster = Source(layer.source())
+            snapped = snap_line(self._raster, np.array(own), float(np.linalg.norm(aside - own[1])))
+        except TielineError:
+            return None
+        return None if snapped is None else self.view.from_layer(snapped)
 
     def segment(self, position: Array, reach: float) -> Array | None:
         """The two ends of the nearest segment."""

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..core.control import ControlSet
-from ..core.errors import TielineError
+from ..core.errors import TielineError, UnsolvableError
 from ..core.fit import Fit
 from ..core.fitting import fit
+from ..core.options import MODELS
 
 #: Work that takes longer than this many seconds finishes in the background.
 PATIENCE = 0.25
@@ -24,6 +26,12 @@ class Outcome:
     fit: Fit | None = None
     problem: TielineError | None = None
     pending: bool = False
+    #: With too little control for the chosen model, the richest simpler one that solves.
+    fallback: Fit | None = None
+
+    @property
+    def best(self) -> Fit | None:
+        return self.fit or self.fallback
 
 
 def solve(control: ControlSet, model: str, options: dict[str, Any]) -> Outcome:
@@ -31,6 +39,11 @@ def solve(control: ControlSet, model: str, options: dict[str, Any]) -> Outcome:
         return Outcome()
     try:
         return Outcome(fit(control, model, **options))
+    except UnsolvableError as problem:
+        for simpler in reversed(MODELS[: MODELS.index(model)]):
+            with suppress(TielineError):
+                return Outcome(problem=problem, fallback=fit(control, simpler, **options))
+        return Outcome(problem=problem)
     except TielineError as problem:
         return Outcome(problem=problem)
 

@@ -16,7 +16,8 @@ def headline(outcome: Outcome) -> str:
     if outcome.pending:
         return tr("Fitting…")
     if outcome.problem is not None:
-        return escape(translated(outcome.problem))
+        stand_in = outcome.fallback and tr("Previewing with {model}.", model=outcome.fallback.model)
+        return f"<b>{stand_in or ''}</b> {escape(translated(outcome.problem))}"
     if outcome.fit is None:
         return tr("No control yet. Add points or lines, or open a control file.")
     fit = outcome.fit

@@ -5,11 +5,13 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QSize
-from qgis.PyQt.QtWidgets import QMenu, QToolBar, QToolButton
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtWidgets import QMenu, QSlider, QToolBar, QToolButton
 
 from .common import icon, tr
 from .compat import QAction
+from .coordinates import CoordinateDialog
 from .digitiser import Digitiser
 from .files import FileCommands
 from .tools import ControlTool
@@ -20,6 +22,7 @@ class Toolbar(QToolBar):
         self, digitiser: Digitiser, files: FileCommands, zoom_full: Callable[[], None]
     ) -> None:
         super().__init__(iconSize=QSize(20, 20))
+        self.layout().setSpacing(0)
         self.digitiser, self.session = digitiser, digitiser.session
         self.tools = {side: ControlTool(digitiser, side) for side in digitiser.views}
         self.main_canvas = digitiser.views["target"].canvas
@@ -38,6 +41,10 @@ class Toolbar(QToolBar):
         self.entry(
             "error_raster", tr("Write a raster of predicted error…"), files.write_error_raster
         )
+        self.menu.addSeparator()
+        self.entry("sample", tr("Open the sample"), files.open_sample)
+        self.orphans = self.menu.addMenu(tr("Control of removed layers"))
+        self.menu.aboutToShow.connect(self._list_orphans)
 
         self.addSeparator()
         self.modes = {
@@ -53,10 +60,11 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self.switch(
             "snap",
-            tr("Snap to vertices and segments"),
+            tr("Snap to vertices, segments and ink lines"),
             partial(setattr, digitiser, "snapping"),
             True,
         )
+        self.button("type", tr("Type coordinates"), self._type_coordinates)
         self.button("zoom", tr("Show the whole source layer"), zoom_full)
         self.addSeparator()
         self.button("undo", tr("Undo (Ctrl+Z)"), self.session.undo)
@@ -65,6 +73,29 @@ class Toolbar(QToolBar):
             "delete", tr("Remove the selected features (Delete)"), self.session.remove_selected
         )
 
+        self.addSeparator()
+        self.switch(
+            "overlay",
+            tr("Preview the result in the main map. Hold B to blink"),
+            lambda on: self.session.show(preview=on),
+            True,
+        )
+        self.opacity = QSlider(
+            Qt.Orientation.Horizontal,
+            maximum=100,
+            minimumWidth=44,
+            toolTip=tr("Opacity of the preview"),
+        )
+        self.opacity.valueChanged.connect(lambda percent: self.session.show(opacity=percent / 100))
+        self.addWidget(self.opacity)
+        self.switch(
+            "pick",
+            tr("Digitise on the preview: both sides in the main map"),
+            self._pick_on_preview,
+            False,
+        )
+
+        self.session.display_changed.connect(self._follow)
         self.tools["target"].deactivated.connect(self._put_down)
         for signal in (
             self.session.outcome_changed,
@@ -102,6 +133,24 @@ class Toolbar(QToolBar):
             self.main_canvas.setMapTool(self.tools["target"])
         self.digitiser.set_mode(mode)
 
+    def _type_coordinates(self) -> None:
+        dialog = CoordinateDialog(self, self.digitiser)
+        dialog.exec()
+        dialog.deleteLater()
+
+    def _pick_on_preview(self, on: bool) -> None:
+        self.digitiser.on_preview = on
+        self.digitiser.cancel()
+
+    def _list_orphans(self) -> None:
+        """Control whose layer has left the project can still be opened and saved."""
+        self.orphans.clear()
+        for sheet in self.session.sheets:
+            if len(sheet.work.control) and QgsProject.instance().mapLayer(sheet.layer_id) is None:
+                title = f"{sheet.name or '–'} ({len(sheet.work.control)})"
+                self.orphans.addAction(title, partial(self.session.open_sheet, sheet))
+        self.orphans.menuAction().setVisible(not self.orphans.isEmpty())
+
     def _put_down(self) -> None:
         # A half-made feature survives, since people change tools to pan or to zoom.
         for mode in self.modes:
@@ -111,7 +160,12 @@ class Toolbar(QToolBar):
         session = self.session
         for mode in self.modes:
             self.named[mode].setChecked(self.in_hand and mode == self.digitiser.mode)
+        self.named["overlay"].setChecked(session.display.preview)
+        self.opacity.blockSignals(True)
+        self.opacity.setValue(round(100 * session.display.opacity))
+        self.opacity.blockSignals(False)
         enabled = {
+            "pick": session.outcome.best and session.display.preview,
             **dict.fromkeys(("point", "line", "segment", "zoom"), session.source_layer is not None),
             "undo": session.sheet.undo,
             "redo": session.sheet.redo,

@@ -62,6 +62,12 @@ class View:
             self.canvas.setCenter(QgsPointXY(*centre))
             self.canvas.refresh()
 
+    def reveal(self, xy: Array) -> None:
+        """Bring a position into sight, without moving a map that already shows it well."""
+        size = np.array([self.canvas.width(), self.canvas.height()])
+        if not (np.abs(self.to_screen(xy) - size / 2) < 0.4 * size).all():
+            self.centre_on(xy)
+
     def zoom_to(self, xy: ArrayLike) -> None:
         places = self.to_map(xy).reshape(-1, 2)
         places = places[np.isfinite(places).all(axis=1)]
@@ -92,7 +98,7 @@ class MainView(View):
     # A layer is drawn through the map's CRS, and one that has no CRS is drawn as it is.
 
     def from_layer(self, xy: ArrayLike) -> Array:
-        own = self.layer.crs() if self.layer else crs.Crs()
+        own = self.layer.crs() if self.layer is not None else crs.Crs()
         direct = crs.is_real(own) and crs.is_real(self.session.target_crs)
         if direct and self._map_crs.isValid():
             return crs.convert(xy, own, self.session.target_crs)
@@ -100,7 +106,9 @@ class MainView(View):
 
     def to_layer(self, xy: ArrayLike) -> Array:
         return crs.convert(
-            self.to_map(xy), self._map_crs, self.layer.crs() if self.layer else crs.Crs()
+            self.to_map(xy),
+            self._map_crs,
+            self.layer.crs() if self.layer is not None else crs.Crs(),
         )
 
 
@@ -115,20 +123,21 @@ class SourceView(View):
         canvas.setCachingEnabled(True)
         canvas.setParallelRenderingEnabled(True)
         self._shown = ""
-        session.layers_changed.connect(self.follow_layer)
+        session.backdrop.changed.connect(self.follow_layer)
 
     @property
     def layer(self) -> QgsMapLayer | None:
         return self.session.source_layer
 
     def follow_layer(self) -> None:
-        layer = self.layer
-        if (layer.id() if layer else "") != self._shown:
-            self._shown = layer.id() if layer else ""
-            self.canvas.setLayers([layer] if layer else [])
+        layer, session = self.session.shown_layer, self.session
+        self.canvas.stopRendering()
+        self.canvas.setLayers([] if layer is None else [layer])
+        if (shown := repr((session.sheet.layer_id, session.source_extent()))) != self._shown:
+            self._shown = shown
             self.zoom_full()
 
     def zoom_full(self) -> None:
-        if self.layer is not None:
-            self.zoom_to(np.reshape(crs.bounds(self.layer.extent()), (2, 2)))
+        if extent := self.session.source_extent():
+            self.zoom_to(np.reshape(extent, (2, 2)))
         self.canvas.refresh()

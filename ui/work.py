@@ -29,6 +29,8 @@ class Display:
     confidence: float | None = None
     #: Show the grid of ellipses and the suggested next features.
     planning: bool = False
+    preview: bool = True
+    opacity: float = 0.7
 
 
 @dataclass

@@ -19,8 +19,6 @@ from .causes import explain
 from .conditions import reduce
 from .start import direct_misfit
 
-#: A margin counts as real when it is this many times the noise.
-CLEARANCE = 4.0
 # Margins above these fractions of the control's radius are never put down to noise. The limits
 # are tighter for noise that is only inferred, since distortion and blunders pass for it, and
 # tighter again for curved models, whose margins are small in any layout.
@@ -44,14 +42,20 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
         room = margin(tested, ends, pairs.is_line)
         if room > STATED_LIMIT:
             continue
-        noise = ROUNDING
+        # With more features, the margin that noise can fake comes down towards the noise itself.
+        noise, freedom = ROUNDING, max(1, len(pairs) - tested.size // 2)
         if stated:
-            noise = max(noise, min(STATED_LIMIT, CLEARANCE * _stated_noise(reduced)))
+            noise = max(
+                noise,
+                min(
+                    STATED_LIMIT, np.sqrt(chdtri(freedom, 1e-4) / freedom) * _stated_noise(reduced)
+                ),
+            )
         limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
         if noise < room < limit:
-            noise = min(limit, _inferred_noise(model, reduced, stated))
+            noise = min(limit, _inferred_noise(model, reduced, stated, freedom))
         if room <= noise:
-            tolerance = max(CLEARANCE * room, noise, limit)
+            tolerance = max(4 * room, noise, limit)
             raise explain(model.name, tested, ends, pairs, tolerance)
 
 
@@ -113,7 +117,7 @@ def _stated_noise(reduced: Pairs) -> float:
     return float(np.median(np.hypot(reduced.sigma_source, reduced.sigma_target)))
 
 
-def _inferred_noise(model: Model, reduced: Pairs, stated: bool) -> float:
+def _inferred_noise(model: Model, reduced: Pairs, stated: bool, freedom: int) -> float:
     """The largest margin that noise could fake, going by whichever model fits the control best.
 
     It is 0 if that model bears out the stated sigmas, which have then already been heard.
@@ -125,5 +129,5 @@ def _inferred_noise(model: Model, reduced: Pairs, stated: bool) -> float:
             squares = direct_misfit(other, reduced)
             if stated and squares <= 2 * _stated_noise(reduced) ** 2 * chdtri(redundancy, 1e-3):
                 return 0.0
-            noise = min(noise, np.sqrt(fdtri(1, redundancy, 0.999) * squares / redundancy))
+            noise = min(noise, np.sqrt(fdtri(freedom, redundancy, 0.999) * squares / redundancy))
     return float(noise)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Callable
 
 from ..errors import InputError, TielineError
-from ..types import PathLike
+from ..types import PathLike, Progress
 
 try:
     from osgeo import gdal, ogr, osr
@@ -98,3 +98,22 @@ def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -
 
 def files_of(dataset: Any) -> list[str]:
     return list(dataset.GetFileList() or [])
+
+
+@contextmanager
+def relaying(progress: Progress) -> Iterator[Callable[..., bool]]:
+    """A GDAL progress callback. What ``progress`` raises, GDAL would swallow; this raises it."""
+    raised: list[BaseException] = []
+
+    def report(done: float, *_: object) -> bool:
+        try:
+            progress(done)
+        except BaseException as error:
+            raised.append(error)
+        return not raised
+
+    try:
+        yield report
+    finally:
+        if raised:
+            raise raised[0]

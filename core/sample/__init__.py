@@ -24,10 +24,16 @@ class Sample:
     control: Path
 
 
-def write_sample(folder: PathLike, overwrite: bool = False) -> Sample:
-    """The scan and the old parcels share one frame, so the control serves both."""
+def write_sample(folder: PathLike, overwrite: bool = False, keep: bool = False) -> Sample:
+    """The scan and the old parcels share one frame, so the control serves both.
+
+    With ``keep``, a complete sample that is already there is left as it is.
+    """
     names = ("old_sheet.tif", "old_parcels.gpkg", "survey.gpkg", "control.csv")
     sample = Sample(*(Path(folder, name) for name in names))
+    if keep and all(path.exists() for path in vars(sample).values()):
+        return sample
+    overwrite |= keep
     Path(folder).mkdir(parents=True, exist_ok=True)
     parcels = town.parcels()
     edges = np.stack([parcels[:, :-1], parcels[:, 1:]], axis=2).reshape(-1, 2, 2)

@@ -72,4 +72,4 @@ def warp_raster(
             raster.close()
         report(1.0)
     summary = f"{grid.width} × {grid.height} pixels of {grid.pixel[0]:.6g}"
-    return Warped(Path(output), summary, tuple(notices))
+    return Warped(Path(output), summary, tuple(notices), recoloured=not raster.bands)

@@ -16,3 +16,5 @@ class Warped:
     warnings: tuple[Notice, ...] = ()
     #: The names of the vector layers in the file.
     layers: tuple[str, ...] = ()
+    #: A palette or 1-bit raster became grey or RGB.
+    recoloured: bool = False

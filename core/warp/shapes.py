@@ -11,6 +11,8 @@ from ..mapping import Mapping
 from .placement import check_regular
 from .wkb import Geometries
 
+BATCH = 4000
+
 
 class Mover:
     """Moves batch after batch of one layer's geometries, given as WKB."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, OutputError
-from ..formats.gdal_access import checked, files_of, gdal, open_dataset, settings
+from ..formats.gdal_access import checked, files_of, gdal, open_dataset, relaying, settings
 from ..formats.sheet import own_frame
 from ..types import Array, PathLike, Progress
 
@@ -116,26 +116,14 @@ class Source:
             self._held = self._read_stored((0, 0, self.width, self.height))
             return
         scratch.mkdir()
-        copy, interruption = str(scratch / "source.tif"), []
-
-        def report(done: float, *_: object) -> bool:
-            try:
-                progress(done)
-            except BaseException as error:  # GDAL would swallow it
-                interruption.append(error)
-            return not interruption
-
-        problem = f"Cannot make a working copy of {self.name}"
-        try:
-            with (
-                checked(OutputError, problem, "Check that it is whole, and the free space."),
-                _strict(),
-            ):
-                options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]
-                gdal.GetDriverByName("GTiff").CreateCopy(copy, self.dataset, 0, options, report)
-        finally:
-            if interruption:
-                raise interruption[0]
+        copy, problem = str(scratch / "source.tif"), f"Cannot make a working copy of {self.name}"
+        with (
+            relaying(progress) as report,
+            checked(OutputError, problem, "Check that it is whole, and the free space."),
+            _strict(),
+        ):
+            options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]
+            gdal.GetDriverByName("GTiff").CreateCopy(copy, self.dataset, 0, options, report)
         self._readable, self._local, self.dpi = copy, threading.local(), None
 
     def close(self) -> None:

@@ -12,10 +12,8 @@ from ..formats.gdal_access import Messages, checked, files_of, gdal, ogr, open_d
 from ..formats.output import staged
 from ..types import PathLike, Progress
 from .result import Warped
-from .shapes import Mover
+from .shapes import BATCH, Mover
 from .vector_output import VectorOutput
-
-BATCH = 4000
 
 
 def warp_vector(

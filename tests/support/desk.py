@@ -68,6 +68,7 @@ class Desk:
         self.pause(0.05)
         panel = self.panel
         self.wait(lambda: not (self.session.outcome.pending or panel.warp_bar.jobs.running))
+        self.wait(lambda: not panel.preview.busy)
         self.wait(lambda: not (panel.main.canvas.isDrawing() or panel.source.canvas.isDrawing()))
 
     def said(self, words):
@@ -102,6 +103,7 @@ class Desk:
                 )
             )
             canvas.zoomByFactor(1.1)
+        self.panel.tabs.setCurrentIndex(0)
         if control:
             self.answer_file(control)
             self.press("open_control")
@@ -210,6 +212,13 @@ class Desk:
     def named(self, start):
         (layer,) = (x for x in self.project.mapLayers().values() if x.name().startswith(start))
         return layer
+
+    def shown_at(self, xy):
+        """The colour that the user sees at target positions (n, 2) in the main map."""
+        self.settle()
+        image = self.panel.main.canvas.viewport().grab().toImage()
+        pixels = (self.panel.main.to_screen(xy) * image.devicePixelRatio()).astype(int).tolist()
+        return np.array([image.pixelColor(x, y).getRgb()[:3] for x, y in pixels])
 
     def warp(self):
         """Press the button, and return the layer that appears."""

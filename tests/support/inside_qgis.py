@@ -38,10 +38,11 @@ def main():
     watchdog.start()
     scenarios = runpy.run_path(os.environ["TIELINE_SCENARIOS"])
     for name in os.environ["TIELINE_NAMES"].split():
-        desk.project.setDirty(False)
-        iface.newProject()
-        iface.messageBar().clearWidgets()
-        desk.messages.clear()
+        if results:  # the first scenario sees QGIS as it started
+            desk.project.setDirty(False)
+            iface.newProject()
+            iface.messageBar().clearWidgets()
+            desk.messages.clear()
         try:
             scenarios[name](desk)
             desk.pause(0.05)

@@ -1,5 +1,8 @@
 """The built zip, in a clean profile of the real QGIS desktop, driven by mouse and key events."""
 
+import json
+import os
+import subprocess
 from functools import cache
 
 import pytest
@@ -7,7 +10,7 @@ import pytest
 import desktop
 from support.scenarios import names_in, play, require_passed
 
-FILES = ["main_job.py", "trust.py"]
+FILES = ["main_job.py", "trust.py", "workbench.py", "keeping.py", "applying.py"]
 
 
 @pytest.fixture(scope="module")
@@ -30,3 +33,58 @@ def test_scenario(played, file, name):
 def test_qgis_exits_cleanly_afterwards(played, file):
     status, log, _ = played(file)
     assert status == 0 and "Traceback" not in log, log[-4000:]
+
+
+def test_control_is_recovered_after_qgis_is_killed(tmp_path):
+    desktop.make_profile(tmp_path)
+    status, _, results = play(tmp_path, "crash.py", ["test_digitise_and_get_killed"])
+    assert status == 128 + 9 and not results
+    require_passed(play(tmp_path, "crash.py", ["test_recover"]), "test_recover")
+
+
+def test_traditional_chinese_on_a_dark_high_density_screen(tmp_path):
+    settings = "[locale]\noverrideFlag=true\nuserLocale=zh_Hant\n[UI]\nUITheme=Night Mapping\n"
+    desktop.make_profile(tmp_path, settings)
+    played = play(tmp_path, "looks.py", screen="2732x1536", QT_SCALE_FACTOR="2")
+    require_passed(played, "test_looks")
+
+
+def test_qgis_process_fits_and_warps(tmp_path, sample):
+    desktop.make_profile(tmp_path)
+    variables = {
+        "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path),
+        "QT_QPA_PLATFORM": "offscreen",
+        "HOME": str(tmp_path),
+        "PATH": "/usr/bin:/bin",
+    }
+
+    def process(*arguments):
+        command = ["qgis_process", *map(str, arguments)]
+        done = subprocess.run(
+            command, env=os.environ | variables, capture_output=True, text=True, timeout=120
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    if "* tieline" not in process("plugins"):
+        process("plugins", "enable", "tieline")
+    fit = tmp_path / "fit.json"
+    printed = process(
+        "run",
+        "tieline:fit",
+        "--json",
+        "--",
+        f"CONTROL={sample.control}",
+        "MODEL=poly2",
+        f"OUTPUT={fit}",
+    )
+    assert json.loads(printed)["results"]["FITTED_MODEL"] == "poly2"
+    process(
+        "run",
+        "tieline:warpraster",
+        "--",
+        f"FIT={fit}",
+        f"INPUT={sample.scan}",
+        f"OUTPUT={tmp_path}/o.tif",
+    )
+    assert (tmp_path / "o.tif").stat().st_size > 10**6

@@ -7,7 +7,10 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 
 from ..common import icon
+from .fit import FitModel
 from .plane import FitPlane
+from .quality import QualityLayers, Report
+from .warp import WarpRaster, WarpVector
 
 
 class Provider(QgsProcessingProvider):
@@ -21,5 +24,5 @@ class Provider(QgsProcessingProvider):
         return icon("tieline")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FitPlane,):
+        for algorithm in (FitModel, WarpRaster, WarpVector, QualityLayers, Report, FitPlane):
             self.addAlgorithm(algorithm())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
 
@@ -47,6 +48,29 @@ class Run:
     def choice(self, name: str) -> str | None:
         # By name and not by position, so that scripts survive new choices.
         return self.get("String", name) or None
+
+    def fit(self) -> Any:
+        from ...core.formats.saved_fit import load_fit
+
+        return load_fit(self.get("File", "FIT"))
+
+    def output_file(self, name: str, *input_names: str) -> str:
+        """Processing replaces outputs without asking, so at least no input may be one."""
+        from ...core.formats.output import check_output
+
+        output = self.get("FileOutput", name)
+        check_output(output, True, [self.get("File", other) for other in input_names])
+        return str(output)
+
+    def sink(self, name: str, fields: Any, kind: Any, crs: Any) -> tuple[Any, str]:
+        from ...core.formats.output import check_output
+
+        destination = self.get("OutputLayer", name)
+        is_layer = self.algorithm.parameterDefinition("INPUT") is not None
+        layer = self.get("VectorLayer", "INPUT") if is_layer else None
+        if layer is not None and os.path.isfile(destination):
+            check_output(destination, True, [layer.source().split("|")[0]])
+        return self.get("Sink", name, fields, kind, crs)
 
     def progress(self, done: float) -> None:
         if self.feedback.isCanceled():

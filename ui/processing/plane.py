@@ -68,7 +68,7 @@ class FitPlane(Algorithm):
         for name in figures:
             added.append(field(name, "flag" if name == "flagged" else "real"))
         fields = QgsProcessingUtils.combineFields(source.fields(), added)
-        sink, output = run.get("Sink", "OUTPUT", fields, source.wkbType(), source.sourceCrs())
+        sink, output = run.sink("OUTPUT", fields, source.wkbType(), source.sourceCrs())
         for feature, *values in zip(features, *(column.tolist() for column in figures.values())):
             feature.setAttributes([*feature.attributes(), *values])
             sink.addFeature(feature)

@@ -1,0 +1,1 @@
+"""Finding conjugate features without being shown exactly where they are."""

@@ -1,0 +1,148 @@
+"""Fit a model to control from a file or from layers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
+)
+
+from ...core.errors import InputError
+from ...core.options import MODELS, VARIANCES
+from ..common import tr
+from .base import Algorithm, Run
+
+
+class FitModel(Algorithm):
+    key = "fit"
+
+    def displayName(self) -> str:
+        return tr("Fit a transformation")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Adjusts a model to conjugate points and lines, and saves the fit for the other "
+            "Tieline algorithms. Give a control file; or a layer of links, each running from a "
+            "source to its target; or two layers whose features are paired by a field. Fields "
+            "named role, sigma_source and sigma_target are used if they exist."
+        )
+
+    def initAlgorithm(self, _config: object = None) -> None:
+        self.add_file("CONTROL", tr("Control file"), optional=True)
+        self.add_features("LINKS", tr("Links"), ["Line"], optional=True)
+        for side, title in (("SOURCE", tr("Source features")), ("TARGET", tr("Target features"))):
+            self.add_features(f"{side}_FEATURES", title, ["Point", "Line"], optional=True)
+            pairing = tr("{features}: pairing field", features=title)
+            self.addParameter(
+                QgsProcessingParameterField(
+                    f"{side}_FIELD", pairing, None, f"{side}_FEATURES", optional=True
+                )
+            )
+        self.add_choice("MODEL", tr("Model"), MODELS, "affine")
+        self.add_number("SIGMA_SOURCE", tr("σ source"))
+        self.add_number("SIGMA_TARGET", tr("σ target"))
+        self.add_choice("VARIANCE", tr("Precision"), VARIANCES)
+        self.addParameter(QgsProcessingParameterBoolean("ROBUST", tr("Robust"), False))
+        self.addParameter(QgsProcessingParameterCrs("CRS", tr("Target CRS"), optional=True))
+        self.addParameter(
+            QgsProcessingParameterMapLayer(
+                "SOURCE", tr("The layer to move, over which the fit is judged"), optional=True
+            )
+        )
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Fit"), "JSON (*.json)")
+        )
+        self.addOutput(QgsProcessingOutputString("FITTED_MODEL", tr("Model")))
+        for name, title in (
+            ("RMSE", "RMSE"),
+            ("CHECK_RMSE", tr("Check RMSE")),
+            ("SIGMA0", "σ̂0"),
+            ("SUSPECTS", tr("Suspects")),
+        ):
+            self.addOutput(QgsProcessingOutputNumber(name, title))
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.fitting import fit
+        from ...core.formats.saved_fit import save_fit
+        from .. import crs
+
+        output, sheet = run.output_file("OUTPUT", "CONTROL"), run.get("Layer", "SOURCE")
+        result = fit(
+            _control(run),
+            run.choice("MODEL") or "affine",
+            sigma_source=run.number("SIGMA_SOURCE"),
+            sigma_target=run.number("SIGMA_TARGET"),
+            variance=run.choice("VARIANCE"),
+            robust=run.get("Boolean", "ROBUST"),
+            source_extent=None if sheet is None else crs.bounds(sheet.extent()),
+        )
+        run.warn(result.warnings)
+        save_fit(result, output, overwrite=True)
+        return {
+            "OUTPUT": output,
+            "FITTED_MODEL": result.model,
+            "RMSE": result.accuracy("control").rmse,
+            "CHECK_RMSE": result.accuracy("check").rmse,
+            "SIGMA0": result.sigma0,
+            "SUSPECTS": int(result.flagged.sum()),
+        }
+
+
+def _control(run: Run) -> Any:
+    from ...core.formats.control_files import read_control
+    from ...core.formats.links import control_from_links, control_from_pairs
+    from .. import crs
+
+    file, chosen = run.get("File", "CONTROL"), run.get("Crs", "CRS")
+    links, source, target = (
+        run.get("Source", n) for n in ("LINKS", "SOURCE_FEATURES", "TARGET_FEATURES")
+    )
+    keys = [run.get("String", f"{side}_FIELD") for side in ("SOURCE", "TARGET")]
+    paired = source is not None and target is not None and all(keys)
+    if bool(file) + (links is not None) + paired != 1:
+        raise InputError(
+            tr(
+                "Give just one of: a control file, a layer of links, or two layers with their "
+                "pairing fields."
+            )
+        )
+    if file:
+        return read_control(file, crs=crs.to_text(chosen))
+    if links is not None:
+        return control_from_links(
+            _shapes(links),
+            links.sourceName(),
+            crs.to_text(chosen if chosen.isValid() else links.sourceCrs()),
+        )
+    wanted = chosen if chosen.isValid() else target.sourceCrs()
+    request = QgsFeatureRequest().setDestinationCrs(wanted, run.context.transformContext())
+    return control_from_pairs(
+        _shapes(source, keys[0]), _shapes(target, keys[1], request), crs.to_text(wanted)
+    )
+
+
+def _shapes(source: Any, key: str = "", request: Any = None) -> list[Any]:
+    from ...core.formats.links import Shape
+
+    shapes, names = [], source.fields().names()
+    for feature in source.getFeatures(request or QgsFeatureRequest()):
+        values = {
+            n: v for n, v in zip(names, feature.attributes()) if isinstance(v, (str, int, float))
+        }
+        geometry = feature.geometry()
+        parts = [[(v.x(), v.y()) for v in part.vertices()] for part in geometry.constParts()]
+        name = values.get(key, f"({source.sourceName()} {feature.id()})") if key else feature.id()
+        # One layer may hold the key as 7 and the other as 7.0.
+        label = (
+            str(int(name)) if isinstance(name, float) and name.is_integer() else str(name).strip()
+        )
+        shapes.append(Shape(label, parts, values))
+    return shapes

@@ -1,0 +1,93 @@
+"""Warp a raster or a vector layer with a saved fit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ...core.errors import OutputError
+from ...core.options import COMPRESSIONS, RESAMPLINGS
+from ..common import tr
+from ..compat import member
+from .base import Algorithm, Run
+
+
+class WarpRaster(Algorithm):
+    key = "warpraster"
+
+    def displayName(self) -> str:
+        return tr("Warp a raster")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Warps a raster with a saved fit, to a tiled GeoTIFF that is transparent outside the "
+            "sheet. Resampling is cubic by default, and nearest for a palette."
+        )
+
+    def initAlgorithm(self, _config: object = None) -> None:
+        self.add_file("FIT", tr("Fit"))
+        self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
+        self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
+        self.add_number("RESOLUTION", tr("Pixel size, in target units"))
+        self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
+        self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.warp.raster import warp_raster
+
+        output = run.get("OutputLayer", "OUTPUT")
+        result = warp_raster(
+            run.fit(),
+            run.get("RasterLayer", "INPUT").source(),
+            output,
+            resampling=run.choice("RESAMPLING"),
+            resolution=run.number("RESOLUTION") or None,
+            compress=run.choice("COMPRESS") or "deflate",
+            overwrite=True,
+            progress=run.progress,
+        )
+        run.warn(result.warnings)
+        return {"OUTPUT": output}
+
+
+class WarpVector(Algorithm):
+    key = "warpvector"
+
+    def displayName(self) -> str:
+        return tr("Warp a vector layer")
+
+    def shortHelpString(self) -> str:
+        return tr("Moves every vertex of a layer with a saved fit. Attributes, Z and M are kept.")
+
+    def initAlgorithm(self, _config: object = None) -> None:
+        self.add_file("FIT", tr("Fit"))
+        self.add_features("INPUT", tr("Vector layer"), ["AnyGeometry"])
+        self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Warped")))
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.warp.shapes import Mover
+        from .. import crs
+        from ..vector_layers import moved
+
+        fit, source = run.fit(), run.get("Source", "INPUT")
+        mover, total = Mover(fit.mapping, source.sourceName()), max(1, source.featureCount())
+        unchecked = member(
+            "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
+            "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
+        )
+        # Processing opens its output at once, so all that can fail or be cancelled comes first.
+        features: list[Any] = []
+        for feature in moved(lambda: source.getFeatures(QgsFeatureRequest(), unchecked), mover):
+            run.progress(len(features) / total)
+            features.append(feature)
+        sink, output = run.sink("OUTPUT", source.fields(), source.wkbType(), crs.to_qgis(fit.crs))
+        if not sink.addFeatures(features):
+            raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
+        run.warn(mover.notices())
+        return {"OUTPUT": output}
