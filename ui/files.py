@@ -6,7 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFillSymbol, QgsProject, QgsRasterLayer, QgsSettings, QgsVectorLayer
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsFillSymbol,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSettings,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..core.errors import InputError
@@ -32,6 +41,9 @@ class FileCommands:
         self, parent: QWidget, session: Session, main: MainView, messenger: Messenger
     ) -> None:
         self.parent, self.session, self.main, self.messenger = parent, session, main, messenger
+        # QGIS zooms to everything a moment after a project gets its first layer.
+        self._zoom_again = QTimer(parent, singleShot=True, interval=30)
+        self._zoom_again.timeout.connect(lambda: main.zoom_to(session.control.pairs.target))
 
     def ask(self, title: str, patterns: str, save_as: str = "") -> Path | None:
         """A file to open, or to save under a name like ``save_as``."""
@@ -80,15 +92,18 @@ class FileCommands:
                 )
             )
         self.session.change(control=replace(control, notices=()))
-        self.main.zoom_to(control.pairs.target)
+        self.show_control()
+
+    def show_control(self) -> None:
+        self.main.zoom_to(self.session.control.pairs.target)
+        self._zoom_again.start()
 
     def open_sample(self) -> None:
         with self.messenger.refusals():
             sample = write_sample(profile_folder("sample"), keep=True)
             survey = add_source(sample.survey)
             looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.3"}
-            survey.renderer().setSymbol(QgsFillSymbol.createSimple(looks))
-            survey.emitStyleChanged()
+            survey.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(looks)))
             if (
                 not QgsProject.instance().crs().isValid()
                 or len(QgsProject.instance().mapLayers()) == 1
@@ -143,6 +158,10 @@ def add_source(source: PathLike, visible: bool = True) -> Any:
         options.skipCrsValidation = True
         layer = kind(str(source), name, provider, options)
         if layer.isValid() and layer.isSpatial():
+            if not crs.is_real(layer.crs()):
+                layer.setCrs(crs.Crs())  # QGIS would complain of a placeholder again and again
+            if kind is QgsRasterLayer:  # or thin lines break up when the whole sheet shows
+                layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
             insert_layer(layer).setItemVisibilityChecked(visible)
             return layer
     raise InputError(tr("{file} is no raster or vector layer. Choose another file.", file=name))

@@ -45,7 +45,7 @@ class RecoveryOffer:
         elif path.exists() and (panel := self.show_panel()) is not None:
             with panel.messenger.refusals():
                 panel.store.recover(path)
-                panel.main.zoom_to(panel.session.control.pairs.target)
+                panel.files.show_control()
 
     def withdraw(self) -> None:
         self._timer.stop()

@@ -55,7 +55,9 @@ def _find(
                 continue
             groups = [np.array(group) for group in combinations(rows, size)]
             distances = [distance(ends[group]) for group in groups]
-            if min(distances) <= tolerance:
+            # Any short segments are within a small move of being parallel.
+            limit = 0.15 * np.median(lengths(ends[rows])) if rows is lines else np.inf
+            if min(distances) <= min(tolerance, limit):
                 return cause, groups[int(np.argmin(distances))]
 
     if len(points) and len(lines) and len(ends) <= 200:

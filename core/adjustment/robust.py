@@ -52,14 +52,14 @@ def find_sound(model: Model, pairs: Pairs, stated: bool) -> Array:
 
 
 def _trimmed_start(model: Model, pairs: Pairs, least: int) -> Array:
-    random, count = np.random.default_rng(0), len(pairs)
+    rng, count = np.random.default_rng(0), len(pairs)
     # One wild coordinate must not set the frames, or all the others would crowd into a dot.
     calm = np.ones(count, bool)
     for ends in (pairs.source, pairs.target):
         away = np.linalg.norm(ends - np.median(ends, axis=(0, 1)), axis=2).max(axis=1)
         calm &= away <= 20 * np.quantile(away, 0.55)
     reduced = in_frames(pairs, *reduce(model, pairs[calm])[1:])
-    scored = reduced[random.permutation(count)[:MOST_SCORED]]
+    scored = reduced[rng.permutation(count)[:MOST_SCORED]]
 
     def half_of(n: int) -> int:
         return min(n, max((n + least + 1) // 2 if n < 5 * least else n // 2 + 1, least + 1))
@@ -72,7 +72,7 @@ def _trimmed_start(model: Model, pairs: Pairs, least: int) -> Array:
     for starter in starters:
         size = (starter.size + 1) // 2
         trials = min(1500, math.ceil(math.log(1e-3) / math.log1p(-0.7 * 0.5**size)))
-        samples = (random.choice(len(scored), size, replace=False) for _ in range(trials))
+        samples = (rng.choice(len(scored), size, replace=False) for _ in range(trials))
         misses = [misfit(starter, direct_solution(starter, scored[s]), scored) for s in samples]
         form = starter if starter in forms else model
         for miss in sorted(misses, key=lambda m: np.sort(m)[:half].sum())[:8]:

@@ -48,7 +48,9 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
             noise = max(
                 noise,
                 min(
-                    STATED_LIMIT, np.sqrt(chdtri(freedom, 1e-4) / freedom) * _stated_noise(reduced)
+                    STATED_LIMIT,
+                    np.sqrt(chdtri(freedom, 1e-4) / freedom)
+                    * np.median(getattr(reduced, f"sigma_{side}")),
                 ),
             )
         limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
@@ -56,7 +58,11 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
             noise = min(limit, _inferred_noise(model, reduced, stated, freedom))
         if room <= noise:
             tolerance = max(4 * room, noise, limit)
-            raise explain(model.name, tested, ends, pairs, tolerance)
+            refusal = explain(model.name, tested, ends, pairs, tolerance)
+            # Very short segments are within noise of any pattern. They are only warned of.
+            stubs = pairs.is_line.any() and np.median(lengths(ends[pairs.is_line])) < 10 * noise
+            if room <= ROUNDING or refusal.cause != "geometry" or not stubs:
+                raise refusal
 
 
 def require_count(name: str, needed: int, pairs: Pairs) -> None:

@@ -24,11 +24,11 @@ def ink(segments: Array, size: tuple[int, int], width: float = 2.4) -> Array:
 
 def draw_sheet(segments: Array, size: tuple[int, int], seed: int = 0) -> Array:
     """An RGB image (3, rows, columns) with a frame, stains, fading ink and grain."""
-    random = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     width, height = size
 
     def clouds(cell: int) -> Array:
-        coarse = random.normal(size=(height // cell + 2, width // cell + 2))
+        coarse = rng.normal(size=(height // cell + 2, width // cell + 2))
         smooth = ndimage.zoom(coarse, cell // 8, order=3)
         return ndimage.zoom(smooth.astype("f4"), 8, order=1)[:height, :width]
 
@@ -38,4 +38,4 @@ def draw_sheet(segments: Array, size: tuple[int, int], seed: int = 0) -> Array:
     strength = ndimage.gaussian_filter(ink(segments, size), 0.6) * (0.82 + 0.1 * clouds(80))
     paper = np.array([238, 226, 196])[:, None, None] - np.array([26, 36, 54])[:, None, None] * stain
     image = paper + np.clip(strength, 0, 1) * (np.array([58, 40, 28])[:, None, None] - paper)
-    return np.clip(image + random.normal(0, 4, (height, width)), 0, 255).astype("u1")
+    return np.clip(image + rng.normal(0, 4, (height, width)), 0, 255).astype("u1")

@@ -24,15 +24,15 @@ def to_ground(xy: Array) -> Array:
 
 def parcels() -> Array:
     """Closed rings (n, 5, 2) on the sheet: blocks between streets, each cut into lots."""
-    random = np.random.default_rng(1925)
+    rng = np.random.default_rng(1925)
     nodes = np.stack(np.meshgrid(np.linspace(130, 1870, 6), np.linspace(-1370, -130, 5)), axis=-1)
-    nodes += random.uniform(-55, 55, nodes.shape)
+    nodes += rng.uniform(-55, 55, nodes.shape)
     rings = []
     for row, column in product(range(4), range(5)):
         corners = nodes[row : row + 2, column : column + 2]
-        cuts = np.cumsum(np.r_[0, random.uniform(1, 2, random.integers(3, 6))])
+        cuts = np.cumsum(np.r_[0, rng.uniform(1, 2, rng.integers(3, 6))])
         cuts = 0.06 + 0.88 * cuts / cuts[-1]
-        middle = random.uniform(0.4, 0.6)
+        middle = rng.uniform(0.4, 0.6)
         for (low, high), i in product(((0.06, middle), (middle, 0.94)), range(len(cuts) - 1)):
             s, t = cuts[[i, i + 1, i + 1, i, i]], np.array([low, low, high, high, low])
             rings.append(np.einsum("in,jn,ijk->nk", [1 - t, t], [1 - s, s], corners))
@@ -41,7 +41,7 @@ def parcels() -> Array:
 
 def control(rings: Array) -> ControlSet:
     """Six points and fourteen lines as control, and six more features as checks."""
-    random = np.random.default_rng(7)
+    rng = np.random.default_rng(7)
     centres, chosen = rings[:, :4].mean(axis=1), [0]
     while len(chosen) < 26:  # each as far as possible from the earlier ones
         gaps = np.linalg.norm(centres[:, None] - centres[chosen], axis=2).min(axis=1)
@@ -54,8 +54,8 @@ def control(rings: Array) -> ControlSet:
         else:  # only part of the boundary was traced on the old sheet
             source = a + np.array([[0.1], [0.85]]) * (b - a)
             target = to_ground(np.array([a, b]))
-        source = (source + random.normal(0, SIGMA_SHEET, source.shape)).round(2)
-        target = (target + random.normal(0, SIGMA_SURVEY, target.shape)).round(3)
+        source = (source + rng.normal(0, SIGMA_SHEET, source.shape)).round(2)
+        target = (target + rng.normal(0, SIGMA_SURVEY, target.shape)).round(3)
         role = "control" if number <= 20 else "check"
         features.append(
             Feature(str(number), source.tolist(), target.tolist(), role, SIGMA_SHEET, SIGMA_SURVEY)

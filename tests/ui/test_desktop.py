@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from functools import cache
 
@@ -59,7 +60,8 @@ def test_qgis_process_fits_and_warps(tmp_path, sample):
     }
 
     def process(*arguments):
-        command = ["qgis_process", *map(str, arguments)]
+        # Debian 12's wrapper script passes an option that the program itself rejects.
+        command = [shutil.which("qgis_process.bin") or "qgis_process", *map(str, arguments)]
         done = subprocess.run(
             command, env=os.environ | variables, capture_output=True, text=True, timeout=120
         )

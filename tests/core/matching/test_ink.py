@@ -3,6 +3,8 @@ import pytest
 from scipy import ndimage
 
 from tieline.core.matching.ink import snap_to_ink
+from tieline.core.warp.source import Source
+from tieline.core.warp.viewing import snap_line
 
 
 def scene(random, width, noise):
@@ -28,3 +30,15 @@ def test_blank_paper_attracts_nothing(random):
     ends = np.array([(20.0, 30), (150, 140)])
     assert snap_to_ink(np.full((180, 180), 200.0), ends, 8) is None
     assert all(snap_to_ink(random.normal(200, 12, (180, 180)), ends, 8) is None for _ in range(20))
+
+
+def test_rough_lines_agree_on_the_same_road_edge_of_a_real_scan(data, random):
+    scan, edge = Source(data / "west_hartford/scan.jpg"), np.array([(2605, -4144), (2735, -4116)])
+    snapped = np.array(
+        [snap_line(scan, edge + random.uniform(-3, 3, (2, 2)) * (0, 1), 6) for _ in range(6)]
+    )
+    slopes = [np.polyfit(*line.T, 1) for line in snapped]
+    assert np.ptp([np.polyval(slope, edge[:, 0]) for slope in slopes], axis=0).max() < 0.3
+    column, row = (np.linspace(*snapped[0], 60) * (1, -1)).astype(int).T
+    grey = scan.read((0, 0, 2800, 4200))[0][1]
+    assert np.median(grey[row, column]) < np.median(grey[row + 6, column]) - 70

@@ -1,0 +1,1054 @@
+<?xml version='1.0' encoding='utf-8'?>
+<TS version="2.1" language="zh_TW">
+  <context>
+    <name>Tieline</name>
+    <message>
+      <source>'{entry}' could be read two ways. Type it without a thousands separator, with '{mark}' as the decimal mark.</source>
+      <translation>「{entry}」有兩種解讀。請勿使用千分位符號，並以「{mark}」作為小數點。</translation>
+    </message>
+    <message>
+      <source>'{entry}' is not a number. Type it again.</source>
+      <translation>「{entry}」不是數字。請重新輸入。</translation>
+    </message>
+    <message>
+      <source>(choose a layer)</source>
+      <translation>（選擇圖層）</translation>
+    </message>
+    <message>
+      <source>(the main map)</source>
+      <translation>（主地圖）</translation>
+    </message>
+    <message>
+      <source>A 1σ ellipse holds the true position about 39 % of the time</source>
+      <translation>1σ 橢圓約有 39 % 的機率包含真實位置</translation>
+    </message>
+    <message>
+      <source>A point or a line</source>
+      <translation>點或線</translation>
+    </message>
+    <message>
+      <source>A suspected blunder: it disagrees with the others more than chance allows</source>
+      <translation>疑似粗差：與其他圖徵的差異超出偶然誤差的範圍</translation>
+    </message>
+    <message>
+      <source>Add a line by clicking a whole segment of a vector layer</source>
+      <translation>點選向量圖層的整條線段以新增線</translation>
+    </message>
+    <message>
+      <source>Add a line: click two places along it in both views. The ends need not match</source>
+      <translation>新增線：在兩個視窗中各沿線點選兩處，端點不必對應</translation>
+    </message>
+    <message>
+      <source>Add a point: click it in both views</source>
+      <translation>新增點：在兩個視窗中各點選一次</translation>
+    </message>
+    <message>
+      <source>Adjusts a model to conjugate points and lines, and saves the fit for the other Tieline algorithms. Give a control file; or a layer of links, each running from a source to its target; or two layers whose features are paired by a field. Fields named role, sigma_source and sigma_target are used if they exist.</source>
+      <translation>以共軛點與共軛線進行平差，並儲存成果供其他 Tieline 演算法使用。請提供控制檔、由來源連至目標的連結線圖層，或以欄位配對的兩個圖層。若有 role、sigma_source 與 sigma_target 欄位，將一併採用。</translation>
+    </message>
+    <message>
+      <source>All files</source>
+      <translation>所有檔案</translation>
+    </message>
+    <message>
+      <source>Among {ids}, a point lies on a control line and repeats what the line says. Add control away from the lines.</source>
+      <translation>在 {ids} 之中，有點位於控制線上，與該線的資訊重複。請在線外新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Angles may be typed like 72°44'30"W, or 41 45 10 N.</source>
+      <translation>角度可輸入為 72°44'30"W 或 41 45 10 N。</translation>
+    </message>
+    <message>
+      <source>Apply the fit</source>
+      <translation>套用平差成果</translation>
+    </message>
+    <message>
+      <source>Apply…</source>
+      <translation>套用…</translation>
+    </message>
+    <message>
+      <source>Best first. Double-click a model to use it</source>
+      <translation>由優至劣排列。按兩下模型即可採用</translation>
+    </message>
+    <message>
+      <source>Best next line</source>
+      <translation>建議新增的線</translation>
+    </message>
+    <message>
+      <source>Best next point</source>
+      <translation>建議新增的點</translation>
+    </message>
+    <message>
+      <source>Cancel</source>
+      <translation>取消</translation>
+    </message>
+    <message>
+      <source>Cancelled. No file was changed.</source>
+      <translation>已取消。未變更任何檔案。</translation>
+    </message>
+    <message>
+      <source>Cannot autosave ({error}). Save the project.</source>
+      <translation>無法自動儲存（{error}）。請儲存專案。</translation>
+    </message>
+    <message>
+      <source>Cannot write the features: {error}</source>
+      <translation>無法寫入圖徵：{error}</translation>
+    </message>
+    <message>
+      <source>Check RMSE</source>
+      <translation>檢核 RMSE</translation>
+    </message>
+    <message>
+      <source>Check lines</source>
+      <translation>檢核線</translation>
+    </message>
+    <message>
+      <source>Check points</source>
+      <translation>檢核點</translation>
+    </message>
+    <message>
+      <source>Check the residuals, then press Warp.</source>
+      <translation>檢查殘差後按下「糾正」。</translation>
+    </message>
+    <message>
+      <source>Choose the layer to move, and the layer to move it onto.</source>
+      <translation>選擇要移動的圖層，以及要對齊的圖層。</translation>
+    </message>
+    <message>
+      <source>Choose the point or the line tool above to add control.</source>
+      <translation>請選擇上方的點或線工具來新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Click a feature to select it, or drag one of its ends.</source>
+      <translation>點選圖徵以選取，或拖曳其端點。</translation>
+    </message>
+    <message>
+      <source>Click a point in either view.</source>
+      <translation>請在任一視窗點選一個點。</translation>
+    </message>
+    <message>
+      <source>Click a segment of a vector layer, in either view.</source>
+      <translation>請在任一視窗點選向量圖層的線段。</translation>
+    </message>
+    <message>
+      <source>Click the feature on the preview first, then where it belongs.</source>
+      <translation>請先在預覽上點選圖徵，再點選其正確位置。</translation>
+    </message>
+    <message>
+      <source>Click the other end of the line. Esc cancels.</source>
+      <translation>請點選線段的另一端。按 Esc 取消。</translation>
+    </message>
+    <message>
+      <source>Click the same points or straight lines in both views.</source>
+      <translation>在兩個視窗中點選相同的點或直線。</translation>
+    </message>
+    <message>
+      <source>Click two places along a straight line, in either view.</source>
+      <translation>請在任一視窗沿直線點選兩處。</translation>
+    </message>
+    <message>
+      <source>Compression</source>
+      <translation>壓縮</translation>
+    </message>
+    <message>
+      <source>Confidence, such as 0.95 (1σ if not set)</source>
+      <translation>信心水準，例如 0.95（未設定則為 1σ）</translation>
+    </message>
+    <message>
+      <source>Control</source>
+      <translation>控制資料</translation>
+    </message>
+    <message>
+      <source>Control file</source>
+      <translation>控制檔</translation>
+    </message>
+    <message>
+      <source>Control lines</source>
+      <translation>控制線</translation>
+    </message>
+    <message>
+      <source>Control of removed layers</source>
+      <translation>已移除圖層的控制資料</translation>
+    </message>
+    <message>
+      <source>Control points</source>
+      <translation>控制點</translation>
+    </message>
+    <message>
+      <source>Control shapes the fit, a check only tests it, and off is ignored</source>
+      <translation>控制參與平差，檢核僅供驗證，停用則不予採用</translation>
+    </message>
+    <message>
+      <source>Convert the targets, so that they stay where they are on the ground?
+
+Choose No if their numbers are already in the new CRS.</source>
+      <translation>要轉換目標坐標，使其實地位置不變嗎？
+
+若數值已屬於新的 CRS，請選擇「否」。</translation>
+    </message>
+    <message>
+      <source>Degrees need a geographic CRS. Choose one, such as EPSG:4326.</source>
+      <translation>度數需要地理坐標系統。請選擇一個，例如 EPSG:4326。</translation>
+    </message>
+    <message>
+      <source>Detectable</source>
+      <translation>可偵測量</translation>
+    </message>
+    <message>
+      <source>Digitise on the preview: both sides in the main map</source>
+      <translation>在預覽上數化：兩側都在主地圖點選</translation>
+    </message>
+    <message>
+      <source>Discard</source>
+      <translation>捨棄</translation>
+    </message>
+    <message>
+      <source>Double-click to rename</source>
+      <translation>按兩下以重新命名</translation>
+    </message>
+    <message>
+      <source>Each model bends more than the one above it, and needs more control</source>
+      <translation>越下方的模型彈性越大，所需的控制資料也越多</translation>
+    </message>
+    <message>
+      <source>Effect</source>
+      <translation>影響量</translation>
+    </message>
+    <message>
+      <source>Ellipses</source>
+      <translation>橢圓</translation>
+    </message>
+    <message>
+      <source>Error ellipses {level} ×{scale}</source>
+      <translation>誤差橢圓 {level} ×{scale}</translation>
+    </message>
+    <message>
+      <source>Every sigma is 0, so nothing may be corrected. Give one frame a sigma above 0.</source>
+      <translation>所有標準差都是 0，沒有可改正的量。請為其中一側給定大於 0 的標準差。</translation>
+    </message>
+    <message>
+      <source>Exaggeration</source>
+      <translation>放大倍率</translation>
+    </message>
+    <message>
+      <source>Extra parameters</source>
+      <translation>額外參數</translation>
+    </message>
+    <message>
+      <source>Feature {id} is not one point with a height. Give it a Z, or choose a height field.</source>
+      <translation>圖徵 {id} 不是具有高程的單一點。請賦予 Z 值，或選擇高程欄位。</translation>
+    </message>
+    <message>
+      <source>Features {ids} have no sigma and take the median of the others. Set a default sigma to choose another.</source>
+      <translation>圖徵 {ids} 沒有標準差，改用其他圖徵的中位數。若要另行指定，請設定預設標準差。</translation>
+    </message>
+    <message>
+      <source>Features {ids} seem to have x and y swapped. Swap them back.</source>
+      <translation>圖徵 {ids} 的 x 與 y 似乎顛倒。請將其對調。</translation>
+    </message>
+    <message>
+      <source>Fit</source>
+      <translation>平差成果</translation>
+    </message>
+    <message>
+      <source>Fit a plane</source>
+      <translation>平面擬合</translation>
+    </message>
+    <message>
+      <source>Fit a transformation</source>
+      <translation>求解坐標轉換</translation>
+    </message>
+    <message>
+      <source>Fits a plane of any orientation to 3D points. Gauss-Helmert corrects x, y and z; Gauss-Markov corrects only z. The output has each point's corrections, distance and redundancy number, and flags suspected blunders.</source>
+      <translation>以三維點擬合任意方向的平面。Gauss-Helmert 改正 x、y、z；Gauss-Markov 只改正 z。輸出包含各點的改正數、距離與多餘觀測數，並標示疑似粗差。</translation>
+    </message>
+    <message>
+      <source>Fitting…</source>
+      <translation>平差中…</translation>
+    </message>
+    <message>
+      <source>Folder</source>
+      <translation>資料夾</translation>
+    </message>
+    <message>
+      <source>From 0, checked by nothing, to 2, fully checked</source>
+      <translation>0 表示毫無檢核，2 表示完全受檢核</translation>
+    </message>
+    <message>
+      <source>Give just one of: a control file, a layer of links, or two layers with their pairing fields.</source>
+      <translation>請只提供其中一項：控制檔、連結線圖層，或兩個圖層及其配對欄位。</translation>
+    </message>
+    <message>
+      <source>Give one longitude (E or W) and one latitude (N or S).</source>
+      <translation>請輸入一個經度（E 或 W）與一個緯度（N 或 S）。</translation>
+    </message>
+    <message>
+      <source>Global test</source>
+      <translation>整體檢定</translation>
+    </message>
+    <message>
+      <source>Grid of ellipses</source>
+      <translation>橢圓格網</translation>
+    </message>
+    <message>
+      <source>Gross errors keep the rigorous adjustment from settling, so this fit is approximate. Mend the wrong pairs, or use the robust fit.</source>
+      <translation>粗差使嚴密平差無法收斂，因此這是近似解。請修正錯誤的配對，或使用穩健平差。</translation>
+    </message>
+    <message>
+      <source>Height field, if the points have no Z</source>
+      <translation>高程欄位（點沒有 Z 值時使用）</translation>
+    </message>
+    <message>
+      <source>How far that blunder would move the map if it went unnoticed</source>
+      <translation>該粗差若未被發現，會使地圖偏移的距離</translation>
+    </message>
+    <message>
+      <source>How far the moved source misses the target, in target units</source>
+      <translation>移動後的來源與目標的差距（目標單位）</translation>
+    </message>
+    <message>
+      <source>How many times larger than life vectors and ellipses are drawn</source>
+      <translation>向量與橢圓繪製時的放大倍數</translation>
+    </message>
+    <message>
+      <source>How precisely the source is measured, in its own units (pixels for a scan)</source>
+      <translation>來源的量測精度，以其本身單位表示（掃描圖為像元）</translation>
+    </message>
+    <message>
+      <source>How precisely the target is measured, in its own units</source>
+      <translation>目標的量測精度，以其本身單位表示</translation>
+    </message>
+    <message>
+      <source>Id</source>
+      <translation>編號</translation>
+    </message>
+    <message>
+      <source>In source units. Empty takes the default; 0 is exact</source>
+      <translation>以來源單位表示。留空採用預設值；0 表示無誤差</translation>
+    </message>
+    <message>
+      <source>In target units. Empty takes the default; 0 is exact</source>
+      <translation>以目標單位表示。留空採用預設值；0 表示無誤差</translation>
+    </message>
+    <message>
+      <source>Kind</source>
+      <translation>類型</translation>
+    </message>
+    <message>
+      <source>Layers in the same coordinates as the source</source>
+      <translation>與來源坐標相同的圖層</translation>
+    </message>
+    <message>
+      <source>Leave one out</source>
+      <translation>留一驗證</translation>
+    </message>
+    <message>
+      <source>Leave out gross errors, and flag them</source>
+      <translation>排除粗差並加以標示</translation>
+    </message>
+    <message>
+      <source>Line {ids} has zero length, so it has no direction. Move one of its ends, or make it a point.</source>
+      <translation>線 {ids} 的長度為零，沒有方向。請移動其一端，或改為點。</translation>
+    </message>
+    <message>
+      <source>Lines {ids} are concurrent: they meet in one point. Add control away from it.</source>
+      <translation>線 {ids} 交於同一點。請在遠離該點處新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Lines {ids} are parallel. Add a line in another direction, or a point.</source>
+      <translation>線 {ids} 互相平行。請新增其他方向的線，或新增點。</translation>
+    </message>
+    <message>
+      <source>Lines {ids} are shorter than ten times the error of their ends, so their direction is poor. Lengthen them.</source>
+      <translation>線 {ids} 的長度不到端點誤差的十倍，方向不可靠。請將其加長。</translation>
+    </message>
+    <message>
+      <source>Links</source>
+      <translation>連結線</translation>
+    </message>
+    <message>
+      <source>Little or nothing checks features {ids}: a blunder there would bend the map without showing. Add control near them.</source>
+      <translation>圖徵 {ids} 幾乎沒有檢核：該處的粗差會使地圖變形而不被察覺。請在其附近新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Makes residual vectors, error ellipses, a grid of ellipses over the sheet, the best next point and line, and a raster of predicted error from a saved fit. Geometry is exaggerated; the attributes are true size.</source>
+      <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
+    </message>
+    <message>
+      <source>Method</source>
+      <translation>方法</translation>
+    </message>
+    <message>
+      <source>Model</source>
+      <translation>模型</translation>
+    </message>
+    <message>
+      <source>Models</source>
+      <translation>模型比較</translation>
+    </message>
+    <message>
+      <source>Move</source>
+      <translation>移動</translation>
+    </message>
+    <message>
+      <source>Move with Tieline</source>
+      <translation>以 Tieline 移動</translation>
+    </message>
+    <message>
+      <source>Moves every vertex of a layer with a saved fit. Attributes, Z and M are kept.</source>
+      <translation>以已儲存的成果移動圖層的每個節點。屬性、Z 與 M 均會保留。</translation>
+    </message>
+    <message>
+      <source>No control yet. Add points or lines, or open a control file.</source>
+      <translation>尚無控制資料。請新增點或線，或開啟控制檔。</translation>
+    </message>
+    <message>
+      <source>No sigmas are stated, so the prior variance takes every target to be good to 1 unit. State the sigmas, or use the posterior variance.</source>
+      <translation>未給定標準差，因此先驗變異數將每個目標的精度視為 1 個單位。請給定標準差，或改用後驗變異數。</translation>
+    </message>
+    <message>
+      <source>Nothing is selected in {name}. Select features first.</source>
+      <translation>{name} 中沒有選取任何圖徵。請先選取。</translation>
+    </message>
+    <message>
+      <source>Now click the same feature in the main map. Esc cancels.</source>
+      <translation>請在主地圖點選同一圖徵。按 Esc 取消。</translation>
+    </message>
+    <message>
+      <source>Now click the same feature in the source view. Esc cancels.</source>
+      <translation>請在來源視窗點選同一圖徵。按 Esc 取消。</translation>
+    </message>
+    <message>
+      <source>Opacity of the preview</source>
+      <translation>預覽的不透明度</translation>
+    </message>
+    <message>
+      <source>Open a layer…</source>
+      <translation>開啟圖層…</translation>
+    </message>
+    <message>
+      <source>Open control</source>
+      <translation>開啟控制資料</translation>
+    </message>
+    <message>
+      <source>Open control…</source>
+      <translation>開啟控制資料…</translation>
+    </message>
+    <message>
+      <source>Open the layer to move</source>
+      <translation>開啟要移動的圖層</translation>
+    </message>
+    <message>
+      <source>Open the sample</source>
+      <translation>開啟範例</translation>
+    </message>
+    <message>
+      <source>Open, save and more</source>
+      <translation>開啟、儲存及其他</translation>
+    </message>
+    <message>
+      <source>Options</source>
+      <translation>選項</translation>
+    </message>
+    <message>
+      <source>Parameter</source>
+      <translation>參數</translation>
+    </message>
+    <message>
+      <source>Pixel size, in target units</source>
+      <translation>像元大小（目標單位）</translation>
+    </message>
+    <message>
+      <source>Points</source>
+      <translation>點</translation>
+    </message>
+    <message>
+      <source>Points with corrections</source>
+      <translation>含改正數的點</translation>
+    </message>
+    <message>
+      <source>Points {ids} are collinear. Add control away from their line.</source>
+      <translation>點 {ids} 共線。請在該直線以外新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Points {ids} coincide, so they count as one. Add control elsewhere.</source>
+      <translation>點 {ids} 互相重合，只能算作一點。請在別處新增控制資料。</translation>
+    </message>
+    <message>
+      <source>Points {ids} give one source two different targets. Switch the wrong ones off.</source>
+      <translation>點 {ids} 的同一來源對應兩個不同的目標。請停用錯誤者。</translation>
+    </message>
+    <message>
+      <source>Precision</source>
+      <translation>精度</translation>
+    </message>
+    <message>
+      <source>Predicted error</source>
+      <translation>預估誤差</translation>
+    </message>
+    <message>
+      <source>Predicted error {level} ×{scale}</source>
+      <translation>預估誤差 {level} ×{scale}</translation>
+    </message>
+    <message>
+      <source>Preparing a quick view of {name}</source>
+      <translation>正在準備 {name} 的快速檢視</translation>
+    </message>
+    <message>
+      <source>Preview the result in the main map. Hold B to blink</source>
+      <translation>在主地圖預覽結果。按住 B 可暫時隱藏</translation>
+    </message>
+    <message>
+      <source>Previewing with {model}.</source>
+      <translation>目前以 {model} 預覽。</translation>
+    </message>
+    <message>
+      <source>Quality layers</source>
+      <translation>品質圖層</translation>
+    </message>
+    <message>
+      <source>Raster</source>
+      <translation>網格</translation>
+    </message>
+    <message>
+      <source>Rasters</source>
+      <translation>網格</translation>
+    </message>
+    <message>
+      <source>Recover</source>
+      <translation>還原</translation>
+    </message>
+    <message>
+      <source>Redo (Ctrl+Shift+Z)</source>
+      <translation>重做 (Ctrl+Shift+Z)</translation>
+    </message>
+    <message>
+      <source>Redundancy</source>
+      <translation>多餘觀測數</translation>
+    </message>
+    <message>
+      <source>Remove the selected features (Delete)</source>
+      <translation>移除選取的圖徵 (Delete)</translation>
+    </message>
+    <message>
+      <source>Report</source>
+      <translation>報告</translation>
+    </message>
+    <message>
+      <source>Resampling</source>
+      <translation>重新取樣</translation>
+    </message>
+    <message>
+      <source>Residual</source>
+      <translation>殘差</translation>
+    </message>
+    <message>
+      <source>Residuals</source>
+      <translation>殘差</translation>
+    </message>
+    <message>
+      <source>Residuals ×{scale}</source>
+      <translation>殘差 ×{scale}</translation>
+    </message>
+    <message>
+      <source>Resolution</source>
+      <translation>解析度</translation>
+    </message>
+    <message>
+      <source>Robust</source>
+      <translation>穩健</translation>
+    </message>
+    <message>
+      <source>Role</source>
+      <translation>用途</translation>
+    </message>
+    <message>
+      <source>Save control</source>
+      <translation>儲存控制資料</translation>
+    </message>
+    <message>
+      <source>Save control…</source>
+      <translation>儲存控制資料…</translation>
+    </message>
+    <message>
+      <source>Save the fit</source>
+      <translation>儲存平差成果</translation>
+    </message>
+    <message>
+      <source>Save the fit…</source>
+      <translation>儲存平差成果…</translation>
+    </message>
+    <message>
+      <source>Saved {file}</source>
+      <translation>已儲存 {file}</translation>
+    </message>
+    <message>
+      <source>Select features and drag their ends</source>
+      <translation>選取圖徵並拖曳端點</translation>
+    </message>
+    <message>
+      <source>Selected features only</source>
+      <translation>僅限選取的圖徵</translation>
+    </message>
+    <message>
+      <source>Several layers, other formats, or in place</source>
+      <translation>多個圖層、其他格式或就地修改</translation>
+    </message>
+    <message>
+      <source>Show the whole source layer</source>
+      <translation>顯示整個來源圖層</translation>
+    </message>
+    <message>
+      <source>Show where the fit is weak, and what to add next</source>
+      <translation>顯示成果薄弱之處與建議新增的位置</translation>
+    </message>
+    <message>
+      <source>Snap to vertices, segments and ink lines</source>
+      <translation>貼齊節點、線段與墨線</translation>
+    </message>
+    <message>
+      <source>Source</source>
+      <translation>來源</translation>
+    </message>
+    <message>
+      <source>Source features</source>
+      <translation>來源圖徵</translation>
+    </message>
+    <message>
+      <source>Suspected blunders: {ids}. They are still in the fit. Mend them, switch them off, or use the robust fit.</source>
+      <translation>疑似粗差：{ids}。它們仍參與平差。請修正、停用，或使用穩健平差。</translation>
+    </message>
+    <message>
+      <source>Suspects</source>
+      <translation>疑似粗差</translation>
+    </message>
+    <message>
+      <source>Target</source>
+      <translation>目標</translation>
+    </message>
+    <message>
+      <source>Target CRS</source>
+      <translation>目標 CRS</translation>
+    </message>
+    <message>
+      <source>Target features</source>
+      <translation>目標圖徵</translation>
+    </message>
+    <message>
+      <source>Target minus moved source, in x</source>
+      <translation>目標減去移動後的來源（x 方向）</translation>
+    </message>
+    <message>
+      <source>Target minus moved source, in y</source>
+      <translation>目標減去移動後的來源（y 方向）</translation>
+    </message>
+    <message>
+      <source>Target typed in</source>
+      <translation>輸入目標所用的 CRS</translation>
+    </message>
+    <message>
+      <source>That position lies outside its CRS. Check the order of x and y.</source>
+      <translation>該位置超出其 CRS 的範圍。請檢查 x 與 y 的順序。</translation>
+    </message>
+    <message>
+      <source>The CRS of the fit and of its results</source>
+      <translation>平差及其成果所用的 CRS</translation>
+    </message>
+    <message>
+      <source>The adjustment does not converge: some features contradict the others grossly. Look for wrong pairs, or use the robust fit.</source>
+      <translation>平差無法收斂：部分圖徵與其他圖徵嚴重矛盾。請找出錯誤的配對，或使用穩健平差。</translation>
+    </message>
+    <message>
+      <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
+      <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
+    </message>
+    <message>
+      <source>The chance of so large a residual if nothing were wrong</source>
+      <translation>在沒有錯誤的情況下出現如此大殘差的機率</translation>
+    </message>
+    <message>
+      <source>The control cannot determine the {model} model. {reason}</source>
+      <translation>控制資料無法決定 {model} 模型。{reason}</translation>
+    </message>
+    <message>
+      <source>The control in this project</source>
+      <translation>此專案中的控制資料</translation>
+    </message>
+    <message>
+      <source>The control is bunched in {percent} % of the sheet, and errors grow quickly away from it. Add control near the far corners.</source>
+      <translation>控制資料集中在圖幅的 {percent} %，離開該區誤差會迅速增大。請在遠處的角落新增控制資料。</translation>
+    </message>
+    <message>
+      <source>The control lies outside that CRS. Choose another.</source>
+      <translation>控制資料超出該 CRS 的範圍。請選擇其他 CRS。</translation>
+    </message>
+    <message>
+      <source>The features ({ids}) lie on too few rows or curves for this degree. Add control between them, or choose a lower degree.</source>
+      <translation>圖徵（{ids}）所在的列或曲線太少，不足以求解此階數。請在其間新增控制資料，或降低階數。</translation>
+    </message>
+    <message>
+      <source>The features ({ids}) repeat each other's information. Add control in other places and directions, or choose a simpler model.</source>
+      <translation>圖徵（{ids}）的資訊彼此重複。請在其他位置與方向新增控制資料，或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>The frames are mirrored, and the fit includes the reflection. If the sources are pixels, their rows count downwards: y must be minus the row.</source>
+      <translation>兩坐標系互為鏡像，成果已包含鏡射。若來源為像元，其列號向下遞增：y 應為列號的負值。</translation>
+    </message>
+    <message>
+      <source>The frames are mirrored, and the fit includes the reflection. It looks as if x and y are swapped on one side: x must be east and y north.</source>
+      <translation>兩坐標系互為鏡像，成果已包含鏡射。其中一側的 x 與 y 似乎顛倒：x 應為東，y 應為北。</translation>
+    </message>
+    <message>
+      <source>The frames differ in scale by a factor of {ratio}, which {model} cannot take up. Choose similarity.</source>
+      <translation>兩坐標系的尺度相差 {ratio} 倍，{model} 無法吸收。請改用 similarity。</translation>
+    </message>
+    <message>
+      <source>The horizon of the projective fit crosses the sheet. Check the control, or choose affine.</source>
+      <translation>投影轉換的消失線穿過圖幅。請檢查控制資料，或改用 affine。</translation>
+    </message>
+    <message>
+      <source>The layer that is already in the right place</source>
+      <translation>位置已正確的圖層</translation>
+    </message>
+    <message>
+      <source>The layer to move, over which the fit is judged</source>
+      <translation>要移動的圖層（於其範圍內評估成果）</translation>
+    </message>
+    <message>
+      <source>The layout is weak: errors are {ratio} times those of well-spread control. Add a point or a line where the ellipses are largest.</source>
+      <translation>分布薄弱：誤差是均勻分布時的 {ratio} 倍。請在橢圓最大處新增點或線。</translation>
+    </message>
+    <message>
+      <source>The lines meet in one point, so the map would fit them as well upside down. The way that brings the segments closest was taken. Add a point to be sure.</source>
+      <translation>各線交於同一點，地圖旋轉 180° 也同樣吻合。已採用線段最接近的解。請新增一個點以確認。</translation>
+    </message>
+    <message>
+      <source>The lines nearly all run in one direction, so the map can slide along them. Add lines across them, or points.</source>
+      <translation>各線方向幾乎相同，地圖可能沿線滑動。請新增與其相交的線，或新增點。</translation>
+    </message>
+    <message>
+      <source>The mapping folds over within the sheet. Add control where there is none, or choose a simpler model.</source>
+      <translation>轉換在圖幅內發生摺疊。請在沒有控制的區域新增控制資料，或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>The points are in degrees. Reproject them to a CRS in metres.</source>
+      <translation>這些點以度為單位。請重新投影至以公尺為單位的 CRS。</translation>
+    </message>
+    <message>
+      <source>The residual under a fit without this feature</source>
+      <translation>此圖徵不參與平差時的殘差</translation>
+    </message>
+    <message>
+      <source>The residuals are a large part of the map's size, so the fit is of no use. Look for wrong pairs, try the robust fit, or choose a richer model.</source>
+      <translation>殘差相對於地圖尺寸過大，此成果無法使用。請找出錯誤的配對、嘗試穩健平差，或改用較複雜的模型。</translation>
+    </message>
+    <message>
+      <source>The residuals are {sigma0} times what the sigmas allow. Look for blunders, try a richer model, or state larger sigmas.</source>
+      <translation>殘差是標準差容許值的 {sigma0} 倍。請檢查粗差、改用較複雜的模型，或給定較大的標準差。</translation>
+    </message>
+    <message>
+      <source>The result lies outside the layer's CRS. Warp it to a new file.</source>
+      <translation>結果超出圖層 CRS 的範圍。請糾正至新檔案。</translation>
+    </message>
+    <message>
+      <source>The robust fit left out {ids} as gross errors. Mend them, or switch them off.</source>
+      <translation>穩健平差已將 {ids} 視為粗差排除。請修正或停用。</translation>
+    </message>
+    <message>
+      <source>The scan or vector layer that is to be moved</source>
+      <translation>要移動的掃描圖或向量圖層</translation>
+    </message>
+    <message>
+      <source>The simplest model that is not measurably worse than the best</source>
+      <translation>與最佳模型無明顯差距的最簡單模型</translation>
+    </message>
+    <message>
+      <source>The smallest blunder that is flagged 80 % of the time</source>
+      <translation>有 80 % 機率被標示的最小粗差</translation>
+    </message>
+    <message>
+      <source>The targets look like degrees, but their sigma looks like metres. Give it in degrees, or use a projected CRS.</source>
+      <translation>目標看似以度為單位，標準差卻像是公尺。請以度輸入，或使用投影 CRS。</translation>
+    </message>
+    <message>
+      <source>The targets look like degrees, not metres. Residuals are then in degrees too, and shapes are squeezed east to west. A projected CRS is better.</source>
+      <translation>目標看似以度而非公尺為單位。殘差也將以度表示，形狀在東西向會變形。建議使用投影 CRS。</translation>
+    </message>
+    <message>
+      <source>There is no fit yet. Add control first.</source>
+      <translation>尚無平差成果。請先新增控制資料。</translation>
+    </message>
+    <message>
+      <source>There is only just enough control, so the fit is exact and no error can show. Add more control.</source>
+      <translation>控制資料剛好足夠，沒有多餘觀測，誤差無法顯現。請增加控制資料。</translation>
+    </message>
+    <message>
+      <source>There is unsaved control from {time}.</source>
+      <translation>有 {time} 未儲存的控制資料。</translation>
+    </message>
+    <message>
+      <source>Tieline needs SciPy. Install python3-scipy with your package manager or the OSGeo4W setup, then restart QGIS.</source>
+      <translation>Tieline 需要 SciPy。請用套件管理員或 OSGeo4W 安裝程式安裝 python3-scipy，再重新啟動 QGIS。</translation>
+    </message>
+    <message>
+      <source>Tieline needs {package}. Install it, then restart QGIS.</source>
+      <translation>Tieline 需要 {package}。請安裝後重新啟動 QGIS。</translation>
+    </message>
+    <message>
+      <source>Tieline: georeference with points and lines</source>
+      <translation>Tieline：以點與線段進行地理對位</translation>
+    </message>
+    <message>
+      <source>Too little control: {model} needs at least {needed} points or lines, and there are {count}. Add control or choose a simpler model.</source>
+      <translation>控制資料不足：{model} 至少需要 {needed} 個點或線，目前有 {count} 個。請增加控制資料或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>Two lines ({ids}) leave the scale free. Add a point off them, or a third line.</source>
+      <translation>兩條線（{ids}）無法決定尺度。請新增線外的點或第三條線。</translation>
+    </message>
+    <message>
+      <source>Two points and one line ({ids}) fix only 5 of its 6 parameters. Add another point or line.</source>
+      <translation>兩點一線（{ids}）只能決定 6 個參數中的 5 個。請再新增點或線。</translation>
+    </message>
+    <message>
+      <source>Two points and two lines ({ids}) fix only 7 of its 8 parameters. Add another point or line.</source>
+      <translation>兩點兩線（{ids}）只能決定 8 個參數中的 7 個。請再新增點或線。</translation>
+    </message>
+    <message>
+      <source>Type coordinates</source>
+      <translation>輸入坐標</translation>
+    </message>
+    <message>
+      <source>Undo (Ctrl+Z)</source>
+      <translation>復原 (Ctrl+Z)</translation>
+    </message>
+    <message>
+      <source>Unexpected error: {error}. The log has the details.</source>
+      <translation>非預期的錯誤：{error}。詳情請見記錄。</translation>
+    </message>
+    <message>
+      <source>Unit</source>
+      <translation>單位</translation>
+    </message>
+    <message>
+      <source>Value</source>
+      <translation>數值</translation>
+    </message>
+    <message>
+      <source>Vector layer</source>
+      <translation>向量圖層</translation>
+    </message>
+    <message>
+      <source>Vectors</source>
+      <translation>向量</translation>
+    </message>
+    <message>
+      <source>Warp</source>
+      <translation>糾正</translation>
+    </message>
+    <message>
+      <source>Warp a raster</source>
+      <translation>糾正網格</translation>
+    </message>
+    <message>
+      <source>Warp a vector layer</source>
+      <translation>糾正向量圖層</translation>
+    </message>
+    <message>
+      <source>Warped</source>
+      <translation>糾正結果</translation>
+    </message>
+    <message>
+      <source>Warping {name}</source>
+      <translation>正在糾正 {name}</translation>
+    </message>
+    <message>
+      <source>Warps a raster with a saved fit, to a tiled GeoTIFF that is transparent outside the sheet. Resampling is cubic by default, and nearest for a palette.</source>
+      <translation>以已儲存的成果糾正網格，輸出圖幅外為透明的分塊 GeoTIFF。預設以三次卷積重新取樣，色盤影像則用最鄰近法。</translation>
+    </message>
+    <message>
+      <source>What sets the size of standard deviations and ellipses</source>
+      <translation>決定標準差與橢圓大小的依據</translation>
+    </message>
+    <message>
+      <source>Write a raster of predicted error</source>
+      <translation>輸出預估誤差網格</translation>
+    </message>
+    <message>
+      <source>Write a raster of predicted error…</source>
+      <translation>輸出預估誤差網格…</translation>
+    </message>
+    <message>
+      <source>Write a report</source>
+      <translation>輸出報告</translation>
+    </message>
+    <message>
+      <source>Write a report…</source>
+      <translation>輸出報告…</translation>
+    </message>
+    <message>
+      <source>Write the moved layer to a new file beside it, and add it to the map</source>
+      <translation>將移動後的圖層寫入同一資料夾的新檔案，並加入地圖</translation>
+    </message>
+    <message>
+      <source>Writes a saved fit's parameters, tests, residuals and ellipses as one HTML page.</source>
+      <translation>將已儲存成果的參數、檢定、殘差與橢圓輸出為單一 HTML 網頁。</translation>
+    </message>
+    <message>
+      <source>an exact fit, so errors cannot show: add more control</source>
+      <translation>無多餘觀測，誤差無法顯現：請增加控制資料</translation>
+    </message>
+    <message>
+      <source>automatic</source>
+      <translation>自動</translation>
+    </message>
+    <message>
+      <source>beside each layer</source>
+      <translation>各圖層所在的資料夾</translation>
+    </message>
+    <message>
+      <source>cannot be fitted</source>
+      <translation>無法求解</translation>
+    </message>
+    <message>
+      <source>check</source>
+      <translation>檢核</translation>
+    </message>
+    <message>
+      <source>check RMSE {rmse}</source>
+      <translation>檢核 RMSE {rmse}</translation>
+    </message>
+    <message>
+      <source>control</source>
+      <translation>控制</translation>
+    </message>
+    <message>
+      <source>equal</source>
+      <translation>等權</translation>
+    </message>
+    <message>
+      <source>exact</source>
+      <translation>無誤差</translation>
+    </message>
+    <message>
+      <source>fails: σ̂0 should lie between {lower} and {upper}</source>
+      <translation>未通過：σ̂0 應介於 {lower} 與 {upper} 之間</translation>
+    </message>
+    <message>
+      <source>folds over</source>
+      <translation>發生摺疊</translation>
+    </message>
+    <message>
+      <source>from the residuals</source>
+      <translation>依殘差</translation>
+    </message>
+    <message>
+      <source>from the stated sigmas</source>
+      <translation>依給定的標準差</translation>
+    </message>
+    <message>
+      <source>having none</source>
+      <translation>沒有 CRS</translation>
+    </message>
+    <message>
+      <source>in place, as one undo step</source>
+      <translation>就地修改（可一次復原）</translation>
+    </message>
+    <message>
+      <source>line</source>
+      <translation>線</translation>
+    </message>
+    <message>
+      <source>lines {distance}</source>
+      <translation>線 {distance}</translation>
+    </message>
+    <message>
+      <source>mean distance {distance}; angle {angle}°</source>
+      <translation>平均距離 {distance}；夾角 {angle}°</translation>
+    </message>
+    <message>
+      <source>not significant</source>
+      <translation>不顯著</translation>
+    </message>
+    <message>
+      <source>off</source>
+      <translation>停用</translation>
+    </message>
+    <message>
+      <source>onto</source>
+      <translation>對齊至</translation>
+    </message>
+    <message>
+      <source>passes: σ̂0 lies between {lower} and {upper}</source>
+      <translation>通過：σ̂0 介於 {lower} 與 {upper} 之間</translation>
+    </message>
+    <message>
+      <source>point</source>
+      <translation>點</translation>
+    </message>
+    <message>
+      <source>significant</source>
+      <translation>顯著</translation>
+    </message>
+    <message>
+      <source>suspects: {count}</source>
+      <translation>疑似粗差：{count}</translation>
+    </message>
+    <message>
+      <source>unknown: state sigmas or add control</source>
+      <translation>未知：請給定標準差或增加控制資料</translation>
+    </message>
+    <message>
+      <source>warnings: {count}</source>
+      <translation>警告：{count}</translation>
+    </message>
+    <message>
+      <source>x, east or longitude</source>
+      <translation>x、東距或經度</translation>
+    </message>
+    <message>
+      <source>y, north or latitude</source>
+      <translation>y、北距或緯度</translation>
+    </message>
+    <message>
+      <source>{entry} is impossible here. Give 0 or more.</source>
+      <translation>此處不可為 {entry}。請輸入 0 或更大的數。</translation>
+    </message>
+    <message>
+      <source>{features}: pairing field</source>
+      <translation>{features}：配對欄位</translation>
+    </message>
+    <message>
+      <source>{file} is no raster or vector layer. Choose another file.</source>
+      <translation>{file} 不是網格或向量圖層。請選擇其他檔案。</translation>
+    </message>
+    <message>
+      <source>{file} names no CRS, so its targets are taken as {crs}. If that is wrong, set the target CRS under Options.</source>
+      <translation>{file} 未指定 CRS，因此其目標視為 {crs}。若不正確，請在「選項」設定目標 CRS。</translation>
+    </message>
+    <message>
+      <source>{name} cannot be edited. Warp it to a new file.</source>
+      <translation>{name} 無法編輯。請糾正至新檔案。</translation>
+    </message>
+    <message>
+      <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
+      <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
+    </message>
+    <message>
+      <source>{name} is damaged. Open an earlier copy.</source>
+      <translation>{name} 已損毀。請開啟較早的副本。</translation>
+    </message>
+    <message>
+      <source>{name} is in another CRS than the source layer, so the fit does not apply to it. Reproject it first.</source>
+      <translation>{name} 的 CRS 與來源圖層不同，無法套用此成果。請先重新投影。</translation>
+    </message>
+    <message>
+      <source>σ source</source>
+      <translation>來源 σ</translation>
+    </message>
+    <message>
+      <source>σ target</source>
+      <translation>目標 σ</translation>
+    </message>
+  </context>
+</TS>
