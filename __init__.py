@@ -14,6 +14,7 @@ _MODULES = {
     "core.errors": (
         "Cancelled", "InputError", "Notice", "OutputError", "TielineError", "UnsolvableError",
     ),
+    "core.export": ("export_fit",),
     "core.fit": ("Fit",),
     "core.fitting": ("compare", "fit"),
     "core.adjustment.plane": ("fit_plane",),

@@ -35,6 +35,21 @@ def add_table_options(command: Any) -> None:
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
 
 
+def add_control_reading(command: Any) -> None:
+    command.add_argument("control", metavar="CONTROL", help="a control file in any known format")
+    command.add_argument("--crs", help="of the targets, such as EPSG:3857")
+    command.add_argument("--part", help="which map, sheet or layer of the file: a name or a number")
+    add_table_options(command)
+
+
+def read_control_file(options: Options) -> Any:
+    from ..core.formats.control_files import read_control
+
+    return read_control(
+        options.control, crs=options.crs, part=options.part, **table_options(options)
+    )
+
+
 def table_options(options: Options) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("columns", "encoding", "decimal")}
 

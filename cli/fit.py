@@ -12,10 +12,10 @@ from ..core.options import MODELS, VARIANCES
 from .common import (
     Options,
     add_command,
+    add_control_reading,
     add_overwrite,
-    add_table_options,
     print_table,
-    table_options,
+    read_control_file,
     warn,
 )
 
@@ -45,7 +45,7 @@ def register(commands: Any) -> None:
 
 
 def _add_control_options(command: Any) -> None:
-    command.add_argument("control", metavar="CONTROL", help="a control file")
+    add_control_reading(command)
     for side in ("source", "target"):
         command.add_argument(
             f"--sigma-{side}",
@@ -56,7 +56,6 @@ def _add_control_options(command: Any) -> None:
     command.add_argument(
         "--robust", action="store_true", help="leave out gross errors, and flag them"
     )
-    command.add_argument("--crs", help="of the targets, such as EPSG:3857")
     sheet = command.add_mutually_exclusive_group().add_argument
     sheet(
         "--source", metavar="FILE", help="the layer to be moved: the fit is judged over all of it"
@@ -68,14 +67,11 @@ def _add_control_options(command: Any) -> None:
         metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
         help="the same, as numbers",
     )
-    add_table_options(command)
 
 
 def _read(options: Options) -> tuple[Any, dict[str, Any]]:
     """The control, and the options that ``fit`` and ``compare`` share."""
-    from ..core.formats.control_files import read_control
-
-    control = read_control(options.control, crs=options.crs, **table_options(options))
+    control = read_control_file(options)
     names = ("sigma_source", "sigma_target", "robust", "source_extent")
     shared = {name: getattr(options, name) for name in names}
     if options.source:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.errors import InputError, listed
-from ..core.options import COMPRESSIONS, RESAMPLINGS
+from ..core.options import COMPRESSIONS, RESAMPLINGS, SOURCE_UNITS
 from .common import Options, add_command, add_overwrite, show_progress, warn
 
 
@@ -13,7 +13,9 @@ def register(commands: Any) -> None:
     command = add_command(commands, "warp", run, "warp a raster or vector file with a fit")
     command.add_argument("fit", metavar="FIT", help="a saved fit")
     command.add_argument("input", metavar="INPUT", help="any raster or vector file that GDAL reads")
-    command.add_argument("output", metavar="OUTPUT", help="a .tif, or a .gpkg, .shp, .dxf, …")
+    command.add_argument(
+        "output", metavar="OUTPUT", help="a .tif or .vrt, or a .gpkg, .shp, .dxf, …"
+    )
     add_overwrite(command)
 
     raster = command.add_argument_group("rasters").add_argument
@@ -23,9 +25,17 @@ def register(commands: Any) -> None:
         raster("--resolution", type=float, metavar="R", help="pixel size, in target units"),
         raster("--extent", type=float, nargs=4, metavar=("XMIN", "YMIN", "XMAX", "YMAX")),
         raster("--compress", type=str.lower, choices=COMPRESSIONS, help="default: deflate"),
+        raster("--cog", action="store_true", default=None, help="a cloud-optimised GeoTIFF"),
+        raster("--dpi", type=float, help="at which to render a PDF; default: 150"),
+        raster("--source-units", choices=SOURCE_UNITS, help="of the control; default: detected"),
     ]
     for_vectors = [
         vector("--layer", dest="layers", action="append", metavar="NAME", help="default: all"),
+        vector("--densify", type=float, metavar="TOLERANCE", help="follow bent edges this closely"),
+        vector(
+            "--keep-vertices", action="store_true", default=None, help="add none, even if gaps open"
+        ),
+        vector("--encoding", help="of a shapefile that does not state it"),
     ]
     command.set_defaults(for_rasters=for_rasters, for_vectors=for_vectors)
 

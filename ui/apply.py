@@ -20,6 +20,7 @@ from ..core.fit import Fit
 from ..core.types import Progress
 from ..core.warp.raster import warp_raster
 from ..core.warp.result import Warped
+from ..core.warp.source import Source
 from ..core.warp.vector import warp_vector
 from .results import find_results
 from .vector_layers import prepare_copy
@@ -63,6 +64,8 @@ def prepare_warp(
     """Read what is needed of the layer now, and return a job that needs it no longer."""
     source = layer.source()
     if isinstance(layer, QgsRasterLayer):
+        # The panel shows the control on the layer, so it is in the layer's own coordinates.
+        options.setdefault("source_units", "pixel" if Source(source).frame is None else "map")
         return lambda progress: warp_raster(fit, source, output, progress=progress, **options)
     if layer.providerType() == "ogr":
         parts = QgsProviderRegistry.instance().decodeUri("ogr", source)

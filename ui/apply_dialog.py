@@ -11,7 +11,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QListWidget,
     QListWidgetItem,
@@ -20,7 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.options import COMPRESSIONS, RESAMPLINGS
 from .common import Messenger, tr
-from .fields import Choice, NumberField
+from .fields import Choice, NumberField, ok_cancel
 from .layer_bar import can_move, project_layers
 
 
@@ -37,7 +36,9 @@ class ApplyDialog(QDialog):
         self.folder = QgsFileWidget()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.folder.lineEdit().setPlaceholderText(tr("beside each layer"))
-        self.raster_output = Choice({"tif": "GeoTIFF"})
+        self.raster_output = Choice(
+            {"tif": "GeoTIFF", "cog": "COG", "vrt": tr("VRT, without resampling")}
+        )
         self.resampling = Choice({None: tr("automatic")} | {name: name for name in RESAMPLINGS})
         self.resolution = NumberField(tr("automatic"), tr("Pixel size, in target units"), messenger)
         self.compress = Choice({name: name for name in COMPRESSIONS})
@@ -50,12 +51,11 @@ class ApplyDialog(QDialog):
                 None: tr("in place, as one undo step"),
             }
         )
-        self.selected = QCheckBox(tr("Selected features only"))
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        self.densify = NumberField(
+            tr("off"), tr("How far a bent edge may stray, in target units"), messenger
         )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.selected = QCheckBox(tr("Selected features only"))
+        buttons = ok_cancel(self)
         form = QFormLayout(self)
         form.addRow(self.layers)
         form.addRow(tr("Folder"), self.folder)
@@ -64,6 +64,7 @@ class ApplyDialog(QDialog):
         form.addRow(tr("Resolution"), self.resolution)
         form.addRow(tr("Compression"), self.compress)
         form.addRow(tr("Vectors"), self.vector_output)
+        form.addRow(tr("Densify"), self.densify)
         form.addRow("", self.selected)
         form.addRow(buttons)
 
@@ -82,10 +83,16 @@ class ApplyDialog(QDialog):
     def plan(self, layer: QgsMapLayer) -> tuple[str | None, dict[str, Any]]:
         """The output's ending, or ``None`` for in place, and the options."""
         if isinstance(layer, QgsVectorLayer):
-            return self.vector_output.value(), {"selected": self.selected.isChecked()}
+            return self.vector_output.value(), {
+                "selected": self.selected.isChecked(),
+                "densify": self.densify.value or None,
+            }
+        if self.raster_output.value() == "vrt":
+            return ".vrt", {}
         options = {
             "resampling": self.resampling.value(),
             "resolution": self.resolution.value or None,
+            "cog": self.raster_output.value() == "cog",
             "compress": self.compress.value(),
         }
         return ".tif", options

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ..core.errors import InputError, TielineError
 from ..core.formats.numbers import parse_angle
@@ -14,6 +14,7 @@ from ..core.types import Array
 from . import crs, numbers
 from .common import tr, translated
 from .digitiser import Digitiser
+from .fields import ok_cancel
 
 
 class CoordinateDialog(QDialog):
@@ -52,11 +53,7 @@ class CoordinateDialog(QDialog):
         self.note = QLabel(
             tr("Angles may be typed like 72°44'30\"W, or 41 45 10 N."), wordWrap=True
         )
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        buttons = ok_cancel(self)
         row = grid.rowCount()
         grid.addWidget(QLabel(tr("Target typed in")), row, 0)
         grid.addWidget(self.crs, row, 1, 1, 2)

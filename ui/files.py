@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,18 +17,25 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QWidget
 
+from ..core.control import ControlSet
 from ..core.errors import InputError
+from ..core.formats.columns import ColumnsError
 from ..core.formats.control_files import read_control, write_control
+from ..core.formats.control_foreign import PartError
 from ..core.formats.image import write_error_raster
 from ..core.formats.output import check_output
 from ..core.formats.report import write_report
 from ..core.formats.saved_fit import save_fit
 from ..core.sample import write_sample
 from ..core.types import PathLike
+from ..core.warp.frames import in_own_frame
+from ..core.warp.source import Source
+from ..core.warp.viewing import render_pdf
 from . import crs
 from .apply import insert_layer, project_files
+from .columns_dialog import ColumnsDialog
 from .common import Messenger, profile_folder, tr
 from .layers import shade_errors
 from .session import Session
@@ -65,7 +73,8 @@ class FileCommands:
     def open_layer(self) -> None:
         if path := self.ask(tr("Open the layer to move"), tr("All files") + " (*)"):
             with self.messenger.refusals():
-                self.session.set_source(add_source(path, visible=False))
+                if source := self._render_page(path) if path.suffix.lower() == ".pdf" else path:
+                    self.session.set_source(add_source(source, visible=False))
 
     def open_control(self) -> None:
         if path := self.ask(tr("Open control"), tr("All files") + " (*)"):
@@ -74,7 +83,23 @@ class FileCommands:
 
     def load_control(self, path: Path, **options: Any) -> None:
         """Replace the control, as one step that can be undone."""
-        control = read_control(path, **options)
+        try:
+            control = self._in_layer_units(read_control(path, **options))
+        except ColumnsError as problem:
+            dialog = ColumnsDialog(self.parent, problem)
+            if "columns" in options:
+                raise
+            return (
+                self.load_control(path, columns=dialog.columns(), **options)
+                if dialog.exec()
+                else None
+            )
+        except PartError as problem:
+            names = [f"{number}: {name}" for number, name in enumerate(problem.names, 1)]
+            name, chosen = QInputDialog.getItem(
+                self.parent, "Tieline", tr("Which control?"), names, 0, False
+            )
+            return self.load_control(path, part=name.split(":")[0]) if chosen else None
         for notice in control.notices:
             self.messenger.warning(notice.message)
         assumed = (
@@ -93,6 +118,24 @@ class FileCommands:
             )
         self.session.change(control=replace(control, notices=()))
         self.show_control()
+
+    def _in_layer_units(self, control: ControlSet) -> ControlSet:
+        layer = self.session.source_layer
+        if not (isinstance(layer, QgsRasterLayer) and len(control)):
+            return control
+        try:
+            return in_own_frame(Source(layer.source()), control)
+        except InputError as miss:  # it is loaded all the same, so that the user can see it
+            self.messenger.warning(miss)
+            return control
+
+    def _render_page(self, path: Path) -> Path | None:
+        """A PDF has no pixels until a resolution is chosen."""
+        dpi, chosen = QInputDialog.getInt(
+            self.parent, "Tieline", tr("Render the PDF at (dpi)"), 300, 10, 4800
+        )
+        folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
+        return render_pdf(path, dpi, folder) if chosen else None
 
     def show_control(self) -> None:
         self.main.zoom_to(self.session.control.pairs.target)
@@ -116,8 +159,11 @@ class FileCommands:
             self.load_control(sample.control)
 
     def save_control(self) -> None:
-        if path := self.ask(tr("Save control"), "CSV (*.csv)", "control.csv"):
+        if path := self.ask(
+            tr("Save control"), "CSV (*.csv);;QGIS (*.points);;GeoPackage (*.gpkg)", "control.csv"
+        ):
             with self.messenger.refusals():
+                check_output(path, True, project_files())
                 for notice in write_control(self.session.control, path, overwrite=True):
                     self.messenger.warning(notice.message)
                 self.messenger.saved(path)

@@ -38,8 +38,9 @@ def moved(read: Callable[[], Iterable[QgsFeature]], mover: Mover) -> Iterator[Qg
         while batch := list(islice(features, BATCH)):
             yield batch, [bytes(feature.geometry().asWkb()) for feature in batch]
 
+    mover.survey(blobs for _, blobs in batches())
     for batch, blobs in batches():
-        for feature, blob in zip(batch, mover.move(blobs)):
+        for feature, blob in zip(batch, mover.move(blobs, [feature.id() for feature in batch])):
             if blob:
                 feature.setGeometry(geometry_of(blob))
             yield feature

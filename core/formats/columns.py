@@ -18,9 +18,11 @@ from .table import Row, Table, unprotect
 class ColumnsError(InputError):
     """The columns are unclear. ``header`` and ``sample`` let an interface ask about them."""
 
-    def __init__(self, message: str, header: list[str], sample: list[list[str]]) -> None:
+    def __init__(
+        self, message: str, header: list[str], sample: list[list[str]], recognised: dict[str, int]
+    ) -> None:
         super().__init__(message)
-        self.header, self.sample = header, sample
+        self.header, self.sample, self.recognised = header, sample, recognised
 
 
 def simplified(name: str) -> str:
@@ -89,12 +91,12 @@ class Columns:
                     "headers. Look for a decimal comma or a stray separator."
                 )
 
-    def recognise(self, chosen: Mapping[str, str] | None = None) -> None:
+    def recognise(self, chosen: Mapping[str, str | int] | None = None) -> None:
         """Fill ``index`` from the header, after the user's choices (a header or a number)."""
         names = [simplified(name) for name in self.header]
         for key, column in (chosen or {}).items():
-            column = str(column).strip()
-            if column in self.header:
+            by_name, column = not isinstance(column, int), str(column).strip()
+            if by_name and column in self.header:
                 self.index[key] = self.header.index(column)
             elif column.isdecimal() and 1 <= int(column) <= len(names):
                 self.index[key] = int(column) - 1
@@ -121,6 +123,7 @@ class Columns:
             "Rename them, or say which is which with --columns MEANING=COLUMN,…",
             self.header,
             [cells for _, cells in self.rows[:5]],
+            self.index,
         )
 
     def cells(self, key: str) -> list[str]:

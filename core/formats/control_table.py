@@ -51,7 +51,7 @@ def _synonyms() -> dict[str, str]:
 
 
 def control_from_table(
-    table: Table, chosen: Mapping[str, str] | None = None, decimal: str | None = None
+    table: Table, chosen: Mapping[str, str | int] | None = None, decimal: str | None = None
 ) -> ControlSet:
     meanings = (*REQUIRED, *SECOND_ENDS, *OPTIONAL)
     if unknown := set(chosen or ()) - set(meanings):

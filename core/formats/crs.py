@@ -43,11 +43,6 @@ def is_geographic(crs: str | None) -> bool:
     return bool(crs and spatial_reference(crs).IsGeographic())
 
 
-def crs_name(crs: str) -> str:
-    name = str(spatial_reference(crs).GetName())
-    return f"{name} ({crs})" if len(crs) < 20 else name
-
-
 def reproject(xy: Array, source: str, target: str) -> Array:
     """Positions (..., 2) in another CRS; infinite where that is impossible."""
     with checked(InputError, "Cannot convert between the two CRSs", "Choose another.") as messages:
@@ -95,3 +90,8 @@ def misplaced(xy: Array, reference: Any) -> list[Notice]:
         "y north: swap the columns."
     )
     return [Notice("swapped-axes", message)] if swapped else []
+
+
+def geographic_of(crs: str) -> str:
+    """The longitudes and latitudes that a CRS is based on."""
+    return wkt(spatial_reference(crs).CloneGeogCS())

@@ -17,6 +17,7 @@ from .numbers import looks_numeric
 from .text import decode, read_bytes
 
 MOST_ROWS = 1_000_000
+WORKBOOK = b"PK\x03\x04"
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _FORMULA = re.compile(r"'*[=+\-@]")
 
@@ -37,7 +38,16 @@ class Table:
 
 
 def read_table(path: PathLike, encoding: str | None = None) -> Table:
-    content, name = read_bytes(path), Path(path).name
+    return table_from_bytes(read_bytes(path), Path(path).name, encoding)
+
+
+def table_from_bytes(
+    content: bytes, name: str, encoding: str | None = None, part: str | None = None
+) -> Table:
+    if content.startswith(WORKBOOK):
+        from .control_gdal import read_spreadsheet
+
+        return read_spreadsheet(content, name, part)
     text, notices = decode(content, name, encoding)
     return parse_table(text, name, notices)
 

@@ -38,7 +38,8 @@ class Model(ABC):
         """The parameters that change nothing."""
 
     @abstractmethod
-    def value(self, p: Array, xy: Array) -> Array: ...
+    def value(self, p: Array, xy: Array) -> Array:
+        """Equal positions must give equal bits, or rings would open. BLAS does not promise that."""
 
     @abstractmethod
     def by_parameter(self, p: Array, xy: Array) -> Array:
@@ -82,7 +83,7 @@ class MatrixModel(Model):
 
     def _project(self, p: Array, xy: Array) -> tuple[Array, Array]:
         matrix = self.matrix(p)
-        mapped = xy @ matrix[:, :2].T + matrix[:, 2]
+        mapped = xy[:, :1] * matrix[:, 0] + xy[:, 1:] * matrix[:, 1] + matrix[:, 2]
         return mapped[:, :2] / mapped[:, 2:], mapped[:, 2, None, None]
 
     def value(self, p: Array, xy: Array) -> Array:

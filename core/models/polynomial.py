@@ -35,7 +35,7 @@ class Polynomial(Model):
         return terms
 
     def value(self, p: Array, xy: Array) -> Array:
-        return self._terms(xy).T @ p.reshape(2, -1).T
+        return (p.reshape(2, -1, 1) * self._terms(xy)).sum(axis=1).T
 
     def by_parameter(self, p: Array, xy: Array) -> Array:
         jacobian = np.zeros((len(xy), 2, 2, len(self.powers)))

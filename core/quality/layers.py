@@ -30,19 +30,23 @@ class Layer:
         names = {"b": "flag", "f": "real"}
         return {name: names.get(values.dtype.kind, "text") for name, values in self.columns.items()}
 
-    def records(self) -> list[tuple[bytes, list[Any]]]:
-        """WKB and attributes of every feature that has a place."""
-        n, m = self.vertices.shape[:2]
-        head = {"Point": [1], "LineString": [2, m], "Polygon": [3, 1, m]}[self.geometry]
+    def shapes(self) -> list[bytes]:
+        """Each feature's WKB; empty if it has no place."""
+        count = self.vertices.shape[1]
+        head = {"Point": [1], "LineString": [2, count], "Polygon": [3, 1, count]}[self.geometry]
         prefix = b"\x01" + np.array(head, "<u4").tobytes()
-        coordinates = self.vertices.astype("<f8")
-        rows = zip(*(values.tolist() for values in self.columns.values()))
         placed = np.isfinite(self.vertices).all(axis=(1, 2))
         return [
-            (prefix + coordinates[i].tobytes(), [None if v != v else v for v in row])
-            for i, row in zip(range(n), rows)
-            if placed[i]
+            prefix + xy.tobytes() if ok else b""
+            for xy, ok in zip(self.vertices.astype("<f8"), placed)
         ]
+
+    def records(self) -> list[tuple[bytes, list[Any]]]:
+        """WKB and attributes of every feature that has a place."""
+        columns = [
+            [None if v != v else v for v in values.tolist()] for values in self.columns.values()
+        ]
+        return [(shape, row) for shape, *row in zip(self.shapes(), *columns) if shape]
 
 
 def round_down(value: float) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError, listed
 from ..formats.crs import spatial_reference
-from ..formats.gdal_access import Messages, gdal, settings
+from ..formats.gdal_access import Messages, gdal, relaying, settings
 from ..formats.sheet import geotransform
 from ..options import COMPRESSIONS
 from ..types import Progress
@@ -84,6 +84,16 @@ def write_geotiff(
             messages.raise_failure()
     finally:
         mask = dataset = None  # closes the file
+
+
+def write_cog(
+    plain: Path, path: Path, options: list[str], resampling: str, progress: Progress
+) -> None:
+    overviews = "RESAMPLING=" + ("NEAREST" if resampling == "nearest" else "AVERAGE")
+    with relaying(progress) as report:
+        gdal.GetDriverByName("COG").CreateCopy(
+            str(path), gdal.Open(str(plain)), 0, [*options, overviews], report
+        )
 
 
 def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from pathlib import Path
 
 from ..errors import InputError, OutputError, listed
@@ -9,15 +10,16 @@ from ..fit import Fit
 from ..formats.crs import is_geographic
 from ..formats.gdal_access import checked
 from ..formats.output import check_output, require_space, staged
-from ..formats.sheet import PIXEL_FRAME
 from ..geometry import apply_matrix
 from ..options import RESAMPLINGS
 from ..types import Bounds, PathLike, Progress
-from .geotiff import creation_options, write_geotiff
+from .frames import control_frame
+from .geotiff import creation_options, write_cog, write_geotiff
 from .placement import Placement, check_regular, plan_grid
 from .result import Warped
 from .source import Source
 from .tiles import Resampler
+from .unresampled import pixel_matrix, write_vrt
 
 
 def warp_raster(
@@ -29,47 +31,63 @@ def warp_raster(
     resolution: float | None = None,
     extent: Bounds | None = None,
     compress: str = "deflate",
+    cog: bool = False,
+    dpi: float | None = None,
+    source_units: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
-    """Write a tiled GeoTIFF that is transparent outside the sheet.
+    """Write a tiled GeoTIFF that is transparent outside the sheet, or an unresampled ``.vrt``.
 
     ``resampling`` defaults to cubic, or to nearest for a palette. ``resolution`` (a pixel's
-    size) and ``extent`` are in target units.
+    size) and ``extent`` are in target units. ``dpi`` renders a PDF. ``source_units`` says whether
+    the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
     """
-    report = progress or (lambda _: None)
+    report, ending = progress or (lambda _: None), Path(output).suffix.lower()
     if resampling not in (None, *RESAMPLINGS):
         raise InputError(
             f"There is no resampling '{resampling}'. Choose from {listed(RESAMPLINGS)}."
         )
-    raster = Source(source, keep_palette=resampling in (None, "nearest"))
+    raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
     check_output(output, overwrite, raster.files)
-    if Path(output).suffix.lower() not in (".tif", ".tiff"):
+    if ending not in (".tif", ".tiff", ".vrt"):
         raise OutputError(f"A warped raster is a GeoTIFF. Give {output} the ending .tif.")
+    frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
+    if ending == ".vrt":
+        if resampling or resolution or extent or cog:
+            raise InputError(
+                "A VRT keeps the pixels as they are. Leave those options out, or write a .tif."
+            )
+        with staged(output, overwrite, raster.files) as scratch:
+            write_vrt(raster, pixel_matrix(fit, frame), fit.crs, scratch, Path(output))
+        return Warped(Path(output), "placed without resampling", tuple(notices))
+
     options = creation_options(compress, raster)
-    frame = PIXEL_FRAME if raster.frame is None else raster.frame
     placement = Placement(fit.mapping, frame, raster.width, raster.height)
-    notices = check_regular(fit.mapping, placement.samples(), raster.name, extent is not None)
+    notices += check_regular(fit.mapping, placement.samples(), raster.name, extent is not None)
     grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
     resampler = Resampler(
         raster,
         lambda pixels: placement.pixels_at(apply_matrix(grid.matrix, pixels)),
         resampling or ("cubic" if raster.palette is None else "nearest"),
     )
-    with staged(output, overwrite, raster.files) as scratch:
+
+    def stage(start: float, end: float) -> Progress:
+        return lambda done: report(start + (end - start) * done)
+
+    with staged(output, overwrite, raster.files) as scratch, closing(raster):
         size = grid.width * grid.height * (len(raster.colours) + 1) * raster.dtype.itemsize
-        require_space(scratch.parent, size if compress == "none" else size / 50)
-        try:
-            raster.prepare(scratch.parent / "work", lambda done: report(0.1 * done))
-            with checked(
-                OutputError, f"Cannot write {output}", "Check the free space."
-            ) as messages:
-                write_geotiff(
-                    scratch, grid, fit.crs, resampler, options, messages,
-                    lambda done: report(0.1 + 0.9 * done),
-                )  # fmt: skip
-        finally:
-            raster.close()
+        require_space(scratch.parent, size if compress == "none" else size / 1000)
+        work = scratch.parent / f"{scratch.name}.work"
+        work.mkdir()
+        raster.prepare(work, stage(0, 0.1))
+        with checked(OutputError, f"Cannot write {output}", "Check the free space.") as said:
+            if cog:  # its layout needs the whole image first, which must not lose quality twice
+                plain, lossless = work / "plain.tif", creation_options("deflate", raster)
+                write_geotiff(plain, grid, fit.crs, resampler, lossless, said, stage(0.1, 0.6))
+                write_cog(plain, scratch, options, resampler.resampling, stage(0.6, 0.99))
+            else:
+                write_geotiff(scratch, grid, fit.crs, resampler, options, said, stage(0.1, 1))
         report(1.0)
     summary = f"{grid.width} × {grid.height} pixels of {grid.pixel[0]:.6g}"
     return Warped(Path(output), summary, tuple(notices), recoloured=not raster.bands)

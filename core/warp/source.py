@@ -115,7 +115,6 @@ class Source:
         if size <= MOST_IN_MEMORY:
             self._held = self._read_stored((0, 0, self.width, self.height))
             return
-        scratch.mkdir()
         copy, problem = str(scratch / "source.tif"), f"Cannot make a working copy of {self.name}"
         with (
             relaying(progress) as report,

@@ -22,15 +22,30 @@ def warp_vector(
     output: PathLike,
     *,
     layers: Sequence[str] | None = None,
+    densify: float | None = None,
+    keep_vertices: bool = False,
+    encoding: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
-    """Write every layer, or those named, with its attributes. The ending picks the format."""
+    """Write every layer, or those named, with its attributes. The ending picks the format.
+
+    Where straight lines bend, a vertex that lies on a neighbour's edge is added to that edge,
+    unless ``keep_vertices``. ``densify`` adds vertices until edges stay that close to their true
+    image, in target units. ``encoding`` is that of a shapefile that does not state its own.
+    """
     report = progress or (lambda _: None)
-    dataset = open_dataset(source, gdal.OF_VECTOR)
+    dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
     chosen = _choose(dataset, layers, source)
     total, done = max(1, sum(layer.GetFeatureCount() for layer in chosen)), 0
-    notices: list[Notice] = []
+    mover = Mover(fit.mapping, Path(source).name, densify, keep_vertices)
+
+    def everything() -> Iterator[list[bytes]]:
+        for layer in chosen:
+            for features in _batches(layer, source):
+                report(0)
+                yield from (_blobs(features, i) for i in range(features[0].GetGeomFieldCount()))
+
     with (
         staged(output, overwrite, [source, *files_of(dataset)]) as scratch,
         checked(
@@ -38,19 +53,18 @@ def warp_vector(
         ) as said,
         VectorOutput(scratch, fit.crs, [layer.GetName() for layer in chosen]) as target,
     ):
+        mover.survey(everything())
         for layer in chosen:
-            mover = Mover(fit.mapping, layer.GetName())
-            target.begin_layer(layer)
+            target.begin_layer(layer, dataset, straightened=bool(densify))
             for features in _batches(layer, source):
                 report(done / total)
                 _move(features, mover)
                 target.write(features)
                 said.raise_failure()
                 done += len(features)
-            notices += mover.notices()
         report(1.0)
-    notices += _losses(said)
-    return Warped(Path(output), f"{done} features", tuple(notices), tuple(target.names))
+    notices = (*mover.notices(), *_losses(said))
+    return Warped(Path(output), mover.summary(), notices, tuple(target.names))
 
 
 def _choose(dataset: Any, names: Sequence[str] | None, source: PathLike) -> list[Any]:
@@ -80,11 +94,15 @@ def _batches(layer: Any, source: PathLike) -> Iterator[list[Any]]:
             yield batch
 
 
+def _blobs(features: list[Any], field: int) -> list[bytes]:
+    shapes = [feature.GetGeomFieldRef(field) for feature in features]
+    return [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
+
+
 def _move(features: list[Any], mover: Mover) -> None:
+    ids = [feature.GetFID() for feature in features]
     for field in range(features[0].GetGeomFieldCount()):
-        shapes = [feature.GetGeomFieldRef(field) for feature in features]
-        blobs = [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
-        for feature, blob in zip(features, mover.move(blobs)):
+        for feature, blob in zip(features, mover.move(_blobs(features, field), ids)):
             if blob:
                 feature.SetGeomFieldDirectly(field, ogr.CreateGeometryFromWkb(blob))
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import uuid
 from pathlib import Path
 from typing import Any
 
-from ..errors import OutputError, listed
+from ..errors import InputError, OutputError, listed
 from ..formats.crs import spatial_reference
 from ..formats.gdal_access import gdal, ogr
 from ..formats.geopackage import layer_reference
@@ -39,9 +40,12 @@ class VectorOutput:
         self.reference = spatial_reference(crs) if crs else None
         if self.driver == "GPKG":
             self.reference = layer_reference(crs)
-        self.dataset = gdal.GetDriverByName(self.driver).Create(
-            str(path), 0, 0, 0, gdal.GDT_Unknown
-        )
+        # The other drivers ignore a full disk and leave a file cut short, so we do their writing.
+        self.folder, self.in_memory = path.parent, ""
+        if self.driver not in ("GPKG", "SQLite", "ESRI Shapefile"):
+            self.in_memory = f"/vsimem/tieline-{uuid.uuid4().hex}"
+        name = f"{self.in_memory}/{path.name}" if self.in_memory else str(path)
+        self.dataset = gdal.GetDriverByName(self.driver).Create(name, 0, 0, 0, gdal.GDT_Unknown)
         self.transacts = self.dataset.TestCapability(ogr.ODsCTransactions)
         self.layer: Any = None
         self.names: list[str] = []
@@ -55,10 +59,17 @@ class VectorOutput:
         try:
             if self.transacts and error is None:
                 self.dataset.CommitTransaction()
-        finally:
             self.layer = self.dataset = None  # closes the file
+            if self.in_memory and error is None:
+                for name in gdal.ReadDir(self.in_memory):
+                    content = gdal.VSIGetMemFileBuffer_unsafe(f"{self.in_memory}/{name}")
+                    (self.folder / name).write_bytes(content)
+        finally:
+            self.layer = self.dataset = None
+            for name in (self.in_memory and gdal.ReadDir(self.in_memory)) or ():
+                gdal.Unlink(f"{self.in_memory}/{name}")
 
-    def begin_layer(self, source: Any) -> None:
+    def begin_layer(self, source: Any, dataset: Any, straightened: bool) -> None:
         old = source.GetLayerDefn()
         fields = [old.GetFieldDefn(i) for i in range(old.GetFieldCount())]
         self.keeps_ids = self.driver in ("GPKG", "SQLite") or (
@@ -73,7 +84,25 @@ class VectorOutput:
             )
         if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
             kind = _common_type(source)
-        self.promoted = kind if kind != source.GetGeomType() else None
+        # A layer of curves takes straightened ones only in its own type.
+        curved = straightened and ogr.GT_IsNonLinear(kind)
+        self.promoted = kind if curved or kind != source.GetGeomType() else None
+        if straightened and ogr.GT_Flatten(kind) == ogr.wkbCircularString:
+            kind = self.promoted = ogr.GT_SetModifier(
+                ogr.wkbCompoundCurve, ogr.GT_HasZ(kind), ogr.GT_HasM(kind)
+            )
+        # Text in an unknown code page can be copied to a shapefile as it is, but not converted.
+        self.unknown_text = []
+        if not source.TestCapability(ogr.OLCStringsAsUTF8):
+            if self.driver == "ESRI Shapefile":
+                options = ["ENCODING="]
+            else:
+                self.unknown_text = [
+                    i for i, f in enumerate(fields) if f.GetType() == ogr.OFTString
+                ]
+        for name in {field.GetDomainName() for field in fields} - {""}:
+            if self.driver == "GPKG" and self.dataset.GetFieldDomain(name) is None:
+                self.dataset.AddFieldDomain(dataset.GetFieldDomain(name))
         reference = None if kind == ogr.wkbNone else self.reference
         self.layer = self.dataset.CreateLayer(source.GetName(), reference, kind, options)
         self.names.append(self.layer.GetName())
@@ -101,6 +130,8 @@ class VectorOutput:
     def write(self, features: list[Any]) -> None:
         definition, create = self.layer.GetLayerDefn(), self.layer.CreateFeature
         for feature in features:
+            for index in self.unknown_text:
+                _require_utf8(feature, index)
             copy = ogr.Feature(definition)
             copy.SetFromWithMap(feature, 1, self.field_map)
             if self.promoted and (shape := copy.GetGeometryRef()) is not None:
@@ -109,6 +140,16 @@ class VectorOutput:
                 copy.SetFID(feature.GetFID())
             if create(copy):
                 raise RuntimeError(f"feature {feature.GetFID()} does not fit the format")
+
+
+def _require_utf8(feature: Any, index: int) -> None:
+    try:
+        bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8")
+    except UnicodeError:
+        raise InputError(
+            f"The text of feature {feature.GetFID()} is in a code page that the file does not "
+            "state. Give it with --encoding, such as BIG5 or CP1253."
+        ) from None
 
 
 def _free_name(name: str, taken: set[str]) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import OutputError
 from ..formats.gdal_access import checked, gdal, relaying, settings
+from ..formats.output import staged
 from ..formats.sheet import PIXEL_FRAME, geotransform, own_frame
 from ..geometry import apply_matrix
 from ..matching.ink import MARGIN, snap_to_ink
@@ -78,6 +79,21 @@ def _write_view(path: str, output: Path, progress: Progress | None) -> None:
             method = "NEAREST" if view.GetRasterBand(1).GetColorTable() else "AVERAGE"
             view.BuildOverviews(method, levels, report)
         del view  # closes the file
+
+
+def render_pdf(path: Path, dpi: int, folder: Path) -> Path:
+    """The first page as a GeoTIFF in ``folder``. A rendering that is still current is reused."""
+    output = folder / f"{path.stem}_{dpi}dpi.tif"
+    if not (output.exists() and output.stat().st_mtime >= path.stat().st_mtime):
+        with (
+            staged(output, False) as scratch,
+            checked(OutputError, f"Cannot render {path.name}", "Choose a lower dpi."),
+        ):
+            options = ["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
+            gdal.GetDriverByName("GTiff").CreateCopy(
+                str(scratch), open_raster(path, dpi), 0, options
+            )
+    return output
 
 
 def snap_line(raster: Source, ends: Array, reach: float) -> Array | None:

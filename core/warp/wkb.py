@@ -15,7 +15,7 @@ from ..types import Array
 
 _HEAD, _COUNT = struct.Struct("<BII"), struct.Struct("<I")
 _POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
-_CIRCULAR = 8
+_CIRCULAR, _CURVE_POLYGON = 8, 10
 
 
 class Geometries:
@@ -29,6 +29,7 @@ class Geometries:
         self.buffer = b"".join([*blobs, bytes(8)])
         self.ends = np.cumsum([len(blob) for blob in blobs], dtype=int)
         self._runs: list[int] = []
+        self._has_curved_surface = False
         position, total = 0, len(self.buffer) - 8
         while position < total:
             position = self._scan(position)
@@ -53,6 +54,7 @@ class Geometries:
         if kind in _STRINGS:
             self._runs += (position, count, width, kind)
             return position + 8 * width * count
+        self._has_curved_surface |= kind == _CURVE_POLYGON
         if kind in _RINGED:
             for _ in range(count):
                 (vertices,) = _COUNT.unpack_from(self.buffer, position)
@@ -70,13 +72,50 @@ class Geometries:
         doubles = _doubles(self.buffer)
         return np.column_stack([doubles[self._offsets], doubles[self._offsets + 8]])
 
-    def moved_to(self, xy: Array) -> list[bytes]:
-        """The same geometries with other positions."""
-        buffer = bytearray(self.buffer)
+    @property
+    def has_surfaces(self) -> bool:
+        return self._has_curved_surface or bool(np.isin(self.types, _RINGED).any())
+
+    @property
+    def joined(self) -> Array:
+        """Whether a straight edge leads from each vertex to the next."""
+        straight = np.isin(self.types, (2, 3))[self.run_of]
+        return straight & (np.diff(self.run_of, append=-1) == 0)
+
+    def rebuilt(self, xy: Array, original: Array, fraction: Array) -> list[bytes]:
+        """The geometries with new vertices, each a ``fraction`` past an ``original`` one.
+
+        Z and M are interpolated.
+        """
+        ends = self.ends
+        if len(xy) == len(self.run_of):
+            buffer, offsets = bytearray(self.buffer), self._offsets
+        else:
+            buffer, offsets, ends = self._with_room(original, fraction)
         doubles = _doubles(buffer)
-        doubles[self._offsets], doubles[self._offsets + 8] = xy.T
-        content, ends = bytes(buffer), self.ends.tolist()
-        return [content[start:end] for start, end in zip([0, *ends], ends)]
+        doubles[offsets], doubles[offsets + 8] = xy.T
+        content, limits = bytes(buffer), ends.tolist()
+        return [content[start:end] for start, end in zip([0, *limits], limits)]
+
+    def _with_room(self, original: Array, fraction: Array) -> tuple[bytearray, Array, Array]:
+        """A longer buffer with its counts, Z and M; and where its vertices and geometries lie."""
+        run, is_new = self.run_of[original], np.diff(original, prepend=-1) == 0
+        size = 8 * self.widths[run]
+        gaps, room = (self._offsets[original] + size)[is_new], size[is_new]
+        spaced = np.insert(np.frombuffer(self.buffer, "u1"), np.repeat(gaps, room), 0)
+        buffer, grown = bytearray(spaced.tobytes()), np.concatenate([[0], np.cumsum(room)])
+        offsets = self._offsets[original] + np.cumsum(size * is_new)
+
+        changed = np.unique(run[is_new])
+        heads = self.starts[changed] - 4
+        counts = np.ndarray(len(buffer) - 3, "<u4", buffer, strides=(1,))
+        counts[heads + grown[np.searchsorted(gaps, heads, "right")]] = np.bincount(run)[changed]
+        old, new = _doubles(self.buffer), _doubles(buffer)
+        for byte in (16, 24):
+            rows = np.flatnonzero(is_new & (size > byte))
+            first, last = (old[self._offsets[original[rows] + step] + byte] for step in (0, 1))
+            new[offsets[rows] + byte] = first + fraction[rows] * (last - first)
+        return buffer, offsets, self.ends + grown[np.searchsorted(gaps, self.ends, "right")]
 
 
 def _doubles(buffer: bytes | bytearray) -> Array:

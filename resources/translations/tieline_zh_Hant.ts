@@ -43,6 +43,10 @@
       <translation>新增點：在兩個視窗中各點選一次</translation>
     </message>
     <message>
+      <source>Add no vertices, even if gaps open</source>
+      <translation>不新增節點（即使產生縫隙）</translation>
+    </message>
+    <message>
       <source>Adjusts a model to conjugate points and lines, and saves the fit for the other Tieline algorithms. Give a control file; or a layer of links, each running from a source to its target; or two layers whose features are paired by a field. Fields named role, sigma_source and sigma_target are used if they exist.</source>
       <translation>以共軛點與共軛線進行平差，並儲存成果供其他 Tieline 演算法使用。請提供控制檔、由來源連至目標的連結線圖層，或以欄位配對的兩個圖層。若有 role、sigma_source 與 sigma_target 欄位，將一併採用。</translation>
     </message>
@@ -147,6 +151,10 @@
       <translation>請在任一視窗沿直線點選兩處。</translation>
     </message>
     <message>
+      <source>Cloud-optimised GeoTIFF</source>
+      <translation>雲端最佳化 GeoTIFF</translation>
+    </message>
+    <message>
       <source>Compression</source>
       <translation>壓縮</translation>
     </message>
@@ -189,6 +197,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Degrees need a geographic CRS. Choose one, such as EPSG:4326.</source>
       <translation>度數需要地理坐標系統。請選擇一個，例如 EPSG:4326。</translation>
+    </message>
+    <message>
+      <source>Densify</source>
+      <translation>加密節點</translation>
     </message>
     <message>
       <source>Detectable</source>
@@ -297,6 +309,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Height field, if the points have no Z</source>
       <translation>高程欄位（點沒有 Z 值時使用）</translation>
+    </message>
+    <message>
+      <source>How far a bent edge may stray, in target units</source>
+      <translation>彎曲邊線的容許偏差（目標單位）</translation>
     </message>
     <message>
       <source>How far that blunder would move the map if it went unnoticed</source>
@@ -529,6 +545,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Remove the selected features (Delete)</source>
       <translation>移除選取的圖徵 (Delete)</translation>
+    </message>
+    <message>
+      <source>Render the PDF at (dpi)</source>
+      <translation>PDF 轉圖解析度 (dpi)</translation>
     </message>
     <message>
       <source>Report</source>
@@ -831,6 +851,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>單位</translation>
     </message>
     <message>
+      <source>Units of the control's sources</source>
+      <translation>控制資料來源坐標的單位</translation>
+    </message>
+    <message>
+      <source>VRT, without resampling</source>
+      <translation>VRT（不重新取樣）</translation>
+    </message>
+    <message>
       <source>Value</source>
       <translation>數值</translation>
     </message>
@@ -869,6 +897,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>What sets the size of standard deviations and ellipses</source>
       <translation>決定標準差與橢圓大小的依據</translation>
+    </message>
+    <message>
+      <source>Which column is which?</source>
+      <translation>各欄位的意義為何？</translation>
+    </message>
+    <message>
+      <source>Which control?</source>
+      <translation>要使用哪一組控制資料？</translation>
     </message>
     <message>
       <source>Write a raster of predicted error</source>

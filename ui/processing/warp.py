@@ -6,13 +6,14 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
 )
 
 from ...core.errors import OutputError
-from ...core.options import COMPRESSIONS, RESAMPLINGS
+from ...core.options import COMPRESSIONS, RESAMPLINGS, SOURCE_UNITS
 from ..common import tr
 from ..compat import member
 from .base import Algorithm, Run
@@ -36,6 +37,11 @@ class WarpRaster(Algorithm):
         self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
         self.add_number("RESOLUTION", tr("Pixel size, in target units"))
         self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
+        self.addParameter(
+            QgsProcessingParameterBoolean("COG", tr("Cloud-optimised GeoTIFF"), False)
+        )
+        self.add_number("DPI", tr("Render the PDF at (dpi)"))
+        self.add_choice("SOURCE_UNITS", tr("Units of the control's sources"), SOURCE_UNITS)
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -49,6 +55,9 @@ class WarpRaster(Algorithm):
             resampling=run.choice("RESAMPLING"),
             resolution=run.number("RESOLUTION") or None,
             compress=run.choice("COMPRESS") or "deflate",
+            cog=run.get("Boolean", "COG"),
+            dpi=run.number("DPI") or None,
+            source_units=run.choice("SOURCE_UNITS"),
             overwrite=True,
             progress=run.progress,
         )
@@ -68,6 +77,12 @@ class WarpVector(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_features("INPUT", tr("Vector layer"), ["AnyGeometry"])
+        self.add_number("DENSIFY", tr("How far a bent edge may stray, in target units"))
+        self.addParameter(
+            QgsProcessingParameterBoolean(
+                "KEEP_VERTICES", tr("Add no vertices, even if gaps open"), False
+            )
+        )
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -76,7 +91,13 @@ class WarpVector(Algorithm):
         from ..vector_layers import moved
 
         fit, source = run.fit(), run.get("Source", "INPUT")
-        mover, total = Mover(fit.mapping, source.sourceName()), max(1, source.featureCount())
+        mover = Mover(
+            fit.mapping,
+            source.sourceName(),
+            run.number("DENSIFY") or None,
+            run.get("Boolean", "KEEP_VERTICES"),
+        )
+        total = max(1, source.featureCount())
         unchecked = member(
             "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
             "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
@@ -89,5 +110,6 @@ class WarpVector(Algorithm):
         sink, output = run.sink("OUTPUT", source.fields(), source.wkbType(), crs.to_qgis(fit.crs))
         if not sink.addFeatures(features):
             raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
+        run.feedback.pushInfo(mover.summary())
         run.warn(mover.notices())
         return {"OUTPUT": output}

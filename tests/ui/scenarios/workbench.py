@@ -45,6 +45,7 @@ def test_the_preview_lies_on_the_ground_follows_edits_fades_and_blinks(desk):
     desk.pick(panel.model_bar.model, "poly2")
     for node in desk.project.layerTreeRoot().children():
         node.setItemVisibilityChecked(False)
+    desk.session.edit(["17"], source=RINGS[5, :2], target=GROUND[5, :2])  # its marker is in the way
     close_up(panel.main, walls[1], 45)
     desk.key(panel.toolbar.opacity, Key.Key_End)
     assert (desk.shown_at(walls)[:, 0] < 170).all()

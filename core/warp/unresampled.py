@@ -1,0 +1,58 @@
+"""Place a raster without touching its pixels: a VRT or a world file."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from html import escape
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, OutputError
+from ..fit import Fit
+from ..formats.crs import spatial_reference
+from ..formats.gdal_access import checked, gdal
+from ..formats.sheet import geotransform
+from ..types import Array
+from .source import Source, open_raster
+
+
+def pixel_matrix(fit: Fit, frame: Array) -> Array:
+    """From (column, row), counted from the top-left corner, to the target."""
+    matrix = fit.mapping.matrix
+    if matrix is None or np.abs(matrix[2, :2]).any():
+        raise InputError(
+            f"A {fit.model} fit bends the image, which a world file or a VRT cannot. "
+            "Warp to a .tif, or fit affine or a simpler model."
+        )
+    return matrix @ frame
+
+
+def world_file(matrix: Array) -> str:
+    """Unlike a geotransform, a world file gives the *centre* of the first pixel."""
+    (a, b, _), (d, e, _), _ = matrix
+    x, y, _ = matrix @ (0.5, 0.5, 1)
+    return "".join(
+        np.format_float_positional(value, trim="0") + "\n" for value in (a, d, b, e, x, y)
+    )
+
+
+def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, output: Path) -> None:
+    absolute = os.path.abspath(raster.path) if os.path.exists(raster.path) else raster.path
+    with checked(OutputError, f"Cannot write {output}", "Check the free space."):
+        view = gdal.Translate(
+            "", open_raster(absolute, raster.dpi), options=["-of", "VRT", "-nogcp"]
+        )
+        view.SetMetadata({}, "RPC")
+        view.SetGeoTransform(geotransform(matrix))
+        view.SetSpatialRef(spatial_reference(crs) if crs else None)
+        content = view.GetMetadata("xml:VRT")[0]
+    # An image in the VRT's folder or below is named from there, so that the two can move together.
+    with suppress(ValueError):
+        relative = Path(absolute).relative_to(output.absolute().parent).as_posix()
+        content = content.replace(
+            f'relativeToVRT="0">{escape(absolute, False)}<',
+            f'relativeToVRT="1">{escape(relative, False)}<',
+        )
+    scratch.write_text(content, "utf-8")
