@@ -14,6 +14,8 @@ from ..types import Array
 from .numbers import looks_numeric, parse_angle, parse_number
 from .table import Row, Table, unprotect
 
+_TOTALS = {"total", "totals", "sum", "average", "mean", "合計", "總計", "平均"}
+
 
 class ColumnsError(InputError):
     """The columns are unclear. ``header`` and ``sample`` let an interface ask about them."""
@@ -55,6 +57,11 @@ class Columns:
             width = max((i + 1 for _, r in self.rows for i, c in enumerate(r) if c), default=0)
             self.header = [str(i + 1) for i in range(width)]
         self._check_widths()
+        for number, cells in self.rows[-1:]:
+            if _TOTALS & set(map(simplified, cells)):
+                raise InputError(
+                    f"{self.name}, row {number} is a total and not a place. Delete it."
+                )
 
     def _find_header(self) -> tuple[list[str], list[Row]]:
         rows = self.table.rows

@@ -45,7 +45,7 @@ class Mover:
         stretches = np.linalg.svd(mapping.jacobian(mapping.domain[:2]), compute_uv=False)
         self._is_affine, self._keeps_circles = (
             is_affine,
-            is_affine and np.isclose(*stretches, 1e-9, 0),
+            is_affine and math.isclose(stretches[0], stretches[1]),
         )
 
     def survey(self, batches: Iterable[Sequence[bytes]]) -> None:
@@ -94,7 +94,9 @@ class Mover:
         if shape is None or not shape.HasCurveGeometry(True):
             return blob
         x0, x1, y0, y1 = shape.GetEnvelope()
-        size = math.hypot(x1 - x0, y1 - y0) * np.linalg.norm(self.mapping.jacobian((x0, y0)), 2)
+        size = math.hypot(x1 - x0, y1 - y0) * float(
+            np.linalg.norm(self.mapping.jacobian((x0, y0)), 2)
+        )
         # A step of θ strays by radius × θ² / 8. This allows for a radius of eight times the size.
         step = math.degrees(math.sqrt((self.densify or 0) / max(size, 1e-300)))
         return bytes(shape.GetLinearGeometry(min(4.0, max(step, 0.01))).ExportToIsoWkb(ogr.wkbNDR))

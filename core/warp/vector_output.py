@@ -44,6 +44,7 @@ class VectorOutput:
         self.folder, self.in_memory = path.parent, ""
         if self.driver not in ("GPKG", "SQLite", "ESRI Shapefile"):
             self.in_memory = f"/vsimem/tieline-{uuid.uuid4().hex}"
+            gdal.Mkdir(self.in_memory, 0o755)
         name = f"{self.in_memory}/{path.name}" if self.in_memory else str(path)
         self.dataset = gdal.GetDriverByName(self.driver).Create(name, 0, 0, 0, gdal.GDT_Unknown)
         self.transacts = self.dataset.TestCapability(ogr.ODsCTransactions)
@@ -66,8 +67,8 @@ class VectorOutput:
                     (self.folder / name).write_bytes(content)
         finally:
             self.layer = self.dataset = None
-            for name in (self.in_memory and gdal.ReadDir(self.in_memory)) or ():
-                gdal.Unlink(f"{self.in_memory}/{name}")
+            if self.in_memory:
+                gdal.RmdirRecursive(self.in_memory)
 
     def begin_layer(self, source: Any, dataset: Any, straightened: bool) -> None:
         old = source.GetLayerDefn()

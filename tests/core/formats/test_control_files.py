@@ -142,6 +142,7 @@ def test_mapwarper_and_degrees_minutes_seconds(tmp_path):
         (HEADER[:-1] + ",source_x2,source_y2,target_x2,target_y2\n1,2,3,4,5,6,7,\n", "unfinished"),
         (HEADER[:-1] + ",role\n1,2,3,4,chek\n", "no role"),
         (HEADER + "1,2,41 45 00 N,72 30 00 W\n", "other axis"),
+        ("id," + HEADER + "a,1,2,3,4\nTotal,1,2,3,4\n", "row 3 is a total"),
         ("", "no rows"),
     ],
 )

@@ -45,7 +45,7 @@ KINDS = [
 
 def test_every_geometry_type_keeps_its_type_z_and_m(tmp_path):
     source = write_vector(tmp_path / "in.gpkg", {"all": KINDS, "second": KINDS[:1]})
-    result = tieline.warp_vector(BENT, source, tmp_path / "out.gpkg")
+    result = tieline.warp_vector(BENT, source, tmp_path / "out.gpkg", keep_vertices=True)
     assert result.layers == ("all", "second") and "arcs" in [w.code for w in result.warnings]
     for (_, old, _), (_, new, _) in zip(read_vector(source), read_vector(result.path)):
         assert (old is None) == (new is None)
