@@ -15,6 +15,7 @@ _MODULES = {
         "Cancelled", "InputError", "Notice", "OutputError", "TielineError", "UnsolvableError",
     ),
     "core.export": ("export_fit",),
+    "core.derived": ("bake_grid", "chain_fits"),
     "core.fit": ("Fit",),
     "core.fitting": ("compare", "fit"),
     "core.adjustment.plane": ("fit_plane",),

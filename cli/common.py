@@ -23,6 +23,20 @@ def add_overwrite(command: Any) -> None:
     command.add_argument("--overwrite", action="store_true", help="replace existing outputs")
 
 
+def add_extent(command: Any, meaning: str, flag: str = "--extent") -> Any:
+    corners = ("XMIN", "YMIN", "XMAX", "YMAX")
+    return command.add_argument(flag, type=float, nargs=4, metavar=corners, help=meaning)
+
+
+def open_fit(name: str) -> Any:
+    """A preset's accuracy and limits are repeated wherever it is used."""
+    from ..core.formats.saved_fit import load_fit
+
+    fit = load_fit(name)
+    warn(notice for notice in fit.warnings if notice.code == "preset")
+    return fit
+
+
 def add_table_options(command: Any) -> None:
     group = command.add_argument_group("reading tables")
     group.add_argument(

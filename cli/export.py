@@ -9,7 +9,9 @@ from .common import (
     Options,
     add_command,
     add_control_reading,
+    add_extent,
     add_overwrite,
+    open_fit,
     read_control_file,
     warn,
 )
@@ -20,6 +22,9 @@ def register(commands: Any) -> None:
     command.add_argument("fit", metavar="FIT", help="a saved fit")
     command.add_argument("output", metavar="OUTPUT")
     command.add_argument("--format", choices=EXPORTS, required=True)
+    command.add_argument("--tolerance", type=float, help="for a mesh or grid, in target units")
+    add_extent(command, "of a mesh or grid, in source units; default: the sheet")
+    command.add_argument("--source-crs", help="for ntv2")
     world = command.add_argument_group("world files").add_argument
     world("--source", metavar="RASTER", help="the image; without it, the control must be in pixels")
     world("--source-units", choices=SOURCE_UNITS, help="what the control's sources are in")
@@ -34,12 +39,11 @@ def register(commands: Any) -> None:
 def run_export(options: Options) -> None:
     from ..core.export import export_fit
     from ..core.formats.output import check_output
-    from ..core.formats.saved_fit import load_fit
 
     check_output(options.output, options.overwrite, [options.fit])
-    names = ("source", "source_units", "overwrite")
+    names = ("source", "source_units", "source_crs", "extent", "tolerance", "overwrite")
     result = export_fit(
-        load_fit(options.fit),
+        open_fit(options.fit),
         options.output,
         options.format,
         **{n: getattr(options, n) for n in names},

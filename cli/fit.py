@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Notice, listed
-from ..core.options import MODELS, VARIANCES
+from ..core.options import COVARIANCES, MODELS, TRENDS, VARIANCES
 from .common import (
     Options,
     add_command,
@@ -29,6 +29,12 @@ def register(commands: Any) -> None:
         choices=VARIANCES,
         help="trust the sigmas (prior), or scale them by sigma0 (posterior)",
     )
+    local = command.add_argument_group("collocation and tps").add_argument
+    local("--trend", choices=TRENDS, help="default: affine")
+    local("--covariance", choices=COVARIANCES, help="default: the likeliest")
+    local("--range", type=float, help="in source units; default: estimated")
+    local("--noise", type=float, help="in target units; default: estimated, and 0 for tps")
+    local("--smooth", action="store_true", help="estimate the noise for tps too")
     output = command.add_argument_group("outputs").add_argument
     output("-o", "--output", metavar="FIT.json", help="save the fit")
     output("--json", action="store_true", help="print the fit as it is saved")
@@ -91,7 +97,11 @@ def run_fit(options: Options) -> None:
     inputs = {"Control": options.control} | ({"Source": options.source} if options.source else {})
     check_outputs(outputs, options.overwrite, list(inputs.values()))
     control, shared = _read(options)
-    result = fit(control, options.model, variance=options.variance, **shared)
+    own = {
+        name: getattr(options, name)
+        for name in ("variance", "trend", "covariance", "range", "noise", "smooth")
+    }
+    result = fit(control, options.model, **own, **shared)
     if options.layers:
         from ..core.formats.geopackage import write_layers
         from ..core.quality.layers import all_layers

@@ -5,7 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.errors import InputError, listed
-from .common import Options, add_command, add_table_options, table_options, warn
+from .common import (
+    Options,
+    add_command,
+    add_table_options,
+    open_fit,
+    table_options,
+    warn,
+)
 
 HEADER = ("x", "y", "sigma_x", "sigma_y", "cov_xy")
 
@@ -22,10 +29,9 @@ def run(options: Options) -> None:
     import numpy as np
 
     from ..core.formats.point_list import passed_through, read_points
-    from ..core.formats.saved_fit import load_fit
     from ..core.formats.table import format_csv
 
-    fit = load_fit(options.fit)
+    fit = open_fit(options.fit)
     points = read_points(options.points, **table_options(options))
     xy, covariance = fit.transform(points.positions, options.inverse)
     if len(lost := np.flatnonzero(np.isnan(xy[:, 0]))):

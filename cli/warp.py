@@ -6,7 +6,7 @@ from typing import Any
 
 from ..core.errors import InputError, listed
 from ..core.options import COMPRESSIONS, RESAMPLINGS, SOURCE_UNITS
-from .common import Options, add_command, add_overwrite, show_progress, warn
+from .common import Options, add_command, add_overwrite, open_fit, show_progress, warn
 
 
 def register(commands: Any) -> None:
@@ -43,10 +43,9 @@ def register(commands: Any) -> None:
 def run(options: Options) -> None:
     from ..core.formats.gdal_access import gdal, open_dataset
     from ..core.formats.output import check_output
-    from ..core.formats.saved_fit import load_fit
 
     check_output(options.output, options.overwrite, [options.fit, options.input])
-    fit = load_fit(options.fit)
+    fit = open_fit(options.fit)
     gdal.SetCacheMax(64_000_000)  # the process is ours, and tiles are read and written once
     dataset = open_dataset(options.input, gdal.OF_RASTER | gdal.OF_VECTOR)
     # A GeoPackage or a PDF can be both, and then the output's ending decides.

@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from .errors import InputError, Notice, listed
 from .fit import Fit
-from .formats.output import write_text
+from .formats.ntv2 import ntv2
+from .formats.output import check_output, staged, write_text
+from .formats.proj import formula_step, mesh, mesh_step
 from .formats.sheet import PIXEL_FRAME
+from .geometry import lattice
 from .options import EXPORTS
-from .types import PathLike
+from .types import Bounds, PathLike
 from .warp.frames import control_frame
-from .warp.result import Warped
 from .warp.source import Source
 from .warp.unresampled import pixel_matrix, world_file
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    #: How far the export can lie from the fit within the sheet, in target units.
+    departure: float
+    what: str
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        return f"{self.what}; largest departure from the fit {self.departure:.3g}"
 
 
 def export_fit(
@@ -23,17 +41,62 @@ def export_fit(
     *,
     source: PathLike | None = None,
     source_units: str | None = None,
+    source_crs: str | None = None,
+    extent: Bounds | None = None,
+    tolerance: float | None = None,
     overwrite: bool = False,
-) -> Warped:
-    """``source`` is the raster that a ``world`` file is for."""
+) -> Exported:
+    """Write a ``world`` file for the raster ``source``, a ``proj`` pipeline, or an ``ntv2`` grid.
+
+    A mesh or a grid covers ``extent`` (source units), and is refined towards ``tolerance``
+    (target units), by default a twentieth of the fit's own predicted error.
+    """
     if format not in EXPORTS:
         raise InputError(f"There is no format '{format}'. Choose from {listed(EXPORTS)}.")
-    return _world(fit, Path(output), source, source_units, overwrite)
+    if tolerance is not None and not tolerance > 0:
+        raise InputError(f"A tolerance of {tolerance} is impossible. Give one above 0.")
+    if extent and not (extent[0] < extent[2] and extent[1] < extent[3]):
+        raise InputError("The extent is empty. Give x min, y min, x max, y max.")
+    path = check_output(output, overwrite)
+    if format == "world":
+        return _world(fit, path, source, source_units, overwrite)
+    if format == "proj" and (step := formula_step(fit)):
+        write_text(path, f"+proj=pipeline +step {step}\n", overwrite)
+        return Exported(path, 0.0, "PROJ pipeline")
+
+    aim = tolerance or _default_tolerance(fit)
+    with staged(path, overwrite) as scratch:
+        if format == "ntv2":
+            content, departure = ntv2(fit, source_crs, extent, aim)
+            scratch.write_bytes(content)
+            what = "NTv2 grid"
+        else:
+            beside = check_output(path.with_name(f"{path.stem}.mesh.json"), overwrite)
+            triangles, departure = mesh(fit, extent, aim)
+            scratch.with_name(beside.name).write_text(triangles, "utf-8")
+            scratch.write_text(f"+proj=pipeline +step {mesh_step(beside)}\n", "utf-8")
+            what = f"PROJ pipeline with {beside.name}"
+    message = (
+        f"The finest export that is allowed departs by more than {aim:g}. Export a smaller "
+        "--extent to come closer."
+    )
+    return Exported(
+        path,
+        departure,
+        what,
+        (Notice("departure", message),) if tolerance and departure > aim else (),
+    )
+
+
+def _default_tolerance(fit: Fit) -> float:
+    mapped, covariance = fit.transform(lattice(fit.area, 7))
+    error = np.median(np.nan_to_num(np.sqrt(np.abs(covariance[:, 0, 0] + covariance[:, 1, 1]))))
+    return float(max(error / 20, 1e-7 * np.ptp(np.nan_to_num(mapped), axis=0).max()))
 
 
 def _world(
     fit: Fit, output: Path, source: PathLike | None, units: str | None, overwrite: bool
-) -> Warped:
+) -> Exported:
     frame, notices, inputs = PIXEL_FRAME, list[Notice](), list[str]()
     x0, y0, x1, y1 = fit.mapping.domain
     if source is not None:
@@ -58,4 +121,4 @@ def _world(
         )
         notices.append(Notice("source-units", message))
     write_text(output, world_file(pixel_matrix(fit, frame)), overwrite, inputs)
-    return Warped(output, "world file; largest departure from the fit 0", tuple(notices))
+    return Exported(output, 0.0, "world file", tuple(notices))

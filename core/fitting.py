@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
 from .adjustment.estimate import estimate
 from .adjustment.robust import find_sound
 from .adjustment.solvability import require_count
 from .assessment import assess
-from .control import ControlSet
-from .errors import InputError, listed
+from .collocation.assessment import fit_local
+from .collocation.solve import Settings
+from .control import ControlSet, check_sigma
+from .errors import InputError, UnsolvableError, listed
 from .fit import Fit
 from .models import get_model
-from .options import MODELS
+from .options import COVARIANCES, LOCAL_OPTIONS, MODELS, TRENDS
 from .problem import Problem, pose
-from .quality.comparison import Comparison, compare_models
+from .quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
 from .types import Bounds
 
 
@@ -26,6 +33,11 @@ def fit(
     robust: bool = False,
     crs: str | None = None,
     source_extent: Bounds | None = None,
+    trend: str | None = None,
+    covariance: str | None = None,
+    range: float | None = None,
+    noise: float | None = None,
+    smooth: bool = False,
 ) -> Fit:
     """Adjust a model to the features whose role is ``control``.
 
@@ -34,6 +46,10 @@ def fit(
     them too small. ``robust`` leaves gross errors out, and flags them. ``crs`` replaces the
     control's target CRS. ``source_extent`` is the sheet over which the fit is judged.
 
+    ``collocation`` estimates its ``covariance``, ``range`` (source units) and ``noise`` (target
+    units) unless they are given, about an affine ``trend``. ``tps`` is exact unless ``noise`` is
+    given, or ``smooth`` has it estimated.
+
     >>> control = ControlSet.from_points([(0, 0), (1, 0), (0, 1)], [(5, 5), (7, 5), (5, 7)])
     >>> fit(control, "similarity").mapping((1, 1)).round(9).tolist()
     [7.0, 7.0]
@@ -41,8 +57,20 @@ def fit(
     if model not in MODELS:
         raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
     problem = pose(control, model, sigma_source, sigma_target, variance, robust, crs, source_extent)
+    local = {
+        "trend": trend,
+        "covariance": covariance,
+        "range": range,
+        "noise": noise,
+        "smooth": smooth or None,
+    }
+    local = {name: value for name, value in local.items() if value is not None}
+    problem.options.update(local)
+    settings = _local_settings(model, local)
     if model == "auto":
         model = _compare(problem, robust).choice
+    if model in ("tps", "collocation"):
+        return fit_local(problem, settings, robust)
     family, used = get_model(model), problem.active.copy()
     if robust:
         used[problem.active] = find_sound(family, problem.pairs[used], problem.stated)
@@ -65,4 +93,57 @@ def compare(
 def _compare(problem: Problem, robust: bool) -> Comparison:
     pairs, checks = problem.pairs[problem.active], problem.pairs[problem.control.roles == "check"]
     require_count("translation", 1, pairs)
-    return compare_models(pairs, checks, problem.stated, problem.area(problem.active), robust)
+    comparison = compare_models(pairs, checks, problem.stated, problem.area(problem.active), robust)
+    if not 40 <= len(pairs) <= 5000:  # too few to estimate a signal, or too slow to just try
+        return comparison
+    used = problem.active & ~np.isin(problem.pairs.ids, comparison.left_out)
+    try:
+        local = fit_local(replace(problem, active=used), Settings(), robust=False)
+    except UnsolvableError:
+        return comparison
+    error = weighted_rms(local.reliability["leave_one_out"][used], problem.pairs[used])
+    folds = "fold" in [warning.code for warning in local.warnings]
+    candidate = Candidate(
+        "collocation",
+        None,
+        local.redundancy,
+        local.sigma0,
+        error,
+        local.accuracy("check").rmse,
+        folds=folds,
+    )
+    rival = next(c.leave_one_out for c in comparison.candidates if c.model == comparison.choice)
+    # Its covariance was tuned on the same features, which flatters it a little.
+    wins = (
+        error
+        and rival
+        and error < (0.97 - 3 / len(pairs)) * rival
+        and rival > 1e-9 * np.ptp(pairs.target, axis=(0, 1)).max()
+        and not folds
+    )
+    return replace(
+        comparison,
+        candidates=ranked([*comparison.candidates, candidate]),
+        choice="collocation" if wins else comparison.choice,
+    )
+
+
+def _local_settings(model: str, given: dict[str, Any]) -> Settings:
+    allowed = LOCAL_OPTIONS.get(model, ())
+    if foreign := [name for name in given if name not in allowed]:
+        raise InputError(
+            f"The {model} model has no {listed(foreign)}. Leave that out, or choose collocation."
+        )
+    for name, choices in (("trend", TRENDS), ("covariance", COVARIANCES)):
+        if given.get(name, choices[0]) not in choices:
+            raise InputError(
+                f"There is no {name} '{given[name]}'. Choose from {listed(choices, 20)}."
+            )
+    check_sigma(given.get("noise"), "the noise")
+    if not 0 < given.get("range", 1) < np.inf:
+        raise InputError(
+            f"A range of {given['range']} is impossible. Give one above 0, in source units."
+        )
+    if model == "tps":
+        return Settings(spline=True, noise=given.get("noise", None if given.get("smooth") else 0))
+    return Settings(**given)

@@ -31,9 +31,9 @@ class Mapping(ABC):
     @abstractmethod
     def _covariance(self, xy: Array) -> Array: ...
 
-    @abstractmethod
-    def joint_covariance(self, xy: Array) -> Array:
-        """Between every two of a few mapped positions (n, 2), of shape (n, 2, n, 2)."""
+    def joint_covariance(self, xy: Array) -> Array | None:
+        """Between every two of a few mapped positions (n, 2), as (n, 2, n, 2), if it is known."""
+        return None
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:

@@ -2,11 +2,19 @@
 
 MODELS = (
     "translation", "rigid", "similarity", "affine", "projective",
-    "poly2", "poly3", "poly4", "poly5", "auto",
+    "poly2", "poly3", "poly4", "poly5", "tps", "collocation", "auto",
 )  # fmt: skip
 VARIANCES = ("prior", "posterior")
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
 COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
 PLANE_METHODS = ("gauss-helmert", "gauss-markov")
 SOURCE_UNITS = ("pixel", "map")
-EXPORTS = ("world",)
+EXPORTS = ("world", "proj", "ntv2")
+PRESETS = ("taiwan-ken",)
+TRENDS = MODELS[: MODELS.index("tps")]
+COVARIANCES = ("gaussian", "exponential", "matern")
+#: The options that only these models have.
+LOCAL_OPTIONS = {
+    "collocation": ("trend", "covariance", "range", "noise"),
+    "tps": ("noise", "smooth"),
+}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -34,6 +34,8 @@ class Digitiser(QObject):
         self.placed: dict[str, list[Array]] = {"source": [], "target": []}
         #: The main map takes the source side too, through the preview.
         self.on_preview = False
+        #: While set, source clicks are collected, and the fourth hands them to this.
+        self.take_corners: Callable[[list[Array]], None] | None = None
         self._frame: Any = None
         session.layers_changed.connect(self.cancel)
         session.work_changed.connect(self._drop_if_reframed)
@@ -55,7 +57,7 @@ class Digitiser(QObject):
         self._refresh() if keep else self.cancel()
 
     def cancel(self) -> None:
-        self.placed = {"source": [], "target": []}
+        self.placed, self.take_corners = {"source": [], "target": []}, None
         self._refresh()
 
     def redraw(self) -> None:
@@ -104,7 +106,7 @@ class Digitiser(QObject):
 
     def hover(self, view: str, pixel: Array) -> None:
         side, position, reach = self._aim(view, pixel)
-        if not np.isfinite(reach):
+        if not np.isfinite(reach) or self.take_corners:
             return
         ends, snap = self._proposal(side, position, reach)
         if len(ends) < 2 or len(self.placed[side]) == self.needed:
@@ -128,6 +130,8 @@ class Digitiser(QObject):
         side, position, reach = self._aim(view, pixel)
         if not np.isfinite(reach):
             return
+        if self.take_corners:
+            return self._add_corner(self.take_corners, side, position, reach)
         ends, _ = self._proposal(side, position, reach)
         if len(ends) == 2 and np.linalg.norm(ends[1] - ends[0]) < 1e-3 * reach:
             return  # a double click would make a line of no length
@@ -147,10 +151,26 @@ class Digitiser(QObject):
             if side == view:
                 self.views[OTHER[side]].reveal(expected.mean(axis=0))
 
+    def _add_corner(
+        self, take: Callable[[list[Array]], None], side: str, position: Array, reach: float
+    ) -> None:
+        corners = self.placed["source"]
+        if side == "source":
+            corners.append(self.snapped(side, position, reach).position)
+        if len(corners) < 4:
+            return self._refresh()
+        self.cancel()
+        take(corners)
+
     def hint(self) -> str:
         """What to do next."""
         if self.session.source_layer is None:
             return ""
+        if self.take_corners:
+            return tr(
+                "Click the sheet's four corners in the source view: {count} to go.",
+                count=4 - len(self.placed["source"]),
+            )
         if self.mode == "move" and not len(self.session.control):
             return tr("Choose the point or the line tool above to add control.")
         if self.mode == "move":

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsBilinearRasterResampler,
     QgsFillSymbol,
+    QgsProcessingUtils,
     QgsProject,
     QgsRasterLayer,
     QgsSettings,
@@ -29,7 +30,7 @@ from ..core.formats.output import check_output
 from ..core.formats.report import write_report
 from ..core.formats.saved_fit import save_fit
 from ..core.sample import write_sample
-from ..core.types import PathLike
+from ..core.types import Array, PathLike
 from ..core.warp.frames import in_own_frame
 from ..core.warp.source import Source
 from ..core.warp.viewing import render_pdf
@@ -140,6 +141,34 @@ class FileCommands:
     def show_control(self) -> None:
         self.main.zoom_to(self.session.control.pairs.target)
         self._zoom_again.start()
+
+    def take_sheet(
+        self, make_control: Callable[[list[Array]], ControlSet], corners: list[Array]
+    ) -> None:
+        with self.messenger.refusals():
+            control = make_control(corners)
+            for notice in control.notices:
+                self.messenger.warning(notice.message)
+            self.session.change(control=replace(control, notices=()), model="affine")
+            if not QgsProject.instance().crs().isValid():
+                QgsProject.instance().setCrs(self.session.target_crs)
+            self.show_control()
+
+    def open_algorithm(self, key: str) -> None:
+        """Processing's own dialog, with the panel's fit filled in."""
+        try:
+            from processing import createAlgorithmDialog
+        except ImportError:
+            return self.messenger.error(
+                tr("This needs the Processing plugin. Enable it in the plugin manager.")
+            )
+        values = {}
+        if self.session.fit is not None:
+            values["FIT"] = QgsProcessingUtils.generateTempFilename("panel_fit.json")
+            with self.messenger.refusals():
+                save_fit(self.session.fit, values["FIT"])
+        self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)
+        self.algorithm_dialog.show()
 
     def open_sample(self) -> None:
         with self.messenger.refusals():

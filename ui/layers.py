@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
     QgsGradientColorRamp,
+    QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
@@ -58,6 +61,9 @@ def title_of(layer: Layer, confidence: float | None) -> str:
         "residuals": tr("Residuals ×{scale}", scale=scale),
         "ellipses": tr("Error ellipses {level} ×{scale}", level=level, scale=scale),
         "precision": tr("Predicted error {level} ×{scale}", level=level, scale=scale),
+        "field": tr("Vector field") + f" ×{scale}",
+        "corners": tr("Sheet corners"),
+        "sheets": tr("Sheets"),
         "next_point": tr("Best next point"),
         "next_line": tr("Best next line"),
     }[layer.name]
@@ -73,3 +79,19 @@ def shade_errors(layer: QgsRasterLayer) -> None:
     renderer.createShader(QgsGradientColorRamp(QColor("#fff7d6"), QColor("#a50f15")), classes=5)
     renderer.setOpacity(0.7)
     layer.setRenderer(renderer)
+
+
+class Dresser(QgsProcessingLayerPostProcessorInterface):
+    """Gives a Processing output its style and its name once it is loaded."""
+
+    #: QGIS holds only a pointer, so Python must keep these alive.
+    waiting: ClassVar[list[Dresser]] = []
+
+    def __init__(self, style: str, title: str) -> None:
+        super().__init__()
+        self.style, self.title = style, title
+        self.waiting.append(self)
+
+    def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
+        apply_style(layer, self.style)
+        layer.setName(self.title)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.gui import QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QPainter, QPen
+from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ..core.types import Array
 from .snapping import Snap
@@ -112,7 +112,7 @@ def _stroke(
     if pen.widthF() < 3:
         pen.setStyle(_STYLES.get(status, Qt.PenStyle.SolidLine))
         painter.setPen(pen)
-    painter.drawLine(*points)
+    painter.drawPolyline(QPolygonF(points))
 
 
 def _symbol(painter: QPainter, at: QPointF, status: str, radius: float) -> None:

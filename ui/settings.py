@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
 
-from ..core.options import MODELS
+from ..core.options import COVARIANCES, LOCAL_OPTIONS, MODELS, TRENDS
 from . import crs
 from .common import Messenger, tr
 from .fields import Choice, NumberField
@@ -88,6 +88,37 @@ class OptionsPage(QWidget):
         form.addRow(tr("Exaggeration"), self.exaggeration)
         form.addRow(tr("Ellipses"), self.confidence)
         form.addRow(self.planning)
+        estimated, change = tr("automatic"), session.change
+        self.local: dict[str, Choice | NumberField] = {
+            "trend": Choice(
+                {None: estimated} | {n: n for n in TRENDS},
+                tr("What the signal is added to"),
+                lambda v: change(trend=v),
+            ),
+            "covariance": Choice(
+                {None: estimated} | {n: n for n in COVARIANCES},
+                tr("How the signal fades with distance"),
+                lambda v: change(covariance=v),
+            ),
+            "range": NumberField(
+                estimated,
+                tr("How far the signal reaches, in source units"),
+                messenger,
+                lambda v: change(range=v or None),
+            ),
+            "noise": NumberField(
+                estimated,
+                tr("The error that neighbours do not share, in target units"),
+                messenger,
+                lambda v: change(noise=v),
+            ),
+        }
+        for title, widget in zip(
+            (tr("Trend"), tr("Covariance"), tr("Range"), tr("Noise")), self.local.values()
+        ):
+            form.addRow(title, widget)
+        self.smooth = QCheckBox(tr("Smooth the spline"), clicked=lambda on: change(smooth=on))
+        form.addRow(self.smooth)
         for signal in (session.work_changed, session.layers_changed, session.display_changed):
             signal.connect(self.follow)
         self.follow()
@@ -100,6 +131,12 @@ class OptionsPage(QWidget):
         self.variance.set_value(self.session.work.variance)
         self.exaggeration.set_value(self.session.display.exaggeration)
         self.planning.setChecked(self.session.display.planning)
+        own = LOCAL_OPTIONS.get(self.session.work.model, ())
+        for name, widget in self.local.items():
+            widget.set_value(getattr(self.session.work, name))
+            widget.setEnabled(name in own)
+        self.smooth.setChecked(self.session.work.smooth)
+        self.smooth.setEnabled("smooth" in own)
         self.confidence.set_value(self.session.display.confidence)
 
     def _change_crs(self, new: crs.Crs) -> None:

@@ -13,7 +13,7 @@ from ..core.control import ControlSet
 from ..core.errors import TielineError, UnsolvableError
 from ..core.fit import Fit
 from ..core.fitting import fit
-from ..core.options import MODELS
+from ..core.options import LOCAL_OPTIONS, TRENDS
 
 #: Work that takes longer than this many seconds finishes in the background.
 PATIENCE = 0.25
@@ -37,10 +37,14 @@ class Outcome:
 def solve(control: ControlSet, model: str, options: dict[str, Any]) -> Outcome:
     if not len(control):
         return Outcome()
+    # The panel remembers every model's options, and each model gets only its own.
+    local = {name for names in LOCAL_OPTIONS.values() for name in names}
+    own = {name: options[name] for name in LOCAL_OPTIONS.get(model, ())}
+    options = {name: value for name, value in options.items() if name not in local}
     try:
-        return Outcome(fit(control, model, **options))
+        return Outcome(fit(control, model, **options, **own))
     except UnsolvableError as problem:
-        for simpler in reversed(MODELS[: MODELS.index(model)]):
+        for simpler in reversed(TRENDS[: TRENDS.index(model) if model in TRENDS else 4]):
             with suppress(TielineError):
                 return Outcome(problem=problem, fallback=fit(control, simpler, **options))
         return Outcome(problem=problem)

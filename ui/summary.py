@@ -6,6 +6,7 @@ from html import escape
 
 from ..core.fit import Fit
 from ..core.formats.figures import parameter_cells
+from ..core.options import LOCAL_OPTIONS
 from .common import tr, translated
 from .numbers import localised, show
 from .solving import Outcome
@@ -22,7 +23,12 @@ def headline(outcome: Outcome) -> str:
         return tr("No control yet. Add points or lines, or open a control file.")
     fit = outcome.fit
     parts = [f"<b>{fit.model}</b>"]
-    if fit.redundancy:
+    if fit.model in LOCAL_OPTIONS and fit.redundancy:
+        misses = fit.reliability["leave_one_out"][fit.used]
+        parts.append(f"{tr('Leave one out')} {show(float((misses**2).mean() ** 0.5), 3)}")
+        if (rmse := fit.accuracy("check").rmse) is not None:
+            parts.append(tr("check RMSE {rmse}", rmse=show(rmse, 3)))
+    elif fit.redundancy:
         control, check = fit.accuracy("control"), fit.accuracy("check")
         if control.rmse is not None:
             parts.append(f"RMSE {show(control.rmse, 3)}")

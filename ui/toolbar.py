@@ -14,6 +14,15 @@ from .compat import QAction
 from .coordinates import CoordinateDialog
 from .digitiser import Digitiser
 from .files import FileCommands
+from .processing.cadastre import (
+    BakeGrid,
+    ChainFits,
+    CommonPoints,
+    Export,
+    SheetCorners,
+    VectorField,
+)
+from .sheet_dialog import SheetDialog
 from .tools import ControlTool
 
 
@@ -23,7 +32,7 @@ class Toolbar(QToolBar):
     ) -> None:
         super().__init__(iconSize=QSize(20, 20))
         self.layout().setSpacing(0)
-        self.digitiser, self.session = digitiser, digitiser.session
+        self.digitiser, self.session, self.files = digitiser, digitiser.session, files
         self.tools = {side: ControlTool(digitiser, side) for side in digitiser.views}
         self.main_canvas = digitiser.views["target"].canvas
         digitiser.views["source"].canvas.setMapTool(self.tools["source"])
@@ -41,6 +50,21 @@ class Toolbar(QToolBar):
         self.entry(
             "error_raster", tr("Write a raster of predicted error…"), files.write_error_raster
         )
+        self.menu.addSeparator()
+        self.entry("sheet", tr("Georeference a sheet by its corners") + "…", self._take_sheet)
+        for algorithm in (
+            CommonPoints(),
+            BakeGrid(),
+            VectorField(),
+            ChainFits(),
+            SheetCorners(),
+            Export(),
+        ):
+            self.entry(
+                algorithm.key,
+                algorithm.displayName() + "…",
+                partial(files.open_algorithm, algorithm.key),
+            )
         self.menu.addSeparator()
         self.entry("sample", tr("Open the sample"), files.open_sample)
         self.orphans = self.menu.addMenu(tr("Control of removed layers"))
@@ -138,6 +162,14 @@ class Toolbar(QToolBar):
         dialog.exec()
         dialog.deleteLater()
 
+    def _take_sheet(self) -> None:
+        dialog = SheetDialog(self)
+        if dialog.exec():
+            self.choose("point")
+            self.digitiser.take_corners = partial(self.files.take_sheet, dialog.make_control)
+            self.digitiser.changed.emit()
+        dialog.deleteLater()
+
     def _pick_on_preview(self, on: bool) -> None:
         self.digitiser.on_preview = on
         self.digitiser.cancel()
@@ -166,7 +198,9 @@ class Toolbar(QToolBar):
         self.opacity.blockSignals(False)
         enabled = {
             "pick": session.outcome.best and session.display.preview,
-            **dict.fromkeys(("point", "line", "segment", "zoom"), session.source_layer is not None),
+            **dict.fromkeys(
+                ("point", "line", "segment", "zoom", "sheet"), session.source_layer is not None
+            ),
             "undo": session.sheet.undo,
             "redo": session.sheet.redo,
             "delete": session.selection,

@@ -16,6 +16,11 @@ class Work:
     sigma_target: float | None = None
     variance: str | None = None
     robust: bool = False
+    trend: str | None = None
+    covariance: str | None = None
+    range: float | None = None
+    noise: float | None = None
+    smooth: bool = False
 
     def fit_options(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("control", "model")}

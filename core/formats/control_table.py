@@ -16,6 +16,9 @@ from .table import Table
 REQUIRED = ("source_x", "source_y", "target_x", "target_y")
 SECOND_ENDS = tuple(name + "2" for name in REQUIRED)
 OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "target_sheet")
+ID_HEADERS = (
+    "id name point pointid pointname no nr number label link gcp mark marker 點號 編號 名稱"
+)
 _SIDES = {
     "source": "source src from old pixel image img local 來源 原",
     "target": "target tgt to new map dst dest destination ref reference ground world 目標 新",
@@ -24,7 +27,7 @@ _SIDES = {
 
 def _synonyms() -> dict[str, str]:
     synonyms = {
-        "id": "id name point pointid pointname no nr number label link gcp 點號 編號 名稱",
+        "id": ID_HEADERS,
         "role": "role use usage",
         "enable": "enable enabled",
         "crs": "crs",

@@ -31,7 +31,10 @@ def fixed(value: float, decimals: int) -> str:
 
 def residual_decimals(fit: Fit) -> int:
     """Enough to show three digits of a typical residual, but no rounding noise."""
-    distances = sorted(fit.residuals.distance[fit.used].tolist())
+    misses = fit.reliability["leave_one_out"] if fit.model == "tps" else fit.residuals.distance
+    distances = sorted(misses[np.isfinite(misses)].tolist())
+    if not distances:
+        return 3
     x0, y0, x1, y1 = bounds_of(fit.control.pairs.target)
     typical = max(distances[len(distances) // 2], 1e-6 * math.hypot(x1 - x0, y1 - y0), 1e-10)
     return max(0, 2 - math.floor(math.log10(typical)))
@@ -43,6 +46,9 @@ def parameter_cells(name: str, parameter: Parameter) -> list[str]:
 
 def verdict_line(fit: Fit) -> str:
     start = f"Redundancy {fit.redundancy}, σ̂0 {figure(fit.sigma0)}, {fit.variance} variance. "
+    if fit.model in ("tps", "collocation"):
+        misses = fit.reliability["leave_one_out"][fit.used]
+        return f"Leave-one-out RMSE {figure(float(np.sqrt(np.mean(misses**2))))}."
     if (test := fit.global_test) is None:
         return start + "The global test needs stated sigmas and redundancy."
     expected = f"σ̂0 should lie between {figure(test.lower, 3)} and {figure(test.upper, 3)}"

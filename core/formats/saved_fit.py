@@ -10,12 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ..chain import ChainMapping
+from ..collocation.grid import GridMapping
+from ..collocation.mapping import CollocationMapping
 from ..control import ControlSet, Feature
 from ..errors import InputError, Notice
 from ..fit import Fit, GlobalTest, Parameter
 from ..mapping import Mapping
 from ..models.mapping import ParametricMapping
 from ..quality.residuals import residuals_of
+from ..sheets import taiwan_ken
 from ..types import PathLike
 from .output import write_text
 from .text import decode, read_bytes
@@ -29,6 +33,9 @@ def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
 
 
 def load_fit(path: PathLike) -> Fit:
+    """A saved fit, or the preset ``taiwan-ken``."""
+    if path == "taiwan-ken" and not Path(path).exists():
+        return taiwan_ken()
     name = Path(path).name
     return fit_from_json(decode(read_bytes(path, 10**9), name)[0], name)
 
@@ -129,6 +136,12 @@ def fit_from_json(content: str, name: str = "The fit") -> Fit:
 def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
     if saved["kind"] == "parametric":
         return ParametricMapping.from_dict(saved)
+    if saved["kind"] == "collocation":
+        return CollocationMapping.from_dict(saved)
+    if saved["kind"] == "grid":
+        return GridMapping.from_dict(saved)
+    if saved["kind"] == "chain":
+        return ChainMapping([mapping_from_dict(step) for step in saved["steps"]])
     raise InputError(
         f"its mapping is of the kind '{saved['kind']}', which may need a newer Tieline"
     )

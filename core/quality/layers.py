@@ -55,12 +55,20 @@ def round_down(value: float) -> float:
     return max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-9)) * power
 
 
+def check_exaggeration(exaggeration: float | None) -> None:
+    if exaggeration is not None and not 0 < exaggeration < math.inf:
+        raise InputError(f"An exaggeration of {exaggeration} cannot be drawn. Give one above 0.")
+
+
 def suggest_exaggeration(fit: Fit, confidence: float | None = None) -> float:
     """A round factor that makes typical vectors and ellipses visible without a tangle."""
-    pairs = fit.control.pairs[fit.used]
+    shown = fit.used | (fit.control.roles == "check")
+    pairs = fit.control.pairs[shown]
+    if not len(pairs):
+        return 1.0
     radius = Frame.around(pairs.target).scale
     sizes = [
-        fit.residuals.distance[fit.used],
+        fit.residuals.distance[shown],
         fit.ellipses(pairs.source[:500, 0], confidence).major,
     ]
     typical = max(float(np.quantile(np.nan_to_num(size), 0.8)) for size in sizes)
@@ -76,8 +84,7 @@ def result_layers(
 
     Geometry is exaggerated and attributes are true size. A vector starts where the source lands.
     """
-    if exaggeration is not None and not 0 < exaggeration < math.inf:
-        raise InputError(f"An exaggeration of {exaggeration} cannot be drawn. Give one above 0.")
+    check_exaggeration(exaggeration)
     scale = exaggeration or suggest_exaggeration(fit, confidence)
     pairs, roles, residuals = fit.control.pairs, fit.control.roles, fit.residuals
     labels = {

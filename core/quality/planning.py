@@ -37,6 +37,8 @@ def suggest(fit: Fit) -> list[Suggestion]:
     if not fit.noise or not fit.mapping.is_regular(nodes).all():
         return []
     joint, mapped = fit.mapping.joint_covariance(nodes), fit.mapping(nodes)
+    if joint is None or not np.isfinite(joint).all():
+        return []
     total = np.einsum("aiai->", joint)
     number = np.arange(len(nodes)).reshape(_NODES, _NODES)
     lines = [

@@ -51,25 +51,41 @@ class Junctions:
         self.tree = cKDTree(self.xy, balanced_tree=False, compact_nodes=False)
         self.size = float(np.hypot(*np.ptp(self.xy, axis=0))) if len(unique) else 0.0
 
-    def insert(self, path: Path) -> Path:
+    def insert(self, path: Path, mapping: Mapping) -> Path:
+        """Add to each edge the vertices that lie on it, and the feet of those it would cross."""
         edges = np.flatnonzero(path.joined)
         a, b = path.xy[edges], path.xy[edges + 1]
         middle, length = (a + b) / 2, np.hypot(*(b - a).T)
         # Stored coordinates are rounded, so "on the edge" allows a few millimetres in a parcel.
         tolerance = np.minimum(2e-4 * length, np.maximum(2e-6 * self.size, 5e-5 * length))
-        radius = length / 2 - tolerance
+        edge, xy, off = self._beside(middle, b - a, length / 2 - tolerance)
+        a, b, middle = a[edge], b[edge], middle[edge]
+        past_middle = ((xy - middle) * (b - a)).sum(axis=1) / length[edge] ** 2
+        foot, on_edge = middle + past_middle[:, None] * (b - a), off <= tolerance[edge]
+
+        # A gap that is there already must neither close nor widen much as the edge bends.
+        first, last, true = mapping(np.array([a, b, foot]))
+        bulge = np.abs(cross(last - first, true - (first + last) / 2)) / ((last - first) ** 2).sum(
+            axis=1
+        )
+        needed = on_edge | (bulge > 0.1 * off / length[edge])
+        xy = np.where(on_edge[:, None], xy, foot)
+        return path.with_more(edges[edge][needed], 0.5 + past_middle[needed], xy[needed])
+
+    def _beside(self, middle: Array, along: Array, radius: Array) -> tuple[Array, Array, Array]:
+        """Edges, the vertices close beside them, and the distances between the two."""
+        length = np.hypot(*along.T)
         crowded = np.flatnonzero((radius > 0) & (self.tree.query(middle)[0] < radius))
         found = []
         for chunk in np.array_split(crowded, 1 + len(crowded) // 2000):
             near = self.tree.query_ball_point(middle[chunk], radius[chunk]) if len(chunk) else []
             edge = np.repeat(chunk, list(map(len, near)))
-            vertex = np.fromiter(chain.from_iterable(near), int, len(edge))
-            off = np.abs(cross(b[edge] - a[edge], self.xy[vertex] - middle[edge])) / length[edge]
-            found.append(np.column_stack([edge, vertex])[off <= tolerance[edge]])
-        edge, vertex = np.concatenate(found).T
-        xy = self.xy[vertex]
-        along = ((xy - a[edge]) * (b[edge] - a[edge])).sum(axis=1) / length[edge] ** 2
-        return path.with_more(edges[edge], along, xy)
+            xy = self.xy[np.fromiter(chain.from_iterable(near), int, len(edge))]
+            off = np.abs(cross(along[edge], xy - middle[edge])) / length[edge]
+            close = off <= 0.01 * length[edge]
+            found.append((edge[close], xy[close], off[close]))
+        edge, xy, off = map(np.concatenate, zip(*found))
+        return edge, xy, off
 
 
 def densified(path: Path, mapping: Mapping, tolerance: float) -> Path:

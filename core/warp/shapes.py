@@ -74,7 +74,7 @@ class Mover:
 
         path = Path(xy, np.arange(len(xy)), np.zeros(len(xy)), geometries.joined)
         if self._junctions is not None:
-            path = self._junctions.insert(path)
+            path = self._junctions.insert(path, self.mapping)
         if self.densify and not self.mapping.keeps_lines:
             path = densified(path, self.mapping, self.densify)
         self._added += len(path.xy) - len(xy)

@@ -108,7 +108,7 @@ class Geometries:
 
         changed = np.unique(run[is_new])
         heads = self.starts[changed] - 4
-        counts = np.ndarray(len(buffer) - 3, "<u4", buffer, strides=(1,))
+        counts: Array = np.ndarray(len(buffer) - 3, "<u4", buffer, strides=(1,))
         counts[heads + grown[np.searchsorted(gaps, heads, "right")]] = np.bincount(run)[changed]
         old, new = _doubles(self.buffer), _doubles(buffer)
         for byte in (16, 24):

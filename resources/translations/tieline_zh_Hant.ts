@@ -27,6 +27,14 @@
       <translation>點或線</translation>
     </message>
     <message>
+      <source>A rough fit</source>
+      <translation>概略成果</translation>
+    </message>
+    <message>
+      <source>A spline takes at most {most} points, or half as many with lines. Use collocation.</source>
+      <translation>樣條最多可用 {most} 個點，含線時減半。請改用 collocation。</translation>
+    </message>
+    <message>
       <source>A suspected blunder: it disagrees with the others more than chance allows</source>
       <translation>疑似粗差：與其他圖徵的差異超出偶然誤差的範圍</translation>
     </message>
@@ -71,6 +79,10 @@
       <translation>套用…</translation>
     </message>
     <message>
+      <source>Bake a fit to a grid</source>
+      <translation>將成果製成改正格網</translation>
+    </message>
+    <message>
       <source>Best first. Double-click a model to use it</source>
       <translation>由優至劣排列。按兩下模型即可採用</translation>
     </message>
@@ -97,6 +109,10 @@
     <message>
       <source>Cannot write the features: {error}</source>
       <translation>無法寫入圖徵：{error}</translation>
+    </message>
+    <message>
+      <source>Chain two fits</source>
+      <translation>串接兩份成果</translation>
     </message>
     <message>
       <source>Check RMSE</source>
@@ -147,6 +163,10 @@
       <translation>在兩個視窗中點選相同的點或直線。</translation>
     </message>
     <message>
+      <source>Click the sheet's four corners in the source view: {count} to go.</source>
+      <translation>請在來源視窗點選圖幅的四個圖廓角：尚餘 {count} 個。</translation>
+    </message>
+    <message>
       <source>Click two places along a straight line, in either view.</source>
       <translation>請在任一視窗沿直線點選兩處。</translation>
     </message>
@@ -195,12 +215,24 @@ Choose No if their numbers are already in the new CRS.</source>
 若數值已屬於新的 CRS，請選擇「否」。</translation>
     </message>
     <message>
+      <source>Converts the corners and outlines of map sheets whose corners lie on multiples of their size.</source>
+      <translation>轉換圖幅的圖廓角與圖廓線；圖廓角須位於圖幅尺寸的整數倍上。</translation>
+    </message>
+    <message>
+      <source>Covariance</source>
+      <translation>協變方</translation>
+    </message>
+    <message>
       <source>Degrees need a geographic CRS. Choose one, such as EPSG:4326.</source>
       <translation>度數需要地理坐標系統。請選擇一個，例如 EPSG:4326。</translation>
     </message>
     <message>
       <source>Densify</source>
       <translation>加密節點</translation>
+    </message>
+    <message>
+      <source>Departure to aim for, in target units</source>
+      <translation>希望達到的偏差（目標單位）</translation>
     </message>
     <message>
       <source>Detectable</source>
@@ -217,6 +249,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Double-click to rename</source>
       <translation>按兩下以重新命名</translation>
+    </message>
+    <message>
+      <source>Draws a fit's local corrections as vectors, or its difference from a second fit.</source>
+      <translation>以向量繪出成果的局部改正量，或其與另一份成果的差異。</translation>
     </message>
     <message>
       <source>Each model bends more than the one above it, and needs more control</source>
@@ -243,6 +279,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>放大倍率</translation>
     </message>
     <message>
+      <source>Export</source>
+      <translation>匯出</translation>
+    </message>
+    <message>
+      <source>Export a fit</source>
+      <translation>匯出成果</translation>
+    </message>
+    <message>
+      <source>Extent, in source units</source>
+      <translation>範圍（來源單位）</translation>
+    </message>
+    <message>
       <source>Extra parameters</source>
       <translation>額外參數</translation>
     </message>
@@ -257,6 +305,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Features {ids} seem to have x and y swapped. Swap them back.</source>
       <translation>圖徵 {ids} 的 x 與 y 似乎顛倒。請將其對調。</translation>
+    </message>
+    <message>
+      <source>Find common points</source>
+      <translation>尋找共同點</translation>
     </message>
     <message>
       <source>Fit</source>
@@ -283,8 +335,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>資料夾</translation>
     </message>
     <message>
+      <source>Format</source>
+      <translation>格式</translation>
+    </message>
+    <message>
       <source>From 0, checked by nothing, to 2, fully checked</source>
       <translation>0 表示毫無檢核，2 表示完全受檢核</translation>
+    </message>
+    <message>
+      <source>Georeference a sheet by its corners</source>
+      <translation>以圖廓角對位圖幅</translation>
     </message>
     <message>
       <source>Give just one of: a control file, a layer of links, or two layers with their pairing fields.</source>
@@ -297,6 +357,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Global test</source>
       <translation>整體檢定</translation>
+    </message>
+    <message>
+      <source>Grid</source>
+      <translation>格網</translation>
     </message>
     <message>
       <source>Grid of ellipses</source>
@@ -323,6 +387,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>移動後的來源與目標的差距（目標單位）</translation>
     </message>
     <message>
+      <source>How far the signal reaches, in source units</source>
+      <translation>訊號的影響距離（來源單位）</translation>
+    </message>
+    <message>
       <source>How many times larger than life vectors and ellipses are drawn</source>
       <translation>向量與橢圓繪製時的放大倍數</translation>
     </message>
@@ -333,6 +401,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>How precisely the target is measured, in its own units</source>
       <translation>目標的量測精度，以其本身單位表示</translation>
+    </message>
+    <message>
+      <source>How the signal fades with distance</source>
+      <translation>訊號隨距離衰減的方式</translation>
     </message>
     <message>
       <source>Id</source>
@@ -347,8 +419,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以目標單位表示。留空採用預設值；0 表示無誤差</translation>
     </message>
     <message>
+      <source>Joins a fit to an intermediate frame with a fit from it, carrying both their errors. Chain the result again for more steps.</source>
+      <translation>將轉至中介坐標系的成果與由其轉出的成果串接，並傳播兩者的誤差。如有更多步驟，可再次串接。</translation>
+    </message>
+    <message>
       <source>Kind</source>
       <translation>類型</translation>
+    </message>
+    <message>
+      <source>Largest departure</source>
+      <translation>最大偏差</translation>
     </message>
     <message>
       <source>Layers in the same coordinates as the source</source>
@@ -361,6 +441,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Leave out gross errors, and flag them</source>
       <translation>排除粗差並加以標示</translation>
+    </message>
+    <message>
+      <source>Limit for marks with a common name</source>
+      <translation>點號相同時的距離上限</translation>
     </message>
     <message>
       <source>Line {ids} has zero length, so it has no direction. Move one of its ends, or make it a point.</source>
@@ -423,6 +507,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>未給定標準差，因此先驗變異數將每個目標的精度視為 1 個單位。請給定標準差，或改用後驗變異數。</translation>
     </message>
     <message>
+      <source>Noise</source>
+      <translation>雜訊</translation>
+    </message>
+    <message>
       <source>Nothing is selected in {name}. Select features first.</source>
       <translation>{name} 中沒有選取任何圖徵。請先選取。</translation>
     </message>
@@ -467,6 +555,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>選項</translation>
     </message>
     <message>
+      <source>Pairs to review</source>
+      <translation>待審查的配對</translation>
+    </message>
+    <message>
+      <source>Pairs two tables of marks (x, y and id or name) by name and by distance. Doubtful pairs are written switched off, and listed with the reason for you to decide.</source>
+      <translation>依點號與距離配對兩份點位表（x、y 及 id 或 name）。有疑義的配對會設為停用，並列出原因供您判斷。</translation>
+    </message>
+    <message>
       <source>Parameter</source>
       <translation>參數</translation>
     </message>
@@ -491,6 +587,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>點 {ids} 互相重合，只能算作一點。請在別處新增控制資料。</translation>
     </message>
     <message>
+      <source>Points {ids} give one source two different targets, which no exact fit can meet. Switch the wrong ones off, or smooth the fit.</source>
+      <translation>點 {ids} 的同一來源對應兩個不同的目標，無法精確通過。請停用錯誤者，或改用平滑。</translation>
+    </message>
+    <message>
       <source>Points {ids} give one source two different targets. Switch the wrong ones off.</source>
       <translation>點 {ids} 的同一來源對應兩個不同的目標。請停用錯誤者。</translation>
     </message>
@@ -511,6 +611,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>正在準備 {name} 的快速檢視</translation>
     </message>
     <message>
+      <source>Preset</source>
+      <translation>內建轉換</translation>
+    </message>
+    <message>
       <source>Preview the result in the main map. Hold B to blink</source>
       <translation>在主地圖預覽結果。按住 B 可暫時隱藏</translation>
     </message>
@@ -521,6 +625,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Quality layers</source>
       <translation>品質圖層</translation>
+    </message>
+    <message>
+      <source>Radius for marks without a common name</source>
+      <translation>無相同點號時的搜尋半徑</translation>
+    </message>
+    <message>
+      <source>Range</source>
+      <translation>相關距離</translation>
     </message>
     <message>
       <source>Raster</source>
@@ -583,6 +695,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>用途</translation>
     </message>
     <message>
+      <source>Samples a fit on a regular grid with bilinear look-up, and reports the error that this adds. The grid is itself a fit.</source>
+      <translation>在規則格網上取樣成果並以雙線性內插，同時回報因此增加的誤差。格網本身也是一份成果。</translation>
+    </message>
+    <message>
+      <source>Save a preset as a fit</source>
+      <translation>將內建轉換儲存為成果</translation>
+    </message>
+    <message>
       <source>Save control</source>
       <translation>儲存控制資料</translation>
     </message>
@@ -615,6 +735,22 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>多個圖層、其他格式或就地修改</translation>
     </message>
     <message>
+      <source>Sheet corners</source>
+      <translation>圖廓角</translation>
+    </message>
+    <message>
+      <source>Sheet height</source>
+      <translation>圖幅高度</translation>
+    </message>
+    <message>
+      <source>Sheet width</source>
+      <translation>圖幅寬度</translation>
+    </message>
+    <message>
+      <source>Sheets</source>
+      <translation>圖幅</translation>
+    </message>
+    <message>
       <source>Show the whole source layer</source>
       <translation>顯示整個來源圖層</translation>
     </message>
@@ -623,16 +759,36 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>顯示成果薄弱之處與建議新增的位置</translation>
     </message>
     <message>
+      <source>Smooth the spline</source>
+      <translation>平滑樣條</translation>
+    </message>
+    <message>
       <source>Snap to vertices, segments and ink lines</source>
       <translation>貼齊節點、線段與墨線</translation>
+    </message>
+    <message>
+      <source>Some features are too close together to be met exactly. Allow some noise, or switch the doubles off.</source>
+      <translation>部分圖徵過於接近，無法精確通過。請容許雜訊，或停用重複者。</translation>
     </message>
     <message>
       <source>Source</source>
       <translation>來源</translation>
     </message>
     <message>
+      <source>Source CRS, for NTv2</source>
+      <translation>來源 CRS（供 NTv2 使用）</translation>
+    </message>
+    <message>
       <source>Source features</source>
       <translation>來源圖徵</translation>
+    </message>
+    <message>
+      <source>South-west corner</source>
+      <translation>西南角</translation>
+    </message>
+    <message>
+      <source>Spacing, in source units</source>
+      <translation>格網間距（來源單位）</translation>
     </message>
     <message>
       <source>Suspected blunders: {ids}. They are still in the fit. Mend them, switch them off, or use the robust fit.</source>
@@ -703,12 +859,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制資料超出該 CRS 的範圍。請選擇其他 CRS。</translation>
     </message>
     <message>
+      <source>The error that neighbours do not share, in target units</source>
+      <translation>與鄰點無關的誤差（目標單位）</translation>
+    </message>
+    <message>
       <source>The features ({ids}) lie on too few rows or curves for this degree. Add control between them, or choose a lower degree.</source>
       <translation>圖徵（{ids}）所在的列或曲線太少，不足以求解此階數。請在其間新增控制資料，或降低階數。</translation>
     </message>
     <message>
       <source>The features ({ids}) repeat each other's information. Add control in other places and directions, or choose a simpler model.</source>
       <translation>圖徵（{ids}）的資訊彼此重複。請在其他位置與方向新增控制資料，或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>The fit that follows it</source>
+      <translation>接續的成果</translation>
+    </message>
+    <message>
+      <source>The fit to compare it with</source>
+      <translation>要比較的成果</translation>
     </message>
     <message>
       <source>The frames are mirrored, and the fit includes the reflection. If the sources are pixels, their rows count downwards: y must be minus the row.</source>
@@ -725,6 +893,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The horizon of the projective fit crosses the sheet. Check the control, or choose affine.</source>
       <translation>投影轉換的消失線穿過圖幅。請檢查控制資料，或改用 affine。</translation>
+    </message>
+    <message>
+      <source>The image, for a world file</source>
+      <translation>影像（供坐標檔使用）</translation>
     </message>
     <message>
       <source>The layer that is already in the right place</source>
@@ -749,6 +921,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The mapping folds over within the sheet. Add control where there is none, or choose a simpler model.</source>
       <translation>轉換在圖幅內發生摺疊。請在沒有控制的區域新增控制資料，或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>The mapping passes through every feature, so its residuals say nothing. Judge it by the leave-one-out and check figures.</source>
+      <translation>轉換通過每個圖徵，因此殘差沒有意義。請以留一驗證與檢核數據判斷。</translation>
     </message>
     <message>
       <source>The points are in degrees. Reproject them to a CRS in metres.</source>
@@ -807,6 +983,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>有 {time} 未儲存的控制資料。</translation>
     </message>
     <message>
+      <source>This needs the Processing plugin. Enable it in the plugin manager.</source>
+      <translation>此功能需要 Processing 外掛程式。請在外掛程式管理員中啟用。</translation>
+    </message>
+    <message>
       <source>Tieline needs SciPy. Install python3-scipy with your package manager or the OSGeo4W setup, then restart QGIS.</source>
       <translation>Tieline 需要 SciPy。請用套件管理員或 OSGeo4W 安裝程式安裝 python3-scipy，再重新啟動 QGIS。</translation>
     </message>
@@ -821,6 +1001,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Too little control: {model} needs at least {needed} points or lines, and there are {count}. Add control or choose a simpler model.</source>
       <translation>控制資料不足：{model} 至少需要 {needed} 個點或線，目前有 {count} 個。請增加控制資料或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>Trend</source>
+      <translation>趨勢</translation>
     </message>
     <message>
       <source>Two lines ({ids}) leave the scale free. Add a point off them, or a third line.</source>
@@ -863,6 +1047,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>數值</translation>
     </message>
     <message>
+      <source>Vector field</source>
+      <translation>向量場</translation>
+    </message>
+    <message>
       <source>Vector layer</source>
       <translation>向量圖層</translation>
     </message>
@@ -899,6 +1087,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>決定標準差與橢圓大小的依據</translation>
     </message>
     <message>
+      <source>What the signal is added to</source>
+      <translation>訊號所疊加的整體模型</translation>
+    </message>
+    <message>
       <source>Which column is which?</source>
       <translation>各欄位的意義為何？</translation>
     </message>
@@ -929,6 +1121,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Writes a saved fit's parameters, tests, residuals and ellipses as one HTML page.</source>
       <translation>將已儲存成果的參數、檢定、殘差與橢圓輸出為單一 HTML 網頁。</translation>
+    </message>
+    <message>
+      <source>Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed) or an NTv2 grid, and states its largest departure from the fit.</source>
+      <translation>輸出坐標檔、PROJ 管線（必要時附三角網檔）或 NTv2 格網，並說明其與成果的最大偏差。</translation>
     </message>
     <message>
       <source>an exact fit, so errors cannot show: add more control</source>
@@ -1029,6 +1225,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>suspects: {count}</source>
       <translation>疑似粗差：{count}</translation>
+    </message>
+    <message>
+      <source>taiwan-ken converts Taiwan's cadastral ken to TWD67 TM2. Its standard error is 7.36 m, and it does not hold for Penghu or Lanyu.</source>
+      <translation>taiwan-ken 將臺灣地籍坐標（間）轉換為 TWD67 TM2。其標準誤差為 7.36 m，不適用於澎湖與蘭嶼。</translation>
     </message>
     <message>
       <source>unknown: state sigmas or add control</source>

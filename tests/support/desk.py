@@ -218,6 +218,7 @@ class Desk:
         self.settle()
         image = self.panel.main.canvas.viewport().grab().toImage()
         pixels = (self.panel.main.to_screen(xy) * image.devicePixelRatio()).astype(int).tolist()
+        assert all(image.valid(x, y) for x, y in pixels), "out of sight"
         return np.array([image.pixelColor(x, y).getRgb()[:3] for x, y in pixels])
 
     def warp(self):

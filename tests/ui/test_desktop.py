@@ -11,7 +11,15 @@ import pytest
 import desktop
 from support.scenarios import names_in, play, require_passed
 
-FILES = ["main_job.py", "trust.py", "workbench.py", "keeping.py", "applying.py", "importing.py"]
+FILES = [
+    "main_job.py",
+    "trust.py",
+    "workbench.py",
+    "keeping.py",
+    "applying.py",
+    "importing.py",
+    "cadastre.py",
+]
 
 
 @pytest.fixture(scope="module")

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 
 from ..common import icon
+from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCorners, VectorField
 from .fit import FitModel
 from .plane import FitPlane
 from .quality import QualityLayers, Report
@@ -24,5 +25,19 @@ class Provider(QgsProcessingProvider):
         return icon("tieline")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FitModel, WarpRaster, WarpVector, QualityLayers, Report, FitPlane):
+        for algorithm in (
+            FitModel,
+            WarpRaster,
+            WarpVector,
+            QualityLayers,
+            Report,
+            FitPlane,
+            BakeGrid,
+            ChainFits,
+            VectorField,
+            CommonPoints,
+            Preset,
+            SheetCorners,
+            Export,
+        ):
             self.addAlgorithm(algorithm())

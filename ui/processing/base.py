@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsWkbTypes,
 )
 
 from ...core.errors import Cancelled, Notice, TielineError
@@ -49,10 +50,30 @@ class Run:
         # By name and not by position, so that scripts survive new choices.
         return self.get("String", name) or None
 
-    def fit(self) -> Any:
+    def fit(self, name: str = "FIT") -> Any:
         from ...core.formats.saved_fit import load_fit
 
-        return load_fit(self.get("File", "FIT"))
+        fit = load_fit(self.get("File", name))
+        self.warn(notice for notice in fit.warnings if notice.code == "preset")
+        return fit
+
+    def write_layer(
+        self, name: str, layer: Any, crs: str | None, confidence: float | None = None
+    ) -> dict[str, str]:
+        """Fill an output with a layer of ``core``, and dress it if it is to be loaded."""
+        from ..crs import to_qgis
+        from ..layers import Dresser, features_of, fields_of, title_of
+
+        sink, output = self.sink(
+            name, fields_of(layer), QgsWkbTypes.parseType(layer.geometry), to_qgis(crs)
+        )
+        if sink is None:
+            return {}
+        sink.addFeatures(features_of(layer))
+        if self.context.willLoadLayerOnCompletion(output):
+            dresser = Dresser(layer.name, title_of(layer, confidence))
+            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(dresser)
+        return {name: output}
 
     def output_file(self, name: str, *input_names: str) -> str:
         """Processing replaces outputs without asking, so at least no input may be one."""
@@ -113,12 +134,12 @@ class Algorithm(QgsProcessingAlgorithm):
             )
             raise QgsProcessingException(message) from None
 
-    def add_number(self, name: str, title: str) -> None:
+    def add_number(self, name: str, title: str, default: float | None = None) -> None:
         kind = member(
             "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double"
         )
         self.addParameter(
-            QgsProcessingParameterNumber(name, title, kind, optional=True, minValue=0)
+            QgsProcessingParameterNumber(name, title, kind, default, default is None, 0)
         )
 
     def add_choice(

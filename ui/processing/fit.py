@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.options import MODELS, VARIANCES
+from ...core.options import COVARIANCES, MODELS, TRENDS, VARIANCES
 from ..common import tr
 from .base import Algorithm, Run
 
@@ -51,6 +51,11 @@ class FitModel(Algorithm):
         self.add_number("SIGMA_TARGET", tr("σ target"))
         self.add_choice("VARIANCE", tr("Precision"), VARIANCES)
         self.addParameter(QgsProcessingParameterBoolean("ROBUST", tr("Robust"), False))
+        self.add_choice("TREND", tr("Trend"), TRENDS)
+        self.add_choice("COVARIANCE", tr("Covariance"), COVARIANCES)
+        self.add_number("RANGE", tr("Range"))
+        self.add_number("NOISE", tr("Noise"))
+        self.addParameter(QgsProcessingParameterBoolean("SMOOTH", tr("Smooth the spline"), False))
         self.addParameter(QgsProcessingParameterCrs("CRS", tr("Target CRS"), optional=True))
         self.addParameter(
             QgsProcessingParameterMapLayer(
@@ -82,6 +87,11 @@ class FitModel(Algorithm):
             sigma_target=run.number("SIGMA_TARGET"),
             variance=run.choice("VARIANCE"),
             robust=run.get("Boolean", "ROBUST"),
+            trend=run.choice("TREND"),
+            covariance=run.choice("COVARIANCE"),
+            range=run.number("RANGE"),
+            noise=run.number("NOISE"),
+            smooth=run.get("Boolean", "SMOOTH"),
             source_extent=None if sheet is None else crs.bounds(sheet.extent()),
         )
         run.warn(result.warnings)

@@ -6,33 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
-    QgsWkbTypes,
 )
 
 from ..common import tr
 from .base import Algorithm, Run, source_type
-
-
-class _Dresser(QgsProcessingLayerPostProcessorInterface):
-    """Gives a loaded layer its style and its name. Python must keep it alive until then."""
-
-    def __init__(self, style: str, title: str) -> None:
-        super().__init__()
-        self.style, self.title = style, title
-        _WAITING.append(self)
-
-    def postProcessLayer(self, layer: Any, *_: object) -> None:
-        from ..layers import apply_style
-
-        apply_style(layer, self.style)
-        layer.setName(self.title)
-
-
-_WAITING: list[_Dresser] = []
 
 
 class QualityLayers(Algorithm):
@@ -71,19 +51,10 @@ class QualityLayers(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.image import write_error_raster
         from ...core.quality.layers import all_layers
-        from .. import crs
-        from ..layers import features_of, fields_of, title_of
 
-        fit, confidence, results = run.fit(), run.number("CONFIDENCE") or None, {}
+        fit, confidence, results = run.fit(), run.number("CONFIDENCE") or None, dict[str, str]()
         for layer in all_layers(fit, run.number("EXAGGERATION") or None, confidence):
-            name, kind = layer.name.upper(), QgsWkbTypes.parseType(layer.geometry)
-            sink, output = run.sink(name, fields_of(layer), kind, crs.to_qgis(fit.crs))
-            if sink is not None:
-                sink.addFeatures(features_of(layer))
-                results[name] = output
-                if run.context.willLoadLayerOnCompletion(output):
-                    dresser = _Dresser(layer.name, title_of(layer, confidence))
-                    run.context.layerToLoadOnCompletionDetails(output).setPostProcessor(dresser)
+            results |= run.write_layer(layer.name.upper(), layer, fit.crs, confidence)
         if raster := run.get("OutputLayer", "ERROR_RASTER"):
             write_error_raster(fit, raster, overwrite=True)
             results["ERROR_RASTER"] = raster

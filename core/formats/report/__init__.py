@@ -53,6 +53,10 @@ FORMULAS = {
     ),
     "Effect": "the largest move of the map, within the control, that this blunder would cause",
     "Leave one out": "R⁻¹ times the misclosure: the miss under a fit without the feature",
+    "Collocation": (
+        "signal = cᵀK⁻¹(target − trend), K the covariance of signal plus noise; its ellipses "
+        "include the noise, and its p value is that of the leave-one-out miss"
+    ),
     "Model test": "F = (fall in eᵀΣ⁻¹e / extra parameters) / σ̂0², significant at 1 %",
     "Ellipse": (
         "semi-axes √eigenvalues of J C Jᵀ, with C the parameters' covariance and J = "
@@ -87,6 +91,7 @@ def report_html(fit: Fit, inputs: Mapping[str, str]) -> str:
         "Tests and accuracy": _paragraphs([verdict_line(fit)]) + _table(_accuracy(fit)),
         "Residuals and ellipses": charts.residual_map(fit),
         "Distribution of the residuals": charts.histogram(fit),
+        "Covariance of the signal": charts.covariance_plot(fit),
         "Parameters": _paragraphs([fit.formula])
         + _table([["parameter", "value", "σ", "unit"], *parameters]),
         "Correlations": _correlations(fit),
@@ -186,6 +191,8 @@ def _correlations(fit: Fit) -> str:
 
 
 def _comparison(fit: Fit) -> str:
+    if not fit.used.any():
+        return ""
     options: dict[str, Any] = {
         k: fit.options.get(k) for k in ("sigma_source", "sigma_target", "robust")
     }

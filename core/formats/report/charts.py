@@ -6,6 +6,7 @@ from html import escape
 
 import numpy as np
 
+from ...collocation.mapping import CollocationMapping
 from ...fit import Fit
 from ...geometry import bounds_of, grown, outline
 from ...quality.layers import result_layers, round_down
@@ -61,7 +62,7 @@ def residual_map(fit: Fit) -> str:
         parts.append(_path(place(ellipses.vertices[i]), "faint"))
         parts.append(f'<g class="{status[i]}">{symbol}{_path(arrow)}{label}</g>')
 
-    scale = float(vectors.columns["exaggeration"][0])
+    scale = float(next(iter(vectors.columns["exaggeration"]), 1))
     bar = round_down(120 / zoom)
     parts.append(
         _path(
@@ -113,7 +114,7 @@ class Axes:
 
 def histogram(fit: Fit) -> str:
     distances = fit.residuals.distance[fit.used]
-    if not fit.redundancy or not distances.max() > 0:
+    if not fit.redundancy or not distances.max(initial=0) > 0 or fit.model == "tps":
         return ""
     bins = int(np.clip(np.sqrt(len(distances)) * 1.5, 5, 40))
     counts, edges = np.histogram(distances, bins, (0, distances.max()))
@@ -124,3 +125,31 @@ def histogram(fit: Fit) -> str:
     ]
     caption = "Number of control features by residual distance, in target units."
     return _figure(axes.HEIGHT, bars + axes.frame(whole_y=True), caption)
+
+
+def covariance_plot(fit: Fit) -> str:
+    mapping = fit.mapping
+    if not isinstance(mapping, CollocationMapping) or mapping.kernel.shape == "spline":
+        return ""
+    (apart, empirical), scale = mapping.covariogram.T, mapping.trend.source.scale
+    if not apart.max() > 0:
+        return ""
+    steps = np.linspace(0, apart.max(), 120)
+    fitted = mapping.kernel.at(steps)
+    axes = Axes(
+        apart.max() * scale, min(0, empirical.min()), 1.05 * max(empirical.max(), fitted.max())
+    )
+    dots = [
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3"/>'
+        for x, y in axes.place(apart * scale, empirical)
+    ]
+    lines = [
+        _path(axes.place(steps * scale, 0 * steps), "faint"),
+        _path(axes.place(steps * scale, fitted), "control"),
+    ]
+    caption = (
+        "Covariance (target units²) against distance (source units). Circles are empirical, from "
+        "the residuals of the trend; the one at 0 includes the noise. The line is the fitted "
+        "signal. It may lie above the circles, since the trend takes up part of a long signal."
+    )
+    return _figure(axes.HEIGHT, lines + dots + axes.frame(), caption)

@@ -94,10 +94,12 @@ def test_a_polygon_that_becomes_invalid_is_reported_with_the_change_of_area(tmp_
         for y in (-2, -16)
     ]
     source = write_vector(tmp_path / "in.gpkg", {"slivers": slivers})
-    result = tieline.warp_vector(BENT, source, tmp_path / "out.gpkg")
+    result = tieline.warp_vector(BENT, source, tmp_path / "out.gpkg", keep_vertices=True)
     broken = tuple(str(fid) for fid, shape, _ in read_vector(result.path) if not shape.IsValid())
     assert broken and [w.features for w in result.warnings if w.code == "invalid"] == [broken]
     assert "area 703 →" in result.summary
+    mended = tieline.warp_vector(BENT, source, tmp_path / "mended.gpkg")
+    assert all(shape.IsValid() for _, shape, _ in read_vector(mended.path))
 
 
 def test_field_types_nulls_and_ids_are_kept(tmp_path):

@@ -41,11 +41,10 @@ def test_the_empty_panel_says_what_to_do_and_opens_the_sample(desk):
 
 def test_the_preview_lies_on_the_ground_follows_edits_fades_and_blinks(desk):
     desk.begin(desk.sample.scan, control=desk.sample.control, crs="EPSG:3857")
-    panel, walls = desk.panel, (GROUND[61:64, 1] + GROUND[61:64, 2]) / 2
+    panel, walls = desk.panel, np.linspace(GROUND[70, 1], GROUND[70, 2], 5)[1:4]
     desk.pick(panel.model_bar.model, "poly2")
     for node in desk.project.layerTreeRoot().children():
         node.setItemVisibilityChecked(False)
-    desk.session.edit(["17"], source=RINGS[5, :2], target=GROUND[5, :2])  # its marker is in the way
     close_up(panel.main, walls[1], 45)
     desk.key(panel.toolbar.opacity, Key.Key_End)
     assert (desk.shown_at(walls)[:, 0] < 170).all()
