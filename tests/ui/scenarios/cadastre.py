@@ -1,6 +1,5 @@
 import numpy as np
 import processing
-from qgis.PyQt.QtWidgets import QApplication
 
 import tieline
 
@@ -42,13 +41,10 @@ def test_a_scan_is_placed_by_its_sheets_name_and_corners(desk):
 
 def test_the_menu_opens_an_algorithm_with_the_panels_fit(desk):
     desk.begin(desk.sample.scan, control=desk.sample.control)
-    seen = []
-    desk.answer(lambda dialog: (seen.append(dialog.createProcessingParameters()), dialog.close()))
     desk.press("export")
-    assert (
-        tieline.load_fit(seen[0]["FIT"]).model == "affine"
-        and QApplication.activeModalWidget() is None
-    )
+    dialog = desk.panel.files.algorithm_dialog
+    assert tieline.load_fit(dialog.createProcessingParameters()["FIT"]).model == "affine"
+    dialog.close()
 
 
 def test_the_cadastral_algorithms(desk):
