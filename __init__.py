@@ -10,12 +10,16 @@ from importlib import import_module
 from typing import Any
 
 _MODULES = {
+    "core.block": ("adjust_block",),
+    "core.formats.block_files": ("save_block",),
+    "core.warp.mosaic": ("warp_mosaic",),
     "core.control": ("ControlSet", "Feature"),
     "core.errors": (
         "Cancelled", "InputError", "Notice", "OutputError", "TielineError", "UnsolvableError",
     ),
     "core.export": ("export_fit",),
     "core.derived": ("bake_grid", "chain_fits"),
+    "core.match": ("match",),
     "core.fit": ("Fit",),
     "core.fitting": ("compare", "fit"),
     "core.adjustment.plane": ("fit_plane",),

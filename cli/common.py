@@ -41,7 +41,7 @@ def add_table_options(command: Any) -> None:
     group = command.add_argument_group("reading tables")
     group.add_argument(
         "--columns",
-        type=_column_mapping,
+        type=pairs_of,
         metavar="MEANING=COLUMN,…",
         help="which column is which, by header or by number from 1",
     )
@@ -68,10 +68,10 @@ def table_options(options: Options) -> dict[str, Any]:
     return {name: getattr(options, name) for name in ("columns", "encoding", "decimal")}
 
 
-def _column_mapping(value: str) -> dict[str, str]:
+def pairs_of(value: str) -> dict[str, str]:
     pairs = [item.partition("=") for item in value.split(",")]
     if not all(meaning and column for meaning, _, column in pairs):
-        raise argparse.ArgumentTypeError("write it like source_x=col,source_y=3")
+        raise argparse.ArgumentTypeError("write it like NAME=VALUE,NAME=VALUE")
     return {meaning.strip(): column for meaning, _, column in pairs}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .adjustment.estimate import Estimate
 from .errors import Notice, text
-from .fit import Fit, Parameter
+from .fit import Fit, GlobalTest, Parameter
 from .geometry import Frame, determinant
 from .mapping import Mapping
 from .models.mapping import ParametricMapping
@@ -25,11 +25,7 @@ def assess(problem: Problem, solved: Estimate, used: Array) -> Fit:
     adjustment, pairs, stated = solved.adjustment, solved.pairs, problem.stated
     sigma0, redundancy = adjustment.sigma0, adjustment.redundancy
     test = global_test(sigma0, redundancy) if stated and sigma0 is not None else None
-    too_high = test is not None and (sigma0 or 0) > test.upper
-    basis = problem.variance or ("prior" if stated and not too_high else "posterior")
-    if basis == "posterior" and sigma0 is None:
-        basis = "prior" if stated else "unknown"
-    factor = {"prior": 1.0, "posterior": (sigma0 or 0) ** 2, "unknown": np.nan}[basis]
+    basis, factor = variance_basis(problem.variance, stated, sigma0, test)
     mapping = solved.mapping(factor)
     parameters, correlations = readable_parameters(mapping, adjustment.cofactor, factor)
 
@@ -82,6 +78,17 @@ def assess(problem: Problem, solved: Estimate, used: Array) -> Fit:
         options=problem.options,
         warnings=tuple(notices),
     )
+
+
+def variance_basis(
+    variance: str | None, stated: bool, sigma0: float | None, test: GlobalTest | None
+) -> tuple[str, float]:
+    """What scales the cofactors, and by how much."""
+    too_high = test is not None and (sigma0 or 0) > test.upper
+    basis = variance or ("prior" if stated and not too_high else "posterior")
+    if basis == "posterior" and sigma0 is None:
+        basis = "prior" if stated else "unknown"
+    return basis, {"prior": 1.0, "posterior": (sigma0 or 0) ** 2, "unknown": np.nan}[basis]
 
 
 def common_notices(problem: Problem, mapping: Mapping, used: Array, model: str) -> Iterator[Notice]:

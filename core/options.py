@@ -18,3 +18,4 @@ LOCAL_OPTIONS = {
     "collocation": ("trend", "covariance", "range", "noise"),
     "tps": ("noise", "smooth"),
 }
+FEATURE_KINDS = ("both", "points", "lines")

@@ -9,7 +9,7 @@ import numpy as np
 from .adjustment.solvability import require_lengths
 from .adjustment.weights import weigh
 from .control import ControlSet, Pairs, check_sigma
-from .errors import InputError, Notice, text
+from .errors import InputError, Notice, listed, text
 from .geometry import bounds_of
 from .options import VARIANCES
 from .types import Array, Bounds
@@ -56,6 +56,16 @@ def pose(
             raise InputError("The source extent is empty. Give x min, y min, x max, y max.")
         source_extent = (x0, y0, x1, y1)
     control = replace(control, crs=crs) if crs else control
+    is_tie = np.array([bool(f.target_sheet) for f in control], bool)
+    if len(sheets := {f.source_sheet for f in control if f.role != "off"} - {""}) > 1:
+        raise InputError(
+            f"The control is on the sheets {listed(sorted(sheets))}. Adjust them with 'tieline "
+            "block'."
+        )
+    if is_tie.any():  # a tie says nothing of the ground until its other sheet is placed
+        ties = Notice("ties", text("Ties to other sheets count only in a block adjustment."))
+        features = [replace(f, role="off") if f.target_sheet else f for f in control]
+        control = replace(control, features=features, notices=(*control.notices, ties))
     active = control.roles == "control"
     pairs, stated, notices = weigh(control.pairs, active, sigma_source, sigma_target)
     if variance == "prior" and not stated:

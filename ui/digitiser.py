@@ -36,10 +36,17 @@ class Digitiser(QObject):
         self.on_preview = False
         #: While set, source clicks are collected, and the fourth hands them to this.
         self.take_corners: Callable[[list[Array]], None] | None = None
+        #: The reference layer is another sheet, and new features tie the two.
+        self.tying = False
         self._frame: Any = None
         session.layers_changed.connect(self.cancel)
         session.work_changed.connect(self._drop_if_reframed)
-        for signal in (session.work_changed, session.outcome_changed, session.selection_changed):
+        for signal in (
+            session.work_changed,
+            session.outcome_changed,
+            session.selection_changed,
+            session.proposals_changed,
+        ):
             signal.connect(self.redraw)
 
     @property
@@ -142,7 +149,12 @@ class Digitiser(QObject):
         if all(len(held) == self.needed for held in self.placed.values()):
             source, target = ([(x, y) for x, y in self.placed[s]] for s in ("source", "target"))
             self.cancel()
-            self.session.add(source, target)
+            reference = self.session.reference_layer
+            if self.tying and reference is not None:
+                target = self.views["target"].to_layer(target).tolist()
+            self.session.add(
+                source, target, reference.name() if self.tying and reference is not None else ""
+            )
             return
         self._refresh()
         if len(ends) == self.needed and not self.placed[OTHER[side]]:

@@ -29,6 +29,7 @@ from ..core.formats.image import write_error_raster
 from ..core.formats.output import check_output
 from ..core.formats.report import write_report
 from ..core.formats.saved_fit import save_fit
+from ..core.options import TRENDS
 from ..core.sample import write_sample
 from ..core.types import Array, PathLike
 from ..core.warp.frames import in_own_frame
@@ -154,7 +155,28 @@ class FileCommands:
                 QgsProject.instance().setCrs(self.session.target_crs)
             self.show_control()
 
-    def open_algorithm(self, key: str) -> None:
+    def open_block(self) -> None:
+        with self.messenger.refusals():
+            path, work = (
+                QgsProcessingUtils.generateTempFilename("panel_block.csv"),
+                self.session.work,
+            )
+            write_control(self.session.block_control(), path)
+            layers = [
+                s.layer_id
+                for s in self.session.sheets
+                if len(s.work.control) and QgsProject.instance().mapLayer(s.layer_id) is not None
+            ]
+            sigmas = {"SIGMA_SOURCE": work.sigma_source, "SIGMA_TARGET": work.sigma_target}
+            self.open_algorithm(
+                "block",
+                CONTROL=path,
+                SHEETS=layers,
+                MODEL=work.model if work.model in TRENDS else "affine",
+                **sigmas,
+            )
+
+    def open_algorithm(self, key: str, **values: Any) -> None:
         """Processing's own dialog, with the panel's fit filled in."""
         try:
             from processing import createAlgorithmDialog
@@ -162,8 +184,7 @@ class FileCommands:
             return self.messenger.error(
                 tr("This needs the Processing plugin. Enable it in the plugin manager.")
             )
-        values = {}
-        if self.session.fit is not None:
+        if self.session.fit is not None and not values:
             values["FIT"] = QgsProcessingUtils.generateTempFilename("panel_fit.json")
             with self.messenger.refusals():
                 save_fit(self.session.fit, values["FIT"])

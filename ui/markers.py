@@ -14,6 +14,7 @@ from .views import View
 COLOURS = {"control": "#005ab5", "check": "#00875f", "off": "#777777", "suspect": "#d52800"}
 _STYLES = {"check": Qt.PenStyle.DashLine, "off": Qt.PenStyle.DotLine}
 _SKETCH, _SELECTED, _HALO = QColor("#d000c0"), QColor(255, 215, 0, 220), QColor(255, 255, 255, 190)
+_PROPOSED = QColor("#ff7a00")
 #: With more features than this in sight, names and full-size symbols would hide the map.
 MOST_LABELS = 80
 
@@ -83,6 +84,18 @@ class Markers(CanvasOverlay):
                 _stroke(painter, points, status, QPen(QColor(COLOURS[status]), 1.6))
             else:
                 _stroke(painter, points, status, QPen(QColor(COLOURS[status]), 1), size=0.45)
+
+        proposed = session.proposals.pairs
+        for ends, line in zip(
+            self.view.to_screen(getattr(proposed, self.view.side)).tolist(), proposed.is_line
+        ):
+            _stroke(
+                painter,
+                [QPointF(*end) for end in ends[: 1 + line]],
+                "control",
+                QPen(_PROPOSED, 2),
+                0.5,
+            )
 
         sketch = self.view.to_screen(np.reshape(self.sketch, (-1, 2)))
         if len(sketch) and np.isfinite(sketch).all():

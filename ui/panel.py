@@ -26,6 +26,7 @@ from .keys import Keys
 from .layer_bar import LayerBar
 from .models_page import ModelsPage
 from .preview import Preview
+from .proposals import ProposalsPage
 from .results import ResultLayers
 from .session import Session
 from .settings import ModelBar, OptionsPage
@@ -55,6 +56,7 @@ class Panel(QgsDockWidget):
         self.models = ModelsPage(session)
         self.options = OptionsPage(session, messenger)
         self.warp_bar = WarpBar(session, messenger)
+        self.proposals = ProposalsPage(session, self.warp_bar.jobs, messenger)
         self.preview = Preview(self.main)
         self.welcome = Welcome(self.files)
         self.keys = Keys(self.toolbar, self.preview)
@@ -67,7 +69,11 @@ class Panel(QgsDockWidget):
         self.warp_bar.edited.connect(self._hand_over)
         session.layers_changed.connect(self._follow_source)
 
-        self.table.visited.connect(self._visit)
+        self.table.visited.connect(
+            lambda name: self._visit(next(f for f in session.control if f.id == name))
+        )
+        self.proposals.visited.connect(self._visit)
+        self.proposals.arrived.connect(lambda: self.tabs.setCurrentWidget(self.proposals))
         self.digitiser.changed.connect(self._describe)
         session.outcome_changed.connect(self._describe)
         self.tabs.currentChanged.connect(self._describe)
@@ -95,6 +101,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(self.table, tr("Control"))
         self.tabs.addTab(self.details, tr("Fit"))
         self.tabs.addTab(self.models, tr("Models"))
+        self.tabs.addTab(self.proposals, tr("Match"))
         self.tabs.addTab(options, tr("Options"))
         self.source.canvas.setCanvasColor(self.main.canvas.canvasColor())
         self.stage = QStackedWidget()
@@ -137,8 +144,7 @@ class Panel(QgsDockWidget):
         self.iface.setActiveLayer(layer)
         self.main.canvas.setFocus()
 
-    def _visit(self, name: str) -> None:
-        feature = next(f for f in self.session.control if f.id == name)
+    def _visit(self, feature: Any) -> None:
         for view in (self.source, self.main):
             ends = getattr(feature, view.side)
             view.centre_on([(a + b) / 2 for a, b in zip(ends[0], ends[-1])])

@@ -30,6 +30,7 @@ class Session(QObject):
     outcome_changed = pyqtSignal()
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
+    proposals_changed = pyqtSignal()
 
     def __init__(self, parent: QObject, messenger: Messenger) -> None:
         super().__init__(parent)
@@ -39,6 +40,7 @@ class Session(QObject):
         self.sheets = [self.sheet]
         self.display, self.outcome = Display(), Outcome()
         self.selection: frozenset[str] = frozenset()
+        self.proposals = ControlSet()
         self.solver = Background(self, Outcome(pending=True))
         self.solver.finished.connect(self._take_outcome)
 
@@ -122,6 +124,7 @@ class Session(QObject):
     def open_sheet(self, sheet: Sheet) -> None:
         self.sheet, self.outcome = sheet, Outcome()
         self.selection = frozenset()
+        self.propose(ControlSet())
         self.layers_changed.emit()
         self._announce()
 
@@ -159,9 +162,18 @@ class Session(QObject):
         target = self.control.crs if len(self.control) else crs.to_text(self.target_crs)
         self.change(control=replace(self.control, features=features, crs=target))
 
-    def add(self, source: Sequence[XY], target: Sequence[XY]) -> None:
-        name = str(max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1)
-        self.set_features([*self.control, Feature(name, tuple(source), tuple(target))])
+    def next_number(self) -> int:
+        return max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1
+
+    def propose(self, proposals: ControlSet) -> None:
+        self.proposals = proposals
+        self.proposals_changed.emit()
+
+    def add(self, source: Sequence[XY], target: Sequence[XY], target_sheet: str = "") -> None:
+        name = str(self.next_number())
+        self.set_features(
+            [*self.control, Feature(name, tuple(source), tuple(target), target_sheet=target_sheet)]
+        )
         self.select([name])
 
     def edit(self, ids: Iterable[str], **changes: Any) -> None:
@@ -172,6 +184,20 @@ class Session(QObject):
         if self.selection:
             self.set_features([f for f in self.control if f.id not in self.selection])
 
+    def block_control(self) -> ControlSet:
+        """Every layer's control in one set, with the layers' names for its sheets."""
+        features, systems = [], set()
+        for sheet in self.sheets:
+            if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
+                own, name = sheet.work.control, layer.name()
+                systems |= {own.crs for f in own if not f.target_sheet}
+                features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
+        if len(systems) > 1:
+            raise InputError(
+                tr("The sheets have different target CRSs. Give them all the same one.")
+            )
+        return ControlSet(features, next(iter(systems), None))
+
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""
         features = self.control.features
@@ -180,7 +206,8 @@ class Session(QObject):
             if np.isnan(moved).any():
                 raise InputError(tr("The control lies outside that CRS. Choose another."))
             features = [
-                replace(f, target=ends[: len(f.target)]) for f, ends in zip(features, moved)
+                f if f.target_sheet else replace(f, target=ends[: len(f.target)])
+                for f, ends in zip(features, moved)
             ]
         self.change(control=ControlSet(features, crs.to_text(new), self.control.source_units))
 
@@ -196,6 +223,8 @@ class Session(QObject):
 
     def _announce(self) -> None:
         self.selection &= {f.id for f in self.control}
+        if len(self.proposals) and crs.to_qgis(self.proposals.crs) != self.target_crs:
+            self.propose(ControlSet())
         # Nothing may see the new control beside the old fit.
         self.outcome = Outcome(pending=True)
         self.work_changed.emit()

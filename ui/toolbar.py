@@ -66,6 +66,14 @@ class Toolbar(QToolBar):
                 partial(files.open_algorithm, algorithm.key),
             )
         self.menu.addSeparator()
+        self.entry(
+            "tie",
+            tr("Tie to the reference sheet"),
+            lambda: setattr(digitiser, "tying", self.named["tie"].isChecked()),
+        )
+        self.named["tie"].setCheckable(True)
+        self.entry("block", tr("Adjust a block of sheets") + "…", files.open_block)
+        self.menu.addSeparator()
         self.entry("sample", tr("Open the sample"), files.open_sample)
         self.orphans = self.menu.addMenu(tr("Control of removed layers"))
         self.menu.aboutToShow.connect(self._list_orphans)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Callable, Protocol
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Adjustment:
     """A solution. ``design`` and ``misclosure`` are whitened, so every row has variance σ0²."""
 
     parameters: Array  # (k,)
-    cofactor: Array  # (k, k): N⁻¹
+    cofactor: Array  # (k, k): N⁻¹; empty for sparse normal equations
     corrections: Array  # (n, m): adjusted minus observed
     design: Array  # (n, c, k)
     misclosure: Array  # (n, c)
@@ -48,7 +48,28 @@ class Adjustment:
         return (self.weighted_squares / self.redundancy) ** 0.5 if self.redundancy > 0 else None
 
 
-def adjust(conditions: Conditions, start: Array, rigorous: bool = True) -> Adjustment:
+class DenseNormals:
+    """The normal equations of a whitened design (n, c, k)."""
+
+    def __init__(self, design: Array) -> None:
+        self.rows = design.reshape(-1, design.shape[2])
+        normal = self.rows.T @ self.rows
+        scale = 1 / np.sqrt(np.diag(normal))
+        root = np.linalg.inv(np.linalg.cholesky(normal * np.outer(scale, scale))) * scale
+        self.cofactor = root.T @ root
+
+    def step(self, misclosure: Array) -> tuple[Array, Array]:
+        """The parameters' change, and the misclosure's."""
+        step = -self.cofactor @ (self.rows.T @ misclosure.ravel())
+        return step, (self.rows @ step).reshape(misclosure.shape)
+
+
+def adjust(
+    conditions: Conditions,
+    start: Array,
+    rigorous: bool = True,
+    normals: Callable[[Array], Any] = DenseNormals,
+) -> Adjustment:
     """Iterate from ``start`` to the minimum of eᵀΣ⁻¹e.
 
     Without ``rigorous``, the conditions stay linearised at the uncorrected observations. That
@@ -58,7 +79,7 @@ def adjust(conditions: Conditions, start: Array, rigorous: bool = True) -> Adjus
     for iteration in range(200):
         try:
             with np.errstate(all="ignore"):
-                result = _step(conditions, parameters, corrections)
+                result = _step(conditions, parameters, corrections, normals)
         except np.linalg.LinAlgError:
             break
         step = result.parameters - parameters
@@ -85,20 +106,17 @@ def whiten(b: Array, variances: Array) -> Array:
     return np.linalg.inv(np.linalg.cholesky((b * variances[:, None, :]) @ transposed(b)))
 
 
-def _step(conditions: Conditions, parameters: Array, corrections: Array) -> Adjustment:
+def _step(
+    conditions: Conditions, parameters: Array, corrections: Array, normals: Callable[[Array], Any]
+) -> Adjustment:
     f, a, b = conditions.linearise(parameters, conditions.observations + corrections)
     whitener = whiten(b, conditions.variances)
     design, b = whitener @ a, whitener @ b
     # f was taken at the corrected observations; the misclosure belongs to the measured ones.
     w = np.einsum("nij,nj->ni", whitener, f) - np.einsum("nim,nm->ni", b, corrections)
 
-    rows = design.reshape(w.size, -1)
-    normal = rows.T @ rows
-    scale = 1 / np.sqrt(np.diag(normal))
-    root = np.linalg.inv(np.linalg.cholesky(normal * np.outer(scale, scale))) * scale
-    cofactor = root.T @ root
-    step = -cofactor @ (rows.T @ w.ravel())
-
-    w = w + (rows @ step).reshape(w.shape)
+    equations = normals(design)
+    (step, change), cofactor = equations.step(w), getattr(equations, "cofactor", np.empty((0, 0)))
+    w = w + change
     corrections = -conditions.variances * np.einsum("nim,ni->nm", b, w)
     return Adjustment(parameters + step, cofactor, corrections, design, w, whitener, b)

@@ -95,3 +95,7 @@ def misplaced(xy: Array, reference: Any) -> list[Notice]:
 def geographic_of(crs: str) -> str:
     """The longitudes and latitudes that a CRS is based on."""
     return wkt(spatial_reference(crs).CloneGeogCS())
+
+
+def same_crs(a: str, b: str) -> bool:
+    return a == b or bool(spatial_reference(a).IsSame(spatial_reference(b)))

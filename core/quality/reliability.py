@@ -28,7 +28,12 @@ class Checks:
     @classmethod
     def of(cls, design: Array, cofactor: Array, misclosure: Array) -> Checks:
         spread = (design.reshape(misclosure.size, -1) @ cofactor).reshape(design.shape)
-        shares, axes = np.linalg.eigh(np.eye(design.shape[1]) - spread @ transposed(design))
+        return cls.given(spread @ transposed(design), misclosure)
+
+    @classmethod
+    def given(cls, leverage: Array, misclosure: Array) -> Checks:
+        """From each feature's A N⁻¹ Aᵀ, whitened."""
+        shares, axes = np.linalg.eigh(np.eye(leverage.shape[1]) - leverage)
         return cls(shares.clip(0, 1), axes, np.einsum("nij,ni->nj", axes, misclosure))
 
     @property

@@ -39,6 +39,10 @@
       <translation>疑似粗差：與其他圖徵的差異超出偶然誤差的範圍</translation>
     </message>
     <message>
+      <source>Accept</source>
+      <translation>接受</translation>
+    </message>
+    <message>
       <source>Add a line by clicking a whole segment of a vector layer</source>
       <translation>點選向量圖層的整條線段以新增線</translation>
     </message>
@@ -55,8 +59,16 @@
       <translation>不新增節點（即使產生縫隙）</translation>
     </message>
     <message>
+      <source>Adjust a block of sheets</source>
+      <translation>多圖幅區域平差</translation>
+    </message>
+    <message>
       <source>Adjusts a model to conjugate points and lines, and saves the fit for the other Tieline algorithms. Give a control file; or a layer of links, each running from a source to its target; or two layers whose features are paired by a field. Fields named role, sigma_source and sigma_target are used if they exist.</source>
       <translation>以共軛點與共軛線進行平差，並儲存成果供其他 Tieline 演算法使用。請提供控制檔、由來源連至目標的連結線圖層，或以欄位配對的兩個圖層。若有 role、sigma_source 與 sigma_target 欄位，將一併採用。</translation>
+    </message>
+    <message>
+      <source>Adjusts many sheets at once, from ground control and from ties between sheets. Writes a fit for each sheet, the gaps along the seams and the ellipses. Layers that are named after their sheets can be warped into one mosaic.</source>
+      <translation>以地面控制與圖幅間的連結同時平差多個圖幅。輸出各圖幅的成果、接邊差與誤差橢圓。以圖幅命名的圖層可糾正並鑲嵌為一。</translation>
     </message>
     <message>
       <source>All files</source>
@@ -299,6 +311,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {id} 不是具有高程的單一點。請賦予 Z 值，或選擇高程欄位。</translation>
     </message>
     <message>
+      <source>Features to keep</source>
+      <translation>保留的圖徵數</translation>
+    </message>
+    <message>
       <source>Features {ids} have no sigma and take the median of the others. Set a default sigma to choose another.</source>
       <translation>圖徵 {ids} 沒有標準差，改用其他圖徵的中位數。若要另行指定，請設定預設標準差。</translation>
     </message>
@@ -309,6 +325,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Find common points</source>
       <translation>尋找共同點</translation>
+    </message>
+    <message>
+      <source>Find control</source>
+      <translation>尋找控制資料</translation>
+    </message>
+    <message>
+      <source>Finds conjugate points and lines between two vector layers, a scan and a vector layer (from a rough fit), or two images (with OpenCV). A match that chance could explain is refused.</source>
+      <translation>在兩個向量圖層、掃描圖與向量圖層（須有概略成果）或兩張影像（須有 OpenCV）之間尋找共軛點與線。可能出於偶然的匹配會被拒絕。</translation>
     </message>
     <message>
       <source>Fit</source>
@@ -475,6 +499,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
     </message>
     <message>
+      <source>Match</source>
+      <translation>自動匹配</translation>
+    </message>
+    <message>
+      <source>Match the two layers. A scan needs two or three points first</source>
+      <translation>匹配兩個圖層。掃描圖須先點選兩三個點</translation>
+    </message>
+    <message>
+      <source>Matching needs a vector layer or a raster file on both sides. Choose them first.</source>
+      <translation>自動匹配的兩側都必須是向量圖層或網格檔。請先選擇。</translation>
+    </message>
+    <message>
       <source>Method</source>
       <translation>方法</translation>
     </message>
@@ -485,6 +521,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Models</source>
       <translation>模型比較</translation>
+    </message>
+    <message>
+      <source>Mosaic</source>
+      <translation>鑲嵌圖</translation>
     </message>
     <message>
       <source>Move</source>
@@ -501,6 +541,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>No control yet. Add points or lines, or open a control file.</source>
       <translation>尚無控制資料。請新增點或線，或開啟控制檔。</translation>
+    </message>
+    <message>
+      <source>No match was found that chance could not explain. Check that the layers show the same area, or place two or three points as a start.</source>
+      <translation>找不到可排除偶然性的匹配。請確認兩圖層涵蓋同一區域，或先點選兩三個點作為起始。</translation>
     </message>
     <message>
       <source>No sigmas are stated, so the prior variance takes every target to be good to 1 unit. State the sigmas, or use the posterior variance.</source>
@@ -553,6 +597,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Options</source>
       <translation>選項</translation>
+    </message>
+    <message>
+      <source>Other models, as SHEET=MODEL,…</source>
+      <translation>其他模型，格式為 圖幅=模型,…</translation>
     </message>
     <message>
       <source>Pairs to review</source>
@@ -655,6 +703,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>多餘觀測數</translation>
     </message>
     <message>
+      <source>Reject</source>
+      <translation>拒絕</translation>
+    </message>
+    <message>
       <source>Remove the selected features (Delete)</source>
       <translation>移除選取的圖徵 (Delete)</translation>
     </message>
@@ -749,6 +801,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Sheets</source>
       <translation>圖幅</translation>
+    </message>
+    <message>
+      <source>Sheets {names} are not determined: too little ties them to the ground. Give them ground control, or ties on more than one side, or a simpler model.</source>
+      <translation>圖幅 {names} 無法決定：與地面的連結不足。請加入地面控制、在多個邊加入連結，或改用較簡單的模型。</translation>
     </message>
     <message>
       <source>Show the whole source layer</source>
@@ -955,6 +1011,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要移動的掃描圖或向量圖層</translation>
     </message>
     <message>
+      <source>The selected proposals, or all if none is selected</source>
+      <translation>選取的建議；未選取時為全部</translation>
+    </message>
+    <message>
+      <source>The sheets have different target CRSs. Give them all the same one.</source>
+      <translation>各圖幅的目標 CRS 不同。請設為相同。</translation>
+    </message>
+    <message>
       <source>The simplest model that is not measurably worse than the best</source>
       <translation>與最佳模型無明顯差距的最簡單模型</translation>
     </message>
@@ -987,6 +1051,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>此功能需要 Processing 外掛程式。請在外掛程式管理員中啟用。</translation>
     </message>
     <message>
+      <source>Tie to the reference sheet</source>
+      <translation>連結至參考圖幅</translation>
+    </message>
+    <message>
       <source>Tieline needs SciPy. Install python3-scipy with your package manager or the OSGeo4W setup, then restart QGIS.</source>
       <translation>Tieline 需要 SciPy。請用套件管理員或 OSGeo4W 安裝程式安裝 python3-scipy，再重新啟動 QGIS。</translation>
     </message>
@@ -997,6 +1065,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Tieline: georeference with points and lines</source>
       <translation>Tieline：以點與線段進行地理對位</translation>
+    </message>
+    <message>
+      <source>Ties to other sheets count only in a block adjustment.</source>
+      <translation>與其他圖幅的連結僅用於區域平差。</translation>
     </message>
     <message>
       <source>Too little control: {model} needs at least {needed} points or lines, and there are {count}. Add control or choose a simpler model.</source>
@@ -1277,6 +1349,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} is in another CRS than the source layer, so the fit does not apply to it. Reproject it first.</source>
       <translation>{name} 的 CRS 與來源圖層不同，無法套用此成果。請先重新投影。</translation>
+    </message>
+    <message>
+      <source>{name} is not a file. Export it to one first.</source>
+      <translation>{name} 不是檔案。請先匯出為檔案。</translation>
     </message>
     <message>
       <source>σ source</source>

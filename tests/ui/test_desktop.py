@@ -19,6 +19,7 @@ FILES = [
     "applying.py",
     "importing.py",
     "cadastre.py",
+    "automatic.py",
 ]
 
 

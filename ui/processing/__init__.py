@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 
 from ..common import icon
+from .automatic import AdjustBlock, Match
 from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCorners, VectorField
 from .fit import FitModel
 from .plane import FitPlane
@@ -39,5 +40,7 @@ class Provider(QgsProcessingProvider):
             Preset,
             SheetCorners,
             Export,
+            Match,
+            AdjustBlock,
         ):
             self.addAlgorithm(algorithm())

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -92,6 +93,12 @@ class Run:
         if layer is not None and os.path.isfile(destination):
             check_output(destination, True, [layer.source().split("|")[0]])
         return self.get("Sink", name, fields, kind, crs)
+
+    def load(self, source: str, title: str) -> None:
+        """Add a layer that is no output of its own to the project, when the run ends."""
+        details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
+        details.forceName = True
+        self.context.addLayerToLoadOnCompletion(source, details)
 
     def progress(self, done: float) -> None:
         if self.feedback.isCanceled():

@@ -1,0 +1,72 @@
+"""``tieline block``"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.options import RESAMPLINGS, TRENDS, VARIANCES
+from .common import (
+    Options,
+    add_command,
+    add_control_reading,
+    add_overwrite,
+    pairs_of,
+    print_table,
+    read_control_file,
+    show_progress,
+    warn,
+)
+
+
+def register(commands: Any) -> None:
+    command = add_command(commands, "block", run, "adjust many sheets together")
+    add_control_reading(command)
+    command.add_argument("-o", "--output", metavar="FOLDER", required=True)
+    command.add_argument("--model", choices=TRENDS, default="affine", help="default: affine")
+    command.add_argument(
+        "--models", type=pairs_of, metavar="SHEET=MODEL,…", help="for single sheets"
+    )
+    command.add_argument(
+        "--sigma-source", type=float, metavar="S", help="on the sheets, ties included"
+    )
+    command.add_argument("--sigma-target", type=float, metavar="S", help="on the ground")
+    command.add_argument("--variance", choices=VARIANCES)
+    command.add_argument("--robust", action="store_true", help="leave out blunders, and flag them")
+    mosaic = command.add_argument_group("warping all sheets into one").add_argument
+    mosaic("--mosaic", metavar="OUT", help="a .tif for rasters, or a .gpkg for vectors")
+    mosaic("--sheets", nargs="+", metavar="FILE", help="each named after its sheet")
+    mosaic("--resampling", choices=RESAMPLINGS)
+    mosaic("--resolution", type=float, metavar="R")
+    add_overwrite(command)
+
+
+def run(options: Options) -> None:
+    from ..core.block import adjust_block
+    from ..core.formats.block_files import save_block
+    from ..core.formats.figures import figure
+    from ..core.formats.output import check_outputs
+    from ..core.warp.mosaic import sheets_for, warp_mosaic
+
+    if bool(options.mosaic) != bool(options.sheets):
+        raise InputError("A mosaic needs both --mosaic and --sheets. Give the other too.")
+    check_outputs([options.mosaic], options.overwrite, [options.control, *(options.sheets or ())])
+    names = ("models", "sigma_source", "sigma_target", "variance", "robust")
+    block = adjust_block(
+        read_control_file(options),
+        options.model,
+        **{name: getattr(options, name) for name in names},
+    )
+    sheets = sheets_for(block.fits, options.sheets or ())
+    save_block(block, options.output, overwrite=options.overwrite, inputs=[options.control])
+    warn(block.warnings)
+    print(f"{len(block.fits)} sheets, redundancy {block.redundancy}, σ̂0 {figure(block.sigma0)}")
+    if seams := sorted(block.seams, key=lambda seam: -seam.after)[:20]:
+        print(f"The widest of {len(block.seams)} seams; seams.csv has them all.")
+        rows = [[*s.sheets, str(s.ties), figure(s.before), figure(s.after)] for s in seams]
+        print_table([["sheet", "neighbour", "ties", "gap before", "gap after"], *rows], left=2)
+    if sheets:
+        own = {name: getattr(options, name) for name in ("resampling", "resolution", "overwrite")}
+        result = warp_mosaic(sheets, options.mosaic, progress=show_progress, **own)
+        warn(result.warnings)
+        print(f"{result.path}: {result.summary}")

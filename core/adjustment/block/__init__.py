@@ -1,0 +1,1 @@
+"""Many sheets in one adjustment, tied to the ground and to each other."""

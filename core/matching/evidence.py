@@ -1,0 +1,122 @@
+"""Could chance explain a match? And is it spread, and borne out by the robust adjustment?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from ..adjustment.estimate import estimate
+from ..control import ControlSet, Feature, Pairs
+from ..errors import UnsolvableError, text
+from ..fit import Fit
+from ..fitting import fit
+from ..mapping import Mapping
+from ..models import PARAMETRIC
+from ..quality.residuals import residuals_of
+from ..types import Array
+
+
+@dataclass(frozen=True)
+class Matches:
+    control: ControlSet
+    #: The robust fit that they passed.
+    fit: Fit
+    #: The share of candidates that matched, and the share that does when they are misplaced.
+    rate: float
+    chance_rate: float
+
+    @property
+    def summary(self) -> str:
+        a = self.fit.accuracy()
+        parts = [f"{a.points} points at {a.rmse:.3g} RMS"] if a.rmse is not None else []
+        parts += (
+            [f"{a.lines} lines at {a.line_distance:.3g}"] if a.line_distance is not None else []
+        )
+        rates = f"{self.rate:.0%} of candidates matched, against {self.chance_rate:.1%} by chance"
+        return f"{' and '.join(parts)} under {self.fit.model}; {rates}"
+
+
+def no_match() -> UnsolvableError:
+    message = text(
+        "No match was found that chance could not explain. Check that the layers show the same "
+        "area, or place two or three points as a start."
+    )
+    return UnsolvableError(message, "no-match")
+
+
+def surprise(found: int, tried: int, chance_rate: float) -> float:
+    """−log10 of the chance of so many matches. Three come free with any hypothesis."""
+    if found <= 3 or found < 2.5 * chance_rate * tried:
+        return 0.0
+    share = min((found - 3) / (tried - 3), 1 - 1e-9)
+    if share <= chance_rate:
+        return 0.0
+    divergence = special.rel_entr(share, chance_rate) + special.rel_entr(1 - share, 1 - chance_rate)
+    return float((tried - 3) * divergence / np.log(10))
+
+
+def as_pairs(source: Array, target: Array) -> Pairs:
+    """From ends (n, 2, 2), in which a point repeats its position."""
+    count, is_line = len(source), (source[:, 0] != source[:, 1]).any(axis=1)
+    return Pairs(
+        np.arange(count).astype(object), is_line, source, target, np.zeros(count), np.ones(count)
+    )
+
+
+def both_ends(xy: Array) -> Array:
+    return np.stack([xy, xy], axis=1)
+
+
+def trimmed_fit(pairs: Pairs, richest: str) -> tuple[Mapping, float]:
+    """A quick fit without the worst pairs, and their typical miss.
+
+    Few pairs get a simpler model than ``richest``, which would run wild between them.
+    """
+    ladder = (
+        ["similarity", "affine", "projective"]
+        if richest == "projective"
+        else ["similarity", "affine", "poly2", "poly3"]
+    )
+    ladder = ladder[: ladder.index(richest) + 1] if richest in ladder else [richest]
+    name = [ladder[0], *(name for name in ladder if len(pairs) >= 3 * PARAMETRIC[name].size)][-1]
+    pairs = pairs[:: 1 + len(pairs) // 1500]
+    kept = np.ones(len(pairs), bool)
+    for _ in range(3):
+        mapping = estimate(PARAMETRIC[name], pairs[kept], False).mapping()
+        misses = residuals_of(mapping, pairs).distance
+        kept = misses <= 3 * np.median(misses) + 1e-12
+    return mapping, float(np.median(misses))
+
+
+def spread(xy: Array, merit: Array, most: int) -> Array:
+    """The rows of the best of each part of the sheet, then the second best, and so on."""
+    cells = max(1, int(np.sqrt(most / 2)))
+    column, row = (
+        ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0) * 1.0001 + 1e-30) * cells).astype(int).T
+    )
+    cell = row * cells + column
+    order = np.lexsort((-merit, cell))
+    rank = np.arange(len(order)) - np.searchsorted(cell[order], cell[order])
+    return np.sort(order[np.argsort(rank, kind="stable")[:most]])
+
+
+def verified(pairs: Pairs, model: str, most: int, rates: tuple[float, float]) -> Matches:
+    """Thin the pairs evenly, and keep those that the robust adjustment accepts."""
+    length = np.linalg.norm(pairs.source[:, 1] - pairs.source[:, 0], axis=1)
+    merit = np.where(
+        pairs.is_line, length, np.median(length[pairs.is_line]) * 1.5 if pairs.is_line.any() else 0
+    )
+    pairs = pairs[spread(pairs.source.mean(axis=1), merit, most)]
+    features = [
+        Feature(str(i), source[: 1 + line], target[: 1 + line])
+        for i, (source, target, line) in enumerate(
+            zip(pairs.source.tolist(), pairs.target.tolist(), pairs.is_line.tolist())
+        )
+    ]
+    result = fit(ControlSet(features), model, robust=True)
+    sound = [f for f, used in zip(features, result.used) if used]
+    return Matches(
+        ControlSet([replace(f, id=f"m{i}") for i, f in enumerate(sound, 1)]), result, *rates
+    )

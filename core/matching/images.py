@@ -1,0 +1,128 @@
+"""Match two images by their key points and line segments. This alone needs OpenCV."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..control import lengths
+from ..errors import TielineError, UnsolvableError
+from ..geometry import apply_matrix
+from ..quality.residuals import residuals_of
+from ..types import Array, Progress
+from .evidence import as_pairs, both_ends, no_match, surprise, trimmed_fit
+from .linework import CONVINCING, Attempt, Drawing, Matcher
+
+#: Larger images are matched at this many pixels a side.
+LARGEST = 3000
+
+
+def _opencv() -> Any:
+    try:
+        import cv2
+    except ImportError:
+        raise TielineError(
+            "Matching two images needs OpenCV. Install python3-opencv, or run "
+            "'pip install opencv-python-headless' in this Python."
+        ) from None
+    return cv2
+
+
+class View:
+    """An image's features, in the frame that ``frame`` takes its (column, row) to."""
+
+    def __init__(self, image: Array, frame: Array, points: bool) -> None:
+        cv2, factor = _opencv(), -(-max(image.shape) // LARGEST)
+        rows, columns = (size // factor for size in image.shape)
+        small = (
+            image[: rows * factor, : columns * factor]
+            .reshape(rows, factor, columns, factor)
+            .mean(axis=(1, 3), dtype="f4")
+        )
+        low, high = np.quantile(small[::4, ::4], (0.002, 0.998))
+        grey = ((small - low) * (255 / (high - low + 1e-9))).clip(0, 255).astype("u1")
+        frame, sift = frame @ np.diag([factor, factor, 1]), cv2.SIFT_create(8000)
+        self.pixel = float(np.sqrt(abs(np.linalg.det(frame))))
+
+        found = cv2.createLineSegmentDetector(cv2.LSD_REFINE_STD, 1.0).detect(
+            cv2.GaussianBlur(grey, (0, 0), 0.8)
+        )[0]
+        segments = np.reshape([] if found is None else found, (-1, 2, 2)).astype(float)
+        segments = segments[np.argsort(-lengths(segments))[:5000]]
+        segments = segments[lengths(segments) >= 15]
+        self.segments = apply_matrix(frame, segments + 0.5)
+        if points:
+            keys, self.descriptors = sift.detectAndCompute(grey, None)
+            # OpenCV counts from pixel centres, and its doubled image shifts SIFT by a quarter.
+            places = np.reshape([key.pt for key in keys], (-1, 2)) + 0.25
+        else:  # a segment is described by its surroundings, at its own length and direction
+            places, along = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
+            angles, sizes = (
+                np.degrees(np.arctan2(along[:, 1], along[:, 0])) % 360,
+                (lengths(segments) / 3).clip(0, 25),
+            )
+            keys = [cv2.KeyPoint(*map(float, key)) for key in zip(*places.T, sizes, angles)]
+            self.descriptors = (
+                sift.compute(cv2.GaussianBlur(grey, (0, 0), 1.5), keys)[1] if keys else None
+            )
+        self.places = apply_matrix(frame, places)
+
+
+def match_images(
+    source: View, target: View, features: str, richest: str, progress: Progress
+) -> Attempt:
+    cv2 = _opencv()
+    if min(len(source.places), len(target.places)) < 10:
+        raise no_match()
+    progress(0.5)
+    nearest = cv2.BFMatcher().knnMatch(source.descriptors, target.descriptors, k=2)
+    rows = np.reshape(
+        [(a.queryIdx, a.trainIdx) for a, b in nearest if a.distance < 0.8 * b.distance], (-1, 2)
+    ).astype(int)
+    ours, theirs = source.places[rows[:, 0]], target.places[rows[:, 1]]
+    for side in (0, 1):  # one place with several descriptors is still only one piece of evidence
+        once = np.unique((ours, theirs)[side], axis=0, return_index=True)[1]
+        ours, theirs = ours[once], theirs[once]
+    if len(ours) < 10:
+        raise no_match()
+    tolerance = 4 * target.pixel
+    _, agreeing = cv2.findHomography(
+        ours - ours.mean(axis=0),
+        theirs - theirs.mean(axis=0),
+        cv2.RANSAC,
+        tolerance,
+        maxIters=20000,
+    )
+    agreeing = np.zeros(len(ours), bool) if agreeing is None else agreeing.ravel() > 0
+    chance = min(0.5, 10 * np.pi * tolerance**2 / np.ptp(theirs, axis=0).prod())
+    if surprise(int(agreeing.sum()) - 1, len(ours), chance) < CONVINCING:
+        raise no_match()
+    candidates = as_pairs(both_ends(ours), both_ends(theirs))
+    try:
+        mapping, miss = trimmed_fit(candidates[agreeing], richest)
+        points = candidates[
+            residuals_of(mapping, candidates).distance <= 4 * miss + 1e-6 * target.pixel
+        ]
+    except UnsolvableError:
+        raise no_match() from None
+    by_points = Attempt(CONVINCING, points, mapping, (len(points) / len(ours), chance))
+    if features == "points" or not (len(source.segments) and len(target.segments)):
+        return by_points
+    progress(0.7)
+    first, second = (Drawing(np.empty((0, 2)), view.segments) for view in (source, target))
+    try:
+        by_lines = Matcher(first, second, richest, directed=True).grow(mapping, 2.5 * target.pixel)
+    except UnsolvableError:
+        by_lines = by_points._replace(surprise=0)
+    if by_lines.surprise < CONVINCING:
+        if features == "lines":
+            raise no_match()
+        return by_points
+    if features == "lines":
+        return by_lines
+    both = (
+        np.vstack([getattr(a.pairs, side) for a in (by_points, by_lines)])
+        for side in ("source", "target")
+    )
+    return by_lines._replace(pairs=as_pairs(*both))

@@ -1,0 +1,169 @@
+import sys
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from scipy import ndimage
+
+import tieline
+from support.files import read_vector, vertices, write_raster, write_vector
+from support.simulate import by_matrix, grid, rms, similarity
+from tieline import ControlSet
+from tieline.core.geometry import bounds_of, lattice
+from tieline.core.sample import town
+from tieline.core.sample.drawing import draw_sheet
+
+
+def rings_of(path):
+    shapes = [shape for _, shape, _ in read_vector(path)]
+    parts = [p for s in shapes for p in (s if s.GetGeometryName() == "MULTIPOLYGON" else [s])]
+    return [vertices(part.GetGeometryRef(0))[:, :2] for part in parts]
+
+
+def save(path, rings, kind="POLYGON (({}))"):
+    texts = [kind.format(",".join(f"{x} {y}" for x, y in ring.tolist())) for ring in rings]
+    return write_vector(path, {"layer": texts})
+
+
+def save_points(path, xy):
+    path.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in xy.tolist()))
+    return path
+
+
+def refused(*arguments, **options):
+    with pytest.raises(tieline.UnsolvableError, match="chance"):
+        tieline.match(*arguments, **options)
+    return True
+
+
+@pytest.mark.parametrize("moved, fixed", [("bati", "cadastre_bati"), ("cadastre_bati", "bati")])
+def test_buildings_register_with_no_start(data, tmp_path, moved, fixed):
+    rings, away = (
+        rings_of(data / f"buildings/{moved}_95430.shp"),
+        similarity(2.1, 0.37, 5000, -80000),
+    )
+    found = tieline.match(
+        save(tmp_path / "moved.gpkg", map(away, rings)), data / f"buildings/{fixed}_95430.shp"
+    )
+    places = lattice(bounds_of(np.vstack(rings)), 5)
+    assert (
+        np.linalg.norm(
+            tieline.fit(found.control, "similarity").mapping(away(places)) - places, axis=1
+        ).max()
+        < 1.5
+    )
+    assert {f.kind for f in found.control} == {"point", "line"}
+
+
+def test_zurich_symbols_pair_with_no_start(data):
+    fit = tieline.fit(
+        tieline.match(data / "zurich/symbols.csv", data / "zurich/points.csv").control, "similarity"
+    )
+    assert fit.used.sum() >= 60 and fit.accuracy().rmse <= 0.11
+    assert fit.mapping((0, 0)) == pytest.approx((2678568.91, 1251937.77), abs=0.2, rel=0)
+
+
+def test_patterns_with_half_missing_on_each_side_and_unrelated_or_regular_ones(random, tmp_path):
+    xy, truth = random.uniform(-1000, 1000, (300, 2)), similarity(-1, 3, 40, 9)
+    source = save_points(
+        tmp_path / "a.csv", xy[random.random(300) < 0.55] + random.normal(0, 0.5, 2)
+    )
+    target = save_points(
+        tmp_path / "b.csv", (truth(xy) + random.normal(0, 2, xy.shape))[random.random(300) < 0.55]
+    )
+    assert rms(tieline.match(source, target).fit.mapping(grid(900)) - truth(grid(900))) < 4
+    assert refused(source, save_points(tmp_path / "c.csv", random.uniform(0, 1, (300, 2))))
+    assert refused(
+        save_points(tmp_path / "d.csv", grid(9, 7)), save_points(tmp_path / "e.csv", grid(50, 16))
+    )
+
+
+def test_parcels_with_other_vertices_match_from_a_rough_fit_or_none(sample, random, tmp_path):
+    rings = [
+        np.insert(ring, 1, 0.7 * ring[0] + 0.3 * ring[1], axis=0)
+        for ring in town.parcels()
+        if random.random() < 0.7
+    ]
+    source, corners = save(tmp_path / "old.gpkg", rings), town.parcels()[[0, 35, 140], 0]
+    rough = tieline.fit(
+        ControlSet.from_points(corners, town.to_ground(corners) + random.normal(0, 2, (3, 2)))
+    )
+    places = town.parcels()[:, 0]
+    for start in (rough, None):
+        found = tieline.match(source, sample.survey, "poly2", start=start)
+        assert np.abs(found.fit.mapping(places) - town.to_ground(places)).max() < 0.01
+
+
+def test_unrelated_vectors_are_refused(data, sample):
+    assert refused(sample.old_parcels, data / "kastoria/cad1925.shp")
+
+
+def test_a_stained_distorted_scan_of_kastoria_registers_from_three_bad_clicks(
+    data, random, tmp_path
+):
+    rings = rings_of(data / "kastoria/cad1925.shp")
+    middle = np.mean(np.reshape(bounds_of(np.vstack(rings)), (2, 2)), axis=0)
+
+    def on_scan(ground):
+        x, y = np.moveaxis(similarity(0.06, 1 / 300, 0, 0)(ground - middle), -1, 0)
+        return np.stack(
+            [1400 + 1200 * x + 7 * x * y + 4 * y**3, -1400 + 1190 * y + 6 * x**2 - 3 * x**3],
+            axis=-1,
+        )
+
+    edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    scan = write_raster(
+        tmp_path / "scan.tif", draw_sheet(on_scan(edges) * (1, -1), (2800, 2800), 3)
+    )
+    places = np.vstack(rings)
+    ground = places[[places[:, 0].argmin(), places[:, 0].argmax(), places[:, 1].argmax()]]
+    start = tieline.fit(
+        ControlSet.from_points(on_scan(ground) + np.array([(5, 0), (-3, 4), (0, -5)]), ground)
+    )
+    found = tieline.match(scan, data / "kastoria/cad1925.shp", start=start)
+    error = np.linalg.norm(
+        tieline.fit(found.control, "auto").mapping.inverse(places) - on_scan(places), axis=1
+    )
+    assert error.max() < 0.5 and found.control.crs == "EPSG:2100"
+    unrelated = write_raster(
+        tmp_path / "other.tif",
+        gdal.Open(str(data / "west_hartford/scan.jpg")).ReadAsArray(2000, 3000, 2800, 2800),
+    )
+    assert refused(unrelated, data / "kastoria/cad1925.shp", start=start)
+
+
+@pytest.mark.parametrize("features", ["both", "points", "lines"])
+def test_two_views_of_west_hartford_register(data, tmp_path, features):
+    page = (
+        gdal.Open(str(data / "west_hartford/scan.jpg"))
+        .GetRasterBand(2)
+        .ReadAsArray(1900, 2900, 2000, 2000)
+    )
+    truth = by_matrix(0.93, 0.21, 500, -0.19, 0.97, -150, 4e-5, -3e-5)
+    rows, columns = np.mgrid[:1000, :1000] + 0.5
+    there = truth(np.stack([columns, -rows], axis=-1))
+    view = ndimage.map_coordinates(
+        page.astype(float), [-there[..., 1] - 0.5, there[..., 0] - 0.5]
+    ).clip(0, 255)
+    source, target = (
+        write_raster(tmp_path / "a.tif", view.astype("u1")),
+        write_raster(tmp_path / "b.tif", page[:1200, :1200]),
+    )
+    control = tieline.match(source, target, features=features).control
+    places = lattice((200, -800, 700, -50), 6)
+    assert (
+        np.linalg.norm(
+            tieline.fit(control, "projective").mapping(places) - truth(places), axis=1
+        ).max()
+        < 0.3
+    )
+    assert {f.kind + "s" for f in control} == (
+        {"points", "lines"} if features == "both" else {features}
+    )
+    assert refused(source, write_raster(tmp_path / "c.tif", page[1400:, :1200]), features=features)
+
+
+def test_without_opencv_images_say_how_to_get_it(sample, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cv2", None)
+    with pytest.raises(tieline.TielineError, match="python3-opencv"):
+        tieline.match(sample.scan, sample.scan)
