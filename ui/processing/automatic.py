@@ -132,7 +132,7 @@ class AdjustBlock(Algorithm):
             run.load(f"{folder}/quality.gpkg|layername={name}", name)
         results = {"OUTPUT": folder, "SIGMA0": block.sigma0}
         if mosaic := run.get("FileOutput", "MOSAIC"):
-            sheets = []
+            sheets: list[Any] = []
             for layer in run.get("LayerList", "SHEETS"):
                 if (file := file_of(layer)) is None:
                     raise InputError(

@@ -134,11 +134,7 @@ def test_a_stained_distorted_scan_of_kastoria_registers_from_three_bad_clicks(
 
 @pytest.mark.parametrize("features", ["both", "points", "lines"])
 def test_two_views_of_west_hartford_register(data, tmp_path, features):
-    page = (
-        gdal.Open(str(data / "west_hartford/scan.jpg"))
-        .GetRasterBand(2)
-        .ReadAsArray(1900, 2900, 2000, 2000)
-    )
+    page = gdal.Open(str(data / "west_hartford/scan.jpg")).ReadAsArray(1900, 2900, 2000, 2000)[1]
     truth = by_matrix(0.93, 0.21, 500, -0.19, 0.97, -150, 4e-5, -3e-5)
     rows, columns = np.mgrid[:1000, :1000] + 0.5
     there = truth(np.stack([columns, -rows], axis=-1))

@@ -49,6 +49,7 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
             str(desk.folder / f"{name}.tif"), str(desk.sample.scan), srcWin=(left, 0, 1200, 1500)
         )
     desk.begin(desk.folder / "west.tif", control=desk.sample.control)
+    desk.session.set_features([f for f in desk.session.control if f.source[0][0] < 1150])
     desk.add(desk.folder / "east.tif")
     desk.pick(desk.panel.layer_bar.source, "east")
     desk.pick(desk.panel.layer_bar.reference, "west")
@@ -71,5 +72,5 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     east = tieline.load_fit(f"{results['OUTPUT']}/east.json")
     assert np.abs(east.mapping((200, -750)) - town.to_ground(np.array([1000, -750]))).max() < 1
     assert (
-        desk.named("Mosaic").extent().width() > 500 and desk.named("ellipses").featureCount() > 40
+        desk.named("Mosaic").extent().width() > 500 and desk.named("ellipses").featureCount() > 25
     )
