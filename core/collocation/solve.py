@@ -115,6 +115,7 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
 
     with np.errstate(all="ignore"):
         left_out = solve_2x2(precision, weights) if freedom > 1 else weights * np.nan
+    left_out[np.isinf(left_out)] = np.nan  # nothing else checks that feature
     return Solution(
         CollocationMapping(trend, kernel, noisy, patches, nugget, empirical),
         left_out,
