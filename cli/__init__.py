@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..core.errors import TielineError
-from . import block, cadastre, export, fit, match, plane, transform, warp
+from . import block, cadastre, export, fit, match, plane, scenes, transform, warp
 
 
 def parser() -> argparse.ArgumentParser:
@@ -22,7 +22,7 @@ def parser() -> argparse.ArgumentParser:
     )
     root.add_argument("--version", action="version", version=f"tieline {version}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (fit, transform, warp, export, cadastre, match, block, plane):
+    for module in (fit, transform, warp, export, cadastre, match, block, scenes, plane):
         module.register(commands)
     return root
 

@@ -35,6 +35,8 @@ class Feature:
     sigma_target: float | None = None
     source_sheet: str = ""
     target_sheet: str = ""
+    #: The target's height above the ellipsoid. Only satellite scenes use it.
+    height: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "id", str(self.id).strip())

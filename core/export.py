@@ -11,10 +11,12 @@ from .errors import InputError, Notice, listed
 from .fit import Fit
 from .formats.ntv2 import ntv2
 from .formats.output import check_output, staged, write_text
-from .formats.proj import formula_step, mesh, mesh_step
+from .formats.proj import HEADROOM, formula_step, mesh, mesh_step
 from .formats.sheet import PIXEL_FRAME
 from .geometry import lattice
 from .options import EXPORTS
+from .sensors.mapping import SceneMapping
+from .sensors.rpc import fit_rpc, rpc_text
 from .types import Bounds, PathLike
 from .warp.frames import control_frame
 from .warp.source import Source
@@ -60,6 +62,8 @@ def export_fit(
     path = check_output(output, overwrite)
     if format == "world":
         return _world(fit, path, source, source_units, overwrite)
+    if format == "rpc":
+        return _rpc(fit, path, overwrite)
     if format == "proj" and (step := formula_step(fit)):
         write_text(path, f"+proj=pipeline +step {step}\n", overwrite)
         return Exported(path, 0.0, "PROJ pipeline")
@@ -86,6 +90,17 @@ def export_fit(
         what,
         (Notice("departure", message),) if tolerance and departure > aim else (),
     )
+
+
+def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:
+    if not isinstance(fit.mapping, SceneMapping):
+        raise InputError(
+            "Only an oriented scene can be written as an RPC. Use 'tieline orient' first."
+        )
+    heights = np.array(list(fit.mapping.heights.values()))
+    rpc, departure = fit_rpc(fit.mapping.sensor, heights.min() - 500, heights.max() + 1500)
+    write_text(path, rpc_text(rpc), overwrite)
+    return Exported(path, HEADROOM * departure, "RPC, in pixels")
 
 
 def _default_tolerance(fit: Fit) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .control import Pairs
 from .errors import InputError
 from .geometry import determinant, lattice, solve_2x2
 from .types import Array, Bounds
@@ -53,6 +54,10 @@ class Mapping(ABC):
     def covariance(self, xy: ArrayLike) -> Array:
         """Covariance (..., 2, 2) of the mapped position of an exact source position."""
         return _pointwise(self._covariance, xy)
+
+    def landing(self, pairs: Pairs) -> Array:
+        """Where the features' sources land. Over terrain, that depends on their own heights."""
+        return self(pairs.source)
 
     def is_regular(self, xy: ArrayLike) -> Array:
         """False beyond a fold or a horizon, where the map is turned inside out."""

@@ -9,7 +9,7 @@ RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
 COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
 PLANE_METHODS = ("gauss-helmert", "gauss-markov")
 SOURCE_UNITS = ("pixel", "map")
-EXPORTS = ("world", "proj", "ntv2")
+EXPORTS = ("world", "proj", "ntv2", "rpc")
 PRESETS = ("taiwan-ken",)
 TRENDS = MODELS[: MODELS.index("tps")]
 COVARIANCES = ("gaussian", "exponential", "matern")
@@ -19,3 +19,4 @@ LOCAL_OPTIONS = {
     "tps": ("noise", "smooth"),
 }
 FEATURE_KINDS = ("both", "points", "lines")
+ORIENTATIONS = ("orbit", "bundle", "shift", "image-affine")

@@ -16,12 +16,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..core.errors import InputError
 from ..core.fit import Fit
+from ..core.options import ORIENTATIONS
 from ..core.types import Progress
 from ..core.warp.raster import warp_raster
 from ..core.warp.result import Warped
 from ..core.warp.source import Source
 from ..core.warp.vector import warp_vector
+from .common import tr
 from .results import find_results
 from .vector_layers import prepare_copy
 
@@ -63,6 +66,14 @@ def prepare_warp(
 ) -> Callable[[Progress], Warped]:
     """Read what is needed of the layer now, and return a job that needs it no longer."""
     source = layer.source()
+    if isinstance(layer, QgsRasterLayer) and fit.model in ORIENTATIONS:
+        from ..core.warp.ortho import orthorectify
+
+        scene: Any = fit.mapping
+        if options.pop("cog", False):
+            raise InputError(tr("An orthoimage is a plain GeoTIFF. Choose that format."))
+        options |= scene.terrain_settings | {"output": output, "crs": fit.crs}
+        return lambda progress: orthorectify(scene.sensor, source, progress=progress, **options)
     if isinstance(layer, QgsRasterLayer):
         # The panel shows the control on the layer, so it is in the layer's own coordinates.
         options.setdefault("source_units", "pixel" if Source(source).frame is None else "map")

@@ -82,7 +82,10 @@ class Session(QObject):
         return None if layer is None or layer.extent().isEmpty() else crs.bounds(layer.extent())
 
     def fit_options(self) -> dict[str, Any]:
-        return self.work.fit_options() | {"source_extent": self.source_extent()}
+        return self.work.fit_options() | {
+            "source_extent": self.source_extent(),
+            "image": self.sheet.source,
+        }
 
     def default_crs(self) -> crs.Crs:
         project, reference = QgsProject.instance().crs(), self.reference_layer

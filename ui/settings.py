@@ -5,10 +5,11 @@ from __future__ import annotations
 from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
 
-from ..core.options import COVARIANCES, LOCAL_OPTIONS, MODELS, TRENDS
+from ..core.options import COVARIANCES, LOCAL_OPTIONS, MODELS, ORIENTATIONS, TRENDS
 from . import crs
 from .common import Messenger, tr
 from .fields import Choice, NumberField
+from .scenes import SceneFields
 from .session import Session
 
 
@@ -17,7 +18,7 @@ class ModelBar(QWidget):
         super().__init__()
         self.session = session
         self.model = Choice(
-            {name: name for name in MODELS},
+            {name: name for name in (*MODELS, *ORIENTATIONS)},
             tr("Each model bends more than the one above it, and needs more control"),
             lambda name: session.change(model=name),
         )
@@ -83,6 +84,8 @@ class OptionsPage(QWidget):
         self.planning = QCheckBox(tr("Show where the fit is weak, and what to add next"))
         self.planning.clicked.connect(lambda on: session.show(planning=on))
         form = QFormLayout(self)
+        self.scene = SceneFields(session)
+        form.addRow(self.scene)
         form.addRow(tr("Target CRS"), self.crs)
         form.addRow(tr("Precision"), self.variance)
         form.addRow(tr("Exaggeration"), self.exaggeration)

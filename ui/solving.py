@@ -13,7 +13,8 @@ from ..core.control import ControlSet
 from ..core.errors import TielineError, UnsolvableError
 from ..core.fit import Fit
 from ..core.fitting import fit
-from ..core.options import LOCAL_OPTIONS, TRENDS
+from ..core.options import LOCAL_OPTIONS, ORIENTATIONS, TRENDS
+from .scenes import SCENE_OPTIONS, orient_scene
 
 #: Work that takes longer than this many seconds finishes in the background.
 PATIENCE = 0.25
@@ -37,8 +38,13 @@ class Outcome:
 def solve(control: ControlSet, model: str, options: dict[str, Any]) -> Outcome:
     if not len(control):
         return Outcome()
+    if model in ORIENTATIONS:
+        try:
+            return Outcome(orient_scene(control, model, options))
+        except TielineError as problem:
+            return Outcome(problem=problem)
     # The panel remembers every model's options, and each model gets only its own.
-    local = {name for names in LOCAL_OPTIONS.values() for name in names}
+    local = {name for names in LOCAL_OPTIONS.values() for name in names} | {*SCENE_OPTIONS, "image"}
     own = {name: options[name] for name in LOCAL_OPTIONS.get(model, ())}
     options = {name: value for name, value in options.items() if name not in local}
     try:

@@ -16,7 +16,7 @@ from .common import Messenger, tr
 from .session import Session
 
 Role = Qt.ItemDataRole
-EDITABLE = ("id", "role", "sigma_source", "sigma_target")
+EDITABLE = ("id", "role", "sigma_source", "sigma_target", "height")
 _RIGHT = 0x82  # AlignRight | AlignVCenter, as the plain integer that both Qt 5 and Qt 6 accept
 _RESIDUALS = ("distance", "residual_x", "residual_y", "leave_one_out", "detectable", "effect")
 
@@ -53,6 +53,10 @@ def _columns() -> dict[str, tuple[str, str]]:
         "sigma_target": (
             tr("σ target"),
             tr("In target units. Empty takes the default; 0 is exact"),
+        ),
+        "height": (
+            tr("Height"),
+            tr("For a satellite scene, above the ellipsoid. Empty takes the DEM's"),
         ),
         "leave_one_out": (tr("Leave one out"), tr("The residual under a fit without this feature")),
         "redundancy": (tr("Redundancy"), tr("From 0, checked by nothing, to 2, fully checked")),
@@ -159,7 +163,7 @@ class FeatureModel(QAbstractTableModel):
         return (
             numbers.show_fixed(value, self._decimals)
             if key in _RESIDUALS
-            else numbers.show(value, 3)
+            else numbers.show(value, 6 if key == "height" else 3)
         )
 
     def setData(self, index: QModelIndex, entry: Any, role: int = Role.EditRole) -> bool:
@@ -170,7 +174,7 @@ class FeatureModel(QAbstractTableModel):
         ids = self.session.selection if key != "id" and name in self.session.selection else [name]
         with self.messenger.refusals():
             self.session.edit(
-                ids, **{key: numbers.read_optional(entry) if "sigma" in key else entry}
+                ids, **{key: numbers.read_optional(entry) if key in EDITABLE[2:] else entry}
             )
             return True
         return False

@@ -21,6 +21,10 @@ class Work:
     range: float | None = None
     noise: float | None = None
     smooth: bool = False
+    scene: str | None = None
+    dem: str | None = None
+    geoid: str | None = None
+    filter: bool = False
 
     def fit_options(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("control", "model")}

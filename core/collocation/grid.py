@@ -69,7 +69,11 @@ class Nodes:
         last = np.array([self.columns - 1, self.rows - 1])
         place = np.nan_to_num((xy - self.origin) / self.spacing)
         cell = np.clip(place, 0, last - 1).astype(int)
-        found = [values[cell[:, 1] + up, cell[:, 0] + right] for up in (0, 1) for right in (0, 1)]
+        flat, first = (
+            values.reshape(self.rows * self.columns, -1),
+            cell[:, 1] * self.columns + cell[:, 0],
+        )
+        found = [flat.take(first + step, axis=0) for step in (0, 1, self.columns, self.columns + 1)]
         return found, np.clip(place - cell, 0, 1), (place >= 0) & (place <= last)
 
     def interpolate(self, values: Array, xy: Array) -> Array:

@@ -149,7 +149,7 @@ def control_csv(control: ControlSet) -> str:
     rows: list[tuple[object, ...]] = []
     for f in control:
         second = (*f.source[1], *f.target[1]) if f.kind == "line" else (None,) * 4
-        rest = (f.sigma_source, f.sigma_target, f.source_sheet, f.target_sheet)
+        rest = (f.sigma_source, f.sigma_target, f.source_sheet, f.target_sheet, f.height)
         # What holds for the whole set is said once, in the first row.
         whole = (None, None) if rows else (control.crs, control.source_units)
         rows.append((f.id, f.role, *f.source[0], *f.target[0], *second, *rest, *whole))

@@ -98,6 +98,7 @@ def links_layer(control: ControlSet) -> Layer:
             key: np.array([getattr(f, key) for f in control], object)
             for key in ("source_sheet", "target_sheet")
         },
+        "height": np.array([f.height for f in control], float),
         "source_units": np.full(count, control.source_units, object),
     }
     return _Links(

@@ -15,7 +15,7 @@ from .table import Table
 
 REQUIRED = ("source_x", "source_y", "target_x", "target_y")
 SECOND_ENDS = tuple(name + "2" for name in REQUIRED)
-OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "target_sheet")
+OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "target_sheet", "height")
 ID_HEADERS = (
     "id name point pointid pointname no nr number label link gcp mark marker 點號 編號 名稱"
 )
@@ -31,6 +31,7 @@ def _synonyms() -> dict[str, str]:
         "role": "role use usage",
         "enable": "enable enabled",
         "crs": "crs",
+        "height": AXES["z"],
         "source_units": "sourceunits",
         "column": "col column pixel sample",
         "row": "row line",
@@ -170,7 +171,7 @@ def _mention_unused(columns: Columns) -> None:
 
 
 def _attributes(columns: Columns) -> list[list]:
-    """Columns of id, role, the two sigmas and the two sheets."""
+    """Columns of id, role, the two sigmas, the two sheets and the height."""
     roles = [role.casefold() or "control" for role in columns.texts("role")]
     for row, (role, switch) in enumerate(zip(roles, columns.texts("enable"))):
         if role not in ROLES:
@@ -185,8 +186,16 @@ def _attributes(columns: Columns) -> list[list]:
         for row in np.flatnonzero(values < 0)[:1]:
             raise columns.bad_cell(row, key, "is negative. A sigma is 0 or more")
         sigmas.append([None if value != value else value for value in values.tolist()])
+    heights = [None if h != h else h for h in columns.numbers("height", required=False).tolist()]
     ids = unique_ids(columns.texts("id"), columns.name, columns.notices)
-    return [ids, roles, *sigmas, columns.texts("source_sheet"), columns.texts("target_sheet")]
+    return [
+        ids,
+        roles,
+        *sigmas,
+        columns.texts("source_sheet"),
+        columns.texts("target_sheet"),
+        heights,
+    ]
 
 
 def unique_ids(names: list[str], file: str, notices: list[Notice]) -> list[str]:

@@ -74,10 +74,19 @@ def _feature(name: str, source: Any, target: Any, values: Mapping[str, Any]) -> 
     known = _lower(values)
     try:
         # A shapefile cuts field names to ten letters.
-        stated = [known.get(key, known.get(key[:10])) for key in ("sigma_source", "sigma_target")]
-        sigma_source, sigma_target = (None if value is None else float(value) for value in stated)
+        stated = [
+            known.get(key, known.get(key[:10]))
+            for key in ("sigma_source", "sigma_target", "height")
+        ]
+        sigma_source, sigma_target, height = (
+            None if value is None else float(value) for value in stated
+        )
     except (TypeError, ValueError):
-        raise InputError(f"A sigma of feature {name} is not a number. Correct it.") from None
+        raise InputError(
+            f"A sigma or the height of feature {name} is not a number. Correct it."
+        ) from None
     role = str(known.get("role", "control")).strip().lower()
     sheets = [str(known.get(key, "")) for key in ("source_sheet", "target_sheet")]
-    return Feature(name, source, target, role, sigma_source, sigma_target, *sheets)
+    return Feature(
+        name, source, target, role, sigma_source, sigma_target, sheets[0], sheets[1], height
+    )

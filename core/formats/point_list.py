@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ AXES = {
     "y": "y n north northing northings lat latitude ycoord coordy pointy 縱坐標 縱座標 緯度",
     "z": "z h height elevation elev altitude alt zcoord coordz pointz 高程",
 }
+AXES |= {"col": "col column sample pixel x", "row": "row line y", "height": AXES["z"]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class PointList:
 
 def read_points(
     path: PathLike,
-    axes: str = "xy",
+    axes: Sequence[str] = "xy",
     extras: tuple[str, ...] = (),
     *,
     columns: Mapping[str, str] | None = None,
@@ -61,7 +62,7 @@ def read_points(
     )
 
 
-def _assume_order(table: Columns, axes: str) -> None:
+def _assume_order(table: Columns, axes: Sequence[str]) -> None:
     first = table.rows[0][1]
     numeric = [at for at, cell in enumerate(first) if looks_numeric(cell)]
     if len(numeric) != len(axes):

@@ -138,6 +138,10 @@ def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
         return ParametricMapping.from_dict(saved)
     if saved["kind"] == "collocation":
         return CollocationMapping.from_dict(saved)
+    if saved["kind"] == "scene":
+        from ..sensors.mapping import SceneMapping
+
+        return SceneMapping.from_dict(saved)
     if saved["kind"] == "grid":
         return GridMapping.from_dict(saved)
     if saved["kind"] == "chain":
@@ -184,7 +188,7 @@ def _rebuild(saved: dict[str, Any]) -> Fit:
 def _verify(fit: Fit, rows: list[dict[str, Any]]) -> None:
     """The stored residuals are a checksum: a damaged mapping does not reproduce them."""
     domain = np.array(fit.mapping.domain, float).reshape(2, 2)
-    if not np.isfinite(fit.mapping(domain.mean(axis=0))).all():
+    if not np.isfinite(fit.mapping.jacobian(domain.mean(axis=0))).all():
         raise ValueError("its mapping gives no numbers")
     chosen = np.flatnonzero(fit.used)[:: max(1, len(rows) // 200)]
     if len(chosen):

@@ -43,7 +43,7 @@ class Accuracy:
 
 
 def residuals_of(mapping: Mapping, pairs: Pairs) -> Residuals:
-    mapped, line = mapping(pairs.source), pairs.is_line
+    mapped, line = mapping.landing(pairs), pairs.is_line
     gap = pairs.target - mapped
     normals = directions(pairs.target, line)
     across = (normals * gap).sum(axis=-1)

@@ -92,9 +92,22 @@ def check_regular(
 def plan_grid(
     placement: Placement, resolution: float | None, extent: Bounds | None, geographic: bool
 ) -> Grid:
+    size = (placement.width, placement.height)
+    return sized_grid(
+        placement.footprint(), placement.pixel_size(geographic), size, resolution, extent
+    )
+
+
+def sized_grid(
+    footprint: Bounds,
+    pixel: tuple[float, float],
+    size: tuple[int, int],
+    resolution: float | None,
+    extent: Bounds | None,
+) -> Grid:
+    """For an input of ``size`` pixels that lands on ``footprint``, unless the result is absurd."""
     if resolution is not None and not 0 < resolution < math.inf:
         raise InputError(f"A resolution of {resolution} is impossible. Give a pixel size above 0.")
-    footprint = placement.footprint()
     x0, y0, x1, y1 = extent or footprint
     if extent and not (
         max(x0, footprint[0]) < min(x1, footprint[2])
@@ -105,9 +118,9 @@ def plan_grid(
             f"The extent misses the raster, which lands in {lands}. Give x min, y min, x max, y "
             "max within that."
         )
-    pixel = (resolution, resolution) if resolution else placement.pixel_size(geographic)
+    pixel = (resolution, resolution) if resolution else pixel
     across, down = (x1 - x0) / pixel[0], (y1 - y0) / pixel[1]
-    own = placement.width * placement.height
+    own = size[0] * size[1]
     limit = min(
         MOST_PIXELS,
         max(10**9, 400 * own) if resolution or extent else max(10**7, MOST_GROWTH * own),
@@ -123,6 +136,6 @@ def plan_grid(
         )
         raise InputError(
             f"The output would be {across:,.0f} × {down:,.0f} pixels, from an input of "
-            f"{placement.width:,} × {placement.height:,}. {cause}"
+            f"{size[0]:,} × {size[1]:,}. {cause}"
         )
     return Grid(x0, y1, pixel, max(1, math.ceil(across - 1e-6)), max(1, math.ceil(down - 1e-6)))

@@ -11,7 +11,7 @@ from ..formats.crs import is_geographic
 from ..formats.gdal_access import checked
 from ..formats.output import check_output, require_space, staged
 from ..geometry import apply_matrix
-from ..options import RESAMPLINGS
+from ..options import ORIENTATIONS, RESAMPLINGS
 from ..types import Bounds, PathLike, Progress
 from .frames import control_frame
 from .geotiff import creation_options, write_cog, write_geotiff
@@ -48,6 +48,8 @@ def warp_raster(
         raise InputError(
             f"There is no resampling '{resampling}'. Choose from {listed(RESAMPLINGS)}."
         )
+    if fit.model in ORIENTATIONS:
+        raise InputError("This fit is an oriented scene, which needs a DEM. Use 'tieline ortho'.")
     raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
     check_output(output, overwrite, raster.files)
     if ending not in (".tif", ".tiff", ".vrt"):

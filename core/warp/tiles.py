@@ -31,7 +31,11 @@ Tile = tuple[Array, Array]
 
 
 class Resampler:
-    def __init__(self, source: Source, locate: Locator, resampling: str) -> None:
+    def __init__(
+        self, source: Source, locate: Locator, resampling: str, rough: float | None = None
+    ) -> None:
+        """Terrain has kinks everywhere, and is followed to the wider tolerance ``rough``."""
+        self.rough = rough
         self.source, self.locate, self.resampling = source, locate, resampling
         is_float = source.dtype.kind == "f"
         #: The value of pixels without data, or ``None`` if only the opacity tells.
@@ -39,7 +43,7 @@ class Resampler:
 
     def tile(self, window: Window) -> Tile | None:
         """The output in ``window``; ``None`` if nothing of the source lands there."""
-        nodes, step, exact = self._lattice(window)
+        nodes, step, exact = self.lattice(window)
         source = self.source
         known = nodes[np.isfinite(nodes).all(axis=-1)]
         if not len(known):
@@ -68,12 +72,14 @@ class Resampler:
             checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
             _geolocation(nodes - low, step) as lattice,
         ):
-            return self._resample(values, opacity, covered, window[2:], lattice, shrink)
+            return self._resample(
+                values, opacity, covered, window[2:], lattice, shrink, _short_cut(nodes)
+            )
 
-    def _lattice(self, window: Window) -> tuple[Array, int, bool]:
+    def lattice(self, window: Window) -> tuple[Array, int, bool]:
         """Source pixels at nodes that span the window, their spacing, and whether that suffices."""
         x, y, w, h = window
-        step = min(128, 2 ** int(np.ceil(np.log2(max(w, h, 2)))))
+        step = min(64 if self.rough else 128, 2 ** int(np.ceil(np.log2(max(w, h, 2)))))
         while True:
             columns, rows = (np.arange(0, -(-n // step) * step + 1, step / 2) for n in (w, h))
             fine = self.locate(np.stack(np.meshgrid(x + columns, y + rows), axis=-1))
@@ -87,6 +93,11 @@ class Resampler:
             error = max(self._worst(guess, truth, 2 * step) for guess, truth in between)
             # The finer lattice is at hand, and has about a quarter of the coarse one's error.
             exact = error <= 3 * TOLERANCE
+            if self.rough:  # at a kink, halving the step only halves the error
+                if error <= 2 * self.rough or step == 2:
+                    return fine, step // 2, True
+                step //= 2
+                continue
             if exact or step == 2 or (step <= 8 and max(w, h) > 64):
                 return fine, step // 2, exact
             step = max(2, step // (4 if 48 * TOLERANCE < error < np.inf else 2))
@@ -97,7 +108,7 @@ class Resampler:
         with np.errstate(invalid="ignore"):
             near = ((truth > -margin) & (truth < size + margin)).all(axis=-1)
         miss = np.abs(guess - truth)[near]
-        return float(np.where(np.isnan(miss), np.inf, miss).max(initial=0))
+        return float(np.where(np.isnan(miss), 0 if self.rough else np.inf, miss).max(initial=0))
 
     def _blank(self, width: int, height: int) -> Tile:
         shape = (len(self.source.colours), height, width)
@@ -121,6 +132,7 @@ class Resampler:
         size: tuple[int, int],
         lattice: dict[str, str],
         shrink: Array,
+        short_cut: str,
     ) -> Tile:
         def warp(bands: Array, method: str, fill: float, nodata: float | None, *more: str) -> Array:
             origin, tile = (
@@ -129,7 +141,7 @@ class Resampler:
             )
             tile.SetMetadata(lattice, "GEOLOCATION")
             options = [
-                *("-r", method, "-et", "0.005", "-wm", "2000", *more),
+                *("-r", method, "-et", short_cut, "-wm", "2000", *more),
                 *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"),
                 *("-wo", f"XSCALE={1 / shrink[0]}", "-wo", f"YSCALE={1 / shrink[1]}"),
                 *("-wo", f"INIT_DEST={fill}", "-wo", "SAMPLE_GRID=YES"),
@@ -161,6 +173,15 @@ class Resampler:
         result = warp(np.concatenate([values, solid[None]]), method, 0, nodata, *alpha)
         seen = warp(opacity[None], "near", 0, None)[0] * (result[-1] > 0)
         return np.where(seen > 0, result[:-1], np.array(fill, values.dtype)), seen
+
+
+def _short_cut(nodes: Array) -> str:
+    """How far GDAL may straighten a row. It tests only the row's middle, where a row that bends
+    both ways can look straight, so this is allowed only where every row is a plain arc.
+    """
+    basis = np.linalg.qr(np.vander(np.linspace(-1, 1, nodes.shape[1]), 3))[0]
+    wiggle = np.abs(nodes - basis @ (basis.T @ nodes)).max()
+    return "0.005" if wiggle <= 0.005 else "0"
 
 
 def _memory_dataset(width: int, height: int, count: int, dtype: Any) -> Any:

@@ -31,6 +31,10 @@
       <translation>概略成果</translation>
     </message>
     <message>
+      <source>A scene needs a DEM and a projected target CRS. Choose them under Options.</source>
+      <translation>衛星影像需要 DEM 與投影坐標的目標 CRS。請在「選項」中選擇。</translation>
+    </message>
+    <message>
       <source>A spline takes at most {most} points, or half as many with lines. Use collocation.</source>
       <translation>樣條最多可用 {most} 個點，含線時減半。請改用 collocation。</translation>
     </message>
@@ -77,6 +81,10 @@
     <message>
       <source>Among {ids}, a point lies on a control line and repeats what the line says. Add control away from the lines.</source>
       <translation>在 {ids} 之中，有點位於控制線上，與該線的資訊重複。請在線外新增控制資料。</translation>
+    </message>
+    <message>
+      <source>An orthoimage is a plain GeoTIFF. Choose that format.</source>
+      <translation>正射影像為一般 GeoTIFF。請選擇該格式。</translation>
     </message>
     <message>
       <source>Angles may be typed like 72°44'30"W, or 41 45 10 N.</source>
@@ -231,6 +239,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>轉換圖幅的圖廓角與圖廓線；圖廓角須位於圖幅尺寸的整數倍上。</translation>
     </message>
     <message>
+      <source>Corrects a scene (vendor XML, scene JSON, or an image with an RPC) from control points and lines. Heights come from the control or from the DEM.</source>
+      <translation>以控制點與控制線改正衛星影像的方位（原廠 XML、影像 JSON 或含 RPC 的影像）。高程取自控制資料或 DEM。</translation>
+    </message>
+    <message>
       <source>Covariance</source>
       <translation>協變方</translation>
     </message>
@@ -359,12 +371,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>資料夾</translation>
     </message>
     <message>
+      <source>For a satellite scene, above the ellipsoid. Empty takes the DEM's</source>
+      <translation>供衛星影像使用的橢球高。留空則取自 DEM</translation>
+    </message>
+    <message>
       <source>Format</source>
       <translation>格式</translation>
     </message>
     <message>
       <source>From 0, checked by nothing, to 2, fully checked</source>
       <translation>0 表示毫無檢核，2 表示完全受檢核</translation>
+    </message>
+    <message>
+      <source>Geoid</source>
+      <translation>大地水準面</translation>
     </message>
     <message>
       <source>Georeference a sheet by its corners</source>
@@ -395,8 +415,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>粗差使嚴密平差無法收斂，因此這是近似解。請修正錯誤的配對，或使用穩健平差。</translation>
     </message>
     <message>
+      <source>Height</source>
+      <translation>高程</translation>
+    </message>
+    <message>
       <source>Height field, if the points have no Z</source>
       <translation>高程欄位（點沒有 Z 值時使用）</translation>
+    </message>
+    <message>
+      <source>Height where the DEM has none</source>
+      <translation>DEM 缺值處的高程</translation>
     </message>
     <message>
       <source>How far a bent edge may stray, in target units</source>
@@ -457,6 +485,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Layers in the same coordinates as the source</source>
       <translation>與來源坐標相同的圖層</translation>
+    </message>
+    <message>
+      <source>Least-squares filtering</source>
+      <translation>最小二乘過濾</translation>
     </message>
     <message>
       <source>Leave one out</source>
@@ -599,6 +631,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>選項</translation>
     </message>
     <message>
+      <source>Orient a satellite scene</source>
+      <translation>衛星影像定向</translation>
+    </message>
+    <message>
+      <source>Orthorectify a satellite scene</source>
+      <translation>衛星影像正射糾正</translation>
+    </message>
+    <message>
       <source>Other models, as SHEET=MODEL,…</source>
       <translation>其他模型，格式為 圖幅=模型,…</translation>
     </message>
@@ -711,6 +751,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>移除選取的圖徵 (Delete)</translation>
     </message>
     <message>
+      <source>Removes the relief from an image, with its raw or oriented scene and a DEM in any CRS.</source>
+      <translation>以原始或已定向的方位資料及任意 CRS 的 DEM，消除影像的高差位移。</translation>
+    </message>
+    <message>
       <source>Render the PDF at (dpi)</source>
       <translation>PDF 轉圖解析度 (dpi)</translation>
     </message>
@@ -773,6 +817,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Saved {file}</source>
       <translation>已儲存 {file}</translation>
+    </message>
+    <message>
+      <source>Scene</source>
+      <translation>影像詮釋資料</translation>
     </message>
     <message>
       <source>Select features and drag their ends</source>
@@ -945,6 +993,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The frames differ in scale by a factor of {ratio}, which {model} cannot take up. Choose similarity.</source>
       <translation>兩坐標系的尺度相差 {ratio} 倍，{model} 無法吸收。請改用 similarity。</translation>
+    </message>
+    <message>
+      <source>The geoid's height in metres, or a geoid grid</source>
+      <translation>大地起伏（公尺）或大地水準面網格</translation>
     </message>
     <message>
       <source>The horizon of the projective fit crosses the sheet. Check the control, or choose affine.</source>
@@ -1301,6 +1353,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>taiwan-ken converts Taiwan's cadastral ken to TWD67 TM2. Its standard error is 7.36 m, and it does not hold for Penghu or Lanyu.</source>
       <translation>taiwan-ken 將臺灣地籍坐標（間）轉換為 TWD67 TM2。其標準誤差為 7.36 m，不適用於澎湖與蘭嶼。</translation>
+    </message>
+    <message>
+      <source>the image's own RPC</source>
+      <translation>影像本身的 RPC</translation>
     </message>
     <message>
       <source>unknown: state sigmas or add control</source>

@@ -57,9 +57,9 @@ def test_failing_writes_give_one_message_and_change_nothing(fitted, sample, outp
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr.count("\n")) == (1, 1) and "Cannot write" in done.stderr, (
-        done.stderr
-    )
+    # Newer libtiff also complains by itself, straight to standard error.
+    (said,) = (line for line in done.stderr.splitlines() if not line.startswith("_tiff"))
+    assert done.returncode == 1 and "Cannot write" in said
     assert Path(output).read_text() == "earlier"
     assert {file.name for file in Path().iterdir()} == {"fit.json", output}
 

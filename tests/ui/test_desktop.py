@@ -20,6 +20,7 @@ FILES = [
     "importing.py",
     "cadastre.py",
     "automatic.py",
+    "satellite.py",
 ]
 
 

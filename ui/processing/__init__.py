@@ -12,6 +12,7 @@ from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCo
 from .fit import FitModel
 from .plane import FitPlane
 from .quality import QualityLayers, Report
+from .scenes import Orient, Ortho
 from .warp import WarpRaster, WarpVector
 
 
@@ -42,5 +43,7 @@ class Provider(QgsProcessingProvider):
             Export,
             Match,
             AdjustBlock,
+            Orient,
+            Ortho,
         ):
             self.addAlgorithm(algorithm())

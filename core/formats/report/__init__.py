@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import TielineError
 from ...fit import Fit
 from ...fitting import compare
+from ...options import ORIENTATIONS
 from ...quality.planning import suggest
 from ...types import PathLike
 from ..figures import (
@@ -191,7 +192,7 @@ def _correlations(fit: Fit) -> str:
 
 
 def _comparison(fit: Fit) -> str:
-    if not fit.used.any():
+    if not fit.used.any() or fit.model in ORIENTATIONS:
         return ""
     options: dict[str, Any] = {
         k: fit.options.get(k) for k in ("sigma_source", "sigma_target", "robust")

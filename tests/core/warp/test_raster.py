@@ -54,3 +54,14 @@ def test_the_output_is_tiled_and_transparent_exactly_outside_the_sheet(tmp_path)
     assert dataset.GetRasterBand(1).GetBlockSize() == [256, 256]
     assert dataset.GetRasterBand(4).GetColorInterpretation() == gdal.GCI_AlphaBand
     assert dataset.GetSpatialRef().GetAuthorityCode(None) == "32633"
+
+
+def test_rows_that_bend_both_ways_are_not_taken_for_straight(tmp_path):
+    xy = np.stack(np.meshgrid(np.linspace(0, 600, 7), np.linspace(-80, 0, 5)), axis=-1).reshape(
+        -1, 2
+    )
+    bow = ((xy[:, 0] - 300) / 300) ** 3 - (xy[:, 0] - 300) / 300
+    fit = tieline.fit(tieline.ControlSet.from_points(xy, xy + np.outer(bow, (0, 6))), "poly3")
+    source = coordinate_raster(tmp_path / "in.tif", 600, 80)
+    tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="bilinear")
+    assert landing_error(fit, tmp_path / "out.tif", (600, 80)) < 0.05

@@ -1,0 +1,1 @@
+"""Satellite scenes: from the image to the ground and back, and their orientation."""
