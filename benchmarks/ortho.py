@@ -57,9 +57,9 @@ with tempfile.TemporaryDirectory() as folder:
         bounds_of(convert(rim, WGS84, crs)), (1.9, 1.9), (eros.COLUMNS, eros.ROWS), None, None
     )
     start = time.perf_counter()
-    locator = TiledLocator(scene, terrain, grid, crs, 0.04)
+    locator = TiledLocator(scene, terrain, grid, crs, 0.06)
     set_up, start = time.perf_counter() - start, time.perf_counter()
-    nodes, step, _ = Resampler(Source(image), locator, "cubic", rough=0.06).lattice(
+    nodes, step, _ = Resampler(Source(image), locator, "cubic", rough=0.04).lattice(
         (3000, 3000, 1024, 1024)
     )
     tiled = (time.perf_counter() - start) / 1024**2 + set_up / (grid.width * grid.height)

@@ -98,7 +98,8 @@ class Pushbroom(Sensor):
             seen, sight = np.einsum("nji,nj->ni", attitude, ray), self._sight(pixels[:, 0])
             return seen[:, :2] / seen[:, 2:] - sight[:, :2] / sight[:, 2:]
 
-        pixels = solve(miss, np.tile(self.size / 2, (len(ground), 1)), 0.05, 1e-4)
+        # Convergence is quadratic, so a last step this small leaves far less than it.
+        pixels = solve(miss, np.tile(self.size / 2, (len(ground), 1)), 0.05, 1e-3)
         # The far side of the Earth lies on the same rays.
         facing = ((self._pose(pixels[:, 1])[0] - ground) * earth.up_at(lonlat)).sum(axis=1) > 0
         return np.where(facing[:, None], pixels, np.nan)

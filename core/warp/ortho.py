@@ -49,11 +49,11 @@ class TiledLocator:
             )
             if (
                 np.abs(self._between(spots, heights) - exact)[seen].max(initial=0)
-                <= 0.7 * tolerance
+                <= 0.9 * tolerance
             ):
                 return
             spacing, layers = (
-                (spacing // 2, layers) if flat > 0.35 * tolerance else (spacing, 2 * layers)
+                (spacing // 2, layers) if flat > 0.7 * tolerance else (spacing, 2 * layers)
             )
             if spacing < 4 or grid.width * grid.height / spacing**2 * layers > 8e6:
                 break
@@ -181,8 +181,8 @@ def orthorectify(
             "transparent. Give --void-height to fill it."
         )
         notices.append(Notice("voids", message))
-    locator = TiledLocator(scene, terrain, grid, crs, 0.4 * tolerance)
-    resampler = Resampler(raster, locator, resampling or "cubic", rough=0.6 * tolerance)
+    locator = TiledLocator(scene, terrain, grid, crs, 0.6 * tolerance)
+    resampler = Resampler(raster, locator, resampling or "cubic", rough=0.4 * tolerance)
     options = creation_options(compress, raster)
     with staged(output, overwrite, inputs) as scratch, closing(raster):
         require_space(
