@@ -29,11 +29,10 @@ def add_extent(command: Any, meaning: str, flag: str = "--extent") -> Any:
 
 
 def open_fit(name: str) -> Any:
-    """A preset's accuracy and limits are repeated wherever it is used."""
     from ..core.formats.saved_fit import load_fit
 
     fit = load_fit(name)
-    warn(notice for notice in fit.warnings if notice.code == "preset")
+    warn(fit.caveats)
     return fit
 
 

@@ -68,6 +68,11 @@ class Fit:
     def crs(self) -> str | None:
         return self.control.crs
 
+    @property
+    def caveats(self) -> list[Notice]:
+        """The warnings that are repeated wherever a saved fit is used."""
+        return [notice for notice in self.warnings if notice.code in ("preset", "level-ground")]
+
     @cached_property
     def residuals(self) -> Residuals:
         return residuals_of(self.mapping, self.control.pairs)

@@ -143,6 +143,4 @@ def sheet_control(fit: Fit, name: str, clicks: ArrayLike, size: XY = TAIWAN_SHEE
     features = [
         Feature(corner, (s,), (t,)) for corner, s, t in zip(CORNERS, xy.tolist(), targets.tolist())
     ]
-    return ControlSet(
-        features, fit.crs, notices=tuple(w for w in fit.warnings if w.code == "preset")
-    )
+    return ControlSet(features, fit.crs, notices=tuple(fit.caveats))

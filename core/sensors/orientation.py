@@ -188,6 +188,12 @@ def orient(
                 "the source sigma if it differs.",
             )
         )
+    if terrain is None:
+        message = (
+            "This orientation has no DEM, so converting points or vectors with it takes the "
+            "ground as level. Orthoimages and RPCs are not affected; for the rest, give --dem."
+        )
+        notices.append(Notice("level-ground", message))
     parameters = {
         name: Parameter(float(value), None if np.isnan(factor) else float(root * factor**0.5), unit)
         for (name, unit, _), value, root in zip(scheme.parameters(), sensor.values, roots)

@@ -55,7 +55,7 @@ class Run:
         from ...core.formats.saved_fit import load_fit
 
         fit = load_fit(self.get("File", name))
-        self.warn(notice for notice in fit.warnings if notice.code == "preset")
+        self.warn(fit.caveats)
         return fit
 
     def write_layer(

@@ -152,6 +152,8 @@ def test_orient_flags_a_blunder_reports_and_exports_an_rpc_that_gdal_reads(cli, 
     )
     assert status == 0, said
     assert [f["id"] for f in json.loads(printed)["features"] if f["flagged"]] == ["7"]
+    Path("p.csv").write_text("x,y\n3000,-2000\n")
+    assert "ground as level" in cli("transform", "o.json", "p.csv")[2]
     gdal.GetDriverByName("GTiff").Create("image.tif", 8, 8)
     departure = float(cli("export", "o.json", "image_RPC.TXT", "--format", "rpc")[1].split()[-1])
     lon, lat = tieline.read_scene("o.json").locate(np.array([(3000.0, 2000)]), np.array([250.0]))[0]
