@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
+    _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Piped results are UTF-8 everywhere, and no console can make a σ fatal.
@@ -49,6 +51,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _refuse("Cancelled. No file was changed.")
         return 130
     return 0
+
+
+def _tune_process() -> None:
+    # By default a large table is searched for cycles again and again, and OpenBLAS's idle
+    # threads keep the other cores busy for a tenth of a second after each call.
+    gc.set_threshold(3_000_000)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # Once glibc has freed a block this large, it reuses smaller ones instead of mapping each anew.
+    bytes(32_000_000)
 
 
 def _refuse(message: str) -> int:

@@ -29,6 +29,9 @@ class ChainMapping(Mapping):
         known = [matrix for matrix in matrices if matrix is not None]
         return reduce(np.matmul, known[::-1]) if len(known) == len(matrices) else None
 
+    def for_warping(self) -> Mapping:
+        return ChainMapping([step.for_warping() for step in self.steps])
+
     def _forward(self, xy: Array) -> Array:
         return reduce(lambda positions, step: step(positions), self.steps, xy)
 

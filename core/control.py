@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -49,16 +50,21 @@ class Feature:
         if self.role not in ROLES:
             raise InputError(f"Feature {self.id} has the role '{self.role}'. Use {listed(ROLES)}.")
         for sigma in (self.sigma_source, self.sigma_target):
-            check_sigma(sigma, f"feature {self.id}")
+            if sigma is not None:
+                check_sigma(sigma, f"feature {self.id}")
 
     def _positions(self, side: Any) -> tuple[XY, ...]:
+        positions: tuple[XY, ...] = ()
         try:
-            positions = tuple([(float(x), float(y)) for x, y in side])
+            for x, y in side:
+                x, y = float(x), float(y)
+                if not (abs(x) < LARGEST_COORDINATE and abs(y) < LARGEST_COORDINATE):
+                    raise InputError(
+                        f"Feature {self.id} is at ({x}, {y}). Give it real coordinates."
+                    )
+                positions += ((x, y),)
         except (TypeError, ValueError):
             raise InputError(f"Feature {self.id} needs a list of (x, y) on each side.") from None
-        for x, y in positions:
-            if not (abs(x) < LARGEST_COORDINATE and abs(y) < LARGEST_COORDINATE):
-                raise InputError(f"Feature {self.id} is at ({x}, {y}). Give it real coordinates.")
         return positions
 
     @property
@@ -105,6 +111,12 @@ class ControlSet:
             raise InputError("There must be as many targets as sources, each an (x, y).")
         rows = enumerate(zip(sources.tolist(), targets.tolist()), 1)
         return cls([Feature(str(i), (s,), (t,)) for i, (s, t) in rows], crs)
+
+    def stating(self, crs: str | None, notices: Iterable[Notice]) -> ControlSet:
+        """A copy with another CRS and notices, whose arrays need not be built again."""
+        other = copy(self)
+        vars(other).update(crs=crs, notices=tuple(notices))
+        return other
 
     def __len__(self) -> int:
         return len(self.features)

@@ -19,10 +19,8 @@ class Frame:
     @classmethod
     def around(cls, positions: Array) -> Frame:
         """The frame in which the positions have mean 0 and RMS radius 1."""
-        xy = positions.reshape(-1, 2)
-        centre = xy.mean(axis=0)
-        radius = float(np.sqrt(((xy - centre) ** 2).sum(axis=1).mean()))
-        return cls((float(centre[0]), float(centre[1])), radius or 1.0)
+        x, y = positions.reshape(-1, 2).T
+        return cls((float(x.mean()), float(y.mean())), float(np.sqrt(x.var() + y.var())) or 1.0)
 
     def reduce(self, xy: Array) -> Array:
         return (xy - self.centre) / self.scale
@@ -38,9 +36,8 @@ class Frame:
 
 
 def bounds_of(positions: Array) -> Bounds:
-    xy = positions.reshape(-1, 2)
-    x0, y0, x1, y1 = map(float, (*np.nanmin(xy, axis=0), *np.nanmax(xy, axis=0)))
-    return x0, y0, x1, y1
+    x, y = positions.reshape(-1, 2).T
+    return float(np.nanmin(x)), float(np.nanmin(y)), float(np.nanmax(x)), float(np.nanmax(y))
 
 
 def grown(bounds: Bounds, margin: float) -> Bounds:
@@ -66,11 +63,23 @@ def outline(bounds: Bounds, per_side: int) -> Array:
 
 
 def inside(bounds: Bounds, xy: Array) -> Array:
-    return ((xy >= bounds[:2]) & (xy <= bounds[2:])).all(axis=-1)
+    x, y = xy[..., 0], xy[..., 1]
+    return (x >= bounds[0]) & (y >= bounds[1]) & (x <= bounds[2]) & (y <= bounds[3])
 
 
 def determinant(matrices: Array) -> Array:
     return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
+
+
+def eigen(matrices: Array) -> tuple[Array, Array]:
+    """``numpy.linalg.eigh``, written out for 2 × 2 since LAPACK is slow on many tiny matrices."""
+    if matrices.shape[1:] != (2, 2):
+        return np.linalg.eigh(matrices)
+    a, b, d = matrices[:, 0, 0], matrices[:, 1, 0], matrices[:, 1, 1]
+    radius, turn = np.hypot((a - d) / 2, b), np.arctan2(2 * b, a - d) / 2
+    cos, sin = np.cos(turn), np.sin(turn)
+    values = np.column_stack([(a + d) / 2 - radius, (a + d) / 2 + radius])
+    return values, np.column_stack([-sin, cos, cos, sin]).reshape(-1, 2, 2)
 
 
 def solve_2x2(matrices: Array, right: Array) -> Array:

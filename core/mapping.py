@@ -55,6 +55,10 @@ class Mapping(ABC):
         """Covariance (..., 2, 2) of the mapped position of an exact source position."""
         return _pointwise(self._covariance, xy)
 
+    def for_warping(self) -> Mapping:
+        """This mapping, or one within 10⁻⁹ of its size that is quicker for very many positions."""
+        return self
+
     def landing(self, pairs: Pairs) -> Array:
         """Where the features' sources land. Over terrain, that depends on their own heights."""
         return self(pairs.source)

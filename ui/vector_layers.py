@@ -39,8 +39,8 @@ def moved(read: Callable[[], Iterable[QgsFeature]], mover: Mover) -> Iterator[Qg
             yield batch, [bytes(feature.geometry().asWkb()) for feature in batch]
 
     mover.survey(blobs for _, blobs in batches())
-    for batch, blobs in batches():
-        for feature, blob in zip(batch, mover.move(blobs, [feature.id() for feature in batch])):
+    for batch, result in mover.move_all(batches(), QgsFeature.id):
+        for feature, blob in zip(batch, result.blobs):
             if blob:
                 feature.setGeometry(geometry_of(blob))
             yield feature

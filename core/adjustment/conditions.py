@@ -28,7 +28,8 @@ class FeatureConditions:
     def linearise(self, parameters: Array, observations: Array) -> tuple[Array, Array, Array]:
         n, line = len(observations), self.is_line
         sides = observations.reshape(n, 2, 2, 2)
-        sides = np.where(line[:, None, None, None], sides, sides[:, :, :1])
+        sides = sides.copy()
+        sides[~line, :, 1] = sides[~line, :, 0]
         xy, target = sides[:, 0].reshape(-1, 2), sides[:, 1]
         mapped = self.model.value(parameters, xy).reshape(n, 2, 2)
         f, by_mapped, by_target = incidence(mapped, target, line)
@@ -36,8 +37,9 @@ class FeatureConditions:
         normals = by_mapped.reshape(-1, 2)
         a = np.einsum("ni,nik->nk", normals, self.model.by_parameter(parameters, xy))
         slope = np.einsum("ni,nij->nj", normals, self.model.by_coordinate(parameters, xy))
-        by_source = own_end(line)[..., None] * slope.reshape(n, 2, 1, 2)
-        b = np.concatenate([by_source.reshape(n, 2, 4), by_target.reshape(n, 2, 4)], axis=2)
+        b = np.zeros((n, 2, 8))
+        b[:, :, 4:], b[:, 0, :2] = by_target.reshape(n, 2, 4), slope[::2]
+        b[line, 1, 2:4], b[~line, 1, :2] = slope[1::2][line], slope[1::2][~line]
         return f, a.reshape(n, 2, self.model.size), b
 
 
@@ -55,11 +57,15 @@ def incidence(mapped: Array, target: Array, is_line: Array) -> tuple[Array, Arra
     normals = directions(target, is_line)
     offset = mapped - target[:, :1]
     along = target[:, 1] - target[:, 0]
-    squared = np.where(is_line, (along**2).sum(axis=1), 1.0)
+    squared = np.where(is_line, along[:, 0] ** 2 + along[:, 1] ** 2, 1.0)
     # The target line moves, at the foot of a mapped end, by this blend of its ends' errors.
     t = np.einsum("nei,ni->ne", offset, along) / squared[:, None]
     blend = np.stack([1 - t, t], axis=-1)
-    return (normals * offset).sum(axis=-1), normals, -blend[..., None] * normals[:, :, None, :]
+    return (
+        np.einsum("nei,nei->ne", normals, offset),
+        normals,
+        -blend[..., None] * normals[:, :, None, :],
+    )
 
 
 def reduce(model: Model, pairs: Pairs) -> tuple[Pairs, Frame, Frame]:

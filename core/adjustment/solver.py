@@ -84,9 +84,10 @@ def adjust(
             break
         step = result.parameters - parameters
         move = result.corrections - corrections if rigorous else np.zeros(1)
-        change = max(np.abs(step).max() / (1 + np.abs(parameters).max()), np.abs(move).max())
+        # The corrections of short lines settle last, and hardly move the parameters.
+        change = max(np.abs(step).max() / (1 + np.abs(parameters).max()), 1e-4 * np.abs(move).max())
         # Rounding keeps an ill-conditioned problem from ever reaching the tight limit.
-        if change < (1e-11 if iteration < 20 else 1e-8):
+        if change < (1e-10 if iteration < 20 else 1e-8):
             return result
         if not np.isfinite(change):
             break
@@ -103,7 +104,20 @@ def adjust(
 
 def whiten(b: Array, variances: Array) -> Array:
     """W (n, c, c) such that W M Wᵀ = I, where M = BΣBᵀ."""
-    return np.linalg.inv(np.linalg.cholesky((b * variances[:, None, :]) @ transposed(b)))
+    weighted = b * variances[:, None, :]
+    if b.shape[1] != 2:
+        return np.linalg.inv(np.linalg.cholesky(weighted @ transposed(b)))
+    # The same written out, since LAPACK is slow on many tiny matrices.
+    first, mixed, second = (
+        np.einsum("nm,nm->n", weighted[:, i], b[:, j]) for i, j in ((0, 0), (0, 1), (1, 1))
+    )
+    if not ((first > 0) & (first * second > mixed * mixed)).all():
+        raise np.linalg.LinAlgError("not positive definite")
+    whitener = np.zeros((len(b), 2, 2))
+    whitener[:, 0, 0] = first**-0.5
+    whitener[:, 1, 1] = (second - mixed * mixed / first) ** -0.5
+    whitener[:, 1, 0] = -mixed / first * whitener[:, 1, 1]
+    return whitener
 
 
 def _step(

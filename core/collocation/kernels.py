@@ -37,7 +37,10 @@ class Kernel:
     def at(self, d: Array) -> Array:
         t = d / self.range
         if self.shape == "spline":
-            return self.variance * t * t * np.log(np.maximum(t, 1e-300))
+            values = np.log(np.maximum(t, 1e-300))
+            t *= t
+            t *= self.variance
+            return np.multiply(values, t, out=t)
         if self.shape == "gaussian":
             return self.variance * np.exp(-np.minimum(t * t, 300))
         t *= {"exponential": 1, "matern32": 3**0.5, "matern52": 5**0.5}[self.shape]

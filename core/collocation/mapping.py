@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from ..geometry import transposed
 from ..mapping import Mapping
 from ..models.mapping import ParametricMapping
 from ..types import Array
-from .kernels import Kernel, distances, strips
+from .kernels import Kernel, strips
 from .patches import Patch
 from .sites import Sites
+from .sums import CellSum, Sum
 
 if TYPE_CHECKING:
     from .system import System
@@ -30,6 +32,8 @@ class CollocationMapping(Mapping):
     nugget: float
     #: Distance (reduced) and empirical covariance, for the report.
     covariogram: Array
+    #: How far the signal may be off, in target units, for the sake of speed.
+    tolerance: float = 0.0
     _kept: dict[int, tuple[System, Array]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -49,24 +53,28 @@ class CollocationMapping(Mapping):
                 total[rows] += parts[-1][2]
         yield from ((number, rows, share / total[rows]) for number, rows, share in parts)
 
-    def _terms(self, patch: Patch) -> tuple[Array, Array]:
-        """Positions (m, 2) and their weights (2, m). A point's two equations are one term."""
-        ends, line = self.sites.ends[patch.rows], self.sites.is_line[patch.rows]
-        first = np.where(line[:, None], patch.weights[:, 0], patch.weights.sum(axis=1))
-        return np.vstack([ends[:, 0], ends[line, 1]]), np.vstack(
-            [first, patch.weights[line, 1]]
-        ).T.copy()
+    @cached_property
+    def _sums(self) -> list[Sum]:
+        """One for each patch. A point's two equations are one term."""
+        sums: list[Sum] = []
+        for patch in self.patches:
+            ends, line = self.sites.ends[patch.rows], self.sites.is_line[patch.rows]
+            first = np.where(line[:, None], patch.weights[:, 0], patch.weights.sum(axis=1))
+            places = np.vstack([ends[:, 0], ends[line, 1]])
+            weights = np.vstack([first, patch.weights[line, 1]]).T
+            if self.tolerance and len(places) > 60:
+                sums.append(CellSum(self.kernel, places, weights, self.tolerance))
+            else:
+                sums.append(Sum(self.kernel, places, weights))
+        return sums
+
+    def for_warping(self) -> Mapping:
+        return replace(self, tolerance=1e-9 * self.trend.target.scale)
 
     def _signal(self, xy: Array) -> Array:
         signal = np.zeros_like(xy)
         for number, rows, share in self._shares(xy):
-            (places, weights), here = self._terms(self.patches[number]), xy[rows]
-            values = np.empty_like(here)
-            for strip in strips(len(here), len(places)):
-                values[strip] = np.einsum(
-                    "qm,im->qi", self.kernel.at(distances(here[strip], places)), weights
-                )
-            signal[rows] += share[:, None] * values
+            signal[rows] += share[:, None] * self._sums[number].values(xy[rows])
         return signal
 
     def _forward(self, xy: Array) -> Array:
@@ -80,13 +88,7 @@ class CollocationMapping(Mapping):
                 np.stack([self._signal(reduced + n) - here for n in step * np.eye(2)], -1) / step
             )
         else:
-            (places, weights), slopes = self._terms(self.patches[0]), np.empty((len(xy), 2, 2))
-            moments = np.vstack([weights, (weights[:, None] * places.T).reshape(4, -1)]).T
-            for strip in strips(len(xy), len(places)):
-                sums = self.kernel.slope_over_distance(distances(reduced[strip], places)) @ moments
-                slopes[strip] = sums[:, :2, None] * reduced[strip, None] - sums[:, 2:].reshape(
-                    -1, 2, 2
-                )
+            slopes = self._sums[0].slopes(reduced)
         return self.trend._jacobian(xy) + slopes / self.trend.source.scale
 
     def _system(self, number: int) -> tuple[System, Array]:

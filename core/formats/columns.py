@@ -6,12 +6,13 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
 from ..errors import InputError, Notice, listed
 from ..types import Array
-from .numbers import looks_numeric, parse_angle, parse_number
+from .numbers import looks_numeric, parse_angle, parse_number, parse_plain
 from .table import Row, Table, unprotect
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "合計", "總計", "平均"}
@@ -134,16 +135,23 @@ class Columns:
         )
 
     def cells(self, key: str) -> list[str]:
-        at = self.index.get(key)
-        return [row[at] if at is not None and at < len(row) else "" for _, row in self.rows]
+        at = self.index.get(key, len(self._columns))
+        return list(self._columns[at]) if at < len(self._columns) else [""] * len(self.rows)
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return list(zip_longest(*(cells for _, cells in self.rows), fillvalue=""))
 
     def texts(self, key: str) -> list[str]:
-        return [unprotect(cell) for cell in self.cells(key)]
+        return [unprotect(cell) if "'" in cell else cell for cell in self.cells(key)]
 
     def numbers(self, key: str, required: bool = True) -> Array:
         """The column's values; NaN for an empty cell, unless one is ``required``."""
+        cells = self.cells(key)
+        if self.decimal == "." and (plain := parse_plain(cells, required)) is not None:
+            return plain
         values = np.full(len(self.rows), np.nan)
-        for row, cell in enumerate(self.cells(key)):
+        for row, cell in enumerate(cells):
             if not required and cell.casefold() in ("", "na", "n/a", "nan", "null", "none", "-"):
                 continue
             value = parse_number(cell, self.decimal)
@@ -170,7 +178,8 @@ class Columns:
         if self._decimal:
             return self._decimal
         numeric = [key for key in self.index if not re.search("^id$|role|sheet|crs|units", key)]
-        cells = [cell for key in numeric for cell in self.cells(key)[:5000]]
+        places = [self.index[key] for key in numeric]
+        cells = [row[at] for at in places for _, row in self.rows[:5000] if at < len(row)]
         if not any("," in cell for cell in cells) and self.table.delimiter != ";":
             return "."
         readings = [(cell, parse_number(cell), parse_number(cell, ",")) for cell in cells]

@@ -97,7 +97,7 @@ def _with_crs(control: ControlSet, chosen: str | None, name: str) -> ControlSet:
         ignored = Notice("wrong-crs", f"The CRS in {name} is ignored. {error}")
         return replace(control, crs=None, notices=(*notices, ignored))
     notices += misplaced(control.pairs.target, reference)
-    return replace(control, crs=crs_text(reference), notices=tuple(notices))
+    return control.stating(crs_text(reference), notices)
 
 
 def write_control(control: ControlSet, path: PathLike, *, overwrite: bool = False) -> list[Notice]:

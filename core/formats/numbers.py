@@ -5,6 +5,10 @@ from __future__ import annotations
 import re
 import unicodedata
 
+import numpy as np
+
+from ..types import Array
+
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:([, '’])\d{3})(?:\1\d{3})*(\.\d*)?"),
@@ -35,6 +39,17 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
             return None
         cell = cell.replace(",", ".")
     return float(cell) if _PLAIN.fullmatch(cell) else None
+
+
+def parse_plain(cells: list[str], required: bool) -> Array | None:
+    """A column of nothing but digits and points, all at once; otherwise ``None``."""
+    if re.search(r"[^0-9.+-]", "".join(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell or required else np.nan for cell in cells], float)
+    except ValueError:
+        return None
+    return None if (np.abs(values) >= 1e15).any() else values
 
 
 def parse_angle(cell: str) -> tuple[float, str] | None:

@@ -82,6 +82,12 @@ def require_space(folder: Path, size: float) -> None:
         )
 
 
+def to_disk(file: Path) -> None:
+    # Windows may refuse a second handle on a file that is still being written.
+    with suppress(PermissionError), open(file, "rb+") as stream:
+        os.fsync(stream.fileno())
+
+
 def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike]) -> None:
     # The main file goes last, so that whoever sees it also finds its companions.
     files = sorted(
@@ -89,8 +95,7 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     )
     for file in files:
         check_output(output.with_name(file.name), overwrite, inputs)
-        with open(file, "rb+") as stream:
-            os.fsync(stream.fileno())
+        to_disk(file)
     stale = [output.with_name(output.name + ending) for ending in _APPENDED]
     stale += [output.with_suffix(ending) for ending in _SIBLINGS.get(output.suffix.lower(), ())]
     stale = [file for file in stale if not (scratch / file.name).exists()]

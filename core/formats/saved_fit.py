@@ -63,9 +63,10 @@ def fit_to_json(fit: Fit) -> str:
         "mapping": fit.mapping.to_dict(),
     }
     # One line a key and one a feature: readable, and still written by the fast encoder.
-    encode = json.JSONEncoder(allow_nan=False).encode
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
     lines = [f" {encode(key)}: {encode(plain(value))}," for key, value in summary.items()]
-    features = ",\n".join("  " + encode(row) for row in _feature_rows(fit))
+    # A quote within a text is escaped, so this finds only the breaks between features.
+    features = "  " + encode(_feature_rows(fit))[1:-1].replace('}, {"id": ', '},\n  {"id": ')
     return "\n".join(["{", *lines, ' "features": [', features, " ]", "}", ""])
 
 
@@ -84,15 +85,18 @@ def _feature_rows(fit: Fit) -> list[dict[str, Any]]:
         np.where(np.isfinite(column), column, None).tolist()  # type: ignore[call-overload]
         for column in figures.values()
     ]
-    return [
-        {**feature_to_dict(feature), **dict(zip(figures, values))}
-        for feature, *values in zip(fit.control, *columns)
-    ]
+    rows = list(map(feature_to_dict, fit.control))
+    for row, values in zip(rows, zip(*columns)):
+        row.update(zip(figures, values))
+    return rows
 
 
 def feature_to_dict(feature: Feature) -> dict[str, Any]:
-    stated = {key: value for key, value in vars(feature).items() if value not in (None, "")}
-    return {"id": feature.id, "kind": feature.kind, **stated}
+    saved = {"id": feature.id, "kind": feature.kind}
+    for key, value in vars(feature).items():
+        if value is not None and value != "":
+            saved[key] = value
+    return saved
 
 
 def feature_from_dict(saved: dict[str, Any]) -> Feature:

@@ -95,7 +95,9 @@ def _split(lines: Iterable[str], delimiter: str) -> list[Row]:
     rows = []
     try:
         for raw in reader:
-            cells = [cell.strip().strip("\u200b\ufeff") for cell in raw]
+            cells = list(map(str.strip, raw))
+            if not "".join(cells).isascii():
+                cells = [cell.strip("\u200b\ufeff") for cell in cells]
             if any(cells):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:

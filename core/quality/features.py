@@ -6,7 +6,7 @@ import numpy as np
 
 from ..adjustment.estimate import Estimate
 from ..control import directions
-from ..geometry import lattice, transposed
+from ..geometry import eigen, lattice, solve_2x2, transposed
 from ..types import Array
 from .reliability import UNCHECKED, Checks, detectable
 
@@ -18,7 +18,7 @@ def checks_of(solved: Estimate) -> Checks:
 
 def leave_one_out(solved: Estimate, checks: Checks) -> Array:
     """How far each feature would miss a fit without it. For a line, the RMS of its two ends."""
-    misses = np.linalg.solve(solved.adjustment.whitener, checks.left_out[..., None])[..., 0]
+    misses = solve_2x2(solved.adjustment.whitener, checks.left_out)
     squares = (misses**2).sum(axis=1) / (1 + solved.pairs.is_line)
     return np.sqrt(squares) * solved.target.scale
 
@@ -35,7 +35,7 @@ def smallest_blunders(solved: Estimate, checks: Checks, prior: bool) -> tuple[Ar
     across = np.einsum("ncei,ni->nce", by_target.reshape(count, 2, 2, 2), normal)
     felt = np.where(pairs.is_line[:, None, None], across, by_target[:, :, :2])
     along_axes = transposed(checks.axes) @ felt
-    shown, ways = np.linalg.eigh(transposed(along_axes) @ (checks.shares[..., None] * along_axes))
+    shown, ways = eigen(transposed(along_axes) @ (checks.shares[..., None] * along_axes))
 
     variance = 1.0 if prior else (adjustment.sigma0 or np.nan) ** 2
     needed = variance * detectable(count, None if prior else adjustment.redundancy)

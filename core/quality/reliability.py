@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..adjustment.solver import Adjustment
-from ..geometry import transposed
+from ..geometry import eigen, transposed
 from ..types import Array
 
 #: The chance that clean control raises any flag, and that a just-detectable blunder is flagged.
@@ -33,7 +33,7 @@ class Checks:
     @classmethod
     def given(cls, leverage: Array, misclosure: Array) -> Checks:
         """From each feature's A N⁻¹ Aᵀ, whitened."""
-        shares, axes = np.linalg.eigh(np.eye(leverage.shape[1]) - leverage)
+        shares, axes = eigen(np.eye(leverage.shape[1]) - leverage)
         return cls(shares.clip(0, 1), axes, np.einsum("nij,ni->nj", axes, misclosure))
 
     @property

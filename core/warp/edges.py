@@ -6,6 +6,7 @@ side of a boundary get the very same vertices.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
@@ -36,25 +37,46 @@ class Path(NamedTuple):
         end = np.where(
             self.original[after + 1] == self.original[after], self.fraction[after + 1], 1
         )
-        new = (xy[order], self.original[after], start + along * (end - start), True)
-        return Path(*(np.insert(old, after + 1, more, axis=0) for old, more in zip(self, new)))
+        new = (_as_complex(xy)[order], self.original[after], start + along * (end - start), True)
+        old = (_as_complex(self.xy), *self[1:])
+        places, *rest = (np.insert(had, after + 1, more) for had, more in zip(old, new))
+        return Path(places.view(float).reshape(-1, 2), *rest)
+
+
+def _as_complex(xy: Array) -> Array:
+    """One number a position, so that positions can be sorted."""
+    return np.ascontiguousarray(xy).view(complex)[:, 0]
+
+
+def once_each(xy: Array) -> tuple[Array, Array]:
+    """Positions with most repeats left out, and the row in them of each one given."""
+    order = np.argsort(xy[:, 0] + 0.7548776662 * xy[:, 1])
+    ranked, rows = _as_complex(xy)[order], np.empty(len(xy), int)
+    is_new = np.concatenate([[True], ranked[1:] != ranked[:-1]])[: len(xy)]
+    rows[order] = np.cumsum(is_new) - 1
+    return ranked[is_new].view(float).reshape(-1, 2), rows
+
+
+def distinct(xy: Array) -> Array:
+    return once_each(xy[np.isfinite(xy[:, 0] + xy[:, 1])])[0]
 
 
 class Junctions:
     """Every vertex of the layers, to find those that lie on another feature's edge."""
 
-    def __init__(self, xy: Array) -> None:
+    def __init__(self, parts: list[Array]) -> None:
+        """``parts`` may repeat each other's vertices, and is emptied to spare memory."""
         from scipy.spatial import cKDTree
 
-        unique = np.unique(xy[np.isfinite(xy).all(axis=1)] @ (1, 1j))
-        self.xy = unique.view(float).reshape(-1, 2)
-        self.tree = cKDTree(self.xy, balanced_tree=False, compact_nodes=False)
-        self.size = float(np.hypot(*np.ptp(self.xy, axis=0))) if len(unique) else 0.0
+        self.xy = np.vstack([np.empty((0, 2)), *parts])
+        parts.clear()
+        self.tree = cKDTree(self.xy, leafsize=24, balanced_tree=False, compact_nodes=False)
+        self.size = float(np.hypot(*(self.tree.maxes - self.tree.mins)))
 
     def insert(self, path: Path, mapping: Mapping) -> Path:
         """Add to each edge the vertices that lie on it, and the feet of those it would cross."""
         edges = np.flatnonzero(path.joined)
-        a, b = path.xy[edges], path.xy[edges + 1]
+        a, b = path.xy.take(edges, axis=0), path.xy.take(edges + 1, axis=0)
         middle, length = (a + b) / 2, np.hypot(*(b - a).T)
         # Stored coordinates are rounded, so "on the edge" allows a few millimetres in a parcel.
         tolerance = np.minimum(2e-4 * length, np.maximum(2e-6 * self.size, 5e-5 * length))
@@ -64,28 +86,45 @@ class Junctions:
         foot, on_edge = middle + past_middle[:, None] * (b - a), off <= tolerance[edge]
 
         # A gap that is there already must neither close nor widen much as the edge bends.
-        first, last, true = mapping(np.array([a, b, foot]))
-        bulge = np.abs(cross(last - first, true - (first + last) / 2)) / ((last - first) ** 2).sum(
-            axis=1
-        )
-        needed = on_edge | (bulge > 0.1 * off / length[edge])
+        first, last, true = mapping(np.array([a, b, foot])[:, ~on_edge])
+        chord, needed = last - first, on_edge.copy()
+        bulge = np.abs(cross(chord, true - (first + last) / 2)) / (chord**2).sum(axis=1)
+        needed[~on_edge] = bulge > 0.1 * (off / length[edge])[~on_edge]
         xy = np.where(on_edge[:, None], xy, foot)
         return path.with_more(edges[edge][needed], 0.5 + past_middle[needed], xy[needed])
 
     def _beside(self, middle: Array, along: Array, radius: Array) -> tuple[Array, Array, Array]:
         """Edges, the vertices close beside them, and the distances between the two."""
         length = np.hypot(*along.T)
-        crowded = np.flatnonzero((radius > 0) & (self.tree.query(middle)[0] < radius))
-        found = []
-        for chunk in np.array_split(crowded, 1 + len(crowded) // 2000):
-            near = self.tree.query_ball_point(middle[chunk], radius[chunk]) if len(chunk) else []
-            edge = np.repeat(chunk, list(map(len, near)))
-            xy = self.xy[np.fromiter(chain.from_iterable(near), int, len(edge))]
+        found = [(np.empty(0, int), np.empty((0, 2)), np.empty(0))]
+        for edge, vertex in self._within(middle, radius):
+            xy = self.xy.take(vertex, axis=0)
             off = np.abs(cross(along[edge], xy - middle[edge])) / length[edge]
             close = off <= 0.01 * length[edge]
             found.append((edge[close], xy[close], off[close]))
         edge, xy, off = map(np.concatenate, zip(*found))
-        return edge, xy, off
+        order = np.lexsort((*xy.T, edge))
+        edge, xy, off = edge[order], xy[order], off[order]
+        once = np.concatenate([[True], (np.diff(edge) > 0) | np.diff(xy, axis=0).any(axis=1)])
+        return edge[once[: len(edge)]], xy[once[: len(edge)]], off[once[: len(edge)]]
+
+    def _within(self, middle: Array, radius: Array) -> Iterator[tuple[Array, Array]]:
+        """Pairs of a circle and a vertex in it. Most hold a few at most, so those come first."""
+        circles = np.flatnonzero(radius > 0)
+        # A search is quick when it is bounded, so circles of like size are searched together.
+        grades = np.ceil(2 * np.log2(radius[circles]))
+        for grade in np.unique(grades):
+            alike = circles[grades == grade]
+            away, vertex = self.tree.query(middle[alike], 6, distance_upper_bound=2 ** (grade / 2))
+            is_in = away < radius[alike, None]
+            rows, columns = np.nonzero(is_in & ~is_in[:, -1:])
+            yield alike[rows], vertex[rows, columns]
+            crowded = alike[is_in[:, -1]]
+            for start in range(0, len(crowded), 2000):
+                chunk = crowded[start : start + 2000]
+                near = self.tree.query_ball_point(middle[chunk], radius[chunk], return_sorted=False)
+                edge = np.repeat(chunk, list(map(len, near)))
+                yield edge, np.fromiter(chain.from_iterable(near), int, len(edge))
 
 
 def densified(path: Path, mapping: Mapping, tolerance: float) -> Path:

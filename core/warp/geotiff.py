@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +11,14 @@ import numpy as np
 from ..errors import InputError, listed
 from ..formats.crs import spatial_reference
 from ..formats.gdal_access import Messages, gdal, relaying, settings
+from ..formats.output import to_disk
 from ..formats.sheet import geotransform
 from ..options import COMPRESSIONS
+from ..threads import cores, in_order
 from ..types import Progress
 from .placement import Grid
 from .source import Source, Window, gdal_type
 from .tiles import Resampler, Tile
-
-TILE = 1024
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def creation_options(compress: str, source: Source) -> list[str]:
@@ -72,16 +65,19 @@ def write_geotiff(
                 dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
             mask = dataset.GetRasterBand(1).GetMaskBand()
 
-        for window, (values, opacity) in _tiles(grid, resampler, progress):
-            bands = np.concatenate([values, opacity[None]]) if alpha else values
-            dataset.WriteRaster(*window, np.ascontiguousarray(bands).data.cast("B"))
+        for done, (window, (values, opacity)) in enumerate(_tiles(grid, resampler, progress), 1):
+            for number, band in enumerate([*values, opacity][: count + alpha], 1):
+                content = np.ascontiguousarray(band).data.cast("B")
+                dataset.GetRasterBand(number).WriteRaster(*window, content)
             if mask is not None:
                 mask.WriteRaster(*window, opacity.tobytes())
                 mask.FlushCache()
             # Otherwise finished tiles pile up in GDAL's cache, which may be gigabytes.
-            for band in range(len(bands)):
-                dataset.GetRasterBand(band + 1).FlushCache()
+            for number in range(1, count + alpha + 1):
+                dataset.GetRasterBand(number).FlushCache()
             messages.raise_failure()
+            if not done % 4:  # the disk works while the cores do, and little is left for the end
+                to_disk(path)
     finally:
         mask = dataset = None  # closes the file
 
@@ -115,19 +111,13 @@ def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
 def _tiles(grid: Grid, resampler: Resampler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
     """Tiles in order, computed on every core, with only a few in memory at a time."""
     pixel = len(resampler.source.colours) * resampler.source.dtype.itemsize
-    side = TILE if pixel <= 16 else TILE // 4
+    side = 1536 if pixel <= 4 else 1024 if pixel <= 16 else 256
     windows = [
         (x, y, min(side, grid.width - x), min(side, grid.height - y))
         for y in range(0, grid.height, side)
         for x in range(0, grid.width, side)
     ]
-    workers = min(cores(), 8)
-    with ThreadPoolExecutor(workers) as pool:
-        pending = deque(pool.submit(resampler.tile, window) for window in windows[: workers + 1])
-        for done, window in enumerate(windows):
-            progress(done / len(windows))
-            tile = pending.popleft().result()
-            for later in windows[done + workers + 1 :][:1]:
-                pending.append(pool.submit(resampler.tile, later))
-            if tile is not None:
-                yield window, tile
+    for done, (window, tile) in enumerate(in_order(resampler.tile, windows, 6)):
+        progress(done / len(windows))
+        if tile is not None:
+            yield window, tile

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -44,22 +45,27 @@ class Placement:
     def pixels_at(self, uv: Array) -> Array:
         return apply_matrix(np.linalg.inv(self.frame), self.mapping.inverse(uv))
 
+    def landing(self, pixels: Array) -> Array:
+        return self.mapping(apply_matrix(self.frame, pixels))
+
     def samples(self) -> Array:
         """Source positions round the edge of the sheet and all over it."""
         sheet = (0, 0, self.width, self.height)
         return apply_matrix(self.frame, np.vstack([outline(sheet, 200), lattice(sheet, 41)]))
 
+    @cached_property
+    def regular(self) -> Array:
+        return self.mapping.is_regular(self.samples())
+
     def footprint(self) -> Bounds:
-        samples = self.samples()
-        regular = samples[self.mapping.is_regular(samples)]
+        regular = self.samples()[self.regular]
         if not len(regular):
             raise InputError("The fit turns the whole raster inside out. Choose a simpler model.")
         return bounds_of(self.mapping(regular))
 
     def pixel_size(self, geographic: bool) -> tuple[float, float]:
         """That of a typical source pixel. Degrees of longitude and latitude differ in length."""
-        samples = self.samples()[-41 * 41 :]
-        samples = samples[self.mapping.is_regular(samples)]
+        samples = self.samples()[-41 * 41 :][self.regular[-41 * 41 :]]
         jacobians = self.mapping.jacobian(samples) @ self.frame[:2, :2]
         if geographic:
             x, y = np.median(np.linalg.norm(jacobians, axis=2), axis=0)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from ..errors import InputError, OutputError, listed
 from ..fit import Fit
@@ -12,10 +15,11 @@ from ..formats.gdal_access import checked
 from ..formats.output import check_output, require_space, staged
 from ..geometry import apply_matrix
 from ..options import ORIENTATIONS, RESAMPLINGS
-from ..types import Bounds, PathLike, Progress
+from ..types import Array, Bounds, PathLike, Progress
 from .frames import control_frame
 from .geotiff import creation_options, write_cog, write_geotiff
-from .placement import Placement, check_regular, plan_grid
+from .lattice import Forward
+from .placement import Grid, Placement, check_regular, plan_grid
 from .result import Warped
 from .source import Source
 from .tiles import Resampler
@@ -66,13 +70,13 @@ def warp_raster(
 
     options = creation_options(compress, raster)
     placement = Placement(fit.mapping, frame, raster.width, raster.height)
-    notices += check_regular(fit.mapping, placement.samples(), raster.name, extent is not None)
+    if not placement.regular.all():
+        notices += check_regular(
+            placement.mapping, placement.samples(), raster.name, extent is not None
+        )
     grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
-    resampler = Resampler(
-        raster,
-        lambda pixels: placement.pixels_at(apply_matrix(grid.matrix, pixels)),
-        resampling or ("cubic" if raster.palette is None else "nearest"),
-    )
+    resampling = resampling or ("cubic" if raster.palette is None else "nearest")
+    resampler = _resampler(raster, fit, placement, grid, resampling)
 
     def stage(start: float, end: float) -> Progress:
         return lambda done: report(start + (end - start) * done)
@@ -93,3 +97,23 @@ def warp_raster(
         report(1.0)
     summary = f"{grid.width} × {grid.height} pixels of {grid.pixel[0]:.6g}"
     return Warped(Path(output), summary, tuple(notices), recoloured=not raster.bands)
+
+
+def _resampler(
+    raster: Source, fit: Fit, placement: Placement, grid: Grid, resampling: str
+) -> Resampler:
+    placement = replace(placement, mapping=fit.mapping.for_warping())
+
+    def locate(pixels: Array) -> Array:
+        return placement.pixels_at(apply_matrix(grid.matrix, pixels))
+
+    def land(pixels: Array) -> Array:
+        return apply_matrix(np.linalg.inv(grid.matrix), placement.landing(pixels))
+
+    if fit.mapping.keeps_lines:
+        return Resampler(raster, locate, resampling)
+    pairs = fit.control.pairs[fit.used]
+    knots = np.vstack([pairs.source[:, 0], pairs.source[pairs.is_line, 1]])
+    landed = apply_matrix(np.linalg.inv(grid.matrix), fit.mapping(knots))
+    forward = Forward(land, apply_matrix(np.linalg.inv(placement.frame), knots), landed)
+    return Resampler(raster, locate, resampling, forward=forward)

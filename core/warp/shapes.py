@@ -3,20 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Callable, NamedTuple, TypeVar
 
 import numpy as np
 
 from ..errors import InputError, Notice, listed
-from ..formats.gdal_access import gdal, ogr
+from ..formats.gdal_access import ogr
 from ..geometry import inside
 from ..mapping import Mapping
-from .edges import Junctions, Path, densified
+from ..threads import in_order
+from ..types import Array
+from .audit import AreaChange, areas, curved_areas, spoilt
+from .edges import Junctions, Path, densified, distinct, once_each
 from .placement import check_regular
 from .wkb import Geometries
 
 BATCH = 4000
+#: Much of the work holds Python's lock, so more threads would only hold more batches in memory.
+THREADS = 3
+Keys = TypeVar("Keys", bound=Sequence[Any])
+
+
+class Moved(NamedTuple):
+    blobs: list[bytes]
+    #: Of each geometry's vertices: x min, x max, y min, y max.
+    boxes: Array
+    has_curves: bool
+    #: Before and after.
+    areas: tuple[Array, Array]
+    #: The rows that became invalid.
+    spoilt: list[int]
+    #: Vertices that were ``added``, and that lie ``near`` the control or ``far`` from it.
+    tally: Counter[str]
+    notices: list[Notice]
 
 
 class Mover:
@@ -33,13 +54,12 @@ class Mover:
             raise InputError(f"Edges cannot be densified to {densify}. Give a tolerance above 0.")
         if densify and keep_vertices:
             raise InputError("Densifying adds vertices, so they cannot also be kept. Choose one.")
-        self.mapping, self.name, self.densify = mapping, name, densify
+        self.mapping, self.name, self.densify = mapping.for_warping(), name, densify
         self._adds_vertices = not (mapping.keeps_lines or keep_vertices)
         self._junctions: Junctions | None = None
         self._notices: dict[str, Notice] = {}
         self._invalid: list[object] = []
-        self._areas: list[tuple[float, float]] = []
-        self._count = self._added = self._vertices = self._near_control = 0
+        self._area, self._tally, self.count = AreaChange(), Counter[str](), 0
         matrix = mapping.matrix
         is_affine = matrix is not None and not matrix[2, :2].any()
         stretches = np.linalg.svd(mapping.jacobian(mapping.domain[:2]), compute_uv=False)
@@ -51,12 +71,23 @@ class Mover:
     def survey(self, batches: Iterable[Sequence[bytes]]) -> None:
         """Look at every geometry before any is moved. ``batches`` is read only if need be."""
         if self._adds_vertices:
-            self._junctions = Junctions(
-                np.vstack([np.empty((0, 2)), *(Geometries(b).xy for b in batches)])
-            )
+            found = in_order(lambda blobs: distinct(Geometries(blobs).xy), batches, THREADS)
+            self._junctions = Junctions([vertices for _, vertices in found])
 
-    def move(self, blobs: Sequence[bytes], ids: Sequence[object]) -> list[bytes]:
-        geometries = Geometries(blobs)
+    def move_all(
+        self, batches: Iterable[tuple[Keys, Sequence[bytes]]], id_of: Callable[[Any], object] = str
+    ) -> Iterator[tuple[Keys, Moved]]:
+        """Batches of keys and their geometries. ``id_of`` a key is how a warning names it."""
+        for (keys, _), moved in in_order(lambda batch: self._move(batch[1]), batches, THREADS):
+            self.count += len(keys) if moved.blobs else 0
+            self._tally += moved.tally
+            self._notices |= {notice.code: notice for notice in moved.notices}
+            self._invalid += [id_of(keys[row % len(keys)]) for row in moved.spoilt]
+            self._area.add(*moved.areas)
+            yield keys, moved
+
+    def _move(self, blobs: Sequence[bytes]) -> Moved:
+        geometries, notices = Geometries(blobs), []
         if geometries.has_arcs and not self._keeps_circles:
             if self.densify:
                 geometries = Geometries([self._straightened(blob) for blob in blobs])
@@ -65,24 +96,33 @@ class Mover:
                     f"The arcs in {self.name} stay arcs through their moved points, though the "
                     "fit does not keep circles. Use --densify to follow it exactly."
                 )
-                self._notices["arcs"] = Notice("arcs", message)
+                notices.append(Notice("arcs", message))
         xy = geometries.xy
-        real = xy[np.isfinite(xy).all(axis=1)]
-        self._notices |= {n.code: n for n in check_regular(self.mapping, real, self.name)}
-        self._vertices += len(real)
-        self._near_control += int(inside(self._reach(), real).sum())
-
         path = Path(xy, np.arange(len(xy)), np.zeros(len(xy)), geometries.joined)
         if self._junctions is not None:
             path = self._junctions.insert(path, self.mapping)
         if self.densify and not self.mapping.keeps_lines:
             path = densified(path, self.mapping, self.densify)
-        self._added += len(path.xy) - len(xy)
-        moved = geometries.rebuilt(self.mapping(path.xy), path.original, path.fraction)
-        self._count += len(blobs)
-        if geometries.has_surfaces:
-            self._audit(blobs, moved, ids)
-        return moved
+
+        places, each = once_each(path.xy)  # neighbours share most of their vertices
+        real = places[np.isfinite(places[:, 0] + places[:, 1])]
+        notices += check_regular(self.mapping, real, self.name)
+        near = int(inside(self._reach(), real).sum())
+        tally = Counter(added=len(path.xy) - len(xy), near=near, far=len(real) - near)
+        landed, run_of = self.mapping(places).take(each, axis=0), geometries.run_of[path.original]
+        after = geometries.rebuilt(landed, path.original, path.fraction)
+
+        old = new = np.empty(0)
+        doubtful = old > 0
+        if geometries.has_curved_surface:
+            old, new = curved_areas(blobs), curved_areas(after)
+            doubtful = old > 0
+        elif geometries.has_surfaces:
+            old = areas(geometries, xy, geometries.run_of)[0]
+            new, doubtful = areas(geometries, landed, run_of)
+        invalid = [] if self._is_affine else spoilt(blobs, after, doubtful)
+        boxes = geometries.boxes(landed, run_of)
+        return Moved(after, boxes, geometries.has_curves, (old, new), invalid, tally, notices)
 
     def _reach(self) -> tuple[float, float, float, float]:
         x0, y0, x1, y1 = self.mapping.domain
@@ -101,35 +141,10 @@ class Mover:
         step = math.degrees(math.sqrt((self.densify or 0) / max(size, 1e-300)))
         return bytes(shape.GetLinearGeometry(min(4.0, max(step, 0.01))).ExportToIsoWkb(ogr.wkbNDR))
 
-    def _audit(
-        self, before: Sequence[bytes], after: Sequence[bytes], ids: Sequence[object]
-    ) -> None:
-        gdal.PushErrorHandler("CPLQuietErrorHandler")  # GEOS talks about every invalid ring
-        try:
-            for old_blob, new_blob, name in zip(before, after, ids):
-                old = ogr.CreateGeometryFromWkb(old_blob) if old_blob else None
-                if old is not None and old.GetDimension() == 2:
-                    new = ogr.CreateGeometryFromWkb(new_blob)
-                    self._areas.append((old.GetArea(), new.GetArea()))
-                    if not self._is_affine and not _is_valid(new) and _is_valid(old):
-                        self._invalid.append(name)
-        finally:
-            gdal.PopErrorHandler()
-
     def summary(self) -> str:
-        parts = [f"{self._count} features"] + [f"{self._added} vertices added"] * bool(self._added)
-        before, after = np.reshape(self._areas, (-1, 2)).T
-        if before.sum() > 0:
-            ratio, each = after.sum() / before.sum(), after[before > 0] / before[before > 0]
-            change = f"{ratio - 1:+.3%}" if 0.5 < ratio < 2 else f"× {ratio:.6g}"
-            spread = (
-                f"{each.min() / ratio - 1:+.3%} to {each.max() / ratio - 1:+.3%}" if ratio else "–"
-            )
-            parts.append(
-                f"area {before.sum():.8g} → {after.sum():.8g} ({change}; single polygons "
-                f"{spread} from that)"
-            )
-        return ", ".join(parts)
+        added = self._tally["added"]
+        parts = [f"{self.count} features"] + [f"{added} vertices added"] * bool(added)
+        return ", ".join(parts + ([str(self._area)] if self._area.before > 0 else []))
 
     def notices(self) -> list[Notice]:
         notices = list(self._notices.values())
@@ -139,17 +154,10 @@ class Mover:
                 "or check the control near them."
             )
             notices.append(Notice("invalid", message, tuple(map(str, self._invalid))))
-        if self._near_control < self._vertices / 2:
+        if self._tally["near"] < self._tally["far"]:
             message = (
                 f"Most of {self.name} lies far from the control, so the result may be far off. "
                 "Check that the two are in the same coordinates."
             )
             notices.append(Notice("off-sheet", message))
         return notices
-
-
-def _is_valid(shape: Any) -> bool:
-    try:
-        return bool(shape.IsValid())
-    except RuntimeError:
-        return False

@@ -56,6 +56,7 @@ class Source:
     ) -> None:
         self.path, self.name, self.dpi = os.fspath(path), Path(path).name, dpi
         self._readable, self._local = self.path, threading.local()
+        self._direct = False
         self._held: tuple[Array, Array | None] | None = None
         self.dataset = dataset = self._local.dataset = open_raster(path, dpi)
         self.files = [self.path, *files_of(dataset)]
@@ -111,6 +112,9 @@ class Source:
         block_width = self.dataset.GetRasterBand(1).GetBlockSize()[0]
         if block_width < self.width and self.dataset.GetDriver().ShortName != "PDF":
             return
+        if self._is_raw():
+            self._local, self._direct = threading.local(), True
+            return
         size = self.width * self.height * self.dataset.RasterCount * self._stored.itemsize
         if size <= MOST_IN_MEMORY:
             self._held = self._read_stored((0, 0, self.width, self.height))
@@ -124,6 +128,13 @@ class Source:
             options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]
             gdal.GetDriverByName("GTiff").CreateCopy(copy, self.dataset, 0, options, report)
         self._readable, self._local, self.dpi = copy, threading.local(), None
+
+    def _is_raw(self) -> bool:
+        """A TIFF whose windows can be read straight from the file."""
+        structure = self.dataset.GetMetadata("IMAGE_STRUCTURE")
+        packed = self.dataset.GetRasterBand(1).GetMetadataItem("NBITS", "IMAGE_STRUCTURE")
+        plain = set(structure) <= {"INTERLEAVE"} and not packed and self._opacity != "mask"
+        return plain and self.dataset.GetDriver().ShortName == "GTiff"
 
     def close(self) -> None:
         self._local, self._held = threading.local(), None
@@ -145,10 +156,13 @@ class Source:
 
     def _read_stored(self, window: Window) -> tuple[Array, Array | None]:
         if not hasattr(self._local, "dataset"):
-            self._local.dataset = open_raster(self._readable, self.dpi)
+            with settings(GTIFF_DIRECT_IO="YES" if self._direct else "NO"):
+                self._local.dataset = open_raster(self._readable, self.dpi)
         dataset, shape = self._local.dataset, (window[3], window[2])
         with checked(InputError, f"{self.name} is damaged", "Get a whole copy."), _strict():
             raw = dataset.ReadRaster(*window, buf_type=gdal_type(self._stored))
+            if raw is None:  # a direct read fails without a word
+                raise RuntimeError("it ends too soon")
             values = np.frombuffer(raw, self._stored).reshape(-1, *shape)
             if self._opacity == "mask":
                 raw = dataset.GetRasterBand(1).GetMaskBand().ReadRaster(*window)

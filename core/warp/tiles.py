@@ -9,33 +9,38 @@ from __future__ import annotations
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
 
 from ..errors import OutputError
-from ..formats.gdal_access import checked, gdal
+from ..formats.gdal_access import checked, gdal, settings
+from ..geometry import bounds_of
 from ..types import Array
+from .lattice import Forward, Lattice, Locator, build, on_sheet
 from .source import Source, Window, gdal_type
 
 KERNEL_RADIUS = {"nearest": 1, "bilinear": 1, "cubic": 2, "lanczos": 3}
-#: Source pixels that the lattice may depart from the mapping.
-TOLERANCE = 0.015
+_OLD_GDAL = int(gdal.VersionInfo()) < 3100000
 #: A tile that needs a larger source window than this is done in quarters.
 MOST_WINDOW_BYTES = 32_000_000
 
-#: Output (column, row) to source (column, row), NaN where there is none.
-Locator = Callable[[Array], Array]
 #: Values (bands, h, w) and opacity (h, w).
 Tile = tuple[Array, Array]
 
 
 class Resampler:
     def __init__(
-        self, source: Source, locate: Locator, resampling: str, rough: float | None = None
+        self,
+        source: Source,
+        locate: Locator,
+        resampling: str,
+        rough: float | None = None,
+        forward: Forward | None = None,
     ) -> None:
-        """Terrain has kinks everywhere, and is followed to the wider tolerance ``rough``."""
-        self.rough = rough
+        """``rough`` and ``forward`` are those of ``lattice.build``."""
+        self.rough, self.forward = rough, forward
         self.source, self.locate, self.resampling = source, locate, resampling
         is_float = source.dtype.kind == "f"
         #: The value of pixels without data, or ``None`` if only the opacity tells.
@@ -45,70 +50,41 @@ class Resampler:
         """The output in ``window``; ``None`` if nothing of the source lands there."""
         nodes, step, exact = self.lattice(window)
         source = self.source
-        known = nodes[np.isfinite(nodes).all(axis=-1)]
-        if not len(known):
+        if not exact and max(window[2:]) > 64:
+            return self._in_quarters(window)
+        if np.isnan(nodes).all():
             return None
+        bounds, thin = np.reshape(bounds_of(nodes), (2, 2)), 1 + min(nodes.shape[:2]) // 32
+        few = nodes[::thin, ::thin]
         # Whole-number shrinking keeps the kernel centred; GDAL's guess takes rotation for it.
-        slopes = np.stack([np.diff(nodes, axis=1)[:-1], np.diff(nodes, axis=0)[:, :-1]], axis=-1)
+        slopes = np.stack([np.diff(few, axis=1)[:-1], np.diff(few, axis=0)[:, :-1]], axis=-1) / thin
         slopes = np.linalg.norm(slopes[np.isfinite(slopes).all(axis=(2, 3))], axis=-1) / step
         shrink = np.maximum(1, np.round(np.median(slopes, axis=0))) if len(slopes) else np.ones(2)
         reach = KERNEL_RADIUS[self.resampling] * shrink + 2
         size = (source.width, source.height)
-        low = np.clip(np.floor(known.min(axis=0) - reach), 0, size).astype(int)
-        high = np.clip(np.ceil(known.max(axis=0) + reach), 0, size).astype(int)
+        low = np.clip(np.floor(bounds[0] - reach), 0, size).astype(int)
+        high = np.clip(np.ceil(bounds[1] + reach), 0, size).astype(int)
         if (high <= low).any():
             return None
         heavy = (
             np.prod(high - low) * len(source.colours) * source.dtype.itemsize > MOST_WINDOW_BYTES
         )
-        if (heavy and max(window[2:]) > 4) or (not exact and max(window[2:]) > 64):
+        if heavy and max(window[2:]) > 4:
             return self._in_quarters(window)
 
         values, opacity = source.read((*low.tolist(), *(high - low).tolist()))
-        covered = (
-            len(known) == nodes[..., 0].size and (known > 1).all() and (known + 1 < size).all()
-        )
+        within = partial(on_sheet, nodes, step, window[2:], size)
         with (
             checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
             _geolocation(nodes - low, step) as lattice,
         ):
             return self._resample(
-                values, opacity, covered, window[2:], lattice, shrink, _short_cut(nodes)
+                values, opacity, within, window[2:], lattice, shrink, _short_cut(nodes)
             )
 
-    def lattice(self, window: Window) -> tuple[Array, int, bool]:
-        """Source pixels at nodes that span the window, their spacing, and whether that suffices."""
-        x, y, w, h = window
-        step = min(64 if self.rough else 128, 2 ** int(np.ceil(np.log2(max(w, h, 2)))))
-        while True:
-            columns, rows = (np.arange(0, -(-n // step) * step + 1, step / 2) for n in (w, h))
-            fine = self.locate(np.stack(np.meshgrid(x + columns, y + rows), axis=-1))
-            nodes = fine[::2, ::2]
-            across = (nodes[:, 1:] + nodes[:, :-1]) / 2
-            between = [
-                (across, fine[::2, 1::2]),
-                ((nodes[1:] + nodes[:-1]) / 2, fine[1::2, ::2]),
-                ((across[1:] + across[:-1]) / 2, fine[1::2, 1::2]),
-            ]
-            error = max(self._worst(guess, truth, 2 * step) for guess, truth in between)
-            # The finer lattice is at hand, and has about a quarter of the coarse one's error.
-            exact = error <= 3 * TOLERANCE
-            if self.rough:  # at a kink, halving the step only halves the error
-                if error <= 2 * self.rough or step == 2:
-                    return fine, step // 2, True
-                step //= 2
-                continue
-            if exact or step == 2 or (step <= 8 and max(w, h) > 64):
-                return fine, step // 2, exact
-            step = max(2, step // (4 if 48 * TOLERANCE < error < np.inf else 2))
-
-    def _worst(self, guess: Array, truth: Array, margin: float) -> float:
-        """The largest miss on or near the sheet; infinite where the mapping ends there."""
-        size = np.array([self.source.width, self.source.height])
-        with np.errstate(invalid="ignore"):
-            near = ((truth > -margin) & (truth < size + margin)).all(axis=-1)
-        miss = np.abs(guess - truth)[near]
-        return float(np.where(np.isnan(miss), 0 if self.rough else np.inf, miss).max(initial=0))
+    def lattice(self, window: Window) -> Lattice:
+        size = (self.source.width, self.source.height)
+        return build(self.locate, window, size, self.rough, self.forward)
 
     def _blank(self, width: int, height: int) -> Tile:
         shape = (len(self.source.colours), height, width)
@@ -128,7 +104,7 @@ class Resampler:
         self,
         values: Array,
         opacity: Array | None,
-        covered: bool,
+        within: Callable[[], Array | None],
         size: tuple[int, int],
         lattice: dict[str, str],
         shrink: Array,
@@ -141,7 +117,7 @@ class Resampler:
             )
             tile.SetMetadata(lattice, "GEOLOCATION")
             options = [
-                *("-r", method, "-et", short_cut, "-wm", "2000", *more),
+                *("-r", method, "-et", short_cut, "-wm", "8", *more),
                 *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"),
                 *("-wo", f"XSCALE={1 / shrink[0]}", "-wo", f"YSCALE={1 / shrink[1]}"),
                 *("-wo", f"INIT_DEST={fill}", "-wo", "SAMPLE_GRID=YES"),
@@ -163,10 +139,14 @@ class Resampler:
             )
         method = "near" if self.resampling == "nearest" else self.resampling
         if opacity is None:
-            result = warp(values, method, fill, nodata)
-            if covered or self.nodata is not None:
+            # GDAL's kernels for floats are quicker than its older ones for bytes.
+            floats = values.dtype == "u1" and nodata is None and method == "cubic" and _OLD_GDAL
+            result = warp(values, method, fill, nodata, *(("-wt", "Float32") if floats else ()))
+            if self.nodata is not None:
                 return result, np.full(result.shape[1:], 255, "u1")
-            return result, warp(np.full((1, *values.shape[1:]), 255, "u1"), "near", 0, None)[0]
+            if (seen := within()) is None:
+                seen = warp(np.full((1, *values.shape[1:]), 255, "u1"), "near", 0, None)[0]
+            return result, seen
         # As an alpha band, the opacity keeps hidden colours from bleeding into visible ones.
         alpha = ("-srcalpha", "-dstalpha", "-wo", "SRC_ALPHA_MAX=255", "-wo", "DST_ALPHA_MAX=255")
         solid = np.where(opacity > 0, 255, 0).astype(values.dtype)
@@ -180,7 +160,8 @@ def _short_cut(nodes: Array) -> str:
     both ways can look straight, so this is allowed only where every row is a plain arc.
     """
     basis = np.linalg.qr(np.vander(np.linspace(-1, 1, nodes.shape[1]), 3))[0]
-    wiggle = np.abs(nodes - basis @ (basis.T @ nodes)).max()
+    rows = np.moveaxis(nodes, -1, 0).reshape(-1, nodes.shape[1])
+    wiggle = np.abs(rows - (rows @ basis) @ basis.T).max()
     return "0.005" if wiggle <= 0.005 else "0"
 
 
@@ -204,10 +185,12 @@ def _geolocation(nodes: Array, step: int) -> Iterator[dict[str, str]]:
     bands = np.moveaxis(np.where(np.isfinite(nodes), nodes, nowhere), -1, 0)
     gdal.GetDriverByName("GTiff").CreateCopy(name, _in_memory(bands, nowhere))
     try:
-        yield {
-            "X_DATASET": name, "X_BAND": "1", "Y_DATASET": name, "Y_BAND": "2",
-            "PIXEL_OFFSET": "0", "LINE_OFFSET": "0",
-            "PIXEL_STEP": str(step), "LINE_STEP": str(step),
-        }  # fmt: skip
+        # GDAL also builds the way back, which is never taken, so it is kept as small as allowed.
+        with settings(GDAL_GEOLOC_BACKMAP_OVERSAMPLE_FACTOR="0.1"):
+            yield {
+                "X_DATASET": name, "X_BAND": "1", "Y_DATASET": name, "Y_BAND": "2",
+                "PIXEL_OFFSET": "0", "LINE_OFFSET": "0",
+                "PIXEL_STEP": str(step), "LINE_STEP": str(step),
+            }  # fmt: skip
     finally:
         gdal.Unlink(name)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +14,7 @@ from ..fit import Fit
 from ..formats.gdal_access import Messages, checked, files_of, gdal, ogr, open_dataset
 from ..formats.output import staged
 from ..types import PathLike, Progress
+from .direct import Table, UnusualError, copy_moved
 from .result import Warped
 from .shapes import BATCH, Mover
 from .vector_output import VectorOutput
@@ -37,34 +41,90 @@ def warp_vector(
     report = progress or (lambda _: None)
     dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
     chosen = _choose(dataset, layers, source)
-    total, done = max(1, sum(layer.GetFeatureCount() for layer in chosen)), 0
-    mover = Mover(fit.mapping, Path(source).name, densify, keep_vertices)
-
-    def everything() -> Iterator[list[bytes]]:
-        for layer in chosen:
-            for features in _batches(layer, source):
-                report(0)
-                yield from (_blobs(features, i) for i in range(features[0].GetGeomFieldCount()))
-
+    new_mover = partial(Mover, fit.mapping, Path(source).name, densify, keep_vertices)
+    total, mover = max(1, sum(layer.GetFeatureCount() for layer in chosen)), new_mover()
     with (
         staged(output, overwrite, [source, *files_of(dataset)]) as scratch,
         checked(
             OutputError, f"Cannot write {output}", "Check the free space, or use .gpkg."
         ) as said,
-        VectorOutput(scratch, fit.crs, [layer.GetName() for layer in chosen]) as target,
     ):
-        mover.survey(everything())
-        for layer in chosen:
-            target.begin_layer(layer, dataset, straightened=bool(densify))
-            for features in _batches(layer, source):
-                report(done / total)
-                _move(features, mover)
-                target.write(features)
-                said.raise_failure()
-                done += len(features)
+        copy = _Copy(
+            source, dataset, chosen, scratch, fit.crs, said,
+            lambda rows: report(min(rows / total, 0.99)),
+        )  # fmt: skip
+        try:
+            names = copy.directly(mover)
+        except UnusualError:
+            scratch.unlink(missing_ok=True)
+            names = copy.through_ogr(mover := new_mover())
         report(1.0)
     notices = (*mover.notices(), *_losses(said))
-    return Warped(Path(output), mover.summary(), notices, tuple(target.names))
+    return Warped(Path(output), mover.summary(), notices, tuple(names))
+
+
+@dataclass
+class _Copy:
+    """The two ways from input to output. Each gives the names of the layers that it wrote."""
+
+    source: PathLike
+    dataset: Any
+    layers: list[Any]
+    output: Path
+    crs: str | None
+    said: Messages
+    report_rows: Progress
+
+    def _open(self) -> VectorOutput:
+        return VectorOutput(self.output, self.crs, [layer.GetName() for layer in self.layers])
+
+    def directly(self, mover: Mover) -> list[str]:
+        if self.dataset.GetDriver().ShortName != "GPKG" or self.output.suffix.lower() != ".gpkg":
+            raise UnusualError
+        with self._open() as target:
+            tables = []
+            for layer in self.layers:
+                target.begin_layer(layer, self.dataset, straightened=bool(mover.densify))
+                if target.promoted:
+                    raise UnusualError
+                tables.append((Table.of(layer), Table.of(target.layer)))
+        self.said.raise_failure()
+        copy_moved(Path(self.source), self.output, tables, mover, self.report_rows)
+        return target.names
+
+    def through_ogr(self, mover: Mover) -> list[str]:
+        def everything() -> Iterator[list[bytes]]:
+            for layer in self.layers:
+                for _, blobs in self._batches(layer):
+                    self.report_rows(0)
+                    yield blobs
+
+        with self._open() as target:
+            mover.survey(everything())
+            for layer in self.layers:
+                target.begin_layer(layer, self.dataset, straightened=bool(mover.densify))
+                for features, moved in mover.move_all(self._batches(layer), ogr.Feature.GetFID):
+                    self.report_rows(mover.count)
+                    for at, blob in enumerate(moved.blobs):
+                        if blob:
+                            field, row = divmod(at, len(features))
+                            shape = ogr.CreateGeometryFromWkb(blob)
+                            features[row].SetGeomFieldDirectly(field, shape)
+                    target.write(features)
+                    self.said.raise_failure()
+        return target.names
+
+    def _batches(self, layer: Any) -> Iterator[tuple[list[Any], list[bytes]]]:
+        """Features, and their geometries: those of the first geometry field, then the next."""
+        layer.ResetReading()
+        fields, more = range(layer.GetLayerDefn().GetGeomFieldCount()), True
+        while more:
+            with checked(InputError, f"{self.source} is damaged", "Get a whole copy."):
+                batch = list(islice(iter(layer.GetNextFeature, None), BATCH))
+            more = len(batch) == BATCH
+            shapes = [feature.GetGeomFieldRef(field) for field in fields for feature in batch]
+            if batch:
+                yield batch, [b"" if s is None else s.ExportToIsoWkb(ogr.wkbNDR) for s in shapes]
 
 
 def _choose(dataset: Any, names: Sequence[str] | None, source: PathLike) -> list[Any]:
@@ -79,32 +139,6 @@ def _choose(dataset: Any, names: Sequence[str] | None, source: PathLike) -> list
             f"{source} has no geometry. For a list of points, use 'tieline transform'."
         )
     return chosen
-
-
-def _batches(layer: Any, source: PathLike) -> Iterator[list[Any]]:
-    layer.ResetReading()
-    more = True
-    while more:
-        batch: list[Any] = []
-        with checked(InputError, f"{source} is damaged", "Get a whole copy."):
-            while len(batch) < BATCH and (feature := layer.GetNextFeature()) is not None:
-                batch.append(feature)
-        more = len(batch) == BATCH
-        if batch:
-            yield batch
-
-
-def _blobs(features: list[Any], field: int) -> list[bytes]:
-    shapes = [feature.GetGeomFieldRef(field) for feature in features]
-    return [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
-
-
-def _move(features: list[Any], mover: Mover) -> None:
-    ids = [feature.GetFID() for feature in features]
-    for field in range(features[0].GetGeomFieldCount()):
-        for feature, blob in zip(features, mover.move(_blobs(features, field), ids)):
-            if blob:
-                feature.SetGeomFieldDirectly(field, ogr.CreateGeometryFromWkb(blob))
 
 
 def _losses(said: Messages) -> list[Notice]:

@@ -113,6 +113,8 @@ class VectorOutput:
             field.SetSpatialRef(self.reference)
             self.layer.CreateGeomField(field)
         self.field_map = [self._copy_field(field) for field in fields]
+        if self.driver == "GPKG":
+            self.layer.ResetReading()  # makes its table now, or an empty layer would change places
         if self.driver == "DXF" and (
             lost := [f.GetName() for f, at in zip(fields, self.field_map) if at < 0]
         ):

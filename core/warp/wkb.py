@@ -11,11 +11,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..errors import InputError
 from ..types import Array
 
 _HEAD, _COUNT = struct.Struct("<BII"), struct.Struct("<I")
 _POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
 _CIRCULAR, _CURVE_POLYGON = 8, 10
+#: The base type of each code, and the doubles of a vertex. The top bit is the older mark of Z.
+_CODES = {
+    kind + offset: (kind, width)
+    for kind in (*range(1, 13), 15, 16, 17)
+    for offset, width in ((0, 2), (1000, 3), (2000, 3), (3000, 4), (2**31, 3))
+}
+
+
+class DamagedError(InputError):
+    def __init__(self) -> None:
+        super().__init__("A geometry is damaged. Repair the layer, or get a whole copy.")
 
 
 class Geometries:
@@ -27,40 +39,64 @@ class Geometries:
     def __init__(self, blobs: Sequence[bytes]) -> None:
         # The padding lets a header be read at the very end.
         self.buffer = b"".join([*blobs, bytes(8)])
-        self.ends = np.cumsum([len(blob) for blob in blobs], dtype=int)
-        self._runs: list[int] = []
-        self._has_curved_surface = False
-        position, total = 0, len(self.buffer) - 8
-        while position < total:
-            position = self._scan(position)
-        #: For each run: its first byte, vertices, doubles a vertex, and WKB base type.
-        self.starts, self.counts, self.widths, self.types = (
-            np.array(self._runs, int).reshape(-1, 4).T
-        )
+        sizes = np.fromiter(map(len, blobs), int, len(blobs))
+        self.ends = np.cumsum(sizes)
+        self.has_curves = self.has_curved_surface = False
+        simple, others = self._lone_runs(self.ends - sizes, self.ends)
+        try:
+            runs = np.vstack([simple, np.array(self._scan(others), int).reshape(-1, 5)])
+        except (KeyError, struct.error):
+            raise DamagedError from None
+        #: For each run: its first byte, vertices, doubles a vertex, WKB base type, and 1 for an
+        #: outer ring, −1 for a hole or else 0.
+        self.starts, self.counts, self.widths, self.types, self.signs = runs[
+            np.argsort(runs[:, 0], kind="stable")
+        ].T
+        #: The geometry that each run is part of.
+        self.owners = np.searchsorted(self.ends, self.starts)
         self.run_of = np.repeat(np.arange(len(self.counts)), self.counts)
-        first = np.cumsum(self.counts) - self.counts
-        within = np.arange(len(self.run_of)) - first[self.run_of]
-        self._offsets = self.starts[self.run_of] + 8 * self.widths[self.run_of] * within
+        first, step = np.cumsum(self.counts) - self.counts, 8 * self.widths
+        self._offsets = np.repeat(self.starts - step * first, self.counts)
+        self._offsets += np.repeat(step, self.counts) * np.arange(len(self.run_of))
 
-    def _scan(self, position: int) -> int:
-        """Note the runs of the geometry here. A collection's members simply follow its header."""
-        _, code, count = _HEAD.unpack_from(self.buffer, position)
-        flavour, kind = divmod(code & 0xFFFF, 1000)
-        width = (2, 3, 3, 4)[flavour] + (code >> 31)  # the top bit is the older mark of Z
-        if kind == _POINT:
-            self._runs += (position + 5, 1, width, kind)
-            return position + 5 + 8 * width
-        position += 9
-        if kind in _STRINGS:
-            self._runs += (position, count, width, kind)
-            return position + 8 * width * count
-        self._has_curved_surface |= kind == _CURVE_POLYGON
-        if kind in _RINGED:
-            for _ in range(count):
-                (vertices,) = _COUNT.unpack_from(self.buffer, position)
-                self._runs += (position + 4, vertices, width, kind)
-                position += 4 + 8 * width * vertices
-        return position
+    def _lone_runs(self, starts: Array, ends: Array) -> tuple[Array, list[list[int]]]:
+        """The runs of flat polygons of one ring, which are most; and where the others lie."""
+        content = np.frombuffer(self.buffer + bytes(24), "u1")
+        words: Array = np.ndarray(len(content) - 3, "<u4", content, strides=(1,))
+        is_wrapped = (words[starts + 1] == 6) & (words[starts + 5] == 1)  # a multipolygon of one
+        at = starts + 9 * is_wrapped
+        counts = words[at + 9].astype(int)
+        lone = (content[at] == 1) & (words[at + 1] == 3) & (words[at + 5] == 1)
+        lone &= at + 13 + 16 * counts == ends
+        runs = np.column_stack(np.broadcast_arrays(at[lone] + 13, counts[lone], 2, 3, 1))
+        return runs, np.column_stack([starts, ends])[~lone].tolist()
+
+    def _scan(self, spans: list[list[int]]) -> list[int]:
+        """The runs, end to end. A collection's members simply follow its header."""
+        runs: list[int] = []
+        for position, end in spans:
+            while position < end:
+                order, code, count = _HEAD.unpack_from(self.buffer, position)
+                kind, width = _CODES[code if order == 1 else 0]
+                if kind == _POINT:
+                    runs += (position + 5, 1, width, kind, 0)
+                    position += 5 + 8 * width
+                    continue
+                position += 9
+                if kind in _STRINGS:
+                    runs += (position, count, width, kind, 0)
+                    position += 8 * width * count
+                elif kind in _RINGED:
+                    for ring in range(count):
+                        (vertices,) = _COUNT.unpack_from(self.buffer, position)
+                        runs += (position + 4, vertices, width, kind, -1 if ring else 1)
+                        position += 4 + 8 * width * vertices
+                if kind >= _CIRCULAR:
+                    self.has_curves = True
+                    self.has_curved_surface |= kind == _CURVE_POLYGON
+            if position != end:
+                raise DamagedError
+        return runs
 
     @property
     def has_arcs(self) -> bool:
@@ -74,13 +110,22 @@ class Geometries:
 
     @property
     def has_surfaces(self) -> bool:
-        return self._has_curved_surface or bool(np.isin(self.types, _RINGED).any())
+        return self.has_curved_surface or bool(self.signs.any())
 
     @property
     def joined(self) -> Array:
         """Whether a straight edge leads from each vertex to the next."""
         straight = np.isin(self.types, (2, 3))[self.run_of]
         return straight & (np.diff(self.run_of, append=-1) == 0)
+
+    def boxes(self, xy: Array, run_of: Array) -> Array:
+        """Each geometry's x min, x max, y min and y max with these vertices; NaN if it has none."""
+        sizes = np.bincount(self.owners[run_of], minlength=len(self.ends))
+        starts, boxes = (np.cumsum(sizes) - sizes)[sizes > 0], np.full((len(sizes), 4), np.nan)
+        if len(starts):
+            sides = [f.reduceat(v, starts) for v in xy.T for f in (np.fmin, np.fmax)]
+            boxes[sizes > 0] = np.column_stack(sides)
+        return boxes
 
     def rebuilt(self, xy: Array, original: Array, fraction: Array) -> list[bytes]:
         """The geometries with new vertices, each a ``fraction`` past an ``original`` one.

@@ -65,3 +65,38 @@ def test_rows_that_bend_both_ways_are_not_taken_for_straight(tmp_path):
     source = coordinate_raster(tmp_path / "in.tif", 600, 80)
     tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="bilinear")
     assert landing_error(fit, tmp_path / "out.tif", (600, 80)) < 0.05
+
+
+@pytest.mark.parametrize("count, noise", [(60, 0.06), (200, 0.03), (30, 0.6)])
+def test_a_splines_small_bumps_are_followed(count, noise, tmp_path, random):
+    xy = random.uniform(0, 1, (count, 2)) * (900, -700)
+    xy[:8] = xy[8:16] + random.normal(0, 12, (8, 2))
+    control = tieline.ControlSet.from_points(xy, xy + random.normal(0, noise, xy.shape))
+    fit, source = tieline.fit(control, "tps"), coordinate_raster(tmp_path / "in.tif", 900, 700)
+    tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="bilinear")
+    values, valid, centres = read_raster(tmp_path / "out.tif")
+    found = np.moveaxis(values, 0, -1).astype(float)
+    inner = valid & ((found > 4) & (found < (896, 696))).all(axis=-1)
+    misses = fit.mapping.for_warping()(found[inner] * (1, -1)) - centres[inner]
+    assert inner.mean() > 0.9 and np.hypot(*misses.T).max() < 0.05
+
+
+def test_cubic_overshoot_is_clipped_and_not_wrapped_round(tmp_path):
+    stripes = np.tile(np.repeat([0, 255], 10), (3, 200, 10)).astype("u1")
+    fit = sheet_fit(TRUTHS["poly2"], 200, 200, "poly2")
+    for name, kind in (("byte", "u1"), ("float", "f4")):
+        source = write_raster(tmp_path / f"{name}-in.tif", stripes.astype(kind))
+        tieline.warp_raster(fit, source, tmp_path / f"{name}.tif")
+    (whole, valid, _), (real, _, _) = (
+        read_raster(tmp_path / f"{n}.tif") for n in ("byte", "float")
+    )
+    assert real[0, valid].max() > 260
+    assert np.abs(whole[:3, valid] - real[:, valid].clip(0, 255)).max() < 0.51
+
+
+@pytest.mark.parametrize("layout", ["INTERLEAVE=PIXEL", "INTERLEAVE=BAND", "COMPRESS=LZW"])
+def test_a_striped_scan_that_is_cut_short_is_refused(layout, tmp_path, random):
+    source = write_raster(tmp_path / "in.tif", random.integers(0, 255, (3, 400, 500), "u1"), layout)
+    source.write_bytes(source.read_bytes()[:-3000])
+    with pytest.raises(tieline.InputError, match="damaged"):
+        tieline.warp_raster(sheet_fit(TRUTHS["affine"], 500, 400), source, tmp_path / "out.tif")

@@ -1,0 +1,36 @@
+"""Time and memory of whole processes."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from typing import NamedTuple
+
+TIELINE = (sys.executable, "-m", "tieline")
+
+# A child starts with its parent's peak memory, so a small process does the starting.
+_WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024e-6)
+sys.exit(status)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def run(*command: object) -> Cost:
+    watched = [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
+    done = subprocess.run(watched, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return Cost(*map(float, done.stdout.split()))
+
+
+def typical(costs: list[Cost]) -> Cost:
+    """The median time, and the highest memory."""
+    return Cost(sorted(costs)[len(costs) // 2].seconds, max(cost.megabytes for cost in costs))
