@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import Any
 
 _MODULES = {
+    "core.batch.run": ("run_batch",),
     "core.block": ("adjust_block",),
     "core.formats.block_files": ("save_block",),
     "core.warp.mosaic": ("warp_mosaic",),

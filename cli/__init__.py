@@ -7,23 +7,21 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from ..core.errors import TielineError
-from . import block, cadastre, export, fit, match, plane, scenes, transform, warp
+from ..core.options import version
+from . import batch, block, cadastre, export, fit, match, plane, scenes, transform, warp
 
 
 def parser() -> argparse.ArgumentParser:
-    metadata = (Path(__file__).parents[1] / "metadata.txt").read_text("utf-8")
-    version = metadata.partition("\nversion=")[2].split()[0]
     root = argparse.ArgumentParser(
         prog="tieline",
         description="Register one map to another, and know how far to trust the result.",
         allow_abbrev=False,
     )
-    root.add_argument("--version", action="version", version=f"tieline {version}")
+    root.add_argument("--version", action="version", version=f"tieline {version()}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (fit, transform, warp, export, cadastre, match, block, scenes, plane):
+    for module in (fit, transform, warp, batch, export, cadastre, match, block, scenes, plane):
         module.register(commands)
     return root
 
@@ -48,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _refuse("Out of memory. Use less control, or a coarser resolution.")
     except KeyboardInterrupt:
-        _refuse("Cancelled. No file was changed.")
+        _refuse("Cancelled. No file is half written.")
         return 130
     return 0
 

@@ -84,9 +84,10 @@ def show_progress(done: float) -> None:
         print(f"\r{done:4.0%}" if done < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
 
 
-def print_table(rows: Sequence[Sequence[str]], left: int = 1) -> None:
+def print_table(rows: Sequence[Sequence[str]], left: int = 1, last_left: bool = False) -> None:
     """Columns that line up: the first ``left`` to the left, the rest to the right."""
     widths = [max(map(len, column)) for column in zip(*rows)]
+    widths[-1] *= not last_left
     for row in rows:
         cells = [
             cell.ljust(width) if i < left else cell.rjust(width)

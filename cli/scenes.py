@@ -122,13 +122,13 @@ def run_orient(options: Options) -> None:
 
 
 def run_ortho(options: Options) -> None:
-    from ..core.formats.gdal_access import gdal
+    from ..core.formats.gdal_access import keep_cache_small
     from ..core.formats.output import check_output
     from ..core.sensors.readers import read_scene
     from ..core.warp.ortho import orthorectify
 
     check_output(options.output, options.overwrite, [options.scene])
-    gdal.SetCacheMax(64_000_000)  # the process is ours, and tiles are read and written once
+    keep_cache_small()
     names = (
         "crs",
         "geoid",

@@ -1,5 +1,10 @@
 """The choices that the panel, Processing and the command line offer. Cheap to import."""
 
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
 MODELS = (
     "translation", "rigid", "similarity", "affine", "projective",
     "poly2", "poly3", "poly4", "poly5", "tps", "collocation", "auto",
@@ -20,3 +25,28 @@ LOCAL_OPTIONS = {
 }
 FEATURE_KINDS = ("both", "points", "lines")
 ORIENTATIONS = ("orbit", "bundle", "shift", "image-affine")
+
+# The keywords of reading control, fitting and warping, each with its type or its choices.
+CONTROL_OPTIONS: dict[str, Any] = {"crs": str, "part": str, "columns": dict, "decimal": (".", ",")}
+FIT_OPTIONS: dict[str, Any] = {
+    "model": MODELS, "sigma_source": float, "sigma_target": float, "variance": VARIANCES,
+    "robust": bool, "source_extent": tuple, "trend": TRENDS, "covariance": COVARIANCES,
+    "range": float, "noise": float, "smooth": bool,
+}  # fmt: skip
+RASTER_OPTIONS: dict[str, Any] = {
+    "resampling": RESAMPLINGS, "resolution": float, "extent": tuple, "compress": COMPRESSIONS,
+    "cog": bool, "dpi": float, "source_units": SOURCE_UNITS,
+}  # fmt: skip
+VECTOR_OPTIONS: dict[str, Any] = {
+    "layers": list, "densify": float, "keep_vertices": bool, "encoding": str,
+}  # fmt: skip
+
+
+def flag(keyword: str) -> str:
+    """A keyword as the command line spells it."""
+    return "--layer" if keyword == "layers" else "--" + keyword.replace("_", "-")
+
+
+def version() -> str:
+    metadata = (Path(__file__).parents[1] / "metadata.txt").read_text("utf-8")
+    return metadata.partition("\nversion=")[2].split()[0]

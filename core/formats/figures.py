@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import textwrap
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +13,7 @@ from ..fit import Fit, Parameter
 from ..geometry import bounds_of
 
 if TYPE_CHECKING:
+    from ..batch.outcome import Outcome
     from ..quality.comparison import Comparison
     from ..quality.planning import Suggestion
 
@@ -89,6 +92,17 @@ def comparison_rows(comparison: Comparison) -> list[list[str]]:
         note = "cannot be fitted" if c.refusal else "folds" if c.folds else ""
         figures = map(figure, (c.parameters, c.leave_one_out, c.check_rmse, c.sigma0))
         rows.append([c.model, *figures, gain, "← auto" if c.model == comparison.choice else note])
+    return rows
+
+
+def outcome_rows(outcomes: Iterable[Outcome]) -> list[list[str]]:
+    rows = [["sheet", "status", "model", "features", "error", "suspects", ""]]
+    for o in outcomes:
+        error = "untested" if o.error is None else f"{figure(o.error)} {o.unit}".strip()
+        cells = [o.model, figure(o.features), error, figure(o.suspects)]
+        is_failed = o.status == "failed"
+        note = o.message if is_failed else textwrap.shorten(o.message, 70, placeholder=" …")
+        rows.append([" ".join(o.id.split()), o.status, *([""] * 4 if is_failed else cells), note])
     return rows
 
 

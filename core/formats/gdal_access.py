@@ -73,6 +73,11 @@ def settings(**options: str) -> Iterator[None]:
             gdal.SetThreadLocalConfigOption(name, value)
 
 
+def keep_cache_small() -> None:
+    """Only for a process that is ours. Tiles are read and written once, so a cache is waste."""
+    gdal.SetCacheMax(64_000_000)
+
+
 def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
     """The dataset, or ``None``."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")

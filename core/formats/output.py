@@ -8,7 +8,9 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import Callable, Optional
 
 from ..errors import OutputError
 from ..types import PathLike
@@ -16,6 +18,18 @@ from ..types import PathLike
 # Left beside a new file, these would be taken for its own and could override its position.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _SIBLINGS = {".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg"), ".gml": (".gfs",)}
+#: Told of the scratch files and their places, just before they move there. It may refuse.
+Watcher = Optional[Callable[[dict[Path, Path]], None]]
+_WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def before_publishing(watcher: Watcher) -> Iterator[None]:
+    token = _WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)
 
 
 def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
@@ -96,6 +110,8 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     for file in files:
         check_output(output.with_name(file.name), overwrite, inputs)
         to_disk(file)
+    if watcher := _WATCHER.get():
+        watcher({file: output.with_name(file.name) for file in files})
     stale = [output.with_name(output.name + ending) for ending in _APPENDED]
     stale += [output.with_suffix(ending) for ending in _SIBLINGS.get(output.suffix.lower(), ())]
     stale = [file for file in stale if not (scratch / file.name).exists()]

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import Callable
 
 from ..errors import InputError, Notice
 from ..types import PathLike
@@ -22,6 +23,7 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 Row = tuple[int, list[str]]
+Test = Callable[[str], bool]
 
 
 @dataclass
@@ -37,22 +39,29 @@ class Table:
     notices: list[Notice] = field(default_factory=list)
 
 
-def read_table(path: PathLike, encoding: str | None = None) -> Table:
-    return table_from_bytes(read_bytes(path), Path(path).name, encoding)
+def read_table(path: PathLike, encoding: str | None = None, is_header: Test | None = None) -> Table:
+    """A table of text needs ``is_header``, since it has no numbers to tell its delimiter by."""
+    return table_from_bytes(read_bytes(path), Path(path).name, encoding, None, is_header)
 
 
 def table_from_bytes(
-    content: bytes, name: str, encoding: str | None = None, part: str | None = None
+    content: bytes,
+    name: str,
+    encoding: str | None = None,
+    part: str | None = None,
+    is_header: Test | None = None,
 ) -> Table:
     if content.startswith(WORKBOOK):
         from .control_gdal import read_spreadsheet
 
         return read_spreadsheet(content, name, part)
     text, notices = decode(content, name, encoding)
-    return parse_table(text, name, notices)
+    return parse_table(text, name, notices, is_header)
 
 
-def parse_table(text: str, name: str, notices: Sequence[Notice] = ()) -> Table:
+def parse_table(
+    text: str, name: str, notices: Sequence[Notice] = (), is_header: Test | None = None
+) -> Table:
     if max(text.count("\n"), text.count("\r")) > 2 * MOST_ROWS:
         raise too_many_rows(name)
     lines = io.StringIO(text, newline="").readlines()
@@ -69,6 +78,11 @@ def parse_table(text: str, name: str, notices: Sequence[Notice] = ()) -> Table:
             continue
         lines[number] = "\n"
     sample = list(islice((line for line in lines if line.strip()), 60))
+    if is_header and not delimiter:
+        delimiter = max(
+            _DELIMITERS,
+            key=lambda mark: max((sum(map(is_header, s.split(mark))) for s in sample), default=0),
+        )
     delimiter = delimiter or max(_DELIMITERS, key=lambda mark: _score(sample, mark))
     try:
         rows = _split(lines, delimiter)

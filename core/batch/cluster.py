@@ -1,0 +1,85 @@
+"""Run jobs on a Dask cluster whose workers see the same files under the same names."""
+
+from __future__ import annotations
+
+import time
+import uuid
+from collections.abc import Generator
+from typing import Any, Callable
+
+from ..errors import InputError, Notice, TielineError
+from ..formats.gdal_access import keep_cache_small
+from ..options import version
+from .jobs import Job
+from .outcome import Outcome
+from .sheet import failure, run_job
+
+_PATIENCE = 10
+_INSTALL = "Install this Tieline and GDAL's bindings on the scheduler and on every worker."
+
+
+def run_on_cluster(
+    jobs: list[Job], overwrite: bool, address: str, tell: Callable[[Notice], None]
+) -> Generator[tuple[int, Outcome] | None, None, None]:
+    """As ``run_locally``. Dask gives the job of a worker that dies to another."""
+    with _connect(address) as client:
+        name, checked = uuid.uuid4().hex, time.monotonic()
+        keys = [f"tieline-{name}-{at}" for at in range(len(jobs))]
+        futures = client.map(_on_worker, jobs, key=keys, overwrite=overwrite, release=version())
+        running = dict(enumerate(futures))
+        while running:
+            yield None
+            time.sleep(0.2)
+            is_lost = client.status != "running"
+            for at in [at for at, future in running.items() if is_lost or future.done()]:
+                yield at, _outcome(running.pop(at), jobs[at], is_lost)
+            if running and time.monotonic() > checked + _PATIENCE:
+                checked = time.monotonic()
+                if _is_empty(client):  # no refusal: a queue may be about to start some
+                    checked += 5 * _PATIENCE
+                    message = f"{address} has no workers. Start one; the batch waits for it."
+                    tell(Notice("no-workers", message))
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise TielineError(
+            "A scheduler needs Dask. Install it with 'pip install distributed', or leave "
+            "--scheduler out to use this machine's cores."
+        ) from None
+    try:
+        return Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check that it runs, and give its address "
+            "like tcp://HOST:8786."
+        ) from None
+
+
+def _is_empty(client: Any) -> bool:
+    try:
+        return not client.nthreads()
+    except (OSError, AttributeError):  # the scheduler has just gone, which the next round finds
+        return False
+
+
+def _outcome(future: Any, job: Job, is_lost: bool) -> Outcome:
+    from distributed import KilledWorker
+
+    if is_lost or future.status in ("cancelled", "lost"):
+        return failure(job, "The scheduler was lost. Run the batch again when it is back.")
+    try:
+        return Outcome(**future.result())
+    except KilledWorker:
+        return failure(job, "Several workers died on it. Give them more memory, or run it alone.")
+    except Exception as error:
+        return failure(job, f"The cluster cannot run it: {error!r}. {_INSTALL}")
+
+
+def _on_worker(job: Job, overwrite: bool, release: str) -> dict[str, Any]:
+    if release != version():
+        return vars(failure(job, f"A worker has Tieline {version()}, not {release}. {_INSTALL}"))
+    keep_cache_small()
+    return vars(run_job(job, overwrite, cores=1))  # Dask gives each job one of a worker's threads

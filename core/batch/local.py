@@ -1,0 +1,96 @@
+"""Run jobs on this machine's cores."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from typing import Any
+
+from ..errors import Cancelled
+from ..formats.gdal_access import keep_cache_small
+from ..threads import cores
+from .jobs import Job
+from .outcome import Outcome
+from .sheet import failure, run_job
+
+#: In a worker process, the event that tells it to stop.
+_stop: Any = None
+
+
+def run_locally(
+    jobs: list[Job], overwrite: bool, workers: int | None, processes: bool
+) -> Generator[tuple[int, Outcome] | None, None, None]:
+    """Each job's place and outcome as it ends, and ``None`` now and then. Closing it cancels.
+
+    With ``processes``, each worker is a pool of its own, so that a crash costs only its own job.
+    """
+    workers = min(workers or cores(), len(jobs))
+    share, context = -(-cores() // workers), multiprocessing.get_context("spawn")
+    stop = context.Event() if processes else threading.Event()
+    work = _in_worker if processes else partial(_until, stop)
+
+    def new_worker() -> Executor:
+        if processes:
+            return ProcessPoolExecutor(1, context, _prepare, (stop,))
+        return ThreadPoolExecutor(1)
+
+    waiting, idle = list(enumerate(jobs))[::-1], [new_worker() for _ in range(workers)]
+    running: dict[Future[Outcome], tuple[int, Executor]] = {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                (at, job), worker = waiting.pop(), idle.pop()
+                running[worker.submit(work, job, overwrite, share)] = at, worker
+            yield None
+            for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                at, worker = running.pop(future)
+                try:
+                    outcome = future.result()
+                except BrokenProcessPool:
+                    message = "Its worker crashed or was killed. Run it again, with fewer workers."
+                    outcome, worker = failure(jobs[at], message), new_worker()
+                idle.append(worker)
+                yield at, outcome
+    finally:
+        stop.set()
+        for worker in [*idle, *(worker for _, worker in running.values())]:
+            worker.shutdown()
+
+
+def _until(stop: Any, job: Job, overwrite: bool, share: int) -> Outcome:
+    def check(_done: float) -> None:
+        if stop.is_set():
+            raise Cancelled()
+
+    return run_job(job, overwrite, share, check)
+
+
+def _in_worker(job: Job, overwrite: bool, share: int) -> Outcome:
+    return _until(_stop, job, overwrite, share)
+
+
+def _prepare(stop: Any) -> None:
+    global _stop
+    _stop = stop
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl+C on, through ``stop``
+    keep_cache_small()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

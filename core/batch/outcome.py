@@ -1,0 +1,93 @@
+"""How each job ended, and the ranking of the sheets."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from ..errors import Notice
+from ..fit import Fit
+from ..formats.crs import spatial_reference
+from ..formats.table import format_csv
+from ..types import Array
+
+_METRES_A_DEGREE = 111_320
+
+
+@dataclass(frozen=True)
+class Outcome:
+    id: str
+    #: ``done``, ``skipped`` because it is current, or ``failed``.
+    status: str
+    #: The larger of ``check_rmse`` and ``leave_one_out``; ``None`` if nothing tests the fit.
+    error: float | None = None
+    #: Of every distance here: ``m``, or empty for target units without a CRS.
+    unit: str = ""
+    rmse: float | None = None
+    check_rmse: float | None = None
+    leave_one_out: float | None = None
+    sigma0: float | None = None
+    suspects: int | None = None
+    features: int | None = None
+    model: str = ""
+    output: str = ""
+    #: The cause of a failure, or the warnings.
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Batch:
+    #: Failures, then sheets that nothing tests, then the largest errors.
+    outcomes: tuple[Outcome, ...]
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def failed(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.status == "failed"]
+
+    @property
+    def summary(self) -> str:
+        statuses = [outcome.status for outcome in self.outcomes]
+        return ", ".join(f"{statuses.count(s)} {s}" for s in ("done", "skipped", "failed"))
+
+    def to_csv(self) -> str:
+        header = [field.name for field in fields(Outcome)]
+        return format_csv([header, *(list(vars(outcome).values()) for outcome in self.outcomes)])
+
+
+def worst_first(outcomes: list[Outcome]) -> tuple[Outcome, ...]:
+    def badness(outcome: Outcome) -> tuple[bool, float]:
+        return outcome.status == "failed", math.inf if outcome.error is None else outcome.error
+
+    return tuple(sorted(outcomes, key=badness, reverse=True))
+
+
+def figures_of(fit: Fit) -> dict[str, Any]:
+    """In metres where the CRS allows, so that sheets in feet or degrees rank with the rest."""
+    factor = 1.0
+    if fit.crs:
+        reference = spatial_reference(fit.crs)
+        factor = _METRES_A_DEGREE if reference.IsGeographic() else reference.GetLinearUnits()
+
+    def rms(distances: Array) -> float | None:
+        known = distances[np.isfinite(distances)]
+        return factor * float(np.sqrt(np.mean(known**2))) if len(known) else None
+
+    misses = fit.residuals.distance
+    tests = {
+        "check_rmse": rms(misses[fit.control.roles == "check"]),
+        "leave_one_out": rms(fit.reliability.get("leave_one_out", np.empty(0))),
+    }
+    return {
+        "error": max((value for value in tests.values() if value is not None), default=None),
+        "unit": "m" if fit.crs else "",
+        "rmse": rms(misses[fit.used]),
+        **tests,
+        "sigma0": fit.sigma0,
+        "suspects": int(fit.flagged.sum()),
+        "features": int(fit.used.sum()),
+        "model": fit.model,
+    }

@@ -1,0 +1,117 @@
+"""A hidden file beside each output: what it was made from, and which files are the batch's own."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import OutputError
+from ..formats.output import before_publishing, write_text
+from ..types import PathLike
+
+FORMAT_VERSION = 1
+#: Size, time of the last change, and SHA-256.
+Stamp = list[Any]
+
+
+def stamp_of(path: PathLike) -> Stamp:
+    digest, status = hashlib.sha256(), os.stat(path)
+    with open(path, "rb") as stream:
+        while chunk := stream.read(2**20):
+            digest.update(chunk)
+    return [status.st_size, status.st_mtime_ns, digest.hexdigest()]
+
+
+class Record:
+    """Files are named from its own folder, so an archive stays current when it is moved."""
+
+    def __init__(self, output: PathLike) -> None:
+        self.folder = Path(output).parent
+        self.path = self.folder / f".{Path(output).name}.tieline"
+        #: The files that the batch wrote: each as it was last written, and the time before.
+        self.own: dict[str, list[Stamp]] = {}
+        #: Of the last run, if it finished: ``recipe``, ``read``, ``written`` and ``figures``.
+        self.finished: dict[str, Any] = {}
+        self._written: dict[str, Stamp] = {}
+        self._refreshed = False
+        with suppress(OSError, ValueError, LookupError, TypeError):  # then nothing is known
+            saved = json.loads(self.path.read_text("utf-8"))
+            if saved["format_version"] == FORMAT_VERSION:
+                self.own, self.finished = dict(saved["own"]), dict(saved["finished"])
+
+    def name(self, path: PathLike) -> str:
+        try:
+            return Path(os.path.relpath(path, self.folder)).as_posix()
+        except ValueError:  # on another drive
+            return os.fspath(path)
+
+    def _matches(self, name: str, stamp: Stamp) -> bool:
+        """The content is read only if the time differs, as it does after a copy."""
+        try:
+            status = os.stat(self.folder / name)
+            if status.st_size != stamp[0] or status.st_mtime_ns == stamp[1]:
+                return bool(status.st_size == stamp[0])
+            if (now := stamp_of(self.folder / name))[2] != stamp[2]:
+                return False
+        except OSError:
+            return False
+        stamp[:], self._refreshed = now, True
+        return True
+
+    def is_current(self, recipe: dict[str, Any], read: Iterable[PathLike]) -> bool:
+        known = self.finished
+        current = (
+            known.get("recipe") == recipe
+            and set(known["read"]) == set(map(self.name, read))
+            and all(self._matches(*item) for item in (known["read"] | known["written"]).items())
+        )
+        if current and self._refreshed:
+            self.own |= {name: [stamp] for name, stamp in known["written"].items()}
+            with suppress(OutputError):
+                self._save()
+        return current
+
+    def require_own(self, path: PathLike) -> None:
+        """Refuse to replace a file unless it is just as the batch left it."""
+        name = self.name(path)
+        if os.path.exists(path) and not any(self._matches(name, s) for s in self.own.get(name, ())):
+            how = "has changed since the batch wrote it" if name in self.own else "already exists"
+            raise OutputError(f"{path} {how}. Move it away, or use --overwrite.")
+
+    @contextmanager
+    def keeping(self, overwrite: bool) -> Iterator[None]:
+        """Note each file before it moves into place, so that no kill leaves one unaccounted for."""
+
+        def note(moves: dict[Path, Path]) -> None:
+            for file, path in moves.items():
+                if not overwrite:
+                    self.require_own(path)
+                name = self.name(path)
+                earlier = [s for s in self.own.get(name, ()) if self._matches(name, s)]
+                self._written[name] = stamp_of(file)
+                self.own[name] = [self._written[name], *earlier[:1]]
+            self.finished = {}
+            self._save()
+
+        with before_publishing(note):
+            yield
+
+    def stamps(self, paths: Iterable[PathLike]) -> dict[str, Stamp]:
+        return {self.name(path): stamp_of(path) for path in paths}
+
+    def finish(
+        self, recipe: dict[str, Any], read: dict[str, Stamp], figures: dict[str, Any]
+    ) -> None:
+        self.finished = {"recipe": recipe, "read": read, "written": self._written}
+        self.finished["figures"] = figures
+        self._save()
+
+    def _save(self) -> None:
+        saved = {"format_version": FORMAT_VERSION, "own": self.own, "finished": self.finished}
+        with before_publishing(None):
+            write_text(self.path, json.dumps(saved), overwrite=True)

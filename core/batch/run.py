@@ -1,0 +1,90 @@
+"""From a table of jobs to their ranked outcomes."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from typing import Callable
+
+from ..errors import InputError, Notice, OutputError, listed
+from ..formats.output import check_output, write_text
+from ..options import MODELS
+from ..types import PathLike, Progress
+from .cluster import run_on_cluster
+from .jobs import READ, WRITTEN, Job, read_jobs, same_file
+from .local import run_locally
+from .outcome import Batch, Outcome, worst_first
+from .record import Record
+from .sheet import settled
+
+
+def run_batch(
+    jobs: PathLike,
+    *,
+    model: str | None = None,
+    summary: PathLike | None = None,
+    workers: int | None = None,
+    processes: bool = False,
+    scheduler: str | None = None,
+    redo: bool = False,
+    encoding: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    tell: Callable[[Notice], None] | None = None,
+) -> Batch:
+    """Fit and warp each row of a table. A sheet that fails is reported, and stops no other.
+
+    Sheets that are finished and still current are skipped, unless ``redo``. The batch replaces
+    its own earlier files; any other file needs ``overwrite``. ``summary`` is a CSV to write.
+
+    ``workers`` run at once, by default one a core. They are threads unless ``processes``, which
+    survive a crash but need the script's ``if __name__ == "__main__"``. With a ``scheduler``,
+    Dask's workers do the jobs. ``tell`` hears of warnings and of each ``finished`` job at once.
+    """
+    report, say = progress or (lambda _: None), tell or (lambda _: None)
+    if model not in (None, *MODELS):
+        raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
+    if workers is not None and (workers < 1 or scheduler):
+        raise InputError("Give 1 or more workers, and only without a scheduler, which has its own.")
+    every, notices = read_jobs(jobs, model, encoding)
+    if summary:
+        _check_summary(summary, jobs, every, overwrite)
+    for notice in notices:
+        say(notice)
+
+    outcomes: dict[int, Outcome] = {}
+
+    def note(at: int, outcome: Outcome) -> None:
+        outcomes[at] = outcome
+        if outcome.status != "skipped":
+            line = f"[{len(outcomes)}/{len(every)}] {outcome.id}: {outcome.status}"
+            say(Notice("finished", line + f". {outcome.message}" * (outcome.status == "failed")))
+
+    for at, job in enumerate(every):
+        report(len(outcomes) / len(every))
+        if outcome := settled(job, redo):
+            note(at, outcome)
+    if places := [at for at in range(len(every)) if at not in outcomes]:
+        todo = [every[at] for at in places]
+        with closing(
+            run_on_cluster(todo, overwrite, scheduler, say)
+            if scheduler
+            else run_locally(todo, overwrite, workers, processes)
+        ) as ends:
+            for ended in ends:
+                if ended:
+                    note(places[ended[0]], ended[1])
+                report(len(outcomes) / len(every))
+
+    batch = Batch(worst_first([outcomes[at] for at in sorted(outcomes)]), tuple(notices))
+    if summary:
+        with Record(summary).keeping(overwrite):
+            write_text(summary, batch.to_csv(), overwrite=True)
+    return batch
+
+
+def _check_summary(summary: PathLike, table: PathLike, jobs: list[Job], overwrite: bool) -> None:
+    check_output(summary, True, [table])
+    if any(same_file(path) == same_file(summary) for j in jobs for path in j.paths(READ + WRITTEN)):
+        raise OutputError(f"{summary} is a file of one of the jobs. Give the summary another name.")
+    if not overwrite:
+        Record(summary).require_own(summary)

@@ -1,0 +1,92 @@
+"""A batch on a real Dask scheduler with two workers, all on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import psutil
+import pytest
+
+import tieline
+from support.archive import Archive, wait_until
+from support.files import read_raster
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    from distributed import Client
+
+    started, card = [], tmp_path / "scheduler.json"
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        with open(tmp_path / f"dask-{len(started)}.log", "w") as log:
+            started.append(psutil.Popen([*command, "--scheduler-file", card], stderr=log))
+        return started[-1]
+
+    try:
+        scheduler = start("scheduler", "--port", "0")
+        own = ("--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
+        workers = [start("worker", *own) for _ in range(2)]
+        with Client(scheduler_file=str(card), timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+    finally:
+        for process in started:
+            if process.poll() is None:
+                process.kill()
+            process.wait()
+
+
+def start_batch(archive, cluster):
+    command = [sys.executable, "-m", "tieline", "batch", archive.table, "--json"]
+    return subprocess.Popen([*command, "--scheduler", cluster.address], stdout=subprocess.PIPE)
+
+
+def test_every_sheet_is_finished_though_a_worker_is_killed_midway(cluster, tmp_path):
+    archive = Archive(tmp_path, noises=(0.1, 0.9, 0.2, 2.7, 0.4), options="--resolution 0.06")
+    archive.add("missing.tif,0.csv,out/bad.tif,")
+    process = start_batch(archive, cluster)
+    wait_until(lambda: list(tmp_path.glob("out/?.tif")))
+    wait_until(lambda: archive.writers(cluster.workers))[0].kill()
+    outcomes = json.loads(process.communicate(timeout=300)[0])
+    assert [o["id"][:-4] for o in outcomes] == ["bad", "3", "1", "4", "2", "0"]
+    assert [o["status"] for o in outcomes] == ["failed"] + ["done"] * 5
+    (left,) = tmp_path.glob("out/.?.tif.partial-*")  # so the kill did hit a sheet
+    hit = int(left.name[1])
+    fit = tieline.fit(tieline.read_control(tmp_path / f"{hit}.csv"))
+    tieline.warp_raster(fit, tmp_path / f"{hit}.tif", tmp_path / "alone.tif", resolution=0.06)
+    assert np.array_equal(
+        *(read_raster(f)[0] for f in (archive.output(hit), tmp_path / "alone.tif"))
+    )
+
+    archive.write_control(2, noise=0.3)
+    again = tieline.run_batch(archive.table, scheduler=cluster.address)
+    assert again.summary == "1 done, 4 skipped, 1 failed"
+
+
+def test_a_lost_scheduler_ends_the_batch_and_says_so(cluster, tmp_path):
+    archive = Archive(tmp_path, noises=[0.5] * 6, options="--resolution 0.06")
+    process = start_batch(archive, cluster)
+    wait_until(lambda: archive.writers(cluster.workers))
+    cluster.scheduler.kill()
+    worst = json.loads(process.communicate(timeout=300)[0])[0]
+    assert process.returncode == 1 and "scheduler was lost" in worst["message"]
+
+
+def test_no_scheduler_and_no_dask_are_explained(tmp_path, monkeypatch):
+    table = Archive(tmp_path, noises=[0.5]).table
+    monkeypatch.setattr("tieline.core.batch.cluster._PATIENCE", 1)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(tieline.InputError, match="No Dask scheduler answers"):
+            tieline.run_batch(table, scheduler=address)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(tieline.TielineError, match="pip install distributed"):
+        tieline.run_batch(table, scheduler=address)
