@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ..core.errors import TielineError
 from ..core.options import version
-from . import batch, block, cadastre, export, fit, match, plane, scenes, transform, warp
+from . import batch, block, cadastre, export, fit, match, plane, sample, scenes, transform, warp
 
 
 def parser() -> argparse.ArgumentParser:
@@ -21,7 +21,19 @@ def parser() -> argparse.ArgumentParser:
     )
     root.add_argument("--version", action="version", version=f"tieline {version()}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (fit, transform, warp, batch, export, cadastre, match, block, scenes, plane):
+    for module in (
+        fit,
+        transform,
+        warp,
+        batch,
+        export,
+        cadastre,
+        match,
+        block,
+        scenes,
+        plane,
+        sample,
+    ):
         module.register(commands)
     return root
 

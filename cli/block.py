@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.options import RESAMPLINGS, TRENDS, VARIANCES
+from ..core.options import RESAMPLINGS, TRENDS
 from .common import (
     Options,
     add_command,
     add_control_reading,
     add_overwrite,
+    add_variance,
+    add_weights,
     pairs_of,
     print_table,
     read_control_file,
@@ -27,12 +29,8 @@ def register(commands: Any) -> None:
     command.add_argument(
         "--models", type=pairs_of, metavar="SHEET=MODEL,…", help="for single sheets"
     )
-    command.add_argument(
-        "--sigma-source", type=float, metavar="S", help="on the sheets, ties included"
-    )
-    command.add_argument("--sigma-target", type=float, metavar="S", help="on the ground")
-    command.add_argument("--variance", choices=VARIANCES)
-    command.add_argument("--robust", action="store_true", help="leave out blunders, and flag them")
+    add_weights(command, "on the sheets and in ties", "on the ground")
+    add_variance(command)
     mosaic = command.add_argument_group("warping all sheets into one").add_argument
     mosaic("--mosaic", metavar="OUT", help="a .tif for rasters, or a .gpkg for vectors")
     mosaic("--sheets", nargs="+", metavar="FILE", help="each named after its sheet")

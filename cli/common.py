@@ -7,7 +7,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
-from ..core.errors import Notice
+from ..core.errors import InputError, Notice
+from ..core.options import VARIANCES, named_values
 
 Options = argparse.Namespace
 
@@ -26,6 +27,22 @@ def add_overwrite(command: Any) -> None:
 def add_extent(command: Any, meaning: str, flag: str = "--extent") -> Any:
     corners = ("XMIN", "YMIN", "XMAX", "YMAX")
     return command.add_argument(flag, type=float, nargs=4, metavar=corners, help=meaning)
+
+
+def add_weights(
+    command: Any, source: str = "in source units", target: str = "in target units"
+) -> None:
+    for side, meaning in (("source", source), ("target", target)):
+        meaning += ", for features without their own"
+        command.add_argument(f"--sigma-{side}", type=float, metavar="S", help=meaning)
+    command.add_argument(
+        "--robust", action="store_true", help="leave out gross errors, and flag them"
+    )
+
+
+def add_variance(command: Any) -> None:
+    meaning = "trust the sigmas (prior), or scale them by sigma0 (posterior)"
+    command.add_argument("--variance", choices=VARIANCES, help=meaning)
 
 
 def open_fit(name: str) -> Any:
@@ -68,10 +85,10 @@ def table_options(options: Options) -> dict[str, Any]:
 
 
 def pairs_of(value: str) -> dict[str, str]:
-    pairs = [item.partition("=") for item in value.split(",")]
-    if not all(meaning and column for meaning, _, column in pairs):
-        raise argparse.ArgumentTypeError("write it like NAME=VALUE,NAME=VALUE")
-    return {meaning.strip(): column for meaning, _, column in pairs}
+    try:
+        return named_values(value)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def warn(notices: Iterable[Notice]) -> None:

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import Notice, listed
-from ..core.options import COVARIANCES, MODELS, TRENDS, VARIANCES
+from ..core.options import COVARIANCES, MODELS, TRENDS
 from .common import (
     Options,
     add_command,
     add_control_reading,
+    add_extent,
     add_overwrite,
+    add_variance,
+    add_weights,
     print_table,
     read_control_file,
     warn,
@@ -24,11 +27,7 @@ def register(commands: Any) -> None:
     command = add_command(commands, "fit", run_fit, "adjust a model to control points and lines")
     command.add_argument("--model", choices=MODELS, default="affine", help="default: affine")
     _add_control_options(command)
-    command.add_argument(
-        "--variance",
-        choices=VARIANCES,
-        help="trust the sigmas (prior), or scale them by sigma0 (posterior)",
-    )
+    add_variance(command)
     local = command.add_argument_group("collocation and tps").add_argument
     local("--trend", choices=TRENDS, help="default: affine")
     local("--covariance", choices=COVARIANCES, help="default: the likeliest")
@@ -52,27 +51,12 @@ def register(commands: Any) -> None:
 
 def _add_control_options(command: Any) -> None:
     add_control_reading(command)
-    for side in ("source", "target"):
-        command.add_argument(
-            f"--sigma-{side}",
-            type=float,
-            metavar="S",
-            help=f"in {side} units, for features without their own",
-        )
-    command.add_argument(
-        "--robust", action="store_true", help="leave out gross errors, and flag them"
-    )
-    sheet = command.add_mutually_exclusive_group().add_argument
-    sheet(
+    add_weights(command)
+    sheet = command.add_mutually_exclusive_group()
+    sheet.add_argument(
         "--source", metavar="FILE", help="the layer to be moved: the fit is judged over all of it"
     )
-    sheet(
-        "--source-extent",
-        type=float,
-        nargs=4,
-        metavar=("XMIN", "YMIN", "XMAX", "YMAX"),
-        help="the same, as numbers",
-    )
+    add_extent(sheet, "the same, as numbers", "--source-extent")
 
 
 def _read(options: Options) -> tuple[Any, dict[str, Any]]:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.errors import InputError, listed
-from ..core.options import COMPRESSIONS, ORIENTATIONS, RESAMPLINGS, VARIANCES
+from ..core.options import COMPRESSIONS, ORIENTATIONS, RESAMPLINGS
 from .common import (
     Options,
     add_command,
@@ -13,6 +12,8 @@ from .common import (
     add_extent,
     add_overwrite,
     add_table_options,
+    add_variance,
+    add_weights,
     read_control_file,
     show_progress,
     table_options,
@@ -39,10 +40,8 @@ def register(commands: Any) -> None:
     )
     orient.add_argument("--filter", action="store_true", help="add least-squares filtering")
     orient.add_argument("--dem", help="for features without a height")
-    orient.add_argument("--sigma-source", type=float, metavar="S", help="in pixels")
-    orient.add_argument("--sigma-target", type=float, metavar="S", help="on the ground")
-    orient.add_argument("--variance", choices=VARIANCES)
-    orient.add_argument("--robust", action="store_true", help="leave out blunders, and flag them")
+    add_weights(orient, "in pixels", "on the ground")
+    add_variance(orient)
     orient.add_argument("-o", "--output", metavar="ORIENTED.json")
     orient.add_argument("--json", action="store_true", help="print it as it is saved")
     orient.add_argument("--report", metavar="OUT.html")
@@ -65,29 +64,13 @@ def register(commands: Any) -> None:
 
 
 def run_locate(options: Options) -> None:
-    import numpy as np
-
-    from ..core.formats.point_list import passed_through, read_points
-    from ..core.formats.table import format_csv
+    from ..core.formats.converted import located_table
     from ..core.sensors.readers import read_scene
 
-    scene, points = (
-        read_scene(options.scene),
-        read_points(options.pixels, ("col", "row", "height"), **table_options(options)),
-    )
-    pixels, heights = points.positions[:, :2], points.positions[:, 2]
-    lonlat = scene.locate(pixels, heights)
-    if len(lost := np.flatnonzero(np.isnan(lonlat[:, 0]))):
-        raise InputError(
-            f"Pixels {listed(lost + 1)} do not reach the ground. Check them against the scene's "
-            "size."
-        )
-    warn(points.notices)
-    others = [map(passed_through, cells) for _, cells in points.others]
-    rows = zip(*lonlat.T.tolist(), heights.tolist(), *others)
-    print(
-        format_csv([["lon", "lat", "height", *(name for name, _ in points.others)], *rows]), end=""
-    )
+    scene = read_scene(options.scene)
+    table, notices = located_table(scene, options.pixels, **table_options(options))
+    warn(notices)
+    print(table, end="")
 
 
 def run_orient(options: Options) -> None:

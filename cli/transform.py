@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.errors import InputError, listed
 from .common import (
     Options,
     add_command,
@@ -13,8 +12,6 @@ from .common import (
     table_options,
     warn,
 )
-
-HEADER = ("x", "y", "sigma_x", "sigma_y", "cov_xy")
 
 
 def register(commands: Any) -> None:
@@ -26,24 +23,9 @@ def register(commands: Any) -> None:
 
 
 def run(options: Options) -> None:
-    import numpy as np
+    from ..core.formats.converted import transformed_table
 
-    from ..core.formats.point_list import passed_through, read_points
-    from ..core.formats.table import format_csv
-
-    fit = open_fit(options.fit)
-    points = read_points(options.points, **table_options(options))
-    xy, covariance = fit.transform(points.positions, options.inverse)
-    if len(lost := np.flatnonzero(np.isnan(xy[:, 0]))):
-        raise InputError(
-            f"Points {listed(lost + 1)} of {options.points} lie beyond a fold or the horizon of "
-            "the fit. Remove them, add control near them, or choose a simpler model."
-        )
-    sigmas = np.sqrt(np.maximum(covariance[:, (0, 1), (0, 1)], 0))
-    results = np.column_stack([xy, sigmas, covariance[:, 0, 1]]).tolist()
-    # A column of an earlier run is kept, under a name of its own.
-    names = [f"input_{name}" if name in HEADER else name for name, _ in points.others]
-    others = [map(passed_through, cells) for _, cells in points.others]
-    rows = ([*numbers, *rest] for numbers, *rest in zip(results, *others))
-    warn(points.notices)
-    print(format_csv([[*HEADER, *names], *rows]), end="")
+    fit, reading = open_fit(options.fit), table_options(options)
+    table, notices = transformed_table(fit, options.points, options.inverse, **reading)
+    warn(notices)
+    print(table, end="")

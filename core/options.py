@@ -5,6 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from .errors import InputError
+
 MODELS = (
     "translation", "rigid", "similarity", "affine", "projective",
     "poly2", "poly3", "poly4", "poly5", "tps", "collocation", "auto",
@@ -45,6 +47,17 @@ VECTOR_OPTIONS: dict[str, Any] = {
 def flag(keyword: str) -> str:
     """A keyword as the command line spells it."""
     return "--layer" if keyword == "layers" else "--" + keyword.replace("_", "-")
+
+
+def named_values(typed: str) -> dict[str, str]:
+    """
+    >>> named_values("a=poly2, b=rigid")
+    {'a': 'poly2', 'b': 'rigid'}
+    """
+    pairs = [item.partition("=") for item in typed.split(",") if item.strip()]
+    if not all(name.strip() and value.strip() for name, _, value in pairs):
+        raise InputError(f"'{typed}' cannot be read. Write it like NAME=VALUE,NAME=VALUE.")
+    return {name.strip(): value.strip() for name, _, value in pairs}
 
 
 def version() -> str:

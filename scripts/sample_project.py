@@ -19,13 +19,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 
 from tieline.cli import main as tieline
-from tieline.core.sample import write_sample
+from tieline.core.sample import write_tutorials
 
 EXAGGERATION = 100
 
 
 def georeference(folder: Path) -> None:
-    sample, fit = write_sample(folder, overwrite=True), folder / "fit.json"
+    sample, fit = write_tutorials(folder, overwrite=True), folder / "fit.json"
     layers = ["--layers", folder / "quality.gpkg", "--exaggeration", EXAGGERATION]
     for command in (
         ["fit", sample.control, "--model", "poly2", "-o", fit, *layers],

@@ -185,9 +185,10 @@ class FileCommands:
                 tr("This needs the Processing plugin. Enable it in the plugin manager.")
             )
         if self.session.fit is not None and not values:
-            values["FIT"] = QgsProcessingUtils.generateTempFilename("panel_fit.json")
+            path = QgsProcessingUtils.generateTempFilename("panel_fit.json")
+            values = {"FIT": path, "START": path}
             with self.messenger.refusals():
-                save_fit(self.session.fit, values["FIT"])
+                save_fit(self.session.fit, path)
         self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)
         self.algorithm_dialog.show()
 

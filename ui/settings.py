@@ -64,8 +64,8 @@ class OptionsPage(QWidget):
         self.variance = Choice(
             {
                 None: tr("automatic"),
-                "prior": tr("from the stated sigmas"),
-                "posterior": tr("from the residuals"),
+                "prior": tr("prior: from the stated sigmas"),
+                "posterior": tr("posterior: from the residuals"),
             },
             tr("What sets the size of standard deviations and ellipses"),
             lambda variance: session.change(variance=variance),
@@ -87,9 +87,9 @@ class OptionsPage(QWidget):
         self.scene = SceneFields(session)
         form.addRow(self.scene)
         form.addRow(tr("Target CRS"), self.crs)
-        form.addRow(tr("Precision"), self.variance)
+        form.addRow(tr("Variance"), self.variance)
         form.addRow(tr("Exaggeration"), self.exaggeration)
-        form.addRow(tr("Ellipses"), self.confidence)
+        form.addRow(tr("Confidence"), self.confidence)
         form.addRow(self.planning)
         estimated, change = tr("automatic"), session.change
         self.local: dict[str, Choice | NumberField] = {

@@ -51,14 +51,14 @@ def details(fit: Fit | None) -> str:
         return ""
     warnings = "".join(f"<p>⚠ {escape(translated(w.message))}</p>" for w in fit.warnings)
     variance = {
-        "prior": tr("from the stated sigmas"),
-        "posterior": tr("from the residuals"),
+        "prior": tr("prior: from the stated sigmas"),
+        "posterior": tr("posterior: from the residuals"),
         "unknown": tr("unknown: state sigmas or add control"),
     }
     rows = [
         [tr("Redundancy"), str(fit.redundancy)],
         ["σ̂0", show(fit.sigma0)],
-        [tr("Precision"), variance[fit.variance]],
+        [tr("Variance"), variance[fit.variance]],
     ]
     if test := fit.global_test:
         limits = {"lower": show(test.lower, 3), "upper": show(test.upper, 3)}

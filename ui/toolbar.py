@@ -14,6 +14,7 @@ from .compat import QAction
 from .coordinates import CoordinateDialog
 from .digitiser import Digitiser
 from .files import FileCommands
+from .processing.batch import RunBatch
 from .processing.cadastre import (
     BakeGrid,
     ChainFits,
@@ -73,6 +74,7 @@ class Toolbar(QToolBar):
         )
         self.named["tie"].setCheckable(True)
         self.entry("block", tr("Adjust a block of sheets") + "…", files.open_block)
+        self.entry("batch", RunBatch().displayName() + "…", partial(files.open_algorithm, "batch"))
         self.menu.addSeparator()
         self.entry("sample", tr("Open the sample"), files.open_sample)
         self.orphans = self.menu.addMenu(tr("Control of removed layers"))

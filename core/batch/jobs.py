@@ -14,7 +14,14 @@ from ..errors import InputError, Notice, listed
 from ..formats.columns import simplified
 from ..formats.numbers import parse_number
 from ..formats.table import read_table, unprotect
-from ..options import CONTROL_OPTIONS, FIT_OPTIONS, RASTER_OPTIONS, VECTOR_OPTIONS, flag
+from ..options import (
+    CONTROL_OPTIONS,
+    FIT_OPTIONS,
+    RASTER_OPTIONS,
+    VECTOR_OPTIONS,
+    flag,
+    named_values,
+)
 from ..types import PathLike
 
 READ, WRITTEN = ("input", "control", "fit"), ("output", "report", "save_fit")
@@ -77,7 +84,7 @@ def read_jobs(
                 raise InputError("it has more cells than headers. Put a cell with commas in quotes")
             job = replace(job, options=_options(row, files, model, table.delimiter == ";"))
         except InputError as error:
-            job = replace(job, fault=f"{table.name}, row {number}: {error}.")
+            job = replace(job, fault=f"{table.name}, row {number}: {str(error).rstrip('.')}.")
         jobs.append(job)
     if not jobs:
         raise InputError(f"{table.name} has no jobs under its header. Add a row for each sheet.")
@@ -156,7 +163,7 @@ def _value(name: str, cell: str, commas: bool) -> Any:
     if kind is list:
         return cell.split("|")
     if kind is dict:
-        return {k.strip(): v for k, _, v in (item.partition("=") for item in cell.split(","))}
+        return named_values(cell)
     if kind is str:
         return cell
     choices: dict[str, Any] = _SWITCHES if kind is bool else {choice: choice for choice in kind}

@@ -49,9 +49,13 @@ class Batch:
         return [outcome for outcome in self.outcomes if outcome.status == "failed"]
 
     @property
-    def summary(self) -> str:
+    def counts(self) -> dict[str, int]:
         statuses = [outcome.status for outcome in self.outcomes]
-        return ", ".join(f"{statuses.count(s)} {s}" for s in ("done", "skipped", "failed"))
+        return {status: statuses.count(status) for status in ("done", "skipped", "failed")}
+
+    @property
+    def summary(self) -> str:
+        return ", ".join(f"{count} {status}" for status, count in self.counts.items())
 
     def to_csv(self) -> str:
         header = [field.name for field in fields(Outcome)]

@@ -47,6 +47,8 @@ class Columns:
     def __init__(
         self, table: Table, synonyms: Mapping[str, str], decimal: str | None = None
     ) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"'{decimal}' is no decimal mark. Give a point or a comma.")
         self.table, self.name, self._decimal = table, table.name, decimal
         self.notices = list(table.notices)
         self.meanings = {word: key for key, words in synonyms.items() for word in words.split()}

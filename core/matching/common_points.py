@@ -122,10 +122,13 @@ def _near_miss(a: str, b: str) -> bool:
 
     >>> _near_miss("1243", "1234"), _near_miss("124", "1234"), _near_miss("1234", "1567")
     (True, True, False)
+    >>> _near_miss(_plain("BM101A"), _plain("BM101")), _near_miss(_plain("1O1"), _plain("101"))
+    (True, True)
     """
+    a, b = a.replace(" ", ""), b.replace(" ", "")
     if len(a) == len(b):
         differing = sum(x != y for x, y in zip(a, b))
-        return differing == 1 or (differing == 2 and sorted(a) == sorted(b))
+        return differing <= 1 or (differing == 2 and sorted(a) == sorted(b))
     short, long = sorted((a, b), key=len)
     return any(long[:i] + long[i + 1 :] == short for i in range(len(long)))
 

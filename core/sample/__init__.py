@@ -5,13 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from ..formats.control_files import write_control
 from ..formats.geopackage import write_layers
 from ..formats.image import write_image
-from ..quality.layers import Layer
-from ..types import Array, PathLike
+from ..types import PathLike
 from . import town
 from .drawing import draw_sheet
 
@@ -36,14 +33,27 @@ def write_sample(folder: PathLike, overwrite: bool = False, keep: bool = False) 
     overwrite |= keep
     Path(folder).mkdir(parents=True, exist_ok=True)
     parcels = town.parcels()
-    edges = np.stack([parcels[:, :-1], parcels[:, 1:]], axis=2).reshape(-1, 2, 2)
-    write_image(draw_sheet(edges * (1, -1), town.SHEET), sample.scan, overwrite)
-    write_layers([_parcel_layer("old_parcels", parcels)], sample.old_parcels, None, overwrite)
-    survey = _parcel_layer("survey", town.to_ground(parcels))
+    write_image(draw_sheet(town.edges(parcels) * (1, -1), town.SHEET), sample.scan, overwrite)
+    write_layers([town.parcel_layer("old_parcels", parcels)], sample.old_parcels, None, overwrite)
+    survey = town.parcel_layer("survey", town.to_ground(parcels))
     write_layers([survey], sample.survey, town.CRS, overwrite)
     write_control(town.control(parcels), sample.control, overwrite=overwrite)
     return sample
 
 
-def _parcel_layer(name: str, rings: Array) -> Layer:
-    return Layer(name, "Polygon", rings, {"lot": np.arange(1, len(rings) + 1).astype(str)})
+def write_tutorials(folder: PathLike, overwrite: bool = False) -> Sample:
+    """The sample, and a folder beside it for each of the other tutorials."""
+    from .cadastre import write_cadastre
+    from .scene import write_scene
+    from .sheets import write_sheets
+
+    sample = write_sample(folder, overwrite)
+    cadastre, block, archive, satellite = folders = [
+        Path(folder, name) for name in ("cadastre", "block", "archive", "satellite")
+    ]
+    for path in folders:
+        path.mkdir(exist_ok=True)
+    write_cadastre(cadastre, overwrite)
+    write_sheets(block, archive, overwrite)
+    write_scene(satellite, overwrite)
+    return sample

@@ -22,7 +22,7 @@ def ink(segments: Array, size: tuple[int, int], width: float = 2.4) -> Array:
     return coverage
 
 
-def draw_sheet(segments: Array, size: tuple[int, int], seed: int = 0) -> Array:
+def draw_sheet(segments: Array, size: tuple[int, int], seed: int = 0, framed: bool = True) -> Array:
     """An RGB image (3, rows, columns) with a frame, stains, fading ink and grain."""
     rng = np.random.default_rng(seed)
     width, height = size
@@ -33,7 +33,8 @@ def draw_sheet(segments: Array, size: tuple[int, int], seed: int = 0) -> Array:
         return ndimage.zoom(smooth.astype("f4"), 8, order=1)[:height, :width]
 
     frame = np.array([(40, 40), (width - 40, 40), (width - 40, height - 40), (40, height - 40)])
-    segments = np.concatenate([segments, np.stack([frame, np.roll(frame, 1, axis=0)], axis=1)])
+    if framed:
+        segments = np.concatenate([segments, np.stack([frame, np.roll(frame, 1, axis=0)], axis=1)])
     stain = np.clip(clouds(240) + 0.4 * clouds(48) - 0.7, 0, 1.2)
     strength = ndimage.gaussian_filter(ink(segments, size), 0.6) * (0.82 + 0.1 * clouds(80))
     paper = np.array([238, 226, 196])[:, None, None] - np.array([26, 36, 54])[:, None, None] * stain

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..control import ControlSet, Feature
+from ..quality.layers import Layer
 from ..types import Array
 
 CRS = "EPSG:32633"
@@ -39,15 +40,29 @@ def parcels() -> Array:
     return np.array(rings)
 
 
+def edges(lines: Array) -> Array:
+    """The segments (n, 2, 2) of rings or lines."""
+    return np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 2)
+
+
+def parcel_layer(name: str, rings: Array) -> Layer:
+    return Layer(name, "Polygon", rings, {"lot": np.arange(1, len(rings) + 1).astype(str)})
+
+
+def spread(rings: Array, count: int) -> list[int]:
+    """Parcels that are each as far as possible from the earlier ones."""
+    centres, chosen = rings[:, :4].mean(axis=1), [0]
+    while len(chosen) < count:
+        gaps = np.linalg.norm(centres[:, None] - centres[chosen], axis=2).min(axis=1)
+        chosen.append(int(gaps.argmax()))
+    return chosen
+
+
 def control(rings: Array) -> ControlSet:
     """Six points and fourteen lines as control, and six more features as checks."""
     rng = np.random.default_rng(7)
-    centres, chosen = rings[:, :4].mean(axis=1), [0]
-    while len(chosen) < 26:  # each as far as possible from the earlier ones
-        gaps = np.linalg.norm(centres[:, None] - centres[chosen], axis=2).min(axis=1)
-        chosen.append(int(gaps.argmax()))
     features = []
-    for number, ring in enumerate(rings[chosen], 1):
+    for number, ring in enumerate(rings[spread(rings, 26)], 1):
         a, b = ring[number % 4], ring[number % 4 + 1]
         if number in (1, 4, 7, 10, 13, 16, 21, 23, 25, 26):
             source, target = a[None], to_ground(a[None])

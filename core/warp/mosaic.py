@@ -125,25 +125,13 @@ def _join(parts: list[Path], pixel: float, output: Path, told: object) -> None:
             "The sheets differ in their bands or their depth. Convert them to one kind first."
         )
     first = datasets[0].GetRasterBand(1)
-    options = [
-        "-r",
-        "near",
-        "-tr",
-        repr(float(pixel)),
-        repr(float(pixel)),
-        "-co",
-        "TILED=YES",
-        "-co",
-        "COMPRESS=DEFLATE",
-        "-co",
-        "BIGTIFF=IF_SAFER",
-    ]
-    gdal.Warp(
-        str(output),
-        datasets,
-        options=options + ["-dstalpha"] * (first.GetNoDataValue() is None),
-        callback=told,
-    )
+    size, last = repr(float(pixel)), datasets[0].GetRasterBand(datasets[0].RasterCount)
+    options = ["-r", "near", "-tr", size, size]
+    options += ["-co", "TILED=YES", "-co", "COMPRESS=DEFLATE", "-co", "BIGTIFF=IF_SAFER"]
+    # Unless told, GDAL keeps the sheets' alpha as an empty band beside its own, which hides all.
+    options += ["-srcalpha"] * (last.GetColorInterpretation() == gdal.GCI_AlphaBand)
+    options += ["-dstalpha"] * (first.GetNoDataValue() is None)
+    gdal.Warp(str(output), datasets, options=options, callback=told)
 
 
 def _merge(parts: list[Warped], files: list[PathLike], output: Path) -> None:
@@ -153,17 +141,8 @@ def _merge(parts: list[Warped], files: list[PathLike], output: Path) -> None:
             if dataset.GetLayerByName(name).GetGeometryColumn():
                 sheet, table = Path(file).stem.replace("'", "''"), name.replace('"', '""')
                 query = " ".join(["SELECT", f"'{sheet}' AS sheet, *", "FROM", f'"{table}"'])
-                options = [
-                    "-f",
-                    "GPKG",
-                    "-nln",
-                    "mosaic",
-                    "-nlt",
-                    "GEOMETRY",
-                    "-unsetFid",
-                    "-sql",
-                    query,
-                ]
+                options = ["-f", "GPKG", "-nln", "mosaic", "-nlt", "GEOMETRY", "-unsetFid"]
+                options += ["-sql", query]
                 gdal.VectorTranslate(
                     str(output), dataset, options=options + ["-addfields"] * output.exists()
                 )

@@ -27,8 +27,8 @@
       <translation>點或線</translation>
     </message>
     <message>
-      <source>A rough fit</source>
-      <translation>概略成果</translation>
+      <source>A rough fit to start from</source>
+      <translation>作為起點的概略成果</translation>
     </message>
     <message>
       <source>A scene needs a DEM and a projected target CRS. Choose them under Options.</source>
@@ -59,8 +59,8 @@
       <translation>新增點：在兩個視窗中各點選一次</translation>
     </message>
     <message>
-      <source>Add no vertices, even if gaps open</source>
-      <translation>不新增節點（即使產生縫隙）</translation>
+      <source>Address of a Dask scheduler</source>
+      <translation>Dask 排程器位址</translation>
     </message>
     <message>
       <source>Adjust a block of sheets</source>
@@ -81,6 +81,10 @@
     <message>
       <source>Among {ids}, a point lies on a control line and repeats what the line says. Add control away from the lines.</source>
       <translation>在 {ids} 之中，有點位於控制線上，與該線的資訊重複。請在線外新增控制資料。</translation>
+    </message>
+    <message>
+      <source>An extent needs its CRS. Choose the target CRS too.</source>
+      <translation>範圍需要坐標系統。請一併選擇目標 CRS。</translation>
     </message>
     <message>
       <source>An orthoimage is a plain GeoTIFF. Choose that format.</source>
@@ -195,8 +199,20 @@
       <translation>雲端最佳化 GeoTIFF</translation>
     </message>
     <message>
+      <source>Columns, as MEANING=COLUMN,…</source>
+      <translation>欄位對應，格式為 MEANING=COLUMN,…</translation>
+    </message>
+    <message>
+      <source>Compare the models</source>
+      <translation>比較模型</translation>
+    </message>
+    <message>
       <source>Compression</source>
       <translation>壓縮</translation>
+    </message>
+    <message>
+      <source>Confidence</source>
+      <translation>信心水準</translation>
     </message>
     <message>
       <source>Confidence, such as 0.95 (1σ if not set)</source>
@@ -227,12 +243,24 @@
       <translation>控制參與平差，檢核僅供驗證，停用則不予採用</translation>
     </message>
     <message>
+      <source>Convert control</source>
+      <translation>轉換控制檔格式</translation>
+    </message>
+    <message>
       <source>Convert the targets, so that they stay where they are on the ground?
 
 Choose No if their numbers are already in the new CRS.</source>
       <translation>要轉換目標坐標，使其實地位置不變嗎？
 
 若數值已屬於新的 CRS，請選擇「否」。</translation>
+    </message>
+    <message>
+      <source>Converts the columns col, row and height to longitude, latitude and height.</source>
+      <translation>將 col、row 與 height 欄位轉換為經度、緯度與高程。</translation>
+    </message>
+    <message>
+      <source>Converts the columns x and y with a saved fit, and adds their precision.</source>
+      <translation>以已儲存的平差成果轉換 x 與 y 欄位，並附上其精度。</translation>
     </message>
     <message>
       <source>Converts the corners and outlines of map sheets whose corners lie on multiples of their size.</source>
@@ -247,12 +275,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>協變方</translation>
     </message>
     <message>
+      <source>Decimal mark</source>
+      <translation>小數點符號</translation>
+    </message>
+    <message>
       <source>Degrees need a geographic CRS. Choose one, such as EPSG:4326.</source>
       <translation>度數需要地理坐標系統。請選擇一個，例如 EPSG:4326。</translation>
     </message>
     <message>
       <source>Densify</source>
       <translation>加密節點</translation>
+    </message>
+    <message>
+      <source>Densify: how far a bent edge may stray, in target units</source>
+      <translation>加密節點：彎曲邊線的容許偏差（目標單位）</translation>
     </message>
     <message>
       <source>Departure to aim for, in target units</source>
@@ -291,6 +327,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>橢圓</translation>
     </message>
     <message>
+      <source>Encoding, if it is not Unicode</source>
+      <translation>編碼（非 Unicode 時）</translation>
+    </message>
+    <message>
       <source>Error ellipses {level} ×{scale}</source>
       <translation>誤差橢圓 {level} ×{scale}</translation>
     </message>
@@ -313,6 +353,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Extent, in source units</source>
       <translation>範圍（來源單位）</translation>
+    </message>
+    <message>
+      <source>Extent, in target units</source>
+      <translation>範圍（目標單位）</translation>
     </message>
     <message>
       <source>Extra parameters</source>
@@ -361,6 +405,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Fits a plane of any orientation to 3D points. Gauss-Helmert corrects x, y and z; Gauss-Markov corrects only z. The output has each point's corrections, distance and redundancy number, and flags suspected blunders.</source>
       <translation>以三維點擬合任意方向的平面。Gauss-Helmert 改正 x、y、z；Gauss-Markov 只改正 z。輸出包含各點的改正數、距離與多餘觀測數，並標示疑似粗差。</translation>
+    </message>
+    <message>
+      <source>Fits and warps each row of a table with the columns input, output, and control or fit. A bad sheet stops no other, and a rerun skips what is still current. The summary lists the worst sheets first.</source>
+      <translation>對含有 input、output 以及 control 或 fit 欄位的表格逐列平差並轉換。單一圖幅出錯不影響其他圖幅；重新執行時會略過仍為最新的成果。摘要將最差的圖幅列在最前。</translation>
     </message>
     <message>
       <source>Fitting…</source>
@@ -471,8 +519,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以目標單位表示。留空採用預設值；0 表示無誤差</translation>
     </message>
     <message>
+      <source>Inverse: from target to source</source>
+      <translation>反向：由目標至來源</translation>
+    </message>
+    <message>
       <source>Joins a fit to an intermediate frame with a fit from it, carrying both their errors. Chain the result again for more steps.</source>
       <translation>將轉至中介坐標系的成果與由其轉出的成果串接，並傳播兩者的誤差。如有更多步驟，可再次串接。</translation>
+    </message>
+    <message>
+      <source>Keep the vertices: add none, even if gaps open</source>
+      <translation>保留節點：即使產生縫隙也不新增</translation>
     </message>
     <message>
       <source>Kind</source>
@@ -527,6 +583,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {ids} 幾乎沒有檢核：該處的粗差會使地圖變形而不被察覺。請在其附近新增控制資料。</translation>
     </message>
     <message>
+      <source>Locate pixels of a satellite scene</source>
+      <translation>定位衛星影像的像元</translation>
+    </message>
+    <message>
       <source>Makes residual vectors, error ellipses, a grid of ellipses over the sheet, the best next point and line, and a raster of predicted error from a saved fit. Geometry is exaggerated; the attributes are true size.</source>
       <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
     </message>
@@ -549,6 +609,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Model</source>
       <translation>模型</translation>
+    </message>
+    <message>
+      <source>Model, for rows that name none</source>
+      <translation>模型（用於未指定的列）</translation>
     </message>
     <message>
       <source>Models</source>
@@ -643,6 +707,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>其他模型，格式為 圖幅=模型,…</translation>
     </message>
     <message>
+      <source>Overwrite files that the batch did not leave</source>
+      <translation>覆寫非本批次留下的檔案</translation>
+    </message>
+    <message>
       <source>Pairs to review</source>
       <translation>待審查的配對</translation>
     </message>
@@ -655,8 +723,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>參數</translation>
     </message>
     <message>
+      <source>Part: which map, sheet or layer of the file</source>
+      <translation>部分：檔案中的哪一幅地圖、工作表或圖層</translation>
+    </message>
+    <message>
       <source>Pixel size, in target units</source>
       <translation>像元大小（目標單位）</translation>
+    </message>
+    <message>
+      <source>Pixels</source>
+      <translation>像元</translation>
     </message>
     <message>
       <source>Points</source>
@@ -681,10 +757,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Points {ids} give one source two different targets. Switch the wrong ones off.</source>
       <translation>點 {ids} 的同一來源對應兩個不同的目標。請停用錯誤者。</translation>
-    </message>
-    <message>
-      <source>Precision</source>
-      <translation>精度</translation>
     </message>
     <message>
       <source>Predicted error</source>
@@ -723,6 +795,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>相關距離</translation>
     </message>
     <message>
+      <source>Ranking</source>
+      <translation>排名</translation>
+    </message>
+    <message>
+      <source>Ranks the models by leave-one-out error, and names the one that auto takes.</source>
+      <translation>依留一驗證誤差排列各模型，並指出 auto 會選用的模型。</translation>
+    </message>
+    <message>
       <source>Raster</source>
       <translation>網格</translation>
     </message>
@@ -731,12 +811,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>網格</translation>
     </message>
     <message>
+      <source>Reads control in any known format, and writes CSV, QGIS points or GeoPackage.</source>
+      <translation>讀取任何已知格式的控制資料，並寫成 CSV、QGIS points 或 GeoPackage。</translation>
+    </message>
+    <message>
       <source>Recover</source>
       <translation>還原</translation>
     </message>
     <message>
       <source>Redo (Ctrl+Shift+Z)</source>
       <translation>重做 (Ctrl+Shift+Z)</translation>
+    </message>
+    <message>
+      <source>Redo the sheets that are current</source>
+      <translation>重做已是最新的圖幅</translation>
     </message>
     <message>
       <source>Redundancy</source>
@@ -783,12 +871,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>解析度</translation>
     </message>
     <message>
+      <source>Resolution: pixel size, in target units</source>
+      <translation>解析度：像元大小（目標單位）</translation>
+    </message>
+    <message>
       <source>Robust</source>
       <translation>穩健</translation>
     </message>
     <message>
       <source>Role</source>
       <translation>用途</translation>
+    </message>
+    <message>
+      <source>Run a table of jobs</source>
+      <translation>執行批次工作表</translation>
     </message>
     <message>
       <source>Samples a fit on a regular grid with bilinear look-up, and reports the error that this adds. The grid is itself a fit.</source>
@@ -895,12 +991,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>格網間距（來源單位）</translation>
     </message>
     <message>
+      <source>Summary</source>
+      <translation>摘要</translation>
+    </message>
+    <message>
       <source>Suspected blunders: {ids}. They are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>疑似粗差：{ids}。它們仍參與平差。請修正、停用，或使用穩健平差。</translation>
     </message>
     <message>
       <source>Suspects</source>
       <translation>疑似粗差</translation>
+    </message>
+    <message>
+      <source>Table of jobs</source>
+      <translation>工作表</translation>
     </message>
     <message>
       <source>Target</source>
@@ -1123,8 +1227,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>與其他圖幅的連結僅用於區域平差。</translation>
     </message>
     <message>
+      <source>Tolerance, in pixels</source>
+      <translation>容許誤差（像元）</translation>
+    </message>
+    <message>
       <source>Too little control: {model} needs at least {needed} points or lines, and there are {count}. Add control or choose a simpler model.</source>
       <translation>控制資料不足：{model} 至少需要 {needed} 個點或線，目前有 {count} 個。請增加控制資料或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>Transform a table of points</source>
+      <translation>轉換點位表</translation>
     </message>
     <message>
       <source>Trend</source>
@@ -1169,6 +1281,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Value</source>
       <translation>數值</translation>
+    </message>
+    <message>
+      <source>Variance</source>
+      <translation>變異數</translation>
     </message>
     <message>
       <source>Vector field</source>
@@ -1221,6 +1337,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Which control?</source>
       <translation>要使用哪一組控制資料？</translation>
+    </message>
+    <message>
+      <source>Workers: jobs at once</source>
+      <translation>工作數：同時執行的數量</translation>
     </message>
     <message>
       <source>Write a raster of predicted error</source>
@@ -1295,14 +1415,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>發生摺疊</translation>
     </message>
     <message>
-      <source>from the residuals</source>
-      <translation>依殘差</translation>
-    </message>
-    <message>
-      <source>from the stated sigmas</source>
-      <translation>依給定的標準差</translation>
-    </message>
-    <message>
       <source>having none</source>
       <translation>沒有 CRS</translation>
     </message>
@@ -1341,6 +1453,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>point</source>
       <translation>點</translation>
+    </message>
+    <message>
+      <source>posterior: from the residuals</source>
+      <translation>後驗：依殘差</translation>
+    </message>
+    <message>
+      <source>prior: from the stated sigmas</source>
+      <translation>先驗：依給定的標準差</translation>
     </message>
     <message>
       <source>significant</source>

@@ -21,6 +21,7 @@ FILES = [
     "cadastre.py",
     "automatic.py",
     "satellite.py",
+    "parity.py",
 ]
 
 

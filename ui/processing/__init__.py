@@ -8,11 +8,13 @@ from qgis.core import QgsProcessingProvider
 
 from ..common import icon
 from .automatic import AdjustBlock, Match
+from .batch import RunBatch
 from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCorners, VectorField
 from .fit import FitModel
 from .plane import FitPlane
 from .quality import QualityLayers, Report
 from .scenes import Orient, Ortho
+from .tables import Compare, Convert, Locate, Transform
 from .warp import WarpRaster, WarpVector
 
 
@@ -28,22 +30,9 @@ class Provider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for algorithm in (
-            FitModel,
-            WarpRaster,
-            WarpVector,
-            QualityLayers,
-            Report,
-            FitPlane,
-            BakeGrid,
-            ChainFits,
-            VectorField,
-            CommonPoints,
-            Preset,
-            SheetCorners,
-            Export,
-            Match,
-            AdjustBlock,
-            Orient,
-            Ortho,
+            *(FitModel, Compare, QualityLayers, Report, Convert, Export),
+            *(Transform, WarpRaster, WarpVector, RunBatch),
+            *(BakeGrid, ChainFits, VectorField, CommonPoints, Preset, SheetCorners),
+            *(Match, AdjustBlock, Locate, Orient, Ortho, FitPlane),
         ):
             self.addAlgorithm(algorithm())

@@ -6,19 +6,18 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingParameterString,
 )
 
 from ...core.errors import InputError
-from ...core.options import FEATURE_KINDS, MODELS, TRENDS
+from ...core.options import FEATURE_KINDS, MODELS, TRENDS, named_values
 from ..common import tr
 from ..compat import member
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 
 class Match(Algorithm):
@@ -37,21 +36,19 @@ class Match(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.addParameter(QgsProcessingParameterMapLayer("SOURCE", tr("Source")))
         self.addParameter(QgsProcessingParameterMapLayer("TARGET", tr("Target")))
-        self.add_file("FIT", tr("A rough fit"), optional=True)
+        self.add_file("START", tr("A rough fit to start from"), optional=True)
         self.add_choice("MODEL", tr("Model"), MODELS)
         self.add_choice("FEATURES", tr("Kind"), FEATURE_KINDS, "both")
         self.add_number("MOST", tr("Features to keep"), 400)
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Control file"), "CSV (*.csv)")
-        )
+        self.add_destination("OUTPUT", tr("Control file"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.control_files import write_control
         from ..crs import to_qgis
         from ..matching import prepare_match
 
-        output, target = run.output_file("OUTPUT", "FIT"), run.get("Layer", "TARGET")
-        start = run.fit() if run.get("File", "FIT") else None
+        output, target = run.output_file("OUTPUT", "START"), run.get("Layer", "TARGET")
+        start = run.fit("START") if run.get("File", "START") else None
         wanted = to_qgis(start.crs) if start and start.crs else target.crs()
         options = (
             run.choice("MODEL"),
@@ -80,20 +77,15 @@ class AdjustBlock(Algorithm):
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
-        self.add_file("CONTROL", tr("Control file"))
+        self.add_control()
         self.add_choice("MODEL", tr("Model"), TRENDS, "affine")
-        self.addParameter(
-            QgsProcessingParameterString(
-                "MODELS", tr("Other models, as SHEET=MODEL,…"), optional=True
-            )
-        )
-        self.add_number("SIGMA_SOURCE", tr("σ source"))
-        self.add_number("SIGMA_TARGET", tr("σ target"))
-        self.addParameter(QgsProcessingParameterBoolean("ROBUST", tr("Robust"), False))
+        self.add_text("MODELS", tr("Other models, as SHEET=MODEL,…"))
+        self.add_weights()
         kind = member("ProcessingSourceType.MapLayer", "QgsProcessing.SourceType.TypeMapLayer")
         self.addParameter(
             QgsProcessingParameterMultipleLayers("SHEETS", tr("Sheets"), kind, optional=True)
         )
+        self.add_resampling()
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")))
         self.addParameter(
             QgsProcessingParameterFileDestination(
@@ -105,22 +97,14 @@ class AdjustBlock(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.block import adjust_block
         from ...core.formats.block_files import save_block
-        from ...core.formats.control_files import read_control
         from ...core.formats.figures import figure
         from ...core.warp.mosaic import sheets_for, warp_mosaic
         from ..apply import file_of
 
         control, folder = run.get("File", "CONTROL"), run.get("FileOutput", "OUTPUT")
-        pairs = [
-            item.partition("=") for item in run.get("String", "MODELS").split(",") if item.strip()
-        ]
+        models = named_values(run.get("String", "MODELS"))
         block = adjust_block(
-            read_control(control),
-            run.choice("MODEL") or "affine",
-            models={sheet.strip(): model.strip() for sheet, _, model in pairs},
-            sigma_source=run.number("SIGMA_SOURCE"),
-            sigma_target=run.number("SIGMA_TARGET"),
-            robust=run.get("Boolean", "ROBUST"),
+            run.control(), run.choice("MODEL") or "affine", models=models, **run.weights()
         )
         run.warn(block.warnings)
         save_block(block, folder, overwrite=True, inputs=[control])
@@ -140,7 +124,13 @@ class AdjustBlock(Algorithm):
                     )
                 named = block.fits.get(layer.name())
                 sheets += [(named, file)] if named else sheets_for(block.fits, [file])
-            run.warn(warp_mosaic(sheets, mosaic, overwrite=True, progress=run.progress).warnings)
+            own: dict[str, Any] = {
+                "resampling": run.choice("RESAMPLING"),
+                "resolution": run.number("RESOLUTION"),
+            }
+            run.warn(
+                warp_mosaic(sheets, mosaic, overwrite=True, progress=run.progress, **own).warnings
+            )
             run.load(mosaic, tr("Mosaic"))
             results["MOSAIC"] = mosaic
         return results

@@ -1,25 +1,31 @@
-"""What every algorithm shares: names, refusals, progress, and shorthand for parameters."""
+"""What every algorithm shares: names, refusals, and shorthand for parameters."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
-    QgsWkbTypes,
+    QgsProcessingParameterString,
 )
 
-from ...core.errors import Cancelled, Notice, TielineError
+from ...core.errors import TielineError
+from ...core.options import RESAMPLINGS, VARIANCES
 from ..common import icon, tr, translated
 from ..compat import member
+from .run import Run
 
 
 def source_type(kind: str) -> Any:
@@ -27,87 +33,6 @@ def source_type(kind: str) -> Any:
     return member(
         f"ProcessingSourceType.Vector{kind}", f"QgsProcessing.SourceType.TypeVector{kind}"
     )
-
-
-class Run:
-    """One execution, with shorthand for reading its parameters."""
-
-    def __init__(
-        self, algorithm: Algorithm, parameters: dict[str, Any], context: Any, feedback: Any
-    ) -> None:
-        self.algorithm, self.parameters = algorithm, parameters
-        self.context, self.feedback = context, feedback
-
-    def get(self, kind: str, name: str, *more: Any) -> Any:
-        return getattr(self.algorithm, f"parameterAs{kind}")(
-            self.parameters, name, self.context, *more
-        )
-
-    def number(self, name: str) -> float | None:
-        given = self.parameters.get(name)
-        return None if given is None or str(given) in ("", "NULL") else self.get("Double", name)
-
-    def choice(self, name: str) -> str | None:
-        # By name and not by position, so that scripts survive new choices.
-        return self.get("String", name) or None
-
-    def fit(self, name: str = "FIT") -> Any:
-        from ...core.formats.saved_fit import load_fit
-
-        fit = load_fit(self.get("File", name))
-        self.warn(fit.caveats)
-        return fit
-
-    def write_layer(
-        self, name: str, layer: Any, crs: str | None, confidence: float | None = None
-    ) -> dict[str, str]:
-        """Fill an output with a layer of ``core``, and dress it if it is to be loaded."""
-        from ..crs import to_qgis
-        from ..layers import Dresser, features_of, fields_of, title_of
-
-        sink, output = self.sink(
-            name, fields_of(layer), QgsWkbTypes.parseType(layer.geometry), to_qgis(crs)
-        )
-        if sink is None:
-            return {}
-        sink.addFeatures(features_of(layer))
-        if self.context.willLoadLayerOnCompletion(output):
-            dresser = Dresser(layer.name, title_of(layer, confidence))
-            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(dresser)
-        return {name: output}
-
-    def output_file(self, name: str, *input_names: str) -> str:
-        """Processing replaces outputs without asking, so at least no input may be one."""
-        from ...core.formats.output import check_output
-
-        output = self.get("FileOutput", name)
-        check_output(output, True, [self.get("File", other) for other in input_names])
-        return str(output)
-
-    def sink(self, name: str, fields: Any, kind: Any, crs: Any) -> tuple[Any, str]:
-        from ...core.formats.output import check_output
-
-        destination = self.get("OutputLayer", name)
-        is_layer = self.algorithm.parameterDefinition("INPUT") is not None
-        layer = self.get("VectorLayer", "INPUT") if is_layer else None
-        if layer is not None and os.path.isfile(destination):
-            check_output(destination, True, [layer.source().split("|")[0]])
-        return self.get("Sink", name, fields, kind, crs)
-
-    def load(self, source: str, title: str) -> None:
-        """Add a layer that is no output of its own to the project, when the run ends."""
-        details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
-        details.forceName = True
-        self.context.addLayerToLoadOnCompletion(source, details)
-
-    def progress(self, done: float) -> None:
-        if self.feedback.isCanceled():
-            raise Cancelled(tr("Cancelled. No file was changed."))
-        self.feedback.setProgress(100 * done)
-
-    def warn(self, notices: Iterable[Notice]) -> None:
-        for notice in notices:
-            self.feedback.pushWarning(translated(notice.message))
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -168,3 +93,60 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_file(self, name: str, title: str, optional: bool = False) -> None:
         self.addParameter(QgsProcessingParameterFile(name, title, optional=optional))
+
+    def add_switch(self, name: str, title: str) -> None:
+        self.addParameter(QgsProcessingParameterBoolean(name, title, False))
+
+    def add_text(self, name: str, title: str) -> None:
+        self.addParameter(QgsProcessingParameterString(name, title, optional=True))
+
+    def add_crs(self, name: str, title: str) -> None:
+        self.addParameter(QgsProcessingParameterCrs(name, title, optional=True))
+
+    def add_extent(self, name: str, title: str) -> None:
+        self.addParameter(QgsProcessingParameterExtent(name, title, optional=True))
+
+    def add_destination(self, name: str, title: str, patterns: str) -> None:
+        self.addParameter(QgsProcessingParameterFileDestination(name, title, patterns))
+
+    @contextmanager
+    def advanced(self) -> Iterator[None]:
+        """The dialog folds away the parameters that are added within."""
+        before = len(self.parameterDefinitions())
+        yield
+        flag = member(
+            "ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
+        )
+        for parameter in self.parameterDefinitions()[before:]:
+            parameter.setFlags(parameter.flags() | flag)
+
+    def add_table_options(self) -> None:
+        with self.advanced():
+            self.add_text("COLUMNS", tr("Columns, as MEANING=COLUMN,…"))
+            self.add_text("ENCODING", tr("Encoding, if it is not Unicode"))
+            # No choice, since QGIS splits a choice's value at commas.
+            self.add_text("DECIMAL", tr("Decimal mark"))
+
+    def add_control(self, optional: bool = False) -> None:
+        self.add_file("CONTROL", tr("Control file"), optional)
+        self.add_crs("CRS", tr("Target CRS"))
+        with self.advanced():
+            self.add_text("PART", tr("Part: which map, sheet or layer of the file"))
+        self.add_table_options()
+
+    def add_weights(self, variance: bool = True) -> None:
+        self.add_number("SIGMA_SOURCE", tr("σ source"))
+        self.add_number("SIGMA_TARGET", tr("σ target"))
+        if variance:
+            self.add_choice("VARIANCE", tr("Variance"), VARIANCES)
+        self.add_switch("ROBUST", tr("Robust"))
+
+    def add_sheet(self) -> None:
+        title = tr("The layer to move, over which the fit is judged")
+        self.addParameter(QgsProcessingParameterMapLayer("SOURCE", title, optional=True))
+        with self.advanced():
+            self.add_extent("SOURCE_EXTENT", tr("Extent, in source units"))
+
+    def add_resampling(self) -> None:
+        self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
+        self.add_number("RESOLUTION", tr("Resolution: pixel size, in target units"))

@@ -6,22 +6,13 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterCrs,
-    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFileDestination,
 )
 
-from ...core.options import EXPORTS, PRESETS
+from ...core.options import EXPORTS, PRESETS, SOURCE_UNITS
 from ..common import tr
-from .base import Algorithm, Run, source_type
-
-
-def _extent(run: Run) -> Any:
-    """As typed: the source frame often has no CRS to convert to."""
-    from ..crs import bounds
-
-    return bounds(run.get("Extent", "EXTENT")) if run.parameters.get("EXTENT") else None
+from .base import Algorithm, source_type
+from .run import Run
 
 
 def _save(run: Run, fit: Any, *inputs: str) -> str:
@@ -47,19 +38,15 @@ class BakeGrid(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_number("SPACING", tr("Spacing, in source units"))
-        self.addParameter(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent, in source units"), optional=True)
-        )
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Grid"), "JSON (*.json)")
-        )
+        self.add_extent("EXTENT", tr("Extent, in source units"))
+        self.add_destination("OUTPUT", tr("Grid"), "JSON (*.json)")
         for name in ("GRIDDING_MAX", "GRIDDING_RMS"):
             self.addOutput(QgsProcessingOutputNumber(name, name.lower()))
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.derived import bake_grid
 
-        grid = bake_grid(run.fit(), run.number("SPACING") or None, _extent(run))
+        grid = bake_grid(run.fit(), run.number("SPACING") or None, run.extent())
         added = {
             name: grid.parameters[name.lower()].value for name in ("GRIDDING_MAX", "GRIDDING_RMS")
         }
@@ -82,9 +69,7 @@ class ChainFits(Algorithm):
         self.add_file("FIT", tr("Fit"))
         self.add_file("NEXT", tr("The fit that follows it"))
         self.add_file("CHECK", tr("Check points"), optional=True)
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Fit"), "JSON (*.json)")
-        )
+        self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
         self.addOutput(QgsProcessingOutputNumber("CHECK_RMSE", tr("Check RMSE")))
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -143,15 +128,12 @@ class CommonPoints(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("SOURCE", tr("Source"))
         self.add_file("TARGET", tr("Target"))
-        self.add_file("FIT", tr("A rough fit"), optional=True)
+        self.add_file("START", tr("A rough fit to start from"), optional=True)
         self.add_number("RADIUS", tr("Radius for marks without a common name"), 10)
         self.add_number("LIMIT", tr("Limit for marks with a common name"), 20)
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Control file"), "CSV (*.csv)")
-        )
-        self.addParameter(
-            QgsProcessingParameterFileDestination("REVIEW", tr("Pairs to review"), "CSV (*.csv)")
-        )
+        self.add_table_options()
+        self.add_destination("OUTPUT", tr("Control file"), "CSV (*.csv)")
+        self.add_destination("REVIEW", tr("Pairs to review"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.control_files import write_control
@@ -160,12 +142,13 @@ class CommonPoints(Algorithm):
         from ...core.matching.common_points import pair_points
 
         outputs = {
-            name: run.output_file(name, "SOURCE", "TARGET", "FIT") for name in ("OUTPUT", "REVIEW")
+            name: run.output_file(name, "SOURCE", "TARGET", "START")
+            for name in ("OUTPUT", "REVIEW")
         }
         (source, said), (target, more) = (
-            read_marks(run.get("File", name)) for name in ("SOURCE", "TARGET")
+            read_marks(run.get("File", name), **run.reading()) for name in ("SOURCE", "TARGET")
         )
-        start = run.fit() if run.get("File", "FIT") else None
+        start = run.fit("START") if run.get("File", "START") else None
         pairing = pair_points(
             source, target, start, run.get("Double", "RADIUS"), run.get("Double", "LIMIT")
         )
@@ -188,9 +171,7 @@ class Preset(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_choice("PRESET", tr("Preset"), PRESETS, PRESETS[0])
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Fit"), "JSON (*.json)")
-        )
+        self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.saved_fit import load_fit
@@ -216,9 +197,7 @@ class SheetCorners(Algorithm):
         self.add_file("FIT", tr("Fit"))
         self.add_number("WIDTH", tr("Sheet width"), 500)
         self.add_number("HEIGHT", tr("Sheet height"), 400)
-        self.addParameter(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent, in source units"), optional=True)
-        )
+        self.add_extent("EXTENT", tr("Extent, in source units"))
         for name, title, kind in (
             ("CORNERS", tr("Sheet corners"), "Point"),
             ("SHEETS", tr("Sheets"), "Polygon"),
@@ -231,7 +210,7 @@ class SheetCorners(Algorithm):
         from ...core.sheets import Division, sheet_layers
 
         fit, division = run.fit(), Division(run.get("Double", "WIDTH"), run.get("Double", "HEIGHT"))
-        corners, sheets = sheet_layers(fit, division, _extent(run))
+        corners, sheets = sheet_layers(fit, division, run.extent())
         return run.write_layer("CORNERS", corners, fit.crs) | run.write_layer(
             "SHEETS", sheets, fit.crs
         )
@@ -253,23 +232,17 @@ class Export(Algorithm):
         self.add_file("FIT", tr("Fit"))
         self.add_choice("FORMAT", tr("Format"), EXPORTS, "proj")
         self.add_number("TOLERANCE", tr("Departure to aim for, in target units"))
-        self.addParameter(
-            QgsProcessingParameterExtent("EXTENT", tr("Extent, in source units"), optional=True)
-        )
-        self.addParameter(
-            QgsProcessingParameterCrs("SOURCE_CRS", tr("Source CRS, for NTv2"), optional=True)
-        )
+        self.add_extent("EXTENT", tr("Extent, in source units"))
+        self.add_crs("SOURCE_CRS", tr("Source CRS, for NTv2"))
         self.add_file("SOURCE", tr("The image, for a world file"), optional=True)
-        self.addParameter(
-            QgsProcessingParameterFileDestination(
-                "OUTPUT", tr("Export"), "PROJ (*.txt);;NTv2 (*.gsb);;World file (*.wld)"
-            )
+        self.add_choice("SOURCE_UNITS", tr("Units of the control's sources"), SOURCE_UNITS)
+        self.add_destination(
+            "OUTPUT", tr("Export"), "PROJ (*.txt);;NTv2 (*.gsb);;World file (*.wld)"
         )
         self.addOutput(QgsProcessingOutputNumber("DEPARTURE", tr("Largest departure")))
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.export import export_fit
-        from ..crs import to_text
 
         output = run.output_file("OUTPUT", "FIT", "SOURCE")
         result = export_fit(
@@ -277,8 +250,9 @@ class Export(Algorithm):
             output,
             run.choice("FORMAT") or "proj",
             source=run.get("File", "SOURCE") or None,
-            source_crs=to_text(run.get("Crs", "SOURCE_CRS")),
-            extent=_extent(run),
+            source_units=run.choice("SOURCE_UNITS"),
+            source_crs=run.crs("SOURCE_CRS"),
+            extent=run.extent(),
             tolerance=run.number("TOLERANCE") or None,
             overwrite=True,
         )

@@ -8,17 +8,14 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterCrs,
     QgsProcessingParameterField,
-    QgsProcessingParameterFileDestination,
-    QgsProcessingParameterMapLayer,
 )
 
 from ...core.errors import InputError
-from ...core.options import COVARIANCES, MODELS, TRENDS, VARIANCES
+from ...core.options import COVARIANCES, MODELS, TRENDS
 from ..common import tr
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 
 class FitModel(Algorithm):
@@ -36,7 +33,7 @@ class FitModel(Algorithm):
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
-        self.add_file("CONTROL", tr("Control file"), optional=True)
+        self.add_control(optional=True)
         self.add_features("LINKS", tr("Links"), ["Line"], optional=True)
         for side, title in (("SOURCE", tr("Source features")), ("TARGET", tr("Target features"))):
             self.add_features(f"{side}_FEATURES", title, ["Point", "Line"], optional=True)
@@ -47,24 +44,14 @@ class FitModel(Algorithm):
                 )
             )
         self.add_choice("MODEL", tr("Model"), MODELS, "affine")
-        self.add_number("SIGMA_SOURCE", tr("σ source"))
-        self.add_number("SIGMA_TARGET", tr("σ target"))
-        self.add_choice("VARIANCE", tr("Precision"), VARIANCES)
-        self.addParameter(QgsProcessingParameterBoolean("ROBUST", tr("Robust"), False))
+        self.add_weights()
         self.add_choice("TREND", tr("Trend"), TRENDS)
         self.add_choice("COVARIANCE", tr("Covariance"), COVARIANCES)
         self.add_number("RANGE", tr("Range"))
         self.add_number("NOISE", tr("Noise"))
-        self.addParameter(QgsProcessingParameterBoolean("SMOOTH", tr("Smooth the spline"), False))
-        self.addParameter(QgsProcessingParameterCrs("CRS", tr("Target CRS"), optional=True))
-        self.addParameter(
-            QgsProcessingParameterMapLayer(
-                "SOURCE", tr("The layer to move, over which the fit is judged"), optional=True
-            )
-        )
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Fit"), "JSON (*.json)")
-        )
+        self.add_switch("SMOOTH", tr("Smooth the spline"))
+        self.add_sheet()
+        self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
         self.addOutput(QgsProcessingOutputString("FITTED_MODEL", tr("Model")))
         for name, title in (
             ("RMSE", "RMSE"),
@@ -77,22 +64,18 @@ class FitModel(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.fitting import fit
         from ...core.formats.saved_fit import save_fit
-        from .. import crs
 
-        output, sheet = run.output_file("OUTPUT", "CONTROL"), run.get("Layer", "SOURCE")
+        output = run.output_file("OUTPUT", "CONTROL")
         result = fit(
             _control(run),
             run.choice("MODEL") or "affine",
-            sigma_source=run.number("SIGMA_SOURCE"),
-            sigma_target=run.number("SIGMA_TARGET"),
-            variance=run.choice("VARIANCE"),
-            robust=run.get("Boolean", "ROBUST"),
             trend=run.choice("TREND"),
             covariance=run.choice("COVARIANCE"),
             range=run.number("RANGE"),
             noise=run.number("NOISE"),
             smooth=run.get("Boolean", "SMOOTH"),
-            source_extent=None if sheet is None else crs.bounds(sheet.extent()),
+            source_extent=run.sheet(),
+            **run.weights(),
         )
         run.warn(result.warnings)
         save_fit(result, output, overwrite=True)
@@ -107,7 +90,6 @@ class FitModel(Algorithm):
 
 
 def _control(run: Run) -> Any:
-    from ...core.formats.control_files import read_control
     from ...core.formats.links import control_from_links, control_from_pairs
     from .. import crs
 
@@ -125,7 +107,7 @@ def _control(run: Run) -> Any:
             )
         )
     if file:
-        return read_control(file, crs=crs.to_text(chosen))
+        return run.control()
     if links is not None:
         return control_from_links(
             _shapes(links),

@@ -17,7 +17,8 @@ from ...core.errors import InputError
 from ...core.options import PLANE_METHODS
 from ..common import tr
 from ..compat import field
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 _NUMBERS = ("NORMAL_X", "NORMAL_Y", "NORMAL_Z", "OFFSET", "DIP", "DIP_DIRECTION", "SIGMA0")
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
 )
 
 from ..common import tr
-from .base import Algorithm, Run, source_type
+from .base import Algorithm, source_type
+from .run import Run
 
 
 class QualityLayers(Algorithm):
@@ -74,9 +74,7 @@ class Report(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "HTML (*.html)")
-        )
+        self.add_destination("OUTPUT", tr("Report"), "HTML (*.html)")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.report import write_report

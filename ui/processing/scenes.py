@@ -6,29 +6,22 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputNumber,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterCrs,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
-    QgsProcessingParameterString,
 )
 
-from ...core.options import COMPRESSIONS, ORIENTATIONS, RESAMPLINGS
+from ...core.errors import InputError
+from ...core.options import COMPRESSIONS, ORIENTATIONS
 from ..common import tr
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 
 class _OverTerrain(Algorithm):
     def add_scene(self, needs_dem: bool) -> None:
         self.add_file("SCENE", tr("Scene"))
         self.addParameter(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=not needs_dem))
-        self.addParameter(
-            QgsProcessingParameterString(
-                "GEOID", tr("The geoid's height in metres, or a geoid grid"), optional=True
-            )
-        )
-        self.addParameter(QgsProcessingParameterCrs("CRS", tr("Target CRS"), optional=True))
+        self.add_text("GEOID", tr("The geoid's height in metres, or a geoid grid"))
 
 
 class Orient(_OverTerrain):
@@ -44,36 +37,28 @@ class Orient(_OverTerrain):
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
-        self.add_file("CONTROL", tr("Control file"))
+        self.add_control()
         self.add_scene(needs_dem=False)
         self.add_choice("METHOD", tr("Method"), ORIENTATIONS)
-        self.add_number("SIGMA_SOURCE", tr("σ source"))
-        self.add_number("SIGMA_TARGET", tr("σ target"))
-        for name, title in (("FILTER", tr("Least-squares filtering")), ("ROBUST", tr("Robust"))):
-            self.addParameter(QgsProcessingParameterBoolean(name, title, False))
-        self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("Fit"), "JSON (*.json)")
-        )
+        self.add_switch("FILTER", tr("Least-squares filtering"))
+        self.add_weights()
+        self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
         self.addOutput(QgsProcessingOutputNumber("CHECK_RMSE", tr("Check RMSE")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.control_files import read_control
         from ...core.formats.saved_fit import save_fit
         from ...core.sensors.orientation import orient
         from ...core.sensors.readers import read_scene
-        from ..crs import to_text
 
         output, dem = run.output_file("OUTPUT", "SCENE", "CONTROL"), run.get("RasterLayer", "DEM")
         fit = orient(
             read_scene(run.get("File", "SCENE")),
-            read_control(run.get("File", "CONTROL"), crs=to_text(run.get("Crs", "CRS"))),
+            run.control(),
             run.choice("METHOD"),
             filter=run.get("Boolean", "FILTER"),
             dem=None if dem is None else dem.source(),
             geoid=run.get("String", "GEOID") or None,
-            sigma_source=run.number("SIGMA_SOURCE"),
-            sigma_target=run.number("SIGMA_TARGET"),
-            robust=run.get("Boolean", "ROBUST"),
+            **run.weights(),
         )
         run.warn(fit.warnings)
         save_fit(fit, output, overwrite=True)
@@ -94,28 +79,33 @@ class Ortho(_OverTerrain):
     def initAlgorithm(self, _config: object = None) -> None:
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
         self.add_scene(needs_dem=True)
+        self.add_crs("CRS", tr("Target CRS"))
         self.add_number("VOID_HEIGHT", tr("Height where the DEM has none"))
-        self.add_number("RESOLUTION", tr("Pixel size, in target units"))
-        self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
+        self.add_resampling()
+        self.add_extent("EXTENT", tr("Extent, in target units"))
+        self.add_number("TOLERANCE", tr("Tolerance, in pixels"), 0.1)
         self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.sensors.readers import read_scene
         from ...core.warp.ortho import orthorectify
-        from ..crs import to_text
 
         output = run.get("OutputLayer", "OUTPUT")
+        if run.extent() and not run.crs():
+            raise InputError(tr("An extent needs its CRS. Choose the target CRS too."))
         result = orthorectify(
             read_scene(run.get("File", "SCENE")),
             run.get("RasterLayer", "INPUT").source(),
             run.get("RasterLayer", "DEM").source(),
             output,
-            crs=to_text(run.get("Crs", "CRS")),
+            crs=run.crs(),
             geoid=run.get("String", "GEOID") or None,
             void_height=run.number("VOID_HEIGHT"),
             resolution=run.number("RESOLUTION") or None,
             resampling=run.choice("RESAMPLING"),
+            extent=run.extent(crs=run.crs()),
+            tolerance=run.get("Double", "TOLERANCE"),
             compress=run.choice("COMPRESS") or "deflate",
             overwrite=True,
             progress=run.progress,

@@ -6,17 +6,17 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
 )
 
 from ...core.errors import OutputError
-from ...core.options import COMPRESSIONS, RESAMPLINGS, SOURCE_UNITS
+from ...core.options import COMPRESSIONS, SOURCE_UNITS
 from ..common import tr
 from ..compat import member
-from .base import Algorithm, Run
+from .base import Algorithm
+from .run import Run
 
 
 class WarpRaster(Algorithm):
@@ -34,12 +34,10 @@ class WarpRaster(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
-        self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
-        self.add_number("RESOLUTION", tr("Pixel size, in target units"))
+        self.add_resampling()
+        self.add_extent("EXTENT", tr("Extent, in target units"))
         self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
-        self.addParameter(
-            QgsProcessingParameterBoolean("COG", tr("Cloud-optimised GeoTIFF"), False)
-        )
+        self.add_switch("COG", tr("Cloud-optimised GeoTIFF"))
         self.add_number("DPI", tr("Render the PDF at (dpi)"))
         self.add_choice("SOURCE_UNITS", tr("Units of the control's sources"), SOURCE_UNITS)
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
@@ -47,13 +45,14 @@ class WarpRaster(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.warp.raster import warp_raster
 
-        output = run.get("OutputLayer", "OUTPUT")
+        fit, output = run.fit(), run.get("OutputLayer", "OUTPUT")
         result = warp_raster(
-            run.fit(),
+            fit,
             run.get("RasterLayer", "INPUT").source(),
             output,
             resampling=run.choice("RESAMPLING"),
             resolution=run.number("RESOLUTION") or None,
+            extent=run.extent(crs=fit.crs),
             compress=run.choice("COMPRESS") or "deflate",
             cog=run.get("Boolean", "COG"),
             dpi=run.number("DPI") or None,
@@ -77,12 +76,8 @@ class WarpVector(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_features("INPUT", tr("Vector layer"), ["AnyGeometry"])
-        self.add_number("DENSIFY", tr("How far a bent edge may stray, in target units"))
-        self.addParameter(
-            QgsProcessingParameterBoolean(
-                "KEEP_VERTICES", tr("Add no vertices, even if gaps open"), False
-            )
-        )
+        self.add_number("DENSIFY", tr("Densify: how far a bent edge may stray, in target units"))
+        self.add_switch("KEEP_VERTICES", tr("Keep the vertices: add none, even if gaps open"))
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -72,7 +72,7 @@ def test_the_cadastral_algorithms(desk):
         "pair",
         SOURCE=str(desk.folder / "a.csv"),
         TARGET=str(desk.folder / "b.csv"),
-        FIT=preset,
+        START=preset,
         REVIEW="TEMPORARY_OUTPUT",
     )
     assert [f.role for f in tieline.read_control(pairs["OUTPUT"])] == ["control"]

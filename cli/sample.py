@@ -1,0 +1,20 @@
+"""``tieline sample``"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .common import Options, add_command, add_overwrite
+
+
+def register(commands: Any) -> None:
+    command = add_command(commands, "sample", run, "write made-up data for the tutorials")
+    command.add_argument("folder", metavar="FOLDER")
+    add_overwrite(command)
+
+
+def run(options: Options) -> None:
+    from ..core.sample import write_tutorials
+
+    write_tutorials(options.folder, options.overwrite)
+    print(f"{options.folder}: an old sheet, and the folders cadastre, block, archive and satellite")

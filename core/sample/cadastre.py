@@ -1,0 +1,37 @@
+"""The town's parcels with local distortion, and the marks that both surveys list."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..formats.geopackage import write_layers
+from ..formats.output import write_text
+from ..formats.table import format_csv
+from ..types import Array
+from . import town
+
+
+def write_cadastre(folder: Path, overwrite: bool) -> None:
+    rng, rings = np.random.default_rng(1898), town.parcels()
+    new = town.to_ground(rings)
+    centres = rng.uniform(new.min(axis=(0, 1)), new.max(axis=(0, 1)), (30, 2))
+    pushes = rng.normal(0, 0.8, centres.shape)
+
+    def as_of_old(ground: Array) -> Array:
+        """Each traverse of the old survey went a little astray in its own way."""
+        nearness = np.exp(-((ground[..., None, :] - centres) ** 2).sum(axis=-1) / 70**2)
+        return np.add(ground, (1.5, -2.5)) + (nearness[..., None] * pushes).sum(axis=-2)
+
+    for name, shapes in (("old_parcels", as_of_old(new)), ("survey", new)):
+        layer = town.parcel_layer(name, shapes)
+        write_layers([layer], folder / f"{name}.gpkg", town.CRS, overwrite)
+
+    marks = rng.permutation(np.unique(new.reshape(-1, 2), axis=0))[:150]
+    names = [f"BM{number}" for number in range(101, 101 + len(marks))]
+    old, misspelt = as_of_old(marks) + rng.normal(0, 0.04, marks.shape), ["BM1O1", *names[1:]]
+    old[1] += (6, 4)  # a mark that was moved
+    for file, ids, xy in (("old_marks.csv", misspelt, old), ("new_marks.csv", names, marks)):
+        rows = zip(ids, *xy.round(3).T.tolist())
+        write_text(folder / file, format_csv([("id", "x", "y"), *rows]), overwrite)

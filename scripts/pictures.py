@@ -1,0 +1,145 @@
+"""Take the manual's pictures: the tutorials' data, open in the real QGIS desktop."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+#: Each is a function below, and runs inside QGIS.
+PICTURES = ("workbench", "scan", "cadastre", "block", "satellite")
+
+
+def begin(desk: Any, name: str = "") -> Path:
+    from qgis.PyQt.QtWidgets import QDockWidget
+
+    from tieline.core.sample import write_tutorials
+
+    desk.iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    if not (desk.folder / "tutorials").exists():
+        write_tutorials(desk.folder / "tutorials")
+    return desk.folder / "tutorials" / name
+
+
+def outline(layer: Any, colour: str) -> None:
+    from qgis.core import QgsFillSymbol
+
+    looks = {"style": "no", "outline_color": colour, "outline_width": "0.3"}
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple(looks))
+    layer.emitStyleChanged()
+    layer.rendererChanged.emit()
+
+
+def show_all(desk: Any, layer: Any) -> None:
+    desk.pause(0.5)
+    desk.iface.mapCanvas().setExtent(layer.extent())
+    desk.iface.mapCanvas().zoomByFactor(1.05)
+
+
+def workbench(desk: Any) -> None:
+    begin(desk)
+    desk.press(desk.panel.welcome.sample)
+    desk.settle()
+    desk.session.select(["5"])
+    desk.session.show(opacity=0.55, exaggeration=100)
+    desk.press("line")
+    desk.photograph("workbench")
+
+
+def scan(desk: Any) -> None:
+    folder = begin(desk)
+    desk.begin(folder / "old_sheet.tif", folder / "survey.gpkg", control=folder / "control.csv")
+    outline(desk.reference, "#c2185b")
+    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.settle()
+    line = next(f for f in desk.session.control if f.id == "5")
+    desk.session.select([line.id])
+    for view, ends, reach in (
+        (desk.panel.source, line.source, 160),
+        (desk.panel.main, line.target, 45),
+    ):
+        x, y = (sum(axis) / 2 for axis in zip(*ends))
+        view.zoom_to([(x - reach, y - reach), (x + reach, y + reach)])
+    desk.press("line")
+    desk.photograph("scan")
+
+
+def cadastre(desk: Any) -> None:
+    import processing
+
+    folder = begin(desk, "cadastre")
+    marks = {"SOURCE": str(folder / "old_marks.csv"), "TARGET": str(folder / "new_marks.csv")}
+    scratch = dict.fromkeys(("OUTPUT", "REVIEW"), "TEMPORARY_OUTPUT")
+    control = processing.run("tieline:pair", marks | scratch)["OUTPUT"]
+    desk.begin(folder / "old_parcels.gpkg", folder / "survey.gpkg", control=Path(control))
+    outline(desk.reference, "#c2185b")
+    desk.pick(desk.panel.model_bar.model, "affine")
+    desk.session.show(exaggeration=15, preview=False)
+    desk.panel.tabs.setCurrentIndex(2)
+    desk.pause(6)
+    show_all(desk, desk.reference)
+    desk.photograph("cadastre")
+
+
+def block(desk: Any) -> None:
+    import processing
+
+    folder = begin(desk, "block")
+    desk.panel.setUserVisible(False)
+    values = {"CONTROL": str(folder / "control.csv"), "MODEL": "poly2", "SIGMA_SOURCE": 0.7}
+    values |= {"SIGMA_TARGET": 0.02, "OUTPUT": str(folder / "fits")}
+    values |= {"SHEETS": list(map(str, folder.glob("*.tif"))), "MOSAIC": str(folder / "all.tif")}
+    processing.run("tieline:block", values)
+    mosaic = desk.add(folder / "all.tif")
+    for name in ("ellipses", "residuals"):
+        desk.add(f"{folder}/fits/quality.gpkg|layername={name}").setName(name)
+    desk.set_crs("EPSG:32633")
+    show_all(desk, mosaic)
+    desk.pause(1.5)
+    desk.photograph("block")
+
+
+def satellite(desk: Any) -> None:
+    folder = begin(desk, "satellite")
+    desk.begin(folder / "image.tif", folder.parent / "survey.gpkg", control=folder / "gcps.csv")
+    outline(desk.reference, "#c2185b")
+    desk.pick(desk.panel.model_bar.model, "orbit")
+    options = desk.panel.options.scene
+    desk.panel.tabs.setCurrentIndex(desk.panel.tabs.count() - 1)
+    options.scene.setFilePath(str(folder / "scene.json"))
+    options.dem.setFilePath(str(folder / "dem.tif"))
+    desk.type(options.geoid, "0")
+    desk.settle()
+    desk.panel.tabs.setCurrentIndex(0)
+    desk.session.show(preview=False)
+    show_all(desk, desk.warp())
+    node = desk.project.layerTreeRoot().findLayer(desk.reference)
+    node.parent().insertChildNode(1, node.clone())
+    node.parent().removeChildNode(node)
+    desk.photograph("satellite")
+
+
+if __name__ == "__main__":
+    from qgis.PyQt.QtGui import QImage
+
+    import desktop
+
+    with tempfile.TemporaryDirectory() as scratch:
+        desktop.make_profile(Path(scratch))
+        names = sys.argv[1:] or PICTURES
+        _, log = desktop.run(
+            Path(scratch),
+            ROOT / "tests" / "support" / "inside_qgis.py",
+            TIELINE_TESTS=str(ROOT / "tests"),
+            TIELINE_SCENARIOS=str(Path(__file__).resolve()),
+            TIELINE_NAMES=" ".join(names),
+            TIELINE_SCREENSHOTS=scratch,
+        )
+        for name in names:
+            # Paper grain makes a PNG several times as large.
+            if not QImage(f"{scratch}/{name}.png").save(
+                f"{ROOT}/docs/pictures/{name}.jpg", None, 88
+            ):
+                sys.exit(log + Path(scratch, "results.json").read_text())
