@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from timing import TIELINE, run
 
 import tieline
 
@@ -19,12 +18,8 @@ from support.simulate import similarity
 
 
 def timed(title: str, *arguments: object) -> None:
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "tieline", *map(str, arguments)]
-    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    print(
-        f"{title}: {time.perf_counter() - start:.1f} s; {printed.splitlines()[0].split(': ')[-1]}"
-    )
+    cost = run(*TIELINE, *arguments)
+    print(f"{title}: {cost.seconds:.1f} s; {cost.printed.splitlines()[0].split(': ')[-1]}")
 
 
 with tempfile.TemporaryDirectory() as folder:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from timing import TIELINE, run
 
 import tieline
 
@@ -22,28 +21,13 @@ for count in map(int, sys.argv[1:] or (8000, 30000)):
     with tempfile.TemporaryDirectory() as folder:
         control, saved = f"{folder}/control.csv", f"{folder}/fit.json"
         tieline.write_control(tieline.ControlSet.from_points(source, target), control)
-        command = [
-            sys.executable,
-            "-m",
-            "tieline",
-            "fit",
-            control,
-            "--model",
-            "collocation",
-            "-o",
-            saved,
-        ]
-        quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
-        start = time.perf_counter()
-        usage = os.wait4(
-            os.posix_spawn(sys.executable, command, os.environ, file_actions=quiet), 0
-        )[2]
-        seconds, mapping = time.perf_counter() - start, tieline.load_fit(saved).mapping
+        cost = run(*TIELINE, "fit", control, "--model", "collocation", "-o", saved)
+        mapping = tieline.load_fit(saved).mapping
     # A seam would show as a jump between places 2 m apart on a line through many patches.
     line = np.linspace((5000, 9000), (145_000, 140_000), 100_000)
     error = mapping(line) - line - field(line)
     print(
-        f"{count} points: {seconds:.0f} s, {usage.ru_maxrss / 1024:.0f} MB, "
+        f"{count} points: {cost.seconds:.0f} s, {cost.megabytes:.0f} MB, "
         f"RMS error {np.sqrt((error**2).sum(axis=1).mean()):.3f} m, "
         f"largest jump {np.abs(np.diff(error, 2, axis=0)).max() * 1000:.4f} mm"
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
+from timing import TIELINE, run
 
 from tieline.core.formats.terrain import WGS84, Terrain
 from tieline.core.geometry import apply_matrix, bounds_of
@@ -25,13 +25,6 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import eros
 from support.fields import random_field
 from support.files import write_raster
-
-
-def seconds(*command: object) -> float:
-    start = time.perf_counter()
-    subprocess.run(list(map(str, command)), check=True, capture_output=True)
-    return time.perf_counter() - start
-
 
 rng = np.random.default_rng(1)
 scene = Pushbroom(eros.Scene(rng).description())
@@ -73,48 +66,16 @@ with tempfile.TemporaryDirectory() as folder:
         f"{np.abs(followed - exact).max():.3f} px"
     )
 
-    ours = seconds(
-        sys.executable,
-        "-m",
-        "tieline",
-        "ortho",
-        image,
-        image,
-        dem,
-        f"{folder}/a.tif",
-        "--geoid",
-        0,
-        "--compress",
-        "none",
-    )
+    options = ("--geoid", 0, "--compress", "none")
+    ours = run(*TIELINE, "ortho", image, image, dem, f"{folder}/a.tif", *options).seconds
     made = gdal.Open(f"{folder}/a.tif")
     left, size, _, top, _, _ = made.GetGeoTransform()
     extent = (left, top - size * made.RasterYSize, left + size * made.RasterXSize, top)
-    theirs = seconds(
-        "gdalwarp",
-        "-rpc",
-        "-et",
-        0,
-        "-to",
-        f"RPC_DEM={dem}",
-        "-r",
-        "cubic",
-        "-t_srs",
-        crs,
-        "-te",
-        *extent,
-        "-tr",
-        size,
-        size,
-        "-dstalpha",
-        "-multi",
-        "-wo",
-        "NUM_THREADS=ALL_CPUS",
-        "-co",
-        "TILED=YES",
-        image,
-        f"{folder}/b.tif",
-    )
+    theirs = run(
+        *("gdalwarp", "-rpc", "-et", 0, "-to", f"RPC_DEM={dem}", "-r", "cubic", "-t_srs", crs),
+        *("-te", *extent, "-tr", size, size, "-dstalpha", "-multi", "-wo", "NUM_THREADS=ALL_CPUS"),
+        *("-co", "TILED=YES", image, f"{folder}/b.tif"),
+    ).seconds
     print(
         f"ortho: {ours:.1f} s against {theirs:.1f} s for gdalwarp, a ratio of {ours / theirs:.2f}"
     )

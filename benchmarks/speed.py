@@ -6,6 +6,7 @@ Name parts to run only those. Each time is the median of the rounds.
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -18,8 +19,10 @@ from timing import TIELINE, Cost, run, typical
 
 import tieline
 
-SIZE, PARCELS = np.array([8000, 6000]), 100_000
-TENFOLD = (SIZE * 10**0.5).round()
+#: The tests shrink the inputs with this, to see that the benchmark runs.
+SCALE = float(os.environ.get("TIELINE_BENCHMARK_SCALE", 1))
+SIZE, TENFOLD = ((np.array([8000, 6000]) * (n * SCALE) ** 0.5).round() for n in (1, 10))
+PARCELS = FEATURES = round(100_000 * SCALE)
 PEER_MODELS = {"poly2": ("-order", 2), "tps": ("-tps",)}
 
 
@@ -64,7 +67,12 @@ def rasters(folder: Path, rounds: int) -> None:
             *("-co", "TILED=YES", "-co", f"COMPRESS={compress}"),
             *(*PEER_MODELS[model], *peer.split(), scan, theirs),
         )
-        race(f"48 Mpx, {model}, {compress}, {peer}", rounds, (warp, ours), (gdalwarp, theirs))
+        race(
+            f"{SIZE.prod() / 1e6:.0f} Mpx, {model}, {compress}, {peer}",
+            rounds,
+            (warp, ours),
+            (gdalwarp, theirs),
+        )
         errors = [inputs.raster_error(path, fit, SIZE) for path in (ours, theirs)]
         print("    error {:.3f} px against {:.3f} px".format(*errors))
 
@@ -73,11 +81,13 @@ def vectors(folder: Path, rounds: int) -> None:
     parcels, ours, theirs = (folder / f"{name}.gpkg" for name in ("parcels", "ours", "theirs"))
     inputs.write_parcels(parcels, SIZE, PARCELS)
     gcps = [v for f in inputs.points(SIZE) for v in ("-gcp", *f.source[0], *f.target[0])]
-    for model, peer in PEER_MODELS.items():
+    run("ogr2ogr", "-lco", "ENCODING=UTF-8", shapefile := folder / "parcels.shp", parcels)
+    for model, source in (("poly2", parcels), ("tps", parcels), ("poly2", shapefile)):
         fit, saved = fitted(folder, SIZE, model)
-        warp = (*TIELINE, "warp", saved, parcels, ours)
-        ogr2ogr = ("ogr2ogr", *peer, *gcps, "-a_srs", inputs.CRS, theirs, parcels)
-        race(f"100,000 parcels, {model}", rounds, (warp, ours), (ogr2ogr, theirs))
+        warp = (*TIELINE, "warp", saved, source, ours)
+        ogr2ogr = ("ogr2ogr", *PEER_MODELS[model], *gcps, "-a_srs", inputs.CRS, theirs, source)
+        job = f"{PARCELS:,} parcels, {model}, from {source.suffix}"
+        race(job, rounds, (warp, ours), (ogr2ogr, theirs))
         errors = [inputs.vector_error(parcels, path, fit) for path in (ours, theirs)]
         print("    error {:.1e} m against {:.1e} m".format(*errors))
 
@@ -97,7 +107,7 @@ def tenfold(folder: Path, rounds: int) -> None:
                 found.append(typical([timed(warp, output) for _ in range(rounds)]))
         for model, (small, large) in costs.items():
             print(
-                f"{'480 Mpx' if ending == 'tif' else '1,000,000 parcels'}, {model}: "
+                f"Ten times the {'pixels' if ending == 'tif' else 'parcels'}, {model}: "
                 f"{large.seconds / small.seconds:.1f} times as long ({large.seconds:.1f} s), "
                 f"{large.megabytes:.0f} MB"
             )
@@ -105,7 +115,7 @@ def tenfold(folder: Path, rounds: int) -> None:
 
 def fitting(folder: Path, rounds: int) -> None:
     control, saved = folder / "mixed.csv", folder / "mixed.json"
-    tieline.write_control(inputs.mixed(100_000), control)
+    tieline.write_control(inputs.mixed(FEATURES), control)
     for model in ("affine", "poly2"):
         fit = (*TIELINE, "fit", control, "--model", model, "-o", saved)
         cost = typical(
@@ -114,7 +124,9 @@ def fitting(folder: Path, rounds: int) -> None:
                 for _ in range(rounds)
             ]
         )
-        print(f"100,000 points and lines, {model}: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
+        print(
+            f"{FEATURES:,} points and lines, {model}: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB"
+        )
 
 
 def start(folder: Path, rounds: int) -> None:
@@ -136,7 +148,7 @@ PARTS = {part.__name__: part for part in (rasters, vectors, tenfold, fitting, st
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=3 if SCALE == 1 else 1)
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
     for name in options.parts or PARTS:

@@ -108,9 +108,11 @@ def write_parcels(path: Path, size: np.ndarray, count: int) -> None:
 def vector_error(source: Path, path: Path, fit: tieline.Fit) -> float:
     """The largest distance from a mapped corner to the output's nearest, among 2,000 parcels."""
     datasets = [ogr.Open(str(name)) for name in (source, path)]
-    count, worst = datasets[0].GetLayer().GetFeatureCount(), 0.0
-    for fid in np.random.default_rng(6).integers(1, count + 1, 2000).tolist():
-        features = [dataset.GetLayer().GetFeature(fid) for dataset in datasets]
+    layers = [dataset.GetLayer() for dataset in datasets]
+    firsts = [layer.GetNextFeature().GetFID() for layer in layers]
+    count, worst = layers[0].GetFeatureCount(), 0.0
+    for fid in np.random.default_rng(6).integers(0, count, 2000).tolist():
+        features = [layer.GetFeature(first + fid) for layer, first in zip(layers, firsts)]
         old, new = (np.array(f.GetGeometryRef().GetGeometryRef(0).GetPoints()) for f in features)
         gaps = np.linalg.norm(fit.mapping(old)[:, None] - new, axis=-1)
         worst = max(worst, float(gaps.min(axis=1).max()))

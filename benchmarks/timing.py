@@ -12,7 +12,7 @@ TIELINE = (sys.executable, "-m", "tieline")
 _WATCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+status = subprocess.call(sys.argv[1:])
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024e-6)
 sys.exit(status)
 """
@@ -21,6 +21,7 @@ sys.exit(status)
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    printed: str = ""
 
 
 def run(*command: object) -> Cost:
@@ -28,7 +29,9 @@ def run(*command: object) -> Cost:
     done = subprocess.run(watched, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
-    return Cost(*map(float, done.stdout.split()))
+    printed, _, last = done.stdout.rstrip().rpartition("\n")
+    seconds, megabytes = map(float, last.split())
+    return Cost(seconds, megabytes, printed)
 
 
 def typical(costs: list[Cost]) -> Cost:

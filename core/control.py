@@ -112,6 +112,24 @@ class ControlSet:
         rows = enumerate(zip(sources.tolist(), targets.tolist()), 1)
         return cls([Feature(str(i), (s,), (t,)) for i, (s, t) in rows], crs)
 
+    @classmethod
+    def _from_columns(cls, pairs: Pairs, others: dict[str, list[Any]], **frames: Any) -> ControlSet:
+        """From columns that a reader has checked, without checking each feature again."""
+
+        def positions(ends: Array) -> list[tuple[XY, ...]]:
+            first, last = (zip(*ends[:, end].T.tolist()) for end in (0, 1))
+            return [(a, b) if line else (a,) for a, b, line in zip(first, last, is_line)]
+
+        is_line, features = pairs.is_line.tolist(), []
+        columns = others | {"source": positions(pairs.source), "target": positions(pairs.target)}
+        names = list(Feature.__dataclass_fields__)
+        for row in zip(*(columns[name] for name in names)):
+            features.append(feature := object.__new__(Feature))
+            object.__setattr__(feature, "__dict__", dict(zip(names, row)))
+        control = cls(features, **frames)
+        vars(control)["pairs"] = pairs
+        return control
+
     def stating(self, crs: str | None, notices: Iterable[Notice]) -> ControlSet:
         """A copy with another CRS and notices, whose arrays need not be built again."""
         other = copy(self)

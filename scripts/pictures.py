@@ -86,19 +86,21 @@ def cadastre(desk: Any) -> None:
 def block(desk: Any) -> None:
     import processing
 
+    from tieline.ui.files import add_source
+
     folder = begin(desk, "block")
     desk.panel.setUserVisible(False)
     values = {"CONTROL": str(folder / "control.csv"), "MODEL": "poly2", "SIGMA_SOURCE": 0.7}
     values |= {"SIGMA_TARGET": 0.02, "OUTPUT": str(folder / "fits")}
     values |= {"SHEETS": list(map(str, folder.glob("*.tif"))), "MOSAIC": str(folder / "all.tif")}
     processing.run("tieline:block", values)
-    mosaic = desk.add(folder / "all.tif")
+    mosaic = add_source(folder / "all.tif")
     for name in ("ellipses", "residuals"):
         desk.add(f"{folder}/fits/quality.gpkg|layername={name}").setName(name)
     desk.set_crs("EPSG:32633")
     show_all(desk, mosaic)
     desk.pause(1.5)
-    desk.photograph("block")
+    desk.photograph("block", desk.iface.mapCanvas())
 
 
 def satellite(desk: Any) -> None:

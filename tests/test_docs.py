@@ -1,50 +1,109 @@
+"""The manual's examples run, and print what it says they print."""
+
 import os
 import re
 import shutil
+import signal
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
+import desktop
 import tieline
 from support import ROOT
 from tieline.cli import parser
+from tieline.core.sample import write_tutorials
 
-PAGES = {path.name: path.read_text("utf-8") for path in sorted((ROOT / "docs").glob("*.md"))}
+PAGES = {path.stem: path.read_text("utf-8") for path in sorted((ROOT / "docs").glob("*.md"))}
+README = (ROOT / "README.md").read_text("utf-8")
 RUNNERS = {"console": ["bash", "-ec"], "python": [sys.executable, "-c"]}
+COMMANDS = list(parser()._subparsers._group_actions[0].choices)
 
 
-def snippets(page):
-    return re.findall(r"```(console|python)\n(.*?)```", PAGES[page], re.DOTALL)
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)])
-def test_the_snippets_run_in_the_samples_folder(page, sample, tmp_path):
-    shutil.copytree(sample.scan.parent, tmp_path, dirs_exist_ok=True)
-    tieline.save_fit(
-        tieline.fit(tieline.read_control(sample.control), "poly2"), tmp_path / "fit.json"
-    )
+def run(command, folder, **variables):
+    """What it printed. Whatever it left running is ended."""
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
-    for language, code in snippets(page):
-        done = subprocess.run(
-            [*RUNNERS[language], code],
-            cwd=tmp_path,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, code + done.stderr
+    with open(folder / "printed.log", "w+", encoding="utf-8") as log:
+        process = subprocess.Popen(
+            command, cwd=folder, env=os.environ | {"PATH": path} | variables,
+            stdout=log, stderr=log, start_new_session=True,
+        )  # fmt: skip
+        try:
+            process.wait(600)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        log.seek(0)
+        printed = log.read()
+    assert process.returncode == 0, f"{command}\n{printed}"
+    return printed
 
 
-def test_every_public_name_and_command_is_documented():
-    assert all(
-        getattr(tieline, name) and f"`{name}`" in PAGES["api.md"] for name in tieline.__all__
-    )
-    commands = re.findall(r"^    (\w+) ", parser().format_help(), re.MULTILINE)
-    assert len(commands) > 10 and all(f"`{name}" in PAGES["commands.md"] for name in commands)
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return str(probe.getsockname()[1])
 
 
-def test_links_lead_somewhere():
+@pytest.fixture(scope="module")
+def tutorials(tmp_path_factory):
+    return write_tutorials(tmp_path_factory.mktemp("tutorials")).scan.parent
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(PAGES[page])])
+def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
+    folder = shutil.copytree(tutorials, tmp_path / "sample")
+    folder = folder / page if (folder / page).is_dir() else folder
+    variables, printed = {"TIELINE_BENCHMARK_SCALE": "0.004", "HOME": str(tmp_path)}, ""
+    for kind, code in blocks(PAGES[page]):
+        if kind == "text":
+            assert all(" ".join(line.split()) in printed for line in code.splitlines()), printed
+            continue
+        if "qgis_process" in code:
+            desktop.make_profile(tmp_path)
+            variables |= {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
+            variables["PATH"] = "/usr/bin:/bin"  # QGIS must find Debian's Python
+        code = code.replace("8786", free_port()).replace("benchmarks/", f"{ROOT}/benchmarks/")
+        printed = " ".join(run([*RUNNERS[kind], code], folder, **variables).split())
+
+
+def test_the_readmes_commands_work(tmp_path):
+    ((_, code),) = blocks(README)
+    sample, test, build = (line.partition("#")[0].strip() for line in code.splitlines())
+    assert (sample, test) == ("scripts/sample", "scripts/test")  # the second is what runs this
+    run([ROOT / sample, tmp_path / "sample"], tmp_path, TIELINE_VENV=sys.prefix)
+    from osgeo import gdal
+
+    assert gdal.Open(str(tmp_path / "sample/result.png")).ReadAsArray()[0].std() > 20
+    assert (tmp_path / "sample/sample.qgz").read_bytes().startswith(b"PK")
+    python, script = build.split()
+    run([python, ROOT / script, "-o", "tieline.zip"], tmp_path)
+    assert (tmp_path / "tieline.zip").read_bytes().startswith(b"PK")
+
+
+def test_every_command_has_an_example_and_none_stands_where_it_is_not_run():
+    examples = "".join(code for page in PAGES.values() for _, code in blocks(page))
+    assert [name for name in COMMANDS if f"tieline {name} " not in examples] == []
+    assert not [name for name, page in PAGES.items() if re.search(r"`tieline \w", page)]
+
+
+def test_every_public_name_and_command_is_listed():
+    assert all(getattr(tieline, name) and f"`{name}`" in PAGES["api"] for name in tieline.__all__)
+    assert all(f"`{name}" in PAGES["commands"] for name in COMMANDS)
+
+
+def test_links_lead_somewhere_and_every_page_is_reached():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+            if anchor:
+                heading = f"# {anchor.replace('-', ' ')}\n"
+                assert heading in (page.parent / target).read_text("utf-8").lower(), anchor
+    assert all(f"docs/{page}.md" in README for page in PAGES)

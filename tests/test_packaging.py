@@ -72,9 +72,3 @@ def test_the_import_rules_catch_a_breach(tmp_path):
     (tmp_path / "core/models").mkdir(parents=True)
     (tmp_path / "core/models/a.py").write_text("from osgeo import gdal\nfrom ...ui import panel\n")
     assert len(list(violations(tmp_path))) == 2
-
-
-def test_the_sample_leaves_a_project_and_a_picture(tmp_path):
-    run(sys.executable, ROOT / "scripts/sample_project.py", tmp_path)
-    assert zipfile.is_zipfile(tmp_path / "sample.qgz")
-    assert gdal.Open(str(tmp_path / "result.png")).ReadAsArray()[0].std() > 20

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from ..control import ROLES, ControlSet, Feature
+from ..control import LARGEST_COORDINATE, ROLES, ControlSet, Pairs
 from ..errors import InputError, Notice, listed
 from .columns import Columns, simplified
 from .point_list import AXES
@@ -82,17 +82,16 @@ def control_from_table(
         message = f"The sources in {table.name} were read as image pixels, with rows counting down."
         columns.notices.append(Notice("rows-down", message))
 
-    rows = zip(first.tolist(), second.tolist(), is_line.tolist(), *_attributes(columns))
-    features = [
-        Feature(
-            name, (a[:2], b[:2]) if line else (a[:2],), (a[2:], b[2:]) if line else (a[2:],), *rest
-        )
-        for a, b, line, name, *rest in rows
-    ]
+    others = _attributes(columns)
+    ends = np.stack([first, np.where(is_line[:, None], second, first)], axis=1)
+    sigmas = (np.array(others[key], float) for key in ("sigma_source", "sigma_target"))
+    ids = np.array(others["id"], dtype=object)
+    pairs = Pairs(ids, is_line, ends[..., :2].copy(), ends[..., 2:].copy(), *sigmas)
     stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
     crs = next(filter(None, stated), crs)
-    return ControlSet(
-        features, crs, units if units in ("pixel", "map") else None, tuple(columns.notices)
+    units = units if units in ("pixel", "map") else None
+    return ControlSet._from_columns(
+        pairs, others, crs=crs, source_units=units, notices=tuple(columns.notices)
     )
 
 
@@ -170,8 +169,8 @@ def _mention_unused(columns: Columns) -> None:
         columns.notices.append(Notice("unused-columns", message))
 
 
-def _attributes(columns: Columns) -> list[list]:
-    """Columns of id, role, the two sigmas, the two sheets and the height."""
+def _attributes(columns: Columns) -> dict[str, list]:
+    """The ``OPTIONAL`` columns."""
     roles = [role.casefold() or "control" for role in columns.texts("role")]
     for row, (role, switch) in enumerate(zip(roles, columns.texts("enable"))):
         if role not in ROLES:
@@ -185,17 +184,13 @@ def _attributes(columns: Columns) -> list[list]:
         values = columns.numbers(key, required=False)
         for row in np.flatnonzero(values < 0)[:1]:
             raise columns.bad_cell(row, key, "is negative. A sigma is 0 or more")
+        for row in np.flatnonzero((values > 0) & (values <= 1 / LARGEST_COORDINATE))[:1]:
+            raise columns.bad_cell(row, key, "is too small. Give 0 for exact")
         sigmas.append([None if value != value else value for value in values.tolist()])
     heights = [None if h != h else h for h in columns.numbers("height", required=False).tolist()]
-    ids = unique_ids(columns.texts("id"), columns.name, columns.notices)
-    return [
-        ids,
-        roles,
-        *sigmas,
-        columns.texts("source_sheet"),
-        columns.texts("target_sheet"),
-        heights,
-    ]
+    ids = unique_ids(list(map(str.strip, columns.texts("id"))), columns.name, columns.notices)
+    sheets = [columns.texts(key) for key in ("source_sheet", "target_sheet")]
+    return dict(zip(OPTIONAL, (ids, roles, *sigmas, *sheets, heights)))
 
 
 def unique_ids(names: list[str], file: str, notices: list[Notice]) -> list[str]:

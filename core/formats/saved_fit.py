@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -66,7 +67,10 @@ def fit_to_json(fit: Fit) -> str:
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
     lines = [f" {encode(key)}: {encode(plain(value))}," for key, value in summary.items()]
     # A quote within a text is escaped, so this finds only the breaks between features.
-    features = "  " + encode(_feature_rows(fit))[1:-1].replace('}, {"id": ', '},\n  {"id": ')
+    parts = (
+        encode(rows)[1:-1].replace('}, {"id": ', '},\n  {"id": ') for rows in _feature_rows(fit)
+    )
+    features = "  " + ",\n  ".join(parts)
     return "\n".join(["{", *lines, ' "features": [', features, " ]", "}", ""])
 
 
@@ -79,16 +83,16 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, (list, tuple)) else value
 
 
-def _feature_rows(fit: Fit) -> list[dict[str, Any]]:
+def _feature_rows(fit: Fit) -> Iterator[list[dict[str, Any]]]:
+    """A few hundred at a time, which stay in the CPU's cache."""
     figures = fit.feature_figures()
-    columns = [
-        np.where(np.isfinite(column), column, None).tolist()  # type: ignore[call-overload]
-        for column in figures.values()
-    ]
-    rows = list(map(feature_to_dict, fit.control))
-    for row, values in zip(rows, zip(*columns)):
-        row.update(zip(figures, values))
-    return rows
+    for start in range(0, len(fit.control), 500):
+        part = slice(start, start + 500)
+        rows = list(map(feature_to_dict, fit.control.features[part]))
+        for name, column in figures.items():
+            for row, value in zip(rows, column[part].tolist()):
+                row[name] = value if math.isfinite(value) else None
+        yield rows
 
 
 def feature_to_dict(feature: Feature) -> dict[str, Any]:

@@ -83,8 +83,8 @@ class MatrixModel(Model):
 
     def _project(self, p: Array, xy: Array) -> tuple[Array, Array]:
         matrix = self.matrix(p)
-        mapped = xy[:, :1] * matrix[:, 0] + xy[:, 1:] * matrix[:, 1] + matrix[:, 2]
-        return mapped[:, :2] / mapped[:, 2:], mapped[:, 2, None, None]
+        u, v, w = (xy[:, 0] * row[0] + xy[:, 1] * row[1] + row[2] for row in matrix)
+        return np.column_stack([u / w, v / w]), w[:, None, None]
 
     def value(self, p: Array, xy: Array) -> Array:
         return self._project(p, xy)[0]
@@ -92,8 +92,11 @@ class MatrixModel(Model):
     def by_parameter(self, p: Array, xy: Array) -> Array:
         uv, w = self._project(p, xy)
         slopes = self.matrix_by_parameter(p).T.reshape(3, -1)
-        change = (xy @ slopes[:2] + slopes[2]).reshape(len(xy), 3, self.size)
-        return (change[:, :2] - uv[:, :, None] * change[:, 2:]) / w
+        whole = np.column_stack([xy, np.ones(len(xy))]) / w[:, 0]
+        change = (whole @ slopes[:, : 2 * self.size]).reshape(len(xy), 2, self.size)
+        if (tilts := slopes[:, 2 * self.size :]).any():
+            change -= uv[:, :, None] * (whole @ tilts)[:, None]
+        return change
 
     def by_coordinate(self, p: Array, xy: Array) -> Array:
         uv, w = self._project(p, xy)

@@ -62,12 +62,17 @@ def p_values(
     statistic: Array, freedom: Array, squares: float, redundancy: int, prior: bool
 ) -> Array:
     """Against the stated sigmas (χ²), or against the scatter of the other features (F)."""
+    # Nearly every feature has two degrees of freedom, for which both have a quick closed form.
+    odd, rest = freedom != 2, redundancy - freedom
     with np.errstate(all="ignore"):
         if prior:
-            return np.where(freedom > 0, special.chdtrc(freedom, statistic), np.nan)
-        rest = redundancy - freedom
+            p = np.exp(-statistic / 2)
+            p[odd] = special.chdtrc(freedom[odd], statistic[odd])
+            return np.where(freedom > 0, p, np.nan)
         ratio = (statistic / freedom) / (np.maximum(squares - statistic, 1e-300) / rest)
-        return np.where((freedom > 0) & (rest > 0), special.fdtrc(freedom, rest, ratio), np.nan)
+        p = np.exp(-rest / 2 * np.log1p(2 * ratio / rest))
+        p[odd] = special.fdtrc(freedom[odd], rest[odd], ratio[odd])
+        return np.where((freedom > 0) & (rest > 0), p, np.nan)
 
 
 def snoop(adjustment: Adjustment, prior: bool, rounding: float) -> tuple[Array, Array, float]:

@@ -45,7 +45,7 @@ def write_sheets(block: Path, archive: Path, overwrite: bool) -> None:
             for n, xy in enumerate(chosen, 1)
         ]
 
-    features, jobs = [], [("input", "control", "output", "options")]
+    features, jobs = [], [("input", "control", "output", "model")]
     for seed, (sheet, sigma) in enumerate(zip(_CORNERS, (0.5, 1.5, 0.8, 0.5))):
         image = draw_sheet(_on(sheet, edges) * (1, -1), _SIZE, seed, framed=False)
         for folder in (block, archive):
@@ -56,7 +56,7 @@ def write_sheets(block: Path, archive: Path, overwrite: bool) -> None:
         if sheet == "sw":  # a wrong corner was clicked
             own[4] = replace(own[4], source=np.add(own[4].source, (25, 0)).tolist())
         write_control(ControlSet(own, town.CRS), archive / f"{sheet}.csv", overwrite=overwrite)
-        jobs.append((f"{sheet}.tif", f"{sheet}.csv", f"warped/{sheet}.tif", "--model poly2"))
+        jobs.append((f"{sheet}.tif", f"{sheet}.csv", f"warped/{sheet}.tif", "poly2"))
     write_text(archive / "jobs.csv", format_csv(jobs), overwrite)
 
     for first, second in (("nw", "ne"), ("sw", "se"), ("nw", "sw"), ("ne", "se")):

@@ -84,9 +84,12 @@ def build(
             places = (forward.landed[here] - (x, y)) / step
             off = np.hypot(*(_interpolated(fine, places) - forward.knots[here]).T) > 2 * TOLERANCE
             unsure[tuple((places[off] // 2).astype(int).T[::-1])] = True
-        exact = not unsure.any()
-        if exact or step == 1 or (not rough and max(w, h) > 64 and step <= max(4, max(w, h) / 128)):
-            return Lattice(fine, step, exact or bool(rough))
+        if step == 1 or not unsure.any():
+            return Lattice(fine, step, True)
+        # A fine lattice over a large tile is worth its cost only if much of the tile needs it.
+        worthwhile = rough or (unsure.mean() > 0.25 and fine.size < 500_000)
+        if not worthwhile and max(w, h) > 64 and step <= max(4, max(w, h) / 128):
+            return Lattice(fine, step, False)
         if rough:  # a kink may lie between the nodes of any cell
             unsure[:] = True
         nodes, unsure, first = fine, unsure.repeat(2, axis=0).repeat(2, axis=1), False

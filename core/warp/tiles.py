@@ -50,7 +50,7 @@ class Resampler:
         """The output in ``window``; ``None`` if nothing of the source lands there."""
         nodes, step, exact = self.lattice(window)
         source = self.source
-        if not exact and max(window[2:]) > 64:
+        if not exact:
             return self._in_quarters(window)
         if np.isnan(nodes).all():
             return None
