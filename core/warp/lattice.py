@@ -86,9 +86,7 @@ def build(
             unsure[tuple((places[off] // 2).astype(int).T[::-1])] = True
         if step == 1 or not unsure.any():
             return Lattice(fine, step, True)
-        # A fine lattice over a large tile is worth its cost only if much of the tile needs it.
-        worthwhile = rough or (unsure.mean() > 0.25 and fine.size < 500_000)
-        if not worthwhile and max(w, h) > 64 and step <= max(4, max(w, h) / 128):
+        if not rough and fine.size > 500_000:  # the next would be too large to handle quickly
             return Lattice(fine, step, False)
         if rough:  # a kink may lie between the nodes of any cell
             unsure[:] = True

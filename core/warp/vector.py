@@ -11,7 +11,16 @@ from typing import Any
 
 from ..errors import InputError, Notice, OutputError, listed
 from ..fit import Fit
-from ..formats.gdal_access import Messages, checked, files_of, gdal, ogr, open_dataset
+from ..formats.gdal_access import (
+    Messages,
+    checked,
+    files_of,
+    gdal,
+    ogr,
+    open_dataset,
+    relaying,
+    settings,
+)
 from ..formats.output import staged
 from ..types import PathLike, Progress
 from .direct import Table, UnusualError, copy_moved
@@ -79,18 +88,47 @@ class _Copy:
         return VectorOutput(self.output, self.crs, [layer.GetName() for layer in self.layers])
 
     def directly(self, mover: Mover) -> list[str]:
-        if self.dataset.GetDriver().ShortName != "GPKG" or self.output.suffix.lower() != ".gpkg":
+        driver = self.dataset.GetDriver().ShortName
+        if driver not in ("GPKG", "ESRI Shapefile") or self.output.suffix.lower() != ".gpkg":
             raise UnusualError
         with self._open() as target:
             tables = []
             for layer in self.layers:
                 target.begin_layer(layer, self.dataset, straightened=bool(mover.densify))
-                if target.promoted:
-                    raise UnusualError
                 tables.append((Table.of(layer), Table.of(target.layer)))
+                if target.unknown_text or (target.promoted and driver == "GPKG"):
+                    raise UnusualError
         self.said.raise_failure()
-        copy_moved(Path(self.source), self.output, tables, mover, self.report_rows)
+        source = Path(self.source)
+        if driver != "GPKG":
+            source = self._as_geopackage(tables, bool(target.promoted))
+            tables = [(new, new) for _, new in tables]
+        copy_moved(source, self.output, tables, mover, self.report_rows)
         return target.names
+
+    def _as_geopackage(self, tables: list[tuple[Table, Table]], promoted: bool) -> Path:
+        """A working copy of a shapefile. GDAL makes it quicker than Python could read it."""
+        if len(tables) > 1:
+            raise UnusualError
+        ((old, new),), copy = tables, self.output.parent / f"{self.output.name}.work" / "in.gpkg"
+        copy.parent.mkdir()
+        options = ["-preserve_fid", "-nln", new.name, *("-nlt", "PROMOTE_TO_MULTI") * promoted]
+        for option in ("SPATIAL_INDEX=NO", f"FID={new.key}", f"GEOMETRY_NAME={new.geometry}"):
+            options += ["-lco", option]
+        try:
+            with (
+                relaying(lambda _: self.report_rows(0)) as report,
+                checked(InputError, "", "") as said,
+                settings(OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF"),
+            ):
+                options += [old.name]
+                gdal.VectorTranslate(str(copy), self.dataset, options=options, callback=report)
+        except InputError:
+            raise UnusualError from None
+        # GDAL says that of the id 0, which it does preserve.
+        if [warning for warning in said.warnings if warning != "Feature id not preserved"]:
+            raise UnusualError
+        return copy
 
     def through_ogr(self, mover: Mover) -> list[str]:
         def everything() -> Iterator[list[bytes]]:

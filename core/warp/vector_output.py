@@ -166,9 +166,13 @@ def _common_type(source: Any) -> int:
     declared = source.GetGeomType()
     if ogr.GT_Flatten(declared) not in (ogr.wkbLineString, ogr.wkbPolygon):
         return int(declared)
-    source.ResetReading()
-    for feature in source:
-        shape = feature.GetGeometryRef()
-        if shape is not None and shape.GetGeometryType() != declared:
-            return int(ogr.GT_GetCollection(declared))
-    return int(declared)
+    source.SetIgnoredFields([field.GetName() for field in source.schema])
+    try:
+        source.ResetReading()
+        for feature in iter(source.GetNextFeature, None):
+            shape = feature.GetGeometryRef()
+            if shape is not None and shape.GetGeometryType() != declared:
+                return int(ogr.GT_GetCollection(declared))
+        return int(declared)
+    finally:
+        source.SetIgnoredFields([])

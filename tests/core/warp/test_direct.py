@@ -146,3 +146,31 @@ def test_areas_agree_with_ogr_and_no_invalid_ring_escapes_the_slower_test(rings)
     assert areas == pytest.approx([shape.GetArea() for shape in shapes], abs=1e-6)
     assert all(shape.IsValid() for shape, doubt in zip(shapes, doubtful) if not doubt)
     assert doubtful[[0, -3, -2, -1]].tolist() == [True, False, False, True]
+
+
+@pytest.mark.parametrize("kind", ["POLYGON", "POLYGON Z", "MULTIPOLYGON", "POINT M"])
+def test_a_shapefile_comes_out_the_same_both_ways(kind, tmp_path, monkeypatch):
+    shapes = {
+        "POLYGON": [*PLAIN[:2], None],
+        "POLYGON Z": PLAIN[2:4],
+        "MULTIPOLYGON": [PLAIN[0], "MULTIPOLYGON (((0 0, 1 0, 1 1, 0 0)), ((5 0, 6 0, 6 1, 5 0)))"],
+        "POINT M": ["POINT M (10 -10 4)"],
+    }[kind]
+    source = write_vector(tmp_path / "in.shp", {"in": shapes}, "ESRI Shapefile")
+    (tmp_path / "in.cpg").write_text("BIG5")
+    dataset = ogr.Open(str(source), 1)
+    layer = dataset.GetLayer(0)
+    for name, value in (("geom", "甲"), ("day", "1925-03-04"), ("share", 0.25)):
+        kinds = {"day": ogr.OFTDate, "share": ogr.OFTReal}
+        layer.CreateField(ogr.FieldDefn(name, kinds.get(name, ogr.OFTString)))
+        feature = layer.GetFeature(0)
+        feature[name] = value
+        layer.SetFeature(feature)
+    dataset = layer = None
+    with monkeypatch.context() as patch:
+        patch.setattr(vector._Copy, "through_ogr", refuse)
+        quick = tieline.warp_vector(BENT, source, tmp_path / "quick.gpkg")
+    monkeypatch.setattr(vector._Copy, "directly", refuse)
+    slow = tieline.warp_vector(BENT, source, tmp_path / "slow.gpkg")
+    assert list(contents(quick.path)) == list(contents(slow.path))
+    assert read_vector(quick.path)[0][2]["geom"] == "甲" and not list(tmp_path.glob(".*"))
