@@ -75,10 +75,12 @@ def copy_moved(
 
 def _require_plain(database: sqlite3.Connection, old: Table, new: Table) -> None:
     """A table and not a view, keyed by its row id, with every field in the new one."""
-    keys = database.execute(
-        "SELECT name, upper(type) FROM pragma_table_info(?, 'old') WHERE pk", [old.name]
-    )
-    if keys.fetchall() != [(old.key, "INTEGER")] or old.fields != new.fields:
+    query = "SELECT name, upper(type), pk FROM pragma_table_info(?, 'old')"
+    columns = database.execute(query, [old.name]).fetchall()
+    keys = [(name, kind) for name, kind, is_key in columns if is_key]
+    # SQLite would take the name of a missing column for a text.
+    missing = {old.geometry, *old.fields} - {"", *(name for name, _, _ in columns)}
+    if keys != [(old.key, "INTEGER")] or missing or old.fields != new.fields:
         raise UnusualError
 
 

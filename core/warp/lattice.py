@@ -72,8 +72,10 @@ def build(
                 truth[lost] = locate(pixels[lost])
         if first:
             fine = _halved(truth.reshape(fine.shape)[::2, ::2])
+            spacings = np.abs(np.diff(fine, axis=1)).max(axis=-1) / step
+            scale = np.median(np.append(spacings[np.isfinite(spacings)], 1))
         miss = np.zeros(asked.shape)
-        miss[asked] = _misses(fine[asked], truth, size, 4 * step, 0 if rough else np.inf)
+        miss[asked] = _misses(fine[asked], truth, size, 4 * step * max(1, scale), 0 if rough else np.inf)
         fine[asked] = truth
         # Halving leaves a quarter of the miss; at a kink, half. The first cells are so wide
         # that a spline's bump could lie between their nodes, so less of a miss suffices there.
@@ -151,6 +153,7 @@ def _ninths(fine: Array) -> list[Array]:
 def _misses(guess: Array, truth: Array, size: tuple[int, int], margin: float, lost: float) -> Array:
     """Only those on or near the sheet count, and ``lost`` is that where the mapping ends."""
     with np.errstate(invalid="ignore"):
-        near = ((truth > -margin) & (truth < np.add(size, margin))).all(axis=-1)
+        place = np.where(np.isnan(truth), guess, truth)
+        near = ((place > -margin) & (place < np.add(size, margin))).all(axis=-1)
     miss = np.abs(guess - truth).max(axis=-1)
     return np.where(near, np.where(np.isnan(miss), lost, miss), 0)

@@ -100,3 +100,17 @@ def test_a_striped_scan_that_is_cut_short_is_refused(layout, tmp_path, random):
     source.write_bytes(source.read_bytes()[:-3000])
     with pytest.raises(tieline.InputError, match="damaged"):
         tieline.warp_raster(sheet_fit(TRUTHS["affine"], 500, 400), source, tmp_path / "out.tif")
+
+
+def test_a_spline_that_folds_is_still_true_away_from_the_fold(tmp_path, random):
+    xy = np.vstack([random.uniform(0, 1, (20, 2)) * (600, -400), [(300, -200), (310, -200)]])
+    target = np.vstack([xy[:-2], xy[[-1, -2]]])
+    fit = tieline.fit(tieline.ControlSet.from_points(xy, target), "tps")
+    source = coordinate_raster(tmp_path / "in.tif", 600, 400)
+    result = tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="bilinear")
+    values, valid, centres = read_raster(result.path)
+    found = np.moveaxis(values, 0, -1).astype(float) * (1, -1)
+    away = np.hypot(*np.moveaxis(centres - (305, -200), -1, 0)) > 60
+    away &= (np.abs(centres - (300, -200)) < (270, 170)).all(axis=-1)
+    assert [w.code for w in result.warnings] == ["fold"] and valid[away].all()
+    assert np.abs(fit.mapping(found[away]) - centres[away]).max() < 0.05
