@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gc
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -45,6 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             # Piped results are UTF-8 everywhere, and no console can make a σ fatal.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    # A polite kill cleans up as Ctrl+C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         options.run(options)
         sys.stdout.flush()
@@ -60,6 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _refuse("Cancelled. No file is half written.")
         return 130
+    finally:
+        signal.signal(signal.SIGTERM, before)
     return 0
 
 

@@ -36,6 +36,7 @@ def register(commands: Any) -> None:
     mosaic("--sheets", nargs="+", metavar="FILE", help="each named after its sheet")
     mosaic("--resampling", choices=RESAMPLINGS)
     mosaic("--resolution", type=float, metavar="R")
+    mosaic("--sheet-encoding", help="of shapefiles that do not state it")
     add_overwrite(command)
 
 
@@ -43,12 +44,14 @@ def run(options: Options) -> None:
     from ..core.block import adjust_block
     from ..core.formats.block_files import save_block
     from ..core.formats.figures import figure
-    from ..core.formats.output import check_outputs
-    from ..core.warp.mosaic import sheets_for, warp_mosaic
+    from ..core.formats.output import check_output
+    from ..core.warp.mosaic import check_mosaic, sheets_for, warp_mosaic
 
     if bool(options.mosaic) != bool(options.sheets):
         raise InputError("A mosaic needs both --mosaic and --sheets. Give the other too.")
-    check_outputs([options.mosaic], options.overwrite, [options.control, *(options.sheets or ())])
+    if options.mosaic:
+        check_output(options.mosaic, options.overwrite, [options.control])
+        check_mosaic(options.sheets, options.mosaic, options.overwrite)
     names = ("models", "sigma_source", "sigma_target", "variance", "robust")
     block = adjust_block(
         read_control_file(options),
@@ -64,7 +67,8 @@ def run(options: Options) -> None:
         rows = [[*s.sheets, str(s.ties), figure(s.before), figure(s.after)] for s in seams]
         print_table([["sheet", "neighbour", "ties", "gap before", "gap after"], *rows], left=2)
     if sheets:
-        own = {name: getattr(options, name) for name in ("resampling", "resolution", "overwrite")}
+        wanted = ("resampling", "resolution", "sheet_encoding", "overwrite")
+        own = {name: getattr(options, name) for name in wanted}
         result = warp_mosaic(sheets, options.mosaic, progress=show_progress, **own)
         warn(result.warnings)
         print(f"{result.path}: {result.summary}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping as Dictionary
 from dataclasses import dataclass, replace
 
@@ -66,6 +66,9 @@ def adjust_block(
     check_sigma(sigma_source, "the sheets")
     check_sigma(sigma_target, "the ground")
     names, every = _links(control)
+    spellings = Counter(name.casefold() for name in names)
+    if alike := [name for name in names if spellings[name.casefold()] > 1]:
+        raise InputError(f"The sheets {listed(alike)} differ only in case. Spell each one way.")
     if unknown := set(models or ()) - set(names):
         raise InputError(f"There is no sheet {listed(unknown)}. The control has {listed(names)}.")
     families = [get_model((models or {}).get(name, model)) for name in names]

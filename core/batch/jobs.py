@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,12 +26,8 @@ from ..types import PathLike
 
 READ, WRITTEN = ("input", "control", "fit"), ("output", "report", "save_fit")
 _KINDS = CONTROL_OPTIONS | FIT_OPTIONS | RASTER_OPTIONS | VECTOR_OPTIONS
-_NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS)} | {
-    "layer": "layers",
-    "name": "id",
-    "sheet": "id",
-    "source": "input",
-}
+_NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS)}
+_NAMES["layer"] = "layers"
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
 )
@@ -63,6 +59,9 @@ def read_jobs(
             "or fit."
         )
     names, header, notices = rows[at], table.rows[at][1], list(table.notices)
+    spare = [at for at, cell in enumerate(header) if simplified(cell) in ("name", "sheet")]
+    if spare and "id" not in names:
+        names[spare[0]] = "id"
     if repeated := [name for name, n in Counter(names).items() if name and n > 1]:
         raise InputError(f"{table.name} has the column {listed(repeated)} twice. Remove one.")
     if unknown := [cell for cell, name in zip(header, names) if cell and not name]:
@@ -74,7 +73,7 @@ def read_jobs(
 
     jobs, folder = [], Path(path).absolute().parent
     for number, cells in table.rows[at + 1 :]:
-        if cells[0].startswith("#"):
+        if cells[0].startswith("#") and not any(cells[1:]):
             continue
         row = {name: unprotect(cell) for name, cell in zip(names, cells) if name and cell}
         files = {name: _located(row.pop(name), folder) for name in READ + WRITTEN if name in row}
@@ -82,13 +81,35 @@ def read_jobs(
         try:
             if any(cells[len(names) :]):
                 raise InputError("it has more cells than headers. Put a cell with commas in quotes")
+            if foreign := [
+                f for f in files.values() if os.name != "nt" and re.search(r"/[A-Z]:/", f)
+            ]:
+                drive = re.sub(r".*/([A-Z]:)/.*", r"\1", foreign[0])
+                raise InputError(
+                    f"there is no drive {drive} here. Give paths from the table's folder"
+                )
             job = replace(job, options=_options(row, files, model, table.delimiter == ";"))
         except InputError as error:
             job = replace(job, fault=f"{table.name}, row {number}: {str(error).rstrip('.')}.")
         jobs.append(job)
     if not jobs:
         raise InputError(f"{table.name} has no jobs under its header. Add a row for each sheet.")
-    return _without_clashes(jobs, path), notices
+    return _without_clashes(jobs, path), notices + _shared_control(jobs)
+
+
+def _shared_control(jobs: list[Job]) -> list[Notice]:
+    """A cell that was filled down by mistake puts two scans in one place."""
+    users: dict[object, dict[str, str]] = defaultdict(dict)
+    for job in jobs:
+        if (
+            "control" in job.files
+            and not job.fault
+            and job.files["output"].lower().endswith(".tif")
+        ):
+            users[job.files["control"], job.options.get("part")][job.files["input"]] = job.id
+    shared = [name for scans in users.values() if len(scans) > 1 for name in scans.values()]
+    message = f"The sheets {listed(shared)} are different scans with the same control. Check that."
+    return [Notice("shared-control", message)] * bool(shared)
 
 
 def _located(cell: str, folder: Path) -> str:

@@ -85,7 +85,8 @@ def _in_worker(job: Job, overwrite: bool, share: int) -> Outcome:
 def _prepare(stop: Any) -> None:
     global _stop
     _stop = stop
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent passes Ctrl+C on, through ``stop``
+    for number in (signal.SIGINT, signal.SIGTERM):  # the parent passes them on, through ``stop``
+        signal.signal(number, signal.SIG_IGN)
     keep_cache_small()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

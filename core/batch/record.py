@@ -81,7 +81,7 @@ class Record:
         name = self.name(path)
         if os.path.exists(path) and not any(self._matches(name, s) for s in self.own.get(name, ())):
             how = "has changed since the batch wrote it" if name in self.own else "already exists"
-            raise OutputError(f"{path} {how}. Move it away, or use --overwrite.")
+            raise OutputError(f"{path} {how}. Delete or move it, or use --overwrite.")
 
     @contextmanager
     def keeping(self, overwrite: bool) -> Iterator[None]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 from typing import Callable
 
 from ..errors import InputError, Notice, OutputError, listed
@@ -83,6 +84,10 @@ def run_batch(
 
 
 def _check_summary(summary: PathLike, table: PathLike, jobs: list[Job], overwrite: bool) -> None:
+    if Path(summary).suffix.lower() != ".csv":
+        raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
+    with suppress(OSError):  # the check says why
+        Path(summary).parent.mkdir(parents=True, exist_ok=True)
     check_output(summary, True, [table])
     if any(same_file(path) == same_file(summary) for j in jobs for path in j.paths(READ + WRITTEN)):
         raise OutputError(f"{summary} is a file of one of the jobs. Give the summary another name.")

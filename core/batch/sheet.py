@@ -64,6 +64,8 @@ def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = N
 
 def _recipe(job: Job, record: Record) -> dict[str, Any]:
     names = {column: record.name(path) for column, path in job.files.items() if os.path.isabs(path)}
+    if job.files["output"].lower().endswith(".vrt"):  # it may name its image by the whole path
+        names["input"] = job.files["input"]
     return {"version": version(), "options": job.options, "files": names}
 
 

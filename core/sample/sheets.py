@@ -54,7 +54,7 @@ def write_sheets(block: Path, archive: Path, overwrite: bool) -> None:
             features += [replace(f, source_sheet=sheet) for f in ground_control(sheet, 7, 0.7)]
         own = ground_control(sheet, 16, sigma)
         if sheet == "sw":  # a wrong corner was clicked
-            own[4] = replace(own[4], source=np.add(own[4].source, (25, 0)).tolist())
+            own[6] = replace(own[6], source=np.add(own[6].source, (25, 0)).tolist())
         write_control(ControlSet(own, town.CRS), archive / f"{sheet}.csv", overwrite=overwrite)
         jobs.append((f"{sheet}.tif", f"{sheet}.csv", f"warped/{sheet}.tif", "poly2"))
     write_text(archive / "jobs.csv", format_csv(jobs), overwrite)

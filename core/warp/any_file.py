@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError, listed
+from ..errors import InputError, Notice, listed
 from ..fit import Fit
 from ..formats.gdal_access import gdal, open_dataset
 from ..options import RASTER_OPTIONS, VECTOR_OPTIONS, flag
@@ -28,7 +29,12 @@ def warp_file(fit: Fit, source: PathLike, output: PathLike, **options: Any) -> W
     if is_raster:
         from .raster import warp_raster
 
-        return warp_raster(fit, source, output, **given)
-    from .vector import warp_vector
+        result = warp_raster(fit, source, output, **given)
+    else:
+        from .vector import warp_vector
 
-    return warp_vector(fit, source, output, **given)
+        result = warp_vector(fit, source, output, **given)
+    if fit.crs:
+        return result
+    message = "The fit names no CRS, so the output has none. If it should, fit with --crs."
+    return replace(result, warnings=(*result.warnings, Notice("no-crs", message)))

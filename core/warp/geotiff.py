@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -18,7 +18,15 @@ from ..threads import cores, in_order
 from ..types import Progress
 from .placement import Grid
 from .source import Source, Window, gdal_type
-from .tiles import Resampler, Tile
+from .tiles import Tile
+
+
+class Tiler(Protocol):
+    #: Whose kind of bands the output has.
+    source: Source
+    nodata: float | None
+
+    def tile(self, window: Window) -> Tile | None: ...
 
 
 def creation_options(compress: str, source: Source) -> list[str]:
@@ -36,7 +44,7 @@ def write_geotiff(
     path: Path,
     grid: Grid,
     crs: str | None,
-    resampler: Resampler,
+    resampler: Tiler,
     options: list[str],
     messages: Messages,
     progress: Progress,
@@ -108,7 +116,7 @@ def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
                 band.SetOffset(old.GetOffset() or 0)
 
 
-def _tiles(grid: Grid, resampler: Resampler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
+def _tiles(grid: Grid, resampler: Tiler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
     """Tiles in order, computed on every core, with only a few in memory at a time."""
     pixel = len(resampler.source.colours) * resampler.source.dtype.itemsize
     side = 1536 if pixel <= 4 else 1024 if pixel <= 16 else 256

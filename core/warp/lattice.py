@@ -75,7 +75,9 @@ def build(
             spacings = np.abs(np.diff(fine, axis=1)).max(axis=-1) / step
             scale = np.median(np.append(spacings[np.isfinite(spacings)], 1))
         miss = np.zeros(asked.shape)
-        miss[asked] = _misses(fine[asked], truth, size, 4 * step * max(1, scale), 0 if rough else np.inf)
+        miss[asked] = _misses(
+            fine[asked], truth, size, 4 * step * max(1, scale), 0 if rough else np.inf
+        )
         fine[asked] = truth
         # Halving leaves a quarter of the miss; at a kink, half. The first cells are so wide
         # that a spline's bump could lie between their nodes, so less of a miss suffices there.

@@ -5,22 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
-from ..errors import InputError, Notice, OutputError, listed
+from ..errors import InputError, OutputError, listed
 from ..fit import Fit
-from ..formats.crs import is_geographic
-from ..formats.gdal_access import checked, gdal, relaying
+from ..formats.gdal_access import gdal, open_dataset
 from ..formats.output import check_output, staged
 from ..types import PathLike, Progress
-from .frames import control_frame
-from .placement import Placement
-from .raster import warp_raster
+from .mosaic_raster import Sheet, join_rasters, require_alike
+from .mosaic_vector import merge_layers
 from .result import Warped
-from .source import Source
-from .vector import warp_vector
-
-Sheet = tuple[Fit, PathLike]
 
 
 def sheets_for(fits: dict[str, Fit], files: Sequence[PathLike]) -> list[Sheet]:
@@ -34,115 +26,46 @@ def sheets_for(fits: dict[str, Fit], files: Sequence[PathLike]) -> list[Sheet]:
     return [(fits[key], file) for key, file in zip(keys, files)]
 
 
+def check_mosaic(files: Sequence[PathLike], output: PathLike, overwrite: bool) -> bool:
+    """Refuse what can be seen to fail before any work is done. Tells whether it is a raster."""
+    ending = Path(output).suffix.lower()
+    if ending not in (".tif", ".tiff", ".gpkg") or not files:
+        raise OutputError(
+            "A mosaic is a .tif of rasters or a .gpkg of vectors. Give its sheets, and one of "
+            "those endings."
+        )
+    check_output(output, overwrite, files)
+    if ending != ".gpkg":
+        require_alike(files)
+        return True
+    for file in files:
+        open_dataset(file, gdal.OF_VECTOR)
+    return False
+
+
 def warp_mosaic(
     sheets: Sequence[Sheet],
     output: PathLike,
     *,
     resampling: str | None = None,
     resolution: float | None = None,
+    sheet_encoding: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
-    """Rasters make a ``.tif``, later ones on top. Vectors make one layer of a ``.gpkg``."""
-    report, ending, notices = (
-        progress or (lambda _: None),
-        Path(output).suffix.lower(),
-        list[Notice](),
-    )
-    files = [file for _, file in sheets]
-    check_output(output, overwrite, files)
-    if ending not in (".tif", ".tiff", ".gpkg") or not sheets:
-        raise OutputError(
-            "A mosaic is a .tif of rasters or a .gpkg of vectors. Give its sheets, and one of "
-            "those endings."
-        )
+    """From pairs of a fit and a file. Rasters make a ``.tif``, and vectors a layer of a ``.gpkg``.
+
+    Where rasters overlap, each place is taken from the one whose edge is farthest away.
+    ``sheet_encoding`` is that of shapefiles that do not state their own.
+    """
+    report, files = progress or (lambda _: None), [file for _, file in sheets]
+    is_raster = check_mosaic(files, output, overwrite)
     with staged(output, overwrite, files) as scratch:
         work = scratch.parent / f"{scratch.name}.work"
         work.mkdir()
-        if ending != ".gpkg":
-            placements = [_placement(*sheet) for sheet in sheets]
-            pixel = resolution or min(
-                min(p.pixel_size(is_geographic(sheets[0][0].crs))) for p in placements
-            )
-        parts = []
-        for number, (fit, file) in enumerate(sheets):
-
-            def stage(done: float, before: int = number) -> None:
-                report(0.8 * (before + done) / len(sheets))
-
-            if ending == ".gpkg":
-                parts.append(warp_vector(fit, file, work / f"{number}.gpkg", progress=stage))
-            else:
-                # On one common grid, joining the sheets needs no second resampling.
-                low, high = np.reshape(placements[number].footprint(), (2, 2)) / pixel
-                (x0, y0), (x1, y1) = np.floor(low) * pixel, np.ceil(high) * pixel
-                parts.append(
-                    warp_raster(
-                        fit,
-                        file,
-                        work / f"{number}.tif",
-                        resampling=resampling or "cubic",
-                        resolution=pixel,
-                        extent=(x0, y0, x1, y1),
-                        progress=stage,
-                    )
-                )
-            notices += parts[-1].warnings
-        with (
-            relaying(lambda done: report(0.8 + 0.2 * done)) as told,
-            checked(OutputError, f"Cannot write {output}", "Check the free space."),
-        ):
-            if ending == ".gpkg":
-                _merge(parts, files, scratch)
-            else:
-                _join([part.path for part in parts], pixel, scratch, told)
-    return Warped(
-        Path(output),
-        f"{len(sheets)} sheets",
-        tuple(notices),
-        ("mosaic",) if ending == ".gpkg" else (),
-    )
-
-
-def _placement(fit: Fit, file: PathLike) -> Placement:
-    raster = Source(file)
-    return Placement(
-        fit.mapping,
-        control_frame(raster, fit.control, fit.mapping.domain, None)[0],
-        raster.width,
-        raster.height,
-    )
-
-
-def _join(parts: list[Path], pixel: float, output: Path, told: object) -> None:
-    datasets = [gdal.Open(str(part)) for part in parts]
-    kinds = {
-        (d.RasterCount, d.GetRasterBand(1).DataType, bool(d.GetRasterBand(1).GetColorTable()))
-        for d in datasets
-    }
-    if len(kinds) > 1:
-        raise InputError(
-            "The sheets differ in their bands or their depth. Convert them to one kind first."
-        )
-    first = datasets[0].GetRasterBand(1)
-    size, last = repr(float(pixel)), datasets[0].GetRasterBand(datasets[0].RasterCount)
-    options = ["-r", "near", "-tr", size, size]
-    options += ["-co", "TILED=YES", "-co", "COMPRESS=DEFLATE", "-co", "BIGTIFF=IF_SAFER"]
-    # Unless told, GDAL keeps the sheets' alpha as an empty band beside its own, which hides all.
-    options += ["-srcalpha"] * (last.GetColorInterpretation() == gdal.GCI_AlphaBand)
-    options += ["-dstalpha"] * (first.GetNoDataValue() is None)
-    gdal.Warp(str(output), datasets, options=options, callback=told)
-
-
-def _merge(parts: list[Warped], files: list[PathLike], output: Path) -> None:
-    for part, file in zip(parts, files):
-        dataset = gdal.OpenEx(str(part.path), gdal.OF_VECTOR)
-        for name in part.layers:
-            if dataset.GetLayerByName(name).GetGeometryColumn():
-                sheet, table = Path(file).stem.replace("'", "''"), name.replace('"', '""')
-                query = " ".join(["SELECT", f"'{sheet}' AS sheet, *", "FROM", f'"{table}"'])
-                options = ["-f", "GPKG", "-nln", "mosaic", "-nlt", "GEOMETRY", "-unsetFid"]
-                options += ["-sql", query]
-                gdal.VectorTranslate(
-                    str(output), dataset, options=options + ["-addfields"] * output.exists()
-                )
+        if is_raster:
+            notices = join_rasters(sheets, scratch, work, resampling, resolution, report)
+        else:
+            notices = merge_layers(sheets, scratch, work, sheet_encoding, report)
+    layers = () if is_raster else ("mosaic",)
+    return Warped(Path(output), f"{len(sheets)} sheets", tuple(notices), layers)

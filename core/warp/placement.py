@@ -144,4 +144,9 @@ def sized_grid(
             f"The output would be {across:,.0f} × {down:,.0f} pixels, from an input of "
             f"{size[0]:,} × {size[1]:,}. {cause}"
         )
+    if resolution and not extent and max(across, down) < min(16, max(size) / 20):
+        raise InputError(
+            f"A resolution of {resolution:g} leaves {math.ceil(across)} × {math.ceil(down)} "
+            "pixels. It is a pixel's size in target units, and not dpi: give a finer one."
+        )
     return Grid(x0, y1, pixel, max(1, math.ceil(across - 1e-6)), max(1, math.ceil(down - 1e-6)))

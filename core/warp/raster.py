@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, OutputError, listed
+from ..errors import InputError, Notice, OutputError, listed
 from ..fit import Fit
 from ..formats.crs import is_geographic
 from ..formats.gdal_access import checked
@@ -47,6 +47,28 @@ def warp_raster(
     size) and ``extent`` are in target units. ``dpi`` renders a PDF. ``source_units`` says whether
     the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
     """
+    raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
+    return warp_source(
+        fit, raster, output, resampling=resampling, resolution=resolution, extent=extent,
+        compress=compress, cog=cog, source_units=source_units, overwrite=overwrite,
+        progress=progress,
+    )  # fmt: skip
+
+
+def warp_source(
+    fit: Fit,
+    raster: Source,
+    output: PathLike,
+    *,
+    resampling: str | None,
+    resolution: float | None,
+    extent: Bounds | None,
+    compress: str = "deflate",
+    cog: bool = False,
+    source_units: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None,
+) -> Warped:
     report, ending = progress or (lambda _: None), Path(output).suffix.lower()
     if resampling not in (None, *RESAMPLINGS):
         raise InputError(
@@ -54,11 +76,13 @@ def warp_raster(
         )
     if fit.model in ORIENTATIONS:
         raise InputError("This fit is an oriented scene, which needs a DEM. Use 'tieline ortho'.")
-    raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
     check_output(output, overwrite, raster.files)
     if ending not in (".tif", ".tiff", ".vrt"):
         raise OutputError(f"A warped raster is a GeoTIFF. Give {output} the ending .tif.")
     frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
+    if (pages := len(raster.dataset.GetSubDatasets())) > 1:
+        message = f"{raster.name} has {pages} pages, and only the first was warped. Split it first."
+        notices.append(Notice("pages", message))
     if ending == ".vrt":
         if resampling or resolution or extent or cog:
             raise InputError(

@@ -48,9 +48,12 @@ def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, out
         view.SetGeoTransform(geotransform(matrix))
         view.SetSpatialRef(spatial_reference(crs) if crs else None)
         content = view.GetMetadata("xml:VRT")[0]
-    # An image in the VRT's folder or below is named from there, so that the two can move together.
+    # An image close to the VRT is named from there, so that the two can move together.
     with suppress(ValueError):
-        relative = Path(absolute).relative_to(output.absolute().parent).as_posix()
+        folder = output.parent.resolve()
+        relative = Path(os.path.relpath(Path(absolute).resolve(), folder)).as_posix()
+        if not os.path.exists(absolute) or relative.startswith("../../../"):
+            raise ValueError
         content = content.replace(
             f'relativeToVRT="0">{escape(absolute, False)}<',
             f'relativeToVRT="1">{escape(relative, False)}<',

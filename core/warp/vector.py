@@ -26,7 +26,7 @@ from ..types import PathLike, Progress
 from .direct import Table, UnusualError, copy_moved
 from .result import Warped
 from .shapes import BATCH, Mover
-from .vector_output import VectorOutput
+from .vector_output import VectorOutput, holds_many
 
 
 def warp_vector(
@@ -50,6 +50,12 @@ def warp_vector(
     report = progress or (lambda _: None)
     dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
     chosen = _choose(dataset, layers, source)
+    notices: list[Notice] = []
+    if not layers and not holds_many(output):  # such as the table of QGIS's styles
+        tables = [layer.GetName() for layer in chosen if layer.GetGeomType() == ogr.wkbNone]
+        chosen = [layer for layer in chosen if layer.GetName() not in tables]
+        message = f"The tables {listed(tables)} have no geometry and were left out. Use .gpkg."
+        notices += [Notice("format-limit", message)] * bool(set(tables) - {"layer_styles"})
     new_mover = partial(Mover, fit.mapping, Path(source).name, densify, keep_vertices)
     total, mover = max(1, sum(layer.GetFeatureCount() for layer in chosen)), new_mover()
     with (
@@ -68,8 +74,8 @@ def warp_vector(
             scratch.unlink(missing_ok=True)
             names = copy.through_ogr(mover := new_mover())
         report(1.0)
-    notices = (*mover.notices(), *_losses(said))
-    return Warped(Path(output), mover.summary(), notices, tuple(names))
+    notices += [*mover.notices(), *_losses(said)]
+    return Warped(Path(output), mover.summary(), tuple(notices), tuple(names))
 
 
 @dataclass

@@ -10,6 +10,7 @@ from ..errors import InputError, OutputError, listed
 from ..formats.crs import spatial_reference
 from ..formats.gdal_access import gdal, ogr
 from ..formats.geopackage import layer_reference
+from ..types import PathLike
 
 DRIVERS = {
     ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON",
@@ -23,6 +24,10 @@ _OPTIONS = {
     "SQLite": ["LAUNDER=NO"],
     "FlatGeobuf": ["SPATIAL_INDEX=NO"],  # the index reorders features and drops null geometries
 }
+
+
+def holds_many(path: PathLike) -> bool:
+    return DRIVERS.get(Path(path).suffix.lower()) in _MANY_LAYERS
 
 
 class VectorOutput:
@@ -79,10 +84,13 @@ class VectorOutput:
         options, kind = list(_OPTIONS.get(self.driver, [])), source.GetGeomType()
         if self.driver in ("GPKG", "SQLite"):
             taken = {field.GetName().lower() for field in fields}
-            options.append("FID=" + _free_name(source.GetFIDColumn() or "fid", taken))
+            options.append("FID=" + free_name(source.GetFIDColumn() or "fid", taken))
             options.append(
-                "GEOMETRY_NAME=" + _free_name(source.GetGeometryColumn() or "geom", taken)
+                "GEOMETRY_NAME=" + free_name(source.GetGeometryColumn() or "geom", taken)
             )
+        if self.driver == "GPKG":
+            titles = {key: source.GetMetadataItem(key) for key in ("IDENTIFIER", "DESCRIPTION")}
+            options += [f"{key}={title}" for key, title in titles.items() if title]
         if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
             kind = _common_type(source)
         # A layer of curves takes straightened ones only in its own type.
@@ -155,7 +163,7 @@ def _require_utf8(feature: Any, index: int) -> None:
         ) from None
 
 
-def _free_name(name: str, taken: set[str]) -> str:
+def free_name(name: str, taken: set[str]) -> str:
     while name.lower() in taken:
         name += "_"
     return name

@@ -327,6 +327,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>橢圓</translation>
     </message>
     <message>
+      <source>Encoding of shapefiles that do not state it</source>
+      <translation>未註明編碼之 Shapefile 的編碼</translation>
+    </message>
+    <message>
       <source>Encoding, if it is not Unicode</source>
       <translation>編碼（非 Unicode 時）</translation>
     </message>

@@ -63,6 +63,9 @@ def test_bad_sheets_are_named_and_stop_no_other(archive, cli):
         "0.tif,0.csv,jobs.csv,": "also an input",
         "0.tif,0.csv,out/h.tif,": "more than once",
         "1.tif,1.csv,out/../out/h.tif,": "more than once",
+        "0.tif,0.csv,out/j.tif,--resolution 300": "not dpi",
+        "0.tif,0.csv,C:\\out\\k.tif,": "no drive C:",
+        "#0.tif,0.csv,out/l.tif,": "does not exist",
         "0.tif,0.csv,out/i.tif,--resolution 0,5": "more cells than headers",
     }
     archive.add(*causes)
@@ -112,6 +115,20 @@ def test_a_stop_between_the_output_and_its_record_does_not_block_the_rerun(archi
         patch.setattr("tieline.core.batch.record.Record.finish", lambda *_: 1 / 0)
         assert set(statuses(archive.table).values()) == {"failed"} and archive.output(0).exists()
     assert set(statuses(archive.table).values()) == {"done"}
+
+
+def test_a_catalogue_serves_as_the_table_and_its_slips_are_mentioned(archive, tmp_path):
+    archive.table.write_text(
+        "Sheet,Name,Source,input,control,output\n# a remark\n#12,Town,Library,0.tif,0.csv,o/0.tif\n"
+        "#13,Port,Library,1.tif,0.csv,o/1.tif\n14,Hill,Library,2.tif,2.csv,o/2.vrt\n"
+    )
+    batch = tieline.run_batch(archive.table, summary=tmp_path / "new/summary.csv")
+    assert batch.counts["done"] == 3 and "#12, #13 are different scans" in batch.warnings[1].message
+    moved = archive.folder.rename(tmp_path / "moved")
+    assert read_raster(moved / "o/2.vrt")[0].any()
+    assert statuses(moved / "jobs.csv") == {"#12": "skipped", "#13": "skipped", "14": "done"}
+    with pytest.raises(tieline.OutputError, match=r"ending \.csv"):
+        tieline.run_batch(moved / "jobs.csv", summary=tmp_path / "summary.xlsx")
 
 
 def test_vectors_saved_fits_reports_and_units(sample, tmp_path):
@@ -199,9 +216,10 @@ def test_a_worker_that_crashes_costs_only_its_own_sheet(running):
     assert sorted(statuses(archive.table).values()) == ["done", "skipped", "skipped", "skipped"]
 
 
-def test_ctrl_c_stops_every_worker_and_leaves_no_part_of_a_sheet(running):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_stops_every_worker_and_leaves_no_part_of_a_sheet(running, stop):
     archive, process, worker = running
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, stop)
     said = process.communicate(timeout=120)[1]
     assert process.returncode == 130 and "Traceback" not in said and not worker.is_running()
     assert not list(archive.folder.glob("out/.*partial*")) and not archive.output(3).exists()

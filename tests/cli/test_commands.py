@@ -91,3 +91,27 @@ def test_refused_input_gives_status_1_and_one_line(cli, arguments, cause):
 @pytest.mark.parametrize("arguments", [[], ["fit"], ["fit", "a.csv", "--model", "cubist"]])
 def test_wrong_usage_gives_status_2(cli, arguments):
     assert cli(*arguments)[0] == 2
+
+
+def test_what_a_warp_leaves_out_is_said(cli, sample):
+    from osgeo import gdal, ogr
+
+    Path("bare.csv").write_text(
+        "source_x,source_y,target_x,target_y\n0,0,5,5\n1900,0,1905,5\n0,-1400,5,-1395\n"
+    )
+    cli("fit", "bare.csv", "-o", "bare.json")
+    for options in ([], ["APPEND_SUBDATASET=YES"]):
+        gdal.Translate("pages.tif", str(sample.scan), creationOptions=options)
+    said = cli("warp", "bare.json", "pages.tif", "out.tif")[2]
+    assert "2 pages" in said and "no CRS" in said
+    gdal.VectorTranslate(
+        "in.gpkg", str(sample.old_parcels), layerCreationOptions=["DESCRIPTION=Lots"]
+    )
+    dataset = ogr.Open("in.gpkg", 1)
+    dataset.CreateLayer("owners", geom_type=ogr.wkbNone)
+    dataset = None
+    status, _, said = cli("warp", "bare.json", "in.gpkg", "out.shp")
+    assert status == 0 and "owners have no geometry" in said
+    cli("warp", "bare.json", "in.gpkg", "out.gpkg")
+    dataset = ogr.Open("out.gpkg")
+    assert dataset.GetLayer("old_parcels").GetMetadataItem("DESCRIPTION") == "Lots"

@@ -86,6 +86,8 @@ class AdjustBlock(Algorithm):
             QgsProcessingParameterMultipleLayers("SHEETS", tr("Sheets"), kind, optional=True)
         )
         self.add_resampling()
+        with self.advanced():
+            self.add_text("SHEET_ENCODING", tr("Encoding of shapefiles that do not state it"))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")))
         self.addParameter(
             QgsProcessingParameterFileDestination(
@@ -127,6 +129,7 @@ class AdjustBlock(Algorithm):
             own: dict[str, Any] = {
                 "resampling": run.choice("RESAMPLING"),
                 "resolution": run.number("RESOLUTION"),
+                "sheet_encoding": run.choice("SHEET_ENCODING"),
             }
             run.warn(
                 warp_mosaic(sheets, mosaic, overwrite=True, progress=run.progress, **own).warnings

@@ -119,8 +119,12 @@ def test_the_command_writes_fits_seams_a_mosaic_and_a_merged_layer(cli, random):
     )
     values, valid, centres = read_raster("all.tif")
     within = (np.abs(centres - (1000, 500)) < (980, 480)).all(axis=-1)
-    assert valid[within].all() and set(values[0, within & (centres[..., 0] < 850)]) == {100}
-    assert set(values[0, within & (centres[..., 0] > 1000)]) == {200}
+    pixels = [
+        tieline.load_fit(f"out/{s}.json").mapping.inverse(centres) * (1, -1) for s in to_sheet
+    ]
+    first, second = ((1100 - np.abs(own - 1100)).min(axis=-1) for own in pixels)
+    assert valid[within].all() and set(values[0, within & (first > 1.5 * second + 60)]) == {100}
+    assert set(values[0, within & (second > 1.5 * first + 60)]) == {200}
     merged = read_vector("all.gpkg")
     assert [values["sheet"] for _, _, values in merged] == list(to_sheet)
     assert all(np.abs(vertices(shape)[0, :2] - (1000, 500)).max() < 0.05 for _, shape, _ in merged)
