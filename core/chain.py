@@ -29,8 +29,8 @@ class ChainMapping(Mapping):
         known = [matrix for matrix in matrices if matrix is not None]
         return reduce(np.matmul, known[::-1]) if len(known) == len(matrices) else None
 
-    def for_warping(self) -> Mapping:
-        return ChainMapping([step.for_warping() for step in self.steps])
+    def for_warping(self, tolerance: float = 1e-9) -> Mapping:
+        return ChainMapping([step.for_warping(tolerance) for step in self.steps])
 
     def _forward(self, xy: Array) -> Array:
         return reduce(lambda positions, step: step(positions), self.steps, xy)

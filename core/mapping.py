@@ -55,8 +55,8 @@ class Mapping(ABC):
         """Covariance (..., 2, 2) of the mapped position of an exact source position."""
         return _pointwise(self._covariance, xy)
 
-    def for_warping(self) -> Mapping:
-        """This mapping, or one within 10⁻⁹ of its size that is quicker for very many positions."""
+    def for_warping(self, tolerance: float = 1e-9) -> Mapping:
+        """This mapping, or one within that share of its size that is quicker for many positions."""
         return self
 
     def landing(self, pairs: Pairs) -> Array:

@@ -32,7 +32,7 @@ class CollocationMapping(Mapping):
     nugget: float
     #: Distance (reduced) and empirical covariance, for the report.
     covariogram: Array
-    #: How far the signal may be off, in target units, for the sake of speed.
+    #: How far the signal may be off, as a share of the control's radius, for the sake of speed.
     tolerance: float = 0.0
     _kept: dict[int, tuple[System, Array]] = field(default_factory=dict, init=False)
 
@@ -63,13 +63,17 @@ class CollocationMapping(Mapping):
             places = np.vstack([ends[:, 0], ends[line, 1]])
             weights = np.vstack([first, patch.weights[line, 1]]).T
             if self.tolerance and len(places) > 60:
-                sums.append(CellSum(self.kernel, places, weights, self.tolerance))
+                allowed, degree = (
+                    self.tolerance * self.trend.target.scale,
+                    9 if self.tolerance < 1e-7 else 5,
+                )
+                sums.append(CellSum(self.kernel, places, weights, allowed, degree))
             else:
                 sums.append(Sum(self.kernel, places, weights))
         return sums
 
-    def for_warping(self) -> Mapping:
-        return replace(self, tolerance=1e-9 * self.trend.target.scale)
+    def for_warping(self, tolerance: float = 1e-9) -> Mapping:
+        return replace(self, tolerance=tolerance)
 
     def _signal(self, xy: Array) -> Array:
         signal = np.zeros_like(xy)

@@ -42,10 +42,6 @@ class Sum:
         return Sum(self.kernel, self.places[chosen], self.weights[:, chosen])
 
 
-DEGREE = 9
-_NODES = chebyshev.chebpts1(DEGREE + 1)
-_GRID = np.stack(np.meshgrid(_NODES, _NODES, indexing="ij"), -1).reshape(-1, 2)
-_TO_POWERS = np.linalg.inv(polynomial.polyvander(_NODES, DEGREE))
 #: Interpolation is worst at a cell's corners and edges.
 _TRIALS = np.stack(np.meshgrid(*[np.linspace(-1, 1, 4)] * 2), -1).reshape(-1, 2)
 
@@ -63,9 +59,13 @@ class CellSum(Sum):
     polynomial stands for them all. A cell where it does not keeps every term.
     """
 
-    def __init__(self, kernel: Kernel, places: Array, weights: Array, tolerance: float) -> None:
+    def __init__(
+        self, kernel: Kernel, places: Array, weights: Array, tolerance: float, degree: int
+    ) -> None:
         super().__init__(kernel, places, weights)
-        self.tolerance = tolerance
+        self.tolerance, self.degree, nodes = tolerance, degree, chebyshev.chebpts1(degree + 1)
+        self._grid = np.stack(np.meshgrid(nodes, nodes, indexing="ij"), -1).reshape(-1, 2)
+        self._to_powers = np.linalg.inv(polynomial.polyvander(nodes, degree))
         self.side = (float(np.ptp(places, axis=0).max()) or 1.0) / (len(places) / 5) ** 0.5
         self._reach = np.abs(places).max() + np.ptp(places, axis=0).max()
         self._whole = Sum(kernel, places, weights)
@@ -80,7 +80,7 @@ class CellSum(Sum):
     def slopes(self, xy: Array) -> Array:
         slopes = np.empty((len(xy), 2, 2))
         for rows, cell, within in self._by_cell(xy):
-            powers = np.arange(1, DEGREE + 1) * (2 / self.side)
+            powers = np.arange(1, self.degree + 1) * (2 / self.side)
             both = np.zeros((*cell.far.shape, 2))
             both[:-1, :, :, 0] = cell.far[1:] * powers[: len(cell.far) - 1, None, None]
             both[:, :-1, :, 1] = cell.far[:, 1:] * powers[: len(cell.far) - 1, None]
@@ -107,11 +107,15 @@ class CellSum(Sum):
         if (cell := self._cells.get(complex(*corner))) is None:
             centre = (corner + 0.5) * self.side
             is_near = (np.abs(self.places - centre) < 1.5 * self.side).all(axis=1)
-            known = self.part(~is_near).values(centre + np.vstack([_GRID, _TRIALS]) * self.side / 2)
-            grid = known[: len(_GRID)].reshape(DEGREE + 1, DEGREE + 1, 2)
-            far = np.einsum("bj,ajk->abk", _TO_POWERS, np.einsum("ai,ijk->ajk", _TO_POWERS, grid))
+            known = self.part(~is_near).values(
+                centre + np.vstack([self._grid, _TRIALS]) * self.side / 2
+            )
+            grid = known[: len(self._grid)].reshape(self.degree + 1, self.degree + 1, 2)
+            far = np.einsum(
+                "bj,ajk->abk", self._to_powers, np.einsum("ai,ijk->ajk", self._to_powers, grid)
+            )
             cell = _Cell(self.part(is_near), far)
-            if not np.abs(_horner(far, _TRIALS) - known[len(_GRID) :]).max() <= self.tolerance:
+            if not np.abs(_horner(far, _TRIALS) - known[len(self._grid) :]).max() <= self.tolerance:
                 cell = _Cell(self._whole, np.zeros((1, 1, 2)))
             self._cells[complex(*corner)] = cell
         return cell

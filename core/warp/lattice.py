@@ -28,7 +28,7 @@ class Forward(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    nodes: Array  # (rows, columns, 2); an odd number of each
+    nodes: Array  # (rows, columns, 2)
     step: int
     #: Whether the step suffices.
     exact: bool
@@ -97,6 +97,16 @@ def build(
         nodes, unsure, first = fine, unsure.repeat(2, axis=0).repeat(2, axis=1), False
 
 
+def cells_on_sheet(nodes: Array, size: tuple[int, int]) -> tuple[int, int, int, int] | None:
+    """Left, top, right and bottom of the cells that may show the source, counted in cells."""
+    x, y = np.moveaxis(nodes, -1, 0)
+    off = np.zeros(np.subtract(x.shape, 1), bool)
+    for beyond in (x < -1, y < -1, x > size[0] + 1, y > size[1] + 1, np.isnan(x)):
+        off |= beyond[:-1, :-1] & beyond[1:, :-1] & beyond[:-1, 1:] & beyond[1:, 1:]
+    columns, rows = (np.flatnonzero(~off.all(axis=axis)).tolist() for axis in (0, 1))
+    return (columns[0], rows[0], columns[-1] + 1, rows[-1] + 1) if rows else None
+
+
 def on_sheet(nodes: Array, step: int, tile: tuple[int, int], size: tuple[int, int]) -> Array | None:
     """The tile's opacity: 255 where it shows the source. ``None`` if the mapping ends in it."""
     if not np.isfinite(nodes).all():
@@ -105,13 +115,15 @@ def on_sheet(nodes: Array, step: int, tile: tuple[int, int], size: tuple[int, in
     x, y = np.moveaxis(nodes, -1, 0)
     depths = np.array([x, y, size[0] - x, size[1] - y]) - 0.011
     seen = np.ones(tile[::-1], bool)
-    (column, across), (row, down) = (np.divmod(np.arange(n) + 0.5, step) for n in tile)
-    column, row = column.astype(int), row.astype(int)
+    column, across = np.divmod(np.arange(tile[0]) + 0.5, step)
+    column, down = column.astype(int), ((np.arange(step) + 0.5) / step).astype("f4")[:, None]
     for depth in depths[depths.min(axis=(1, 2)) < 0]:
         rows = (depth[:, column] + across / step * np.diff(depth)[:, column]).astype("f4")
-        crossed = np.flatnonzero(np.minimum(rows[:-1], rows[1:]).min(axis=1)[row] < 0)
-        cells, share = row[crossed], (down[crossed, None] / step).astype("f4")
-        seen[crossed] &= np.diff(rows, axis=0)[cells] * share >= -rows[cells]
+        for cell, outside in enumerate(np.minimum(rows[:-1], rows[1:]) < 0):
+            if outside.any():
+                span = slice(outside.argmax(), len(outside) - outside[::-1].argmax())
+                band, (upper, lower) = seen[cell * step :][:step, span], rows[cell : cell + 2, span]
+                band &= (upper + down[: len(band)] * (lower - upper)) >= 0
     return seen * np.uint8(255)
 
 

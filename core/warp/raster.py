@@ -126,7 +126,9 @@ def warp_source(
 def _resampler(
     raster: Source, fit: Fit, placement: Placement, grid: Grid, resampling: str
 ) -> Resampler:
-    placement = replace(placement, mapping=fit.mapping.for_warping())
+    # A five-hundredth of a pixel, since the control's radius is about half the sheet at most.
+    close = 0.004 / max(raster.width, raster.height)
+    placement = replace(placement, mapping=fit.mapping.for_warping(close))
 
     def locate(pixels: Array) -> Array:
         return placement.pixels_at(apply_matrix(grid.matrix, pixels))

@@ -18,7 +18,7 @@ from ..errors import OutputError
 from ..formats.gdal_access import checked, gdal, settings
 from ..geometry import bounds_of
 from ..types import Array
-from .lattice import Forward, Lattice, Locator, build, on_sheet
+from .lattice import Forward, Lattice, Locator, build, cells_on_sheet, on_sheet
 from .source import Source, Window, gdal_type
 
 KERNEL_RADIUS = {"nearest": 1, "bilinear": 1, "cubic": 2, "lanczos": 3}
@@ -49,11 +49,25 @@ class Resampler:
     def tile(self, window: Window) -> Tile | None:
         """The output in ``window``; ``None`` if nothing of the source lands there."""
         nodes, step, exact = self.lattice(window)
-        source = self.source
         if not exact:
             return self._in_quarters(window)
-        if np.isnan(nodes).all():
+        if (cells := cells_on_sheet(nodes, (self.source.width, self.source.height))) is None:
             return None
+        # GDAL takes nearly half as long over a pixel that stays empty.
+        left, top, right, bottom = cells
+        (x, y, w, h), x0, y0 = window, left * step, top * step
+        part = (x + x0, y + y0, min(w, right * step) - x0, min(h, bottom * step) - y0)
+        nodes = nodes[top : bottom + 1, left : right + 1]
+        tile = self._filled(part, nodes, step) if min(part[2:]) > 0 else None
+        if tile is None or part == window:
+            return tile
+        whole = self._blank(w, h)
+        for plane, made in zip(whole, tile):
+            plane[..., y0 : y0 + part[3], x0 : x0 + part[2]] = made
+        return whole
+
+    def _filled(self, window: Window, nodes: Array, step: int) -> Tile | None:
+        source = self.source
         bounds, thin = np.reshape(bounds_of(nodes), (2, 2)), 1 + min(nodes.shape[:2]) // 32
         few = nodes[::thin, ::thin]
         # Whole-number shrinking keeps the kernel centred; GDAL's guess takes rotation for it.
