@@ -126,7 +126,6 @@ def run_compare(options: Options) -> None:
             ]
         )
     if options.json:
-        rows = [asdict(c) | {"significant": c.significant} for c in comparison.candidates]
-        print(json.dumps(asdict(comparison) | {"candidates": rows}, indent=1))
+        print(json.dumps(asdict(comparison) | {"candidates": comparison.records()}, indent=1))
     else:
         print_table(comparison_rows(comparison))

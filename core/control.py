@@ -50,21 +50,16 @@ class Feature:
         if self.role not in ROLES:
             raise InputError(f"Feature {self.id} has the role '{self.role}'. Use {listed(ROLES)}.")
         for sigma in (self.sigma_source, self.sigma_target):
-            if sigma is not None:
-                check_sigma(sigma, f"feature {self.id}")
+            check_sigma(sigma, f"feature {self.id}")
 
     def _positions(self, side: Any) -> tuple[XY, ...]:
-        positions: tuple[XY, ...] = ()
         try:
-            for x, y in side:
-                x, y = float(x), float(y)
-                if not (abs(x) < LARGEST_COORDINATE and abs(y) < LARGEST_COORDINATE):
-                    raise InputError(
-                        f"Feature {self.id} is at ({x}, {y}). Give it real coordinates."
-                    )
-                positions += ((x, y),)
+            positions = tuple([(float(x), float(y)) for x, y in side])
         except (TypeError, ValueError):
             raise InputError(f"Feature {self.id} needs a list of (x, y) on each side.") from None
+        for x, y in positions:
+            if not (abs(x) < LARGEST_COORDINATE and abs(y) < LARGEST_COORDINATE):
+                raise InputError(f"Feature {self.id} is at ({x}, {y}). Give it real coordinates.")
         return positions
 
     @property

@@ -17,7 +17,7 @@ from .control import ControlSet, check_sigma
 from .errors import InputError, UnsolvableError, listed
 from .fit import Fit
 from .models import get_model
-from .options import COVARIANCES, LOCAL_OPTIONS, MODELS, TRENDS
+from .options import COVARIANCES, LOCAL_OPTIONS, TRENDS, check_model
 from .problem import Problem, pose
 from .quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
 from .types import Bounds
@@ -54,8 +54,7 @@ def fit(
     >>> fit(control, "similarity").mapping((1, 1)).round(9).tolist()
     [7.0, 7.0]
     """
-    if model not in MODELS:
-        raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
+    check_model(model)
     problem = pose(control, model, sigma_source, sigma_target, variance, robust, crs, source_extent)
     local = {
         "trend": trend,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, listed
 
 MODELS = (
     "translation", "rigid", "similarity", "affine", "projective",
@@ -42,6 +42,11 @@ RASTER_OPTIONS: dict[str, Any] = {
 VECTOR_OPTIONS: dict[str, Any] = {
     "layers": list, "densify": float, "keep_vertices": bool, "encoding": str,
 }  # fmt: skip
+
+
+def check_model(model: str) -> None:
+    if model not in MODELS:
+        raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
 
 
 def flag(keyword: str) -> str:

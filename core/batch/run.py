@@ -6,9 +6,9 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Callable
 
-from ..errors import InputError, Notice, OutputError, listed
+from ..errors import InputError, Notice, OutputError
 from ..formats.output import check_output, write_text
-from ..options import MODELS
+from ..options import check_model
 from ..types import PathLike, Progress
 from .cluster import run_on_cluster
 from .jobs import READ, WRITTEN, Job, read_jobs, same_file
@@ -42,8 +42,8 @@ def run_batch(
     Dask's workers do the jobs. ``tell`` hears of warnings and of each ``finished`` job at once.
     """
     report, say = progress or (lambda _: None), tell or (lambda _: None)
-    if model not in (None, *MODELS):
-        raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
+    if model is not None:
+        check_model(model)
     if workers is not None and (workers < 1 or scheduler):
         raise InputError("Give 1 or more workers, and only without a scheduler, which has its own.")
     every, notices = read_jobs(jobs, model, encoding)

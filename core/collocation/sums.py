@@ -68,7 +68,7 @@ class CellSum(Sum):
         self._to_powers = np.linalg.inv(polynomial.polyvander(nodes, degree))
         self.side = (float(np.ptp(places, axis=0).max()) or 1.0) / (len(places) / 5) ** 0.5
         self._reach = np.abs(places).max() + np.ptp(places, axis=0).max()
-        self._whole = Sum(kernel, places, weights)
+        self._whole = _Cell(Sum(kernel, places, weights), np.zeros((1, 1, 2)))
         self._cells: dict[complex, _Cell] = {}
 
     def values(self, xy: Array) -> Array:
@@ -93,7 +93,7 @@ class CellSum(Sum):
         is_near = (np.abs(xy[:, 0]) < self._reach) & (np.abs(xy[:, 1]) < self._reach)
         if not is_near.all():  # far off there would be a cell for every position
             rows = np.flatnonzero(~is_near)
-            yield rows, _Cell(self._whole, np.zeros((1, 1, 2))), np.zeros((len(rows), 2))
+            yield rows, self._whole, np.zeros((len(rows), 2))
         rows = np.flatnonzero(is_near)
         corners = np.floor(xy[rows] / self.side)
         keys = (corners[:, 0] * 2**20 + corners[:, 1]).astype(int)
@@ -116,7 +116,7 @@ class CellSum(Sum):
             )
             cell = _Cell(self.part(is_near), far)
             if not np.abs(_horner(far, _TRIALS) - known[len(self._grid) :]).max() <= self.tolerance:
-                cell = _Cell(self._whole, np.zeros((1, 1, 2)))
+                cell = self._whole
             self._cells[complex(*corner)] = cell
         return cell
 

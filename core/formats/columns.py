@@ -180,8 +180,7 @@ class Columns:
         if self._decimal:
             return self._decimal
         numeric = [key for key in self.index if not re.search("^id$|role|sheet|crs|units", key)]
-        places = [self.index[key] for key in numeric]
-        cells = [row[at] for at in places for _, row in self.rows[:5000] if at < len(row)]
+        cells = [cell for key in numeric for cell in self.cells(key)[:5000]]
         if not any("," in cell for cell in cells) and self.table.delimiter != ";":
             return "."
         readings = [(cell, parse_number(cell), parse_number(cell, ",")) for cell in cells]

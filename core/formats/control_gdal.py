@@ -18,7 +18,7 @@ from ..quality.layers import Layer
 from ..types import Array, PathLike
 from .control_foreign import choose_part, pixel_control
 from .crs import crs_text
-from .gdal_access import checked, gdal, ogr, settings, try_open
+from .gdal_access import checked, gdal, layers_of, ogr, settings, try_open
 from .links import Shape, control_from_links
 from .table import MOST_ROWS, Table, too_many_rows
 from .text import LARGEST_TABLE
@@ -34,7 +34,7 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
         rows = [(g.Id.strip(), g.GCPPixel, g.GCPLine, g.GCPX, g.GCPY) for g in dataset.GetGCPs()]
         return pixel_control(rows, name, crs_text(dataset.GetGCPSpatialRef()), [])
     with checked(InputError, f"{name} is damaged", "Get a whole copy."):
-        layers = [x for x in _layers(dataset) if x.GetGeomType() != ogr.wkbNone]
+        layers = [x for x in layers_of(dataset) if x.GetGeomType() != ogr.wkbNone]
         layer = choose_part([(x.GetName(), x) for x in layers], part, name, "layers")
         if layer.GetFeatureCount() > MOST_ROWS:
             raise too_many_rows(name)
@@ -42,10 +42,6 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
     units = links[0].values.get("source_units") if links else None
     control = control_from_links(links, name, crs_text(layer.GetSpatialRef()))
     return replace(control, source_units=units if units in ("pixel", "map") else None)
-
-
-def _layers(dataset: Any) -> list[Any]:
-    return [dataset.GetLayer(i) for i in range(dataset.GetLayerCount())]
 
 
 def _parts(shape: Any) -> list[list[tuple[float, float]]]:
@@ -73,7 +69,7 @@ def read_spreadsheet(content: bytes, name: str, part: str | None) -> Table:
             workbook = try_open(copy, gdal.OF_VECTOR)
             if workbook is None:
                 raise InputError(f"{name} is a zip file but no workbook. Unpack it first.")
-            sheets = [(x.GetName(), x) for x in _layers(workbook) if x.GetFeatureCount()]
+            sheets = [(x.GetName(), x) for x in layers_of(workbook) if x.GetFeatureCount()]
             rows = [
                 (
                     row.GetFID(),

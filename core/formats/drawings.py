@@ -13,14 +13,14 @@ from ..geometry import cross
 from ..matching.linework import Drawing
 from ..types import Array, PathLike
 from .crs import crs_text
-from .gdal_access import checked, gdal, ogr, open_dataset
+from .gdal_access import checked, gdal, layers_of, ogr, open_dataset
 
 
 def read_shapes(path: PathLike) -> tuple[list[bytes], str | None]:
     """Every geometry of a file as WKB, and the CRS."""
     dataset, blobs, crs = open_dataset(path, gdal.OF_VECTOR), [], None
     with checked(InputError, f"{path} is damaged", "Get a whole copy."):
-        for layer in map(dataset.GetLayer, range(dataset.GetLayerCount())):
+        for layer in layers_of(dataset):
             crs = crs or crs_text(layer.GetSpatialRef())
             blobs += [
                 bytes(f.geometry().ExportToIsoWkb()) for f in layer if f.geometry() is not None

@@ -101,6 +101,10 @@ def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -
     )
 
 
+def layers_of(dataset: Any) -> list[Any]:
+    return [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
+
+
 def files_of(dataset: Any) -> list[str]:
     return list(dataset.GetFileList() or [])
 

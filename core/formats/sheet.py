@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry import apply_matrix, bounds_of, outline
 from ..types import Array, Bounds, PathLike
-from .gdal_access import gdal, ogr, open_dataset
+from .gdal_access import gdal, layers_of, ogr, open_dataset
 
 #: (column, row) to (column, −row).
 PIXEL_FRAME = np.diag([1.0, -1.0, 1.0])
@@ -34,7 +34,7 @@ def extent_of(path: PathLike, in_pixels: bool = False) -> Bounds:
         frame = None if in_pixels else own_frame(dataset)
         corners = outline((0, 0, dataset.RasterXSize, dataset.RasterYSize), 1)
         return bounds_of(apply_matrix(PIXEL_FRAME if frame is None else frame, corners))
-    layers = map(dataset.GetLayer, range(dataset.GetLayerCount()))
+    layers = layers_of(dataset)
     extents = [
         x.GetExtent() for x in layers if x.GetGeomType() != ogr.wkbNone and x.GetFeatureCount()
     ]

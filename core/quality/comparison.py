@@ -60,6 +60,10 @@ class Comparison:
     #: The gross errors that a robust comparison did without.
     left_out: tuple[str, ...] = ()
 
+    def records(self) -> list[dict[str, object]]:
+        """The candidates as plain values."""
+        return [vars(c) | {"significant": c.significant} for c in self.candidates]
+
 
 def compare_models(
     pairs: Pairs, checks: Pairs, stated: bool, area: Bounds, robust: bool

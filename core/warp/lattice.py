@@ -7,6 +7,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..collocation.grid import Nodes
 from ..geometry import inside
 from ..types import Array
 from .source import Window
@@ -86,7 +87,8 @@ def build(
         if forward is not None:
             here = inside((x, y, x + w - 1e-6, y + h - 1e-6), forward.landed)
             places = (forward.landed[here] - (x, y)) / step
-            off = np.hypot(*(_interpolated(fine, places) - forward.knots[here]).T) > 2 * TOLERANCE
+            followed = Nodes((0, 0), 1, *fine.shape[1::-1]).interpolate(fine, places)
+            off = np.hypot(*(followed - forward.knots[here]).T) > 2 * TOLERANCE
             unsure[tuple((places[off] // 2).astype(int).T[::-1])] = True
         if step == 1 or not unsure.any():
             return Lattice(fine, step, True)
@@ -150,12 +152,6 @@ def _halved(nodes: Array) -> Array:
     fine[::2, 1::2] = (nodes[:, 1:] + nodes[:, :-1]) / 2
     fine[1::2] = (fine[2::2] + fine[:-2:2]) / 2
     return fine
-
-
-def _interpolated(nodes: Array, places: Array) -> Array:
-    (j, i), (across, down) = places.astype(int).T, (places % 1).T[..., None]
-    upper, lower = (nodes[r, j] + across * (nodes[r, j + 1] - nodes[r, j]) for r in (i, i + 1))
-    return upper + down * (lower - upper)
 
 
 def _ninths(fine: Array) -> list[Array]:

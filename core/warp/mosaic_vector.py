@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Notice, OutputError
-from ..formats.gdal_access import checked, gdal, ogr, open_dataset
+from ..formats.gdal_access import checked, gdal, layers_of, ogr, open_dataset
 from ..formats.geopackage import layer_reference
 from ..types import Progress
 from .mosaic_raster import Sheet
@@ -27,7 +27,9 @@ def merge_layers(
             report(0.7 * (before + done) / len(sheets))
 
         dataset = open_dataset(file, gdal.OF_VECTOR)
-        unstated = any(not layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in _each(dataset))
+        unstated = any(
+            not layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset)
+        )
         try:
             notices += warp_vector(
                 fit, file, work / f"{number}.gpkg", encoding=encoding if unstated else None,
@@ -41,7 +43,7 @@ def merge_layers(
         for number, (_, file) in enumerate(sheets):
             report(0.7 + 0.3 * number / len(sheets))
             dataset = open_dataset(work / f"{number}.gpkg", gdal.OF_VECTOR)
-            yield from ((Path(file).stem, x) for x in _each(dataset) if x.GetGeometryColumn())
+            yield from ((Path(file).stem, x) for x in layers_of(dataset) if x.GetGeometryColumn())
 
     with checked(OutputError, f"Cannot write {output.name}", "Check the free space."):
         fields: dict[str, Any] = {}
@@ -58,10 +60,6 @@ def merge_layers(
         finally:
             dataset = None  # closes the file
     return notices
-
-
-def _each(dataset: Any) -> list[Any]:
-    return [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
 
 
 def _holding(field: Any, earlier: Any) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
 from html import escape
 from pathlib import Path
 
@@ -48,14 +47,18 @@ def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, out
         view.SetGeoTransform(geotransform(matrix))
         view.SetSpatialRef(spatial_reference(crs) if crs else None)
         content = view.GetMetadata("xml:VRT")[0]
-    # An image close to the VRT is named from there, so that the two can move together.
-    with suppress(ValueError):
-        folder = output.parent.resolve()
-        relative = Path(os.path.relpath(Path(absolute).resolve(), folder)).as_posix()
-        if not os.path.exists(absolute) or relative.startswith("../../../"):
-            raise ValueError
+    if relative := _nearby(absolute, output):
         content = content.replace(
             f'relativeToVRT="0">{escape(absolute, False)}<',
             f'relativeToVRT="1">{escape(relative, False)}<',
         )
     scratch.write_text(content, "utf-8")
+
+
+def _nearby(image: str, vrt: Path) -> str | None:
+    """An image close to the VRT is named from there, so that the two can move together."""
+    try:
+        relative = Path(os.path.relpath(Path(image).resolve(), vrt.parent.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return None
+    return relative if os.path.exists(image) and not relative.startswith("../../../") else None

@@ -16,6 +16,7 @@ from ..formats.gdal_access import (
     checked,
     files_of,
     gdal,
+    layers_of,
     ogr,
     open_dataset,
     relaying,
@@ -172,9 +173,7 @@ class _Copy:
 
 
 def _choose(dataset: Any, names: Sequence[str] | None, source: PathLike) -> list[Any]:
-    every = {
-        layer.GetName(): layer for layer in map(dataset.GetLayer, range(dataset.GetLayerCount()))
-    }
+    every = {layer.GetName(): layer for layer in layers_of(dataset)}
     if missing := [name for name in names or () if name not in every]:
         raise InputError(f"{source} has no layer {listed(missing)}. It has {listed(every)}.")
     chosen = [every[name] for name in names] if names else list(every.values())

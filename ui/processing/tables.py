@@ -107,6 +107,6 @@ class Compare(Algorithm):
         control = run.control()
         comparison = compare(control, source_extent=run.sheet(), **run.weights())
         run.warn(control.notices)
-        rows = [vars(c) | {"significant": c.significant} for c in comparison.candidates]
+        rows = comparison.records()
         table = format_csv([list(rows[0]), *(list(row.values()) for row in rows)])
         return {"OUTPUT": run.write_text(table, "CONTROL"), "CHOICE": comparison.choice}
