@@ -8,11 +8,11 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import Qt
 
-from .ui.autosave import KEY, SCOPE
 from .ui.common import Messenger, icon, install_translation, tr
 from .ui.compat import QAction
 from .ui.processing import Provider
 from .ui.recovery import RecoveryOffer
+from .ui.state.autosave import KEY, SCOPE
 
 
 class TielinePlugin:
@@ -44,7 +44,7 @@ class TielinePlugin:
         QgsApplication.removeTranslator(self.translator)
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider("tieline")
-        if self.action is None:  # qgis_process has no window
+        if self.action is None:  # Under qgis_process there is no window to clean up.
             return
         self.recovery.withdraw()
         self.iface.projectRead.disconnect(self._open_stored_work)

@@ -11,15 +11,16 @@ import numpy as np
 from osgeo import gdal
 from timing import TIELINE, run
 
-from tieline.core.formats.terrain import WGS84, Terrain
 from tieline.core.geometry import apply_matrix, bounds_of
-from tieline.core.sensors.mapping import convert, footprint, utm_of
+from tieline.core.ground import WGS84, reproject_or_nan
+from tieline.core.sensors.mapping import footprint, utm_of
 from tieline.core.sensors.pushbroom import Pushbroom
 from tieline.core.sensors.rpc import fit_rpc
-from tieline.core.warp.ortho import TiledLocator
-from tieline.core.warp.placement import sized_grid
-from tieline.core.warp.source import Source
-from tieline.core.warp.tiles import Resampler
+from tieline.core.sensors.terrain import Terrain
+from tieline.core.warp.raster.locator import TiledLocator
+from tieline.core.warp.raster.placement import sized_grid
+from tieline.core.warp.raster.source import Source
+from tieline.core.warp.raster.tiles import Resampler
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import eros
@@ -47,17 +48,21 @@ with tempfile.TemporaryDirectory() as folder:
     terrain = Terrain(dem, rim := footprint(scene, -200, 1200), 0)
     crs = utm_of(rim)
     grid = sized_grid(
-        bounds_of(convert(rim, WGS84, crs)), (1.9, 1.9), (eros.COLUMNS, eros.ROWS), None, None
+        bounds_of(reproject_or_nan(rim, WGS84, crs)),
+        (1.9, 1.9),
+        (eros.COLUMNS, eros.ROWS),
+        None,
+        None,
     )
     start = time.perf_counter()
     locator = TiledLocator(scene, terrain, grid, crs, 0.06)
     set_up, start = time.perf_counter() - start, time.perf_counter()
-    nodes, step, _ = Resampler(Source(image), locator, "cubic", rough=0.04).lattice(
+    nodes, step, _ = Resampler(Source(image), locator, "cubic", terrain_tolerance=0.04).lattice(
         (3000, 3000, 1024, 1024)
     )
     tiled = (time.perf_counter() - start) / 1024**2 + set_up / (grid.width * grid.height)
     spots, start = rng.uniform(0, 1023, (100_000, 2)), time.perf_counter()
-    lonlat = convert(apply_matrix(grid.matrix, spots + 3000), crs, WGS84)
+    lonlat = reproject_or_nan(apply_matrix(grid.matrix, spots + 3000), crs, WGS84)
     exact = scene.project(lonlat, terrain.height(lonlat))
     each = (time.perf_counter() - start) / len(spots)
     followed = type(locator.nodes)((0, 0), step, *nodes.shape[1::-1]).interpolate(nodes, spots)

@@ -48,7 +48,7 @@ def huge_scan(desk: Any) -> None:
     )
     start = time.perf_counter()
     desk.begin(path, control=desk.sample.control)
-    desk.wait(lambda: desk.session.backdrop.stand_in is not None, 200)
+    desk.wait(lambda: desk.session.displayed_source.stand_in is not None, 200)
     ready = time.perf_counter() - start
     features = [Feature(f.id, np.multiply(f.source, 10), f.target) for f in desk.session.control]
     desk.session.change(control=ControlSet(features, desk.session.control.crs), model="poly2")

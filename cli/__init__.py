@@ -15,6 +15,7 @@ from . import batch, block, cadastre, export, fit, match, plane, sample, scenes,
 
 
 def parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
     root = argparse.ArgumentParser(
         prog="tieline",
         description="Register one map to another, and know how far to trust the result.",
@@ -40,6 +41,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
     options = parser().parse_args(arguments)
     _tune_process()
     for stream in (sys.stdout, sys.stderr):
@@ -60,8 +62,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _refuse(f"{error}. Check the free space and the permissions.")
     except MemoryError:
         return _refuse("Out of memory. Use less control, or a coarser resolution.")
-    except KeyboardInterrupt:
-        _refuse("Cancelled. No file is half written.")
+    except KeyboardInterrupt as stop:
+        _refuse(str(stop) or "Cancelled. No file is half written.")
         return 130
     finally:
         signal.signal(signal.SIGTERM, before)

@@ -1,4 +1,4 @@
-"""Options and output that several commands share."""
+"""Turn declared options into flags, and show what a job returns."""
 
 from __future__ import annotations
 
@@ -8,95 +8,91 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
 from ..core.errors import InputError, Notice
-from ..core.options import VARIANCES, named_values
+from ..core.jobs.options import CONTROL_READING, TABLE_READING, CrsText, Option
+from ..core.options import named_values
 
 Options = argparse.Namespace
 
 
 def add_command(commands: Any, name: str, run: Callable[[Options], None], summary: str) -> Any:
-    # No abbreviations: a later option would make them ambiguous and break people's scripts.
+    """A new command's parser. ``run`` gets the values."""
+    # Abbreviations are off, since a later option would make them ambiguous and break scripts.
     command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     command.set_defaults(run=run)
     return command
 
 
-def add_overwrite(command: Any) -> None:
-    command.add_argument("--overwrite", action="store_true", help="replace existing outputs")
+def add_options(parser: Any, *options: Option, required: bool = False) -> None:
+    """A flag for each option. One that is not given stays ``None``, and the job decides."""
+    for option in options:
+        has_default = option.default is not None and not required
+        default = f"default: {option.default}" * has_default
+        parser.add_argument(
+            option.flag,
+            dest=option.name,
+            default=None,
+            required=required,
+            help="; ".join(filter(None, (option.help, default))),
+            **_parsing(option),
+        )
 
 
-def add_extent(command: Any, meaning: str, flag: str = "--extent") -> Any:
-    corners = ("XMIN", "YMIN", "XMAX", "YMAX")
-    return command.add_argument(flag, type=float, nargs=4, metavar=corners, help=meaning)
+def _parsing(option: Option) -> dict[str, Any]:
+    if option.kind is bool:
+        return {"action": "store_true"}
+    if option.kind is tuple:
+        return {"type": float, "nargs": 4, "metavar": ("XMIN", "YMIN", "XMAX", "YMAX")}
+    if option.kind is list:
+        return {"action": "append", "metavar": option.metavar}
+    if option.choices:
+        return {"type": str.lower, "choices": option.choices, "metavar": option.metavar}
+    kind = {dict: _named_values, CrsText: str}.get(option.kind, option.kind)
+    return {"type": kind, "metavar": option.metavar}
 
 
-def add_weights(
-    command: Any, source: str = "in source units", target: str = "in target units"
-) -> None:
-    for side, meaning in (("source", source), ("target", target)):
-        meaning += ", for features without their own"
-        command.add_argument(f"--sigma-{side}", type=float, metavar="S", help=meaning)
-    command.add_argument(
-        "--robust", action="store_true", help="leave out gross errors, and flag them"
-    )
-
-
-def add_variance(command: Any) -> None:
-    meaning = "trust the sigmas (prior), or scale them by sigma0 (posterior)"
-    command.add_argument("--variance", choices=VARIANCES, help=meaning)
-
-
-def open_fit(name: str) -> Any:
-    from ..core.formats.saved_fit import load_fit
-
-    fit = load_fit(name)
-    warn(fit.caveats)
-    return fit
-
-
-def add_table_options(command: Any) -> None:
-    group = command.add_argument_group("reading tables")
-    group.add_argument(
-        "--columns",
-        type=pairs_of,
-        metavar="MEANING=COLUMN,…",
-        help="which column is which, by header or by number from 1",
-    )
-    group.add_argument("--encoding", help="for a file that is not Unicode, such as big5 or cp1250")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark")
-
-
-def add_control_reading(command: Any) -> None:
-    command.add_argument("control", metavar="CONTROL", help="a control file in any known format")
-    command.add_argument("--crs", help="of the targets, such as EPSG:3857")
-    command.add_argument("--part", help="which map, sheet or layer of the file: a name or a number")
-    add_table_options(command)
-
-
-def read_control_file(options: Options) -> Any:
-    from ..core.formats.control_files import read_control
-
-    return read_control(
-        options.control, crs=options.crs, part=options.part, **table_options(options)
-    )
-
-
-def table_options(options: Options) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("columns", "encoding", "decimal")}
-
-
-def pairs_of(value: str) -> dict[str, str]:
+def _named_values(value: str) -> dict[str, str]:
     try:
         return named_values(value)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def add_overwrite(command: Any) -> None:
+    """The flag without which no existing file is replaced."""
+    command.add_argument("--overwrite", action="store_true", help="replace existing outputs")
+
+
+def add_control(command: Any) -> None:
+    """The control file, and the options for reading it."""
+    command.add_argument("control", metavar="CONTROL", help="a control file in any known format")
+    add_options(command.add_argument_group("reading the control"), *CONTROL_READING)
+
+
+def add_table_reading(command: Any) -> None:
+    """The options for reading a table of points."""
+    add_options(command.add_argument_group("reading tables"), *TABLE_READING)
+
+
+def given(options: Options) -> dict[str, Any]:
+    """The values for the job: those that the user gave, except how to print the result."""
+    values = vars(options).items()
+    return {name: v for name, v in values if v is not None and name not in ("run", "json")}
+
+
 def warn(notices: Iterable[Notice]) -> None:
+    """Print each warning as one line on standard error."""
     for notice in notices:
         print("warning:", " ".join(notice.message.split()), file=sys.stderr)
 
 
+def show_written(path: object, result: Any) -> None:
+    """Print a job's warnings, and its summary after the name of its output."""
+    warn(result.warnings)
+    print(f"{path}: {result.summary}")
+
+
 def show_progress(done: float) -> None:
+    """Show the fraction done on standard error, if that is a terminal."""
     if sys.stderr.isatty():
         print(f"\r{done:4.0%}" if done < 1 else "\r    \r", end="", file=sys.stderr, flush=True)
 

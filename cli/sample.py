@@ -8,12 +8,13 @@ from .common import Options, add_command, add_overwrite
 
 
 def register(commands: Any) -> None:
-    command = add_command(commands, "sample", run, "write made-up data for the tutorials")
+    """Add the command of this module to the parser."""
+    command = add_command(commands, "sample", _sample, "write made-up data for the tutorials")
     command.add_argument("folder", metavar="FOLDER")
     add_overwrite(command)
 
 
-def run(options: Options) -> None:
+def _sample(options: Options) -> None:
     from ..core.sample import write_tutorials
 
     write_tutorials(options.folder, options.overwrite)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.fit import Fit
+from ..core.fitting.result import Fit, suggest
 from ..core.formats.figures import (
     feature_rows,
     figure,
@@ -10,15 +10,21 @@ from ..core.formats.figures import (
     suggestion_line,
     verdict_line,
 )
-from ..core.quality.planning import suggest
-from .common import print_table
+from ..core.formats.saved_fit import fit_to_json
+from ..core.jobs.common import Done
+from .common import print_table, warn
 
 MOST_LISTED = 40
 
 
-def print_fit(fit: Fit) -> None:
-    used = fit.accuracy("control")
-    print(f"{fit.model} from {used.points} points and {used.lines} lines")
+def show_fit(result: Done[Fit], as_json: bool) -> None:
+    """Print a fit's warnings, and then its figures, or the fit as it is saved."""
+    fit = result.value
+    warn(result.warnings)
+    if as_json:
+        print(fit_to_json(fit), end="")
+        return
+    print(result.summary)
     print(verdict_line(fit))
     for role in ("control", "check"):
         a = fit.accuracy(role)

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,7 @@ class Feature:
 
 
 def check_sigma(sigma: float | None, owner: str) -> None:
+    """Refuse a standard deviation that is negative or absurd. ``owner`` says whose it is."""
     if sigma is not None and not (
         sigma == 0 or 1 / LARGEST_COORDINATE < sigma < LARGEST_COORDINATE
     ):
@@ -131,6 +132,14 @@ class ControlSet:
         vars(other).update(crs=crs, notices=tuple(notices))
         return other
 
+    def with_targets(self, ends: Array, crs: str | None) -> ControlSet:
+        """A copy whose targets (n, end, xy) are in another CRS. Ties keep their own targets."""
+        features = [
+            f if f.target_sheet else replace(f, target=own[: len(f.target)])
+            for f, own in zip(self.features, ends)
+        ]
+        return replace(self, features=features, crs=crs)
+
     def __len__(self) -> int:
         return len(self.features)
 
@@ -186,4 +195,5 @@ def directions(ends: Array, is_line: Array) -> Array:
 
 
 def lengths(ends: Array) -> Array:
+    """The lengths (n,) of segments (n, end, xy)."""
     return np.linalg.norm(ends[:, 1] - ends[:, 0], axis=-1)

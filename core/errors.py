@@ -14,6 +14,7 @@ class Text(str):
 
 
 def text(template: str, **values: object) -> Text:
+    """A message from a template, which an interface can translate before it fills it in."""
     message = Text(template.format(**values))
     message.template, message.values = template, values
     return message
@@ -36,6 +37,11 @@ class Notice:
     code: str
     message: str
     features: tuple[str, ...] = ()
+
+
+def once_each(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
+    """The notices of all groups in order, without repeats."""
+    return tuple(dict.fromkeys(notice for group in groups for notice in group))
 
 
 class TielineError(Exception):
@@ -61,3 +67,8 @@ class OutputError(TielineError):
 
 class Cancelled(TielineError):
     """Raise this from a progress callback to stop the work."""
+
+
+def cancel_message(stop: BaseException) -> str:
+    """What to tell someone who stopped a job. A job that keeps part of its work says so itself."""
+    return (stop.args[0] if stop.args else "") or text("Cancelled. No file was changed.")

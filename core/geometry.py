@@ -6,7 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .errors import InputError
 from .types import XY, Array, Bounds
+
+#: The matrix from (column, row) to (column, −row), the frame of a raster that has no other.
+PIXEL_FRAME = np.diag([1.0, -1.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,23 @@ class Frame:
 
 
 def bounds_of(positions: Array) -> Bounds:
+    """The smallest bounds round positions (..., 2), of which NaN ones are ignored."""
     x, y = positions.reshape(-1, 2).T
     return float(np.nanmin(x)), float(np.nanmin(y)), float(np.nanmax(x)), float(np.nanmax(y))
 
 
-def grown(bounds: Bounds, margin: float) -> Bounds:
+def has_area(bounds: Bounds) -> bool:
+    """Whether the bounds have both a width and a height."""
+    return bool(bounds[0] < bounds[2] and bounds[1] < bounds[3])
+
+
+def check_extent(extent: Bounds | None, what: str = "extent") -> None:
+    """Refuse an extent that the user gave, if it encloses nothing."""
+    if extent is not None and not (has_area(extent) and np.isfinite(extent).all()):
+        raise InputError(f"The {what} is empty. Give x min, y min, x max, y max.")
+
+
+def widened(bounds: Bounds, margin: float) -> Bounds:
     """Widen each side by a fraction of the size."""
     x0, y0, x1, y1 = bounds
     dx, dy = margin * (x1 - x0), margin * (y1 - y0)
@@ -49,7 +65,7 @@ def grown(bounds: Bounds, margin: float) -> Bounds:
 
 def lattice(bounds: Bounds, count: int, margin: float = 0.0) -> Array:
     """``count`` × ``count`` positions (n, 2) from edge to edge, row by row from the bottom."""
-    x0, y0, x1, y1 = grown(bounds, margin)
+    x0, y0, x1, y1 = widened(bounds, margin)
     x, y = np.meshgrid(np.linspace(x0, x1, count), np.linspace(y0, y1, count))
     return np.column_stack([x.ravel(), y.ravel()])
 
@@ -63,11 +79,13 @@ def outline(bounds: Bounds, per_side: int) -> Array:
 
 
 def inside(bounds: Bounds, xy: Array) -> Array:
+    """Which positions (..., 2) lie within the bounds or on their edge."""
     x, y = xy[..., 0], xy[..., 1]
     return (x >= bounds[0]) & (y >= bounds[1]) & (x <= bounds[2]) & (y <= bounds[3])
 
 
 def determinant(matrices: Array) -> Array:
+    """The determinants of 2 × 2 matrices (..., 2, 2)."""
     return matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
 
 
@@ -91,10 +109,12 @@ def solve_2x2(matrices: Array, right: Array) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
+    """The cross products of vectors (..., 2): positive where ``b`` is to the left of ``a``."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def transposed(matrices: Array) -> Array:
+    """Each matrix of a stack (..., m, n), transposed."""
     return np.swapaxes(matrices, -1, -2)
 
 

@@ -1,16 +1,12 @@
-"""The choices that the panel, Processing and the command line offer. Cheap to import."""
+"""The fixed choices of every option. This module is cheap to import."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from .errors import InputError, listed
 
-MODELS = (
-    "translation", "rigid", "similarity", "affine", "projective",
-    "poly2", "poly3", "poly4", "poly5", "tps", "collocation", "auto",
-)  # fmt: skip
 VARIANCES = ("prior", "posterior")
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
 COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
@@ -18,7 +14,8 @@ PLANE_METHODS = ("gauss-helmert", "gauss-markov")
 SOURCE_UNITS = ("pixel", "map")
 EXPORTS = ("world", "proj", "ntv2", "rpc")
 PRESETS = ("taiwan-ken",)
-TRENDS = MODELS[: MODELS.index("tps")]
+#: The width and height of a 1:1200 sheet of Taiwan's cadastre, in ken.
+TAIWAN_SHEET = (500.0, 400.0)
 COVARIANCES = ("gaussian", "exponential", "matern")
 #: The options that only these models have.
 LOCAL_OPTIONS = {
@@ -28,34 +25,10 @@ LOCAL_OPTIONS = {
 FEATURE_KINDS = ("both", "points", "lines")
 ORIENTATIONS = ("orbit", "bundle", "shift", "image-affine")
 
-# The keywords of reading control, fitting and warping, each with its type or its choices.
-CONTROL_OPTIONS: dict[str, Any] = {"crs": str, "part": str, "columns": dict, "decimal": (".", ",")}
-FIT_OPTIONS: dict[str, Any] = {
-    "model": MODELS, "sigma_source": float, "sigma_target": float, "variance": VARIANCES,
-    "robust": bool, "source_extent": tuple, "trend": TRENDS, "covariance": COVARIANCES,
-    "range": float, "noise": float, "smooth": bool,
-}  # fmt: skip
-RASTER_OPTIONS: dict[str, Any] = {
-    "resampling": RESAMPLINGS, "resolution": float, "extent": tuple, "compress": COMPRESSIONS,
-    "cog": bool, "dpi": float, "source_units": SOURCE_UNITS,
-}  # fmt: skip
-VECTOR_OPTIONS: dict[str, Any] = {
-    "layers": list, "densify": float, "keep_vertices": bool, "encoding": str,
-}  # fmt: skip
-
-
-def check_model(model: str) -> None:
-    if model not in MODELS:
-        raise InputError(f"There is no model '{model}'. Choose from {listed(MODELS, 20)}.")
-
-
-def flag(keyword: str) -> str:
-    """A keyword as the command line spells it."""
-    return "--layer" if keyword == "layers" else "--" + keyword.replace("_", "-")
-
 
 def named_values(typed: str) -> dict[str, str]:
-    """
+    """The pairs in text like NAME=VALUE,NAME=VALUE.
+
     >>> named_values("a=poly2, b=rigid")
     {'a': 'poly2', 'b': 'rigid'}
     """
@@ -66,5 +39,12 @@ def named_values(typed: str) -> dict[str, str]:
 
 
 def version() -> str:
+    """The release of Tieline that is running."""
     metadata = (Path(__file__).parents[1] / "metadata.txt").read_text("utf-8")
     return metadata.partition("\nversion=")[2].split()[0]
+
+
+def check_choice(value: object, choices: Sequence[str], what: str) -> None:
+    """Refuse a value that is not among the choices. ``what`` names the option."""
+    if value not in choices:
+        raise InputError(f"There is no {what} '{value}'. Choose from {listed(choices, 20)}.")

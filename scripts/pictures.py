@@ -86,7 +86,7 @@ def cadastre(desk: Any) -> None:
 def block(desk: Any) -> None:
     import processing
 
-    from tieline.ui.files import add_source
+    from tieline.ui.layers.project import add_source
 
     folder = begin(desk, "block")
     desk.panel.setUserVisible(False)

@@ -66,6 +66,8 @@ def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
         if kind == "text":
             assert all(" ".join(line.split()) in printed for line in code.splitlines()), printed
             continue
+        if kind == "py":  # This is part of a module, which its own test puts in place.
+            continue
         if "qgis_process" in code:
             desktop.make_profile(tmp_path)
             variables |= {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}

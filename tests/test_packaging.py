@@ -8,7 +8,6 @@ import pytest
 from osgeo import gdal
 
 import build_plugin
-from check_imports import violations
 from support import ROOT
 
 
@@ -68,7 +67,13 @@ def test_fitting_needs_neither_gdal_nor_qt(sample):
     assert run(sys.executable, "-c", code, sample.control) == "affine\n"
 
 
-def test_the_import_rules_catch_a_breach(tmp_path):
-    (tmp_path / "core/models").mkdir(parents=True)
-    (tmp_path / "core/models/a.py").write_text("from osgeo import gdal\nfrom ...ui import panel\n")
-    assert len(list(violations(tmp_path))) == 2
+def test_the_import_rules_catch_a_breach_and_a_cycle(repository, tmp_path):
+    package = shutil.copytree(repository, tmp_path / "tieline")
+    (package / "core/models/upward.py").write_text("from ..jobs import common\n")
+    for name, other in ("ab", "ba"):
+        (package / f"core/formats/tables/{name}.py").write_text(f"from . import {other}\n")
+    linter = os.path.join(os.path.dirname(sys.executable), "lint-imports")
+    command = [linter, "--no-cache", "--config", package / "pyproject.toml"]
+    done = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True)
+    assert done.returncode and "tieline.core.models.upward" in done.stdout
+    assert "tieline.core.formats.tables" in done.stdout and "no cycles BROKEN" in done.stdout

@@ -48,7 +48,7 @@ def test_the_command_gives_the_results_of_the_first_release(name, sample, data, 
     cli("fit", control, "--model", model, "--crs", crs, "--source", layer, "-o", "fit.json")
     assert cli("warp", "fit.json", layer, output)[0] == 0
     found = fingerprint(tieline.load_fit(tmp_path / "fit.json"), tmp_path / output)
-    assert found == pytest.approx(released("results")[name], rel=1e-7, abs=1e-9)
+    assert found == pytest.approx(released("results")[name], rel=1e-8, abs=1e-9)
 
 
 def test_scenes_of_format_version_1_open_whole():

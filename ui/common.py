@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,20 +12,23 @@ from qgis.core import Qgis, QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtGui import QIcon
 
-from ..core.errors import Text, TielineError
+from ..core.errors import Notice, Text, TielineError
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 
 
 def icon(name: str) -> QIcon:
+    """One of the plugin's own icons."""
     return QIcon(str(RESOURCES / "icons" / f"{name}.svg"))
 
 
 def profile_folder(name: str) -> Path:
+    """A folder of the plugin's in the user's QGIS profile. It may not exist yet."""
     return Path(QgsApplication.qgisSettingsDirPath(), "tieline", name)
 
 
 def install_translation() -> QTranslator:
+    """Load the translation for QGIS's language, if there is one."""
     translator, settings = QTranslator(), QgsSettings()
     overridden = settings.value("locale/overrideFlag", False, type=bool)
     language = settings.value("locale/userLocale", "") if overridden else QLocale.system().name()
@@ -36,6 +39,7 @@ def install_translation() -> QTranslator:
 
 
 def tr(template: str, **values: object) -> str:
+    """A template in the user's language, filled in."""
     translation = QCoreApplication.translate("Tieline", template)
     return str(translation.format(**values) if values else translation)
 
@@ -70,6 +74,10 @@ class Messenger:
 
     def warning(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Warning, 15)
+
+    def warn_of(self, notices: Iterable[Notice]) -> None:
+        for notice in notices:
+            self.warning(notice.message)
 
     def error(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Critical, 0)

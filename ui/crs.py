@@ -19,19 +19,21 @@ from .compat import member
 
 
 def to_qgis(crs: str | None) -> Crs:
+    """A code, WKT or PROJ string as QGIS's CRS, which is invalid if there is none."""
     if not crs:
         return Crs()
     return Crs.fromWkt(crs) if "[" in crs else Crs.fromProj(crs) if crs[0] == "+" else Crs(crs)
 
 
 def is_real(crs: Crs) -> bool:
-    """A GeoPackage marks "no CRS" with placeholders that QGIS takes as valid."""
+    """Whether it is a CRS at all. QGIS takes a GeoPackage's mark for "no CRS" as valid."""
     return bool(
         crs.isValid() and not crs.toWkt().startswith(("LOCAL_CS", "ENGCRS", 'GEOGCS["Undefined'))
     )
 
 
 def to_text(crs: Crs) -> str | None:
+    """QGIS's CRS as a code, or else as WKT; ``None`` if it is no real one."""
     if not is_real(crs):
         return None
     if crs.authid().startswith(("EPSG:", "ESRI:", "IGNF:")):
@@ -58,4 +60,5 @@ def convert(xy: ArrayLike, source: Crs, target: Crs) -> Array:
 
 
 def bounds(rectangle: QgsRectangle) -> Bounds:
+    """A rectangle as x min, y min, x max, y max."""
     return rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()

@@ -63,6 +63,7 @@ class Choice(QComboBox):
 
 
 def ok_cancel(dialog: QDialog) -> QDialogButtonBox:
+    """The two buttons that accept and reject a dialog."""
     buttons = QDialogButtonBox(
         QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
     )

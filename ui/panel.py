@@ -18,24 +18,24 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from . import summary
+from .canvas.digitiser import Digitiser
+from .canvas.preview import Preview
+from .canvas.views import MainView, SourceView
 from .common import Connections, Messenger, tr
-from .digitiser import Digitiser
-from .files import FileCommands
-from .keys import Keys
-from .layer_bar import LayerBar
-from .models_page import ModelsPage
-from .preview import Preview
-from .proposals import ProposalsPage
-from .results import ResultLayers
-from .session import Session
-from .settings import ModelBar, OptionsPage
-from .store import Store
-from .table import FeatureTable
-from .toolbar import Toolbar
-from .views import MainView, SourceView
-from .warp_bar import WarpBar
-from .welcome import Welcome
+from .layers.results import ResultLayers
+from .state.session import Session
+from .state.store import Store
+from .widgets import summary
+from .widgets.files import FileCommands
+from .widgets.keys import Keys
+from .widgets.layer_bar import LayerBar
+from .widgets.models_page import ModelsPage
+from .widgets.proposals import ProposalsPage
+from .widgets.settings import ModelBar, OptionsPage
+from .widgets.table import FeatureTable
+from .widgets.toolbar import Toolbar
+from .widgets.warp_bar import WarpBar
+from .widgets.welcome import Welcome
 
 
 class Panel(QgsDockWidget):
@@ -172,7 +172,7 @@ class Panel(QgsDockWidget):
         self.connections.cut()
         self.visibilityChanged.disconnect(self._follow_visibility)
         self.warp_bar.jobs.abandon(wait=True)
-        self.session.backdrop.jobs.abandon(wait=True)
+        self.session.displayed_source.jobs.abandon(wait=True)
         self.main.canvas.removeEventFilter(self.keys)
         self.store.autosave.discard()
         self.preview.remove()

@@ -11,8 +11,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QDateTime, QLocale, QTimer
 from qgis.PyQt.QtWidgets import QPushButton
 
-from .autosave import orphans
 from .common import tr
+from .state.autosave import orphans
 
 
 class RecoveryOffer:
@@ -43,8 +43,10 @@ class RecoveryOffer:
         if not recover:
             path.unlink(missing_ok=True)
         elif path.exists() and (panel := self.show_panel()) is not None:
+            from .layers.project import add_source
+
             with panel.messenger.refusals():
-                panel.store.recover(path)
+                panel.store.recover(path, add_source)
                 panel.files.show_control()
 
     def withdraw(self) -> None:

@@ -10,14 +10,18 @@ import numpy as np
 from ..control import Pairs, directions, lengths
 from ..errors import Text, UnsolvableError, listed, text
 from ..geometry import cross
-from ..models import Model
+from ..models.base import Model
 from ..types import Array
 
 
-def explain(
+def explain_degeneracy(
     name: str, model: Model, ends: Array, pairs: Pairs, tolerance: float
 ) -> UnsolvableError:
-    """``ends`` are the reduced coordinates of the frame in which ``model`` is degenerate."""
+    """The refusal for control that cannot determine the model called ``name``.
+
+    ``ends`` (n, end, xy) are the reduced coordinates of the frame in which ``model`` is degenerate,
+    and ``tolerance`` is how far they may be from a pattern such as a straight line.
+    """
     points, lines = np.flatnonzero(~pairs.is_line), np.flatnonzero(pairs.is_line)
     cause, rows = _find(model, ends, points, lines, tolerance)
     ids = pairs.ids[rows]

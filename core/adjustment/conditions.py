@@ -8,7 +8,7 @@ import numpy as np
 
 from ..control import Pairs, directions
 from ..geometry import Frame
-from ..models import Model
+from ..models.base import Model
 from ..types import Array
 
 
@@ -68,7 +68,7 @@ def incidence(mapped: Array, target: Array, is_line: Array) -> tuple[Array, Arra
     )
 
 
-def reduce(model: Model, pairs: Pairs) -> tuple[Pairs, Frame, Frame]:
+def reduce_pairs(model: Model, pairs: Pairs) -> tuple[Pairs, Frame, Frame]:
     """The pairs in centred and scaled frames, with those frames."""
     source, target = Frame.around(pairs.source), Frame.around(pairs.target)
     if model.keeps_scale:
@@ -77,6 +77,7 @@ def reduce(model: Model, pairs: Pairs) -> tuple[Pairs, Frame, Frame]:
 
 
 def in_frames(pairs: Pairs, source: Frame, target: Frame) -> Pairs:
+    """The pairs, with their sigmas, in the reduced coordinates of two given frames."""
     return replace(
         pairs,
         source=source.reduce(pairs.source),

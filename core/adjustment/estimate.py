@@ -9,10 +9,11 @@ import numpy as np
 from ..control import Pairs
 from ..errors import UnsolvableError, text
 from ..geometry import Frame, bounds_of, determinant
-from ..models import PARAMETRIC, Model
-from ..models.mapping import ParametricMapping
-from .conditions import FeatureConditions, reduce
-from .solvability import margin, require_solvable
+from ..models import get_model
+from ..models.base import Model
+from ..models.parametric import ParametricMapping
+from .conditions import FeatureConditions, reduce_pairs
+from .solvability import rank_margin, require_solvable
 from .solver import Adjustment, adjust
 from .start import direct_solution, with_handedness
 
@@ -50,13 +51,15 @@ class Estimate:
 
 
 def estimate(model: Model, pairs: Pairs, stated: bool) -> Estimate:
-    """``stated`` tells whether the pairs' sigmas are real or only equal weights."""
+    """Adjust a model to pairs. ``stated`` says that their sigmas are real, and not just equal."""
     require_solvable(model, pairs, stated)
-    reduced, source, target = reduce(model, pairs)
+    reduced, source, target = reduce_pairs(model, pairs)
     model = with_handedness(model, reduced)
     conditions, start = FeatureConditions(model, reduced), direct_solution(model, reduced)
     is_rigid = model.name == "rigid"
-    ambiguous = is_rigid and margin(PARAMETRIC["similarity"], reduced.source, pairs.is_line) < 0.01
+    ambiguous = (
+        is_rigid and rank_margin(get_model("similarity"), reduced.source, pairs.is_line) < 0.01
+    )
     if ambiguous:
         middles = {
             side: getattr(reduced, side).mean(axis=1, keepdims=True).repeat(2, axis=1)

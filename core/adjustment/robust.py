@@ -1,7 +1,7 @@
 """Find the features that agree with each other, when many are grossly wrong.
 
 Random minimal samples give a start by least trimmed squares, which bears nearly half of the
-control being wrong. The sound set then grows and shrinks by statistical test until it settles.
+control being wrong. The set of inliers then grows and shrinks by statistical test until it settles.
 """
 
 from __future__ import annotations
@@ -14,84 +14,87 @@ from scipy import special
 from ..control import Pairs, directions, lengths
 from ..errors import UnsolvableError
 from ..geometry import solve_2x2, transposed
-from ..models import MIRRORED, PARAMETRIC, Model
+from ..models import get_model
+from ..models.base import Model
 from ..types import Array
-from .conditions import FeatureConditions, in_frames, reduce
+from .conditions import FeatureConditions, in_frames, reduce_pairs
 from .estimate import Estimate, estimate
 from .solver import whiten
-from .start import direct_solution, misfit
+from .start import direct_solution, squared_misses
 
 #: Samples are scored on at most this many features.
 MOST_SCORED = 600
 
 
-def find_sound(model: Model, pairs: Pairs, stated: bool) -> Array:
-    """Which features to keep. The same input always gives the same answer."""
+def find_inliers(model: Model, pairs: Pairs, stated: bool) -> Array:
+    """Which pairs (n,) agree with each other under the model. The answer is repeatable."""
     count, least = len(pairs), (model.size + 1) // 2
     everything = np.ones(count, bool)
     if count < least + 2:
         return everything
-    sound, seen = _trimmed_start(model, pairs, least), []
+    inliers, seen = _trimmed_start(model, pairs, least), []
     for _ in range(30):
         try:
-            solved = estimate(model, pairs[sound], stated)
+            solved = estimate(model, pairs[inliers], stated)
         except UnsolvableError:
-            # The best half may be all parallel, say. Let in the nearest of the rest.
-            if sound.all():
+            # The best half may be degenerate, such as all parallel, so the next best are let in.
+            if inliers.all():
                 raise
-            reduced = reduce(model, pairs)[0]
-            misses = misfit(model, direct_solution(model, reduced[sound]), reduced)
-            rest = np.flatnonzero(~sound)
-            sound[rest[np.argsort(misses[rest])[: 1 + len(rest) // 4]]] = True
+            reduced = reduce_pairs(model, pairs)[0]
+            misses = squared_misses(model, direct_solution(model, reduced[inliers]), reduced)
+            rest = np.flatnonzero(~inliers)
+            inliers[rest[np.argsort(misses[rest])[: 1 + len(rest) // 4]]] = True
             continue
-        seen.append(sound)
-        sound = _agreeing(solved, pairs, sound, stated, growing=len(seen) <= 2)
-        if len(seen) > 2 and any((sound == earlier).all() for earlier in seen):
+        seen.append(inliers)
+        inliers = _agreeing(solved, pairs, inliers, stated, growing=len(seen) <= 2)
+        if len(seen) > 2 and any((inliers == earlier).all() for earlier in seen):
             break
-    return sound
+    return inliers
 
 
 def _trimmed_start(model: Model, pairs: Pairs, least: int) -> Array:
     rng, count = np.random.default_rng(0), len(pairs)
     # One wild coordinate must not set the frames, or all the others would crowd into a dot.
-    calm = np.ones(count, bool)
+    is_central = np.ones(count, bool)
     for ends in (pairs.source, pairs.target):
         away = np.linalg.norm(ends - np.median(ends, axis=(0, 1)), axis=2).max(axis=1)
-        calm &= away <= 20 * np.quantile(away, 0.55)
-    reduced = in_frames(pairs, *reduce(model, pairs[calm])[1:])
+        is_central &= away <= 20 * np.quantile(away, 0.55)
+    reduced = in_frames(pairs, *reduce_pairs(model, pairs[is_central])[1:])
     scored = reduced[rng.permutation(count)[:MOST_SCORED]]
 
     def half_of(n: int) -> int:
         return min(n, max((n + least + 1) // 2 if n < 5 * least else n // 2 + 1, least + 1))
 
     half = half_of(len(scored))
-    forms = [model, *([MIRRORED[model.name]] if model.name in MIRRORED else [])]
+    forms = [form for form in (model, model.reflected()) if form]
     # Large samples are rarely clean, so a curved model also starts from affine ones.
-    starters = [*forms, *([PARAMETRIC["affine"]] if model.size > 8 else [])]
+    starters = [*forms, *([get_model("affine")] if model.size > 8 else [])]
     best = (np.inf, model, model.identity)
     for starter in starters:
         size = (starter.size + 1) // 2
         trials = min(1500, math.ceil(math.log(1e-3) / math.log1p(-0.7 * 0.5**size)))
         samples = (rng.choice(len(scored), size, replace=False) for _ in range(trials))
-        misses = [misfit(starter, direct_solution(starter, scored[s]), scored) for s in samples]
+        misses = [
+            squared_misses(starter, direct_solution(starter, scored[s]), scored) for s in samples
+        ]
         form = starter if starter in forms else model
         for miss in sorted(misses, key=lambda m: np.sort(m)[:half].sum())[:8]:
             for _ in range(6):
                 parameters = direct_solution(form, scored[np.argsort(miss)[:half]])
-                miss = misfit(form, parameters, scored)
+                miss = squared_misses(form, parameters, scored)
             score = np.sort(miss)[:half].sum()
             if score < best[0]:
                 best = (score, form, parameters)
-    sound = np.zeros(count, bool)
-    sound[np.argsort(misfit(best[1], best[2], reduced))[: half_of(count)]] = True
-    return sound
+    inliers = np.zeros(count, bool)
+    inliers[np.argsort(squared_misses(best[1], best[2], reduced))[: half_of(count)]] = True
+    return inliers
 
 
-def _agreeing(solved: Estimate, pairs: Pairs, sound: Array, stated: bool, growing: bool) -> Array:
-    """Test every feature against the fit of the sound ones."""
-    statistic = disagreement(solved, pairs, sound)
+def _agreeing(solved: Estimate, pairs: Pairs, inliers: Array, stated: bool, growing: bool) -> Array:
+    """Test every feature against the fit of the inliers."""
+    statistic = disagreement(solved, pairs, inliers)
     adjustment, count = solved.adjustment, len(pairs)
-    # Chosen for fitting well, the first sets understate the noise; hence the wide first gate.
+    # The first sets were chosen for fitting well and understate the noise, so their test is lax.
     level = (1e-4 if growing else 0.01) / count
     redundancy = max(adjustment.redundancy, 1)
     variance = max(adjustment.weighted_squares, solved.rounding) / redundancy

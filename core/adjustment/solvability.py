@@ -13,10 +13,11 @@ from scipy.special import chdtri, fdtri
 from ..control import Pairs, directions, lengths
 from ..errors import UnsolvableError, listed, text
 from ..geometry import Frame
-from ..models import MIRRORED, PARAMETRIC, Model
+from ..models import get_model
+from ..models.base import Model
 from ..types import Array
-from .causes import explain
-from .conditions import reduce
+from .causes import explain_degeneracy
+from .conditions import reduce_pairs
 from .start import direct_misfit
 
 # Margins above these fractions of the control's radius are never put down to noise. The limits
@@ -30,8 +31,8 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
     """Raise ``UnsolvableError`` with the cause, unless the pairs determine the model."""
     require_lengths(pairs)
     require_count(model.name, (model.size + 1) // 2, pairs)
-    affine = PARAMETRIC["affine"]
-    reduced = reduce(affine, pairs)[0]
+    affine = get_model("affine")
+    reduced = reduce_pairs(affine, pairs)[0]
     if model.matrix(model.identity) is None:
         # A curved mapping changes shapes, so the targets show only the affine part's defects.
         tests = [(affine, "source"), (affine, "target"), (model, "source")]
@@ -39,8 +40,8 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
         tests = [(model, "source"), (model, "target")]
     for tested, side in tests:
         ends = getattr(reduced, side)
-        room = margin(tested, ends, pairs.is_line)
-        if room > STATED_LIMIT:
+        margin = rank_margin(tested, ends, pairs.is_line)
+        if margin > STATED_LIMIT:
             continue
         # With more features, the margin that noise can fake comes down towards the noise itself.
         noise, freedom = ROUNDING, max(1, len(pairs) - tested.size // 2)
@@ -54,18 +55,19 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
                 ),
             )
         limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
-        if noise < room < limit:
+        if noise < margin < limit:
             noise = min(limit, _inferred_noise(model, reduced, stated, freedom))
-        if room <= noise:
-            tolerance = max(4 * room, noise, limit)
-            refusal = explain(model.name, tested, ends, pairs, tolerance)
+        if margin <= noise:
+            tolerance = max(4 * margin, noise, limit)
+            refusal = explain_degeneracy(model.name, tested, ends, pairs, tolerance)
             # Very short segments are within noise of any pattern. They are only warned of.
-            stubs = pairs.is_line.any() and np.median(lengths(ends[pairs.is_line])) < 10 * noise
-            if room <= ROUNDING or refusal.cause != "geometry" or not stubs:
+            are_short = pairs.is_line.any() and np.median(lengths(ends[pairs.is_line])) < 10 * noise
+            if margin <= ROUNDING or refusal.cause != "geometry" or not are_short:
                 raise refusal
 
 
 def require_count(name: str, needed: int, pairs: Pairs) -> None:
+    """Refuse fewer pairs than the model called ``name`` needs."""
     if len(pairs) < needed:
         message = text(
             "Too little control: {model} needs at least {needed} points or lines, and there are "
@@ -78,6 +80,7 @@ def require_count(name: str, needed: int, pairs: Pairs) -> None:
 
 
 def require_lengths(pairs: Pairs) -> None:
+    """Refuse lines whose two ends coincide, since they have no direction."""
     if not pairs.is_line.any():
         return
     for ends in (pairs.source, pairs.target):
@@ -91,18 +94,18 @@ def require_lengths(pairs: Pairs) -> None:
             raise UnsolvableError(message, "zero-length", pairs.ids[empty])
 
 
-def margin(model: Model, ends: Array, is_line: Array) -> float:
+def rank_margin(model: Model, ends: Array, is_line: Array) -> float:
     """The RMS coordinate error that would account for the weakest parameter combination.
 
     A combination v is seen as ‖Av‖², and unit noise alone would add vᵀSv to that on average.
     The margin is the root of the smallest ratio.
     """
-    if len(ends) > 4000 and (room := margin(model, ends[::4], is_line[::4])) > STATED_LIMIT:
-        return room  # more features cannot take away what some of them determine
+    if len(ends) > 4000 and (margin := rank_margin(model, ends[::4], is_line[::4])) > STATED_LIMIT:
+        return margin  # If a quarter of the features determine the model, so do all of them.
     xy, p, step = ends.reshape(-1, 2), model.identity, 1e-5
     normals = directions(ends, is_line).reshape(-1, 2)
     length = np.where(is_line, lengths(ends), np.inf)
-    # Short segments have wild directions; unweighted, one of them would drown the rest.
+    # The direction of a short segment is mostly noise, so it is given less weight.
     usual = min(1.0, np.quantile(length[is_line], 0.75)) if is_line.any() else 1.0
     weight = np.repeat(np.minimum(1, length / usual), 2)[:, None]
 
@@ -126,10 +129,11 @@ def _stated_noise(reduced: Pairs) -> float:
 def _inferred_noise(model: Model, reduced: Pairs, stated: bool, freedom: int) -> float:
     """The largest margin that noise could fake, going by whichever model fits the control best.
 
-    It is 0 if that model bears out the stated sigmas, which have then already been heard.
+    It is 0 if that model bears out the stated sigmas, since the caller has already used those.
     """
     noise = np.inf
-    for other in (PARAMETRIC["similarity"], MIRRORED["similarity"], PARAMETRIC["affine"], model):
+    similarities = (get_model("similarity", mirrored) for mirrored in (False, True))
+    for other in (*similarities, get_model("affine"), model):
         redundancy = 2 * len(reduced) - other.size
         if redundancy > 0 and not other.keeps_scale:
             squares = direct_misfit(other, reduced)

@@ -11,6 +11,9 @@ from ..errors import UnsolvableError, text
 from ..geometry import transposed
 from ..types import Array
 
+#: A sound problem converges within this many steps. After them, each step is halved.
+UNDAMPED_ITERATIONS = 10
+
 
 class Conditions(Protocol):
     """n independent features, each with m uncorrelated observations and c conditions."""
@@ -91,7 +94,9 @@ def adjust(
             return result
         if not np.isfinite(change):
             break
-        damping = 1.0 if iteration < 10 else 0.5  # large residuals make full steps oscillate
+        damping = (
+            1.0 if iteration < UNDAMPED_ITERATIONS else 0.5
+        )  # Large residuals make full steps oscillate.
         parameters, corrections = parameters + damping * step, corrections + damping * move
     raise UnsolvableError(
         text(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import fdtri
 
 from ..control import Pairs, directions
-from ..models import MIRRORED, Model
+from ..models.base import Model
 from ..types import Array
 
 
@@ -17,7 +17,7 @@ def direct_solution(model: Model, pairs: Pairs) -> Array:
     return model.direct(pairs.source.reshape(-1, 2), normals, offsets)
 
 
-def misfit(model: Model, parameters: Array, pairs: Pairs) -> Array:
+def squared_misses(model: Model, parameters: Array, pairs: Pairs) -> Array:
     """Squared distance (n,) of each target from its mapped source.
 
     A line is measured from the target's ends to the mapped line. Measured the other way, a
@@ -31,18 +31,19 @@ def misfit(model: Model, parameters: Array, pairs: Pairs) -> Array:
 
 
 def direct_misfit(model: Model, pairs: Pairs) -> float:
-    return float(misfit(model, direct_solution(model, pairs), pairs).sum())
+    """The sum of squared misses that the direct solution leaves, in target units²."""
+    return float(squared_misses(model, direct_solution(model, pairs), pairs).sum())
 
 
 def with_handedness(model: Model, pairs: Pairs) -> Model:
     """The model's reflected form, if the control shows beyond chance that the frames need it."""
     redundancy = 2 * len(pairs) - model.size
-    if model.name not in MIRRORED or len(pairs) < 3:
+    if (reflected := model.reflected()) is None or len(pairs) < 3:
         return model
-    plain, mirrored = direct_misfit(model, pairs), direct_misfit(MIRRORED[model.name], pairs)
+    plain, mirrored = direct_misfit(model, pairs), direct_misfit(reflected, pairs)
     # Nearly collinear control fits well both ways, and noise alone often favours one.
     certainty = 0.99 if plain / len(pairs) > 0.03**2 else 1 - 1e-7
     chance = fdtri(1, redundancy, certainty) * mirrored / redundancy
     if plain - mirrored > max(chance, mirrored, 1e-12):
-        return MIRRORED[model.name]
+        return reflected
     return model

@@ -12,7 +12,7 @@ from ..geometry import Frame
 from ..types import Array
 
 
-def weigh(
+def fill_sigmas(
     pairs: Pairs, used: Array, sigma_source: float | None, sigma_target: float | None
 ) -> tuple[Pairs, bool, list[Notice]]:
     """Fill in missing sigmas. Also tells whether any were stated for the ``used`` features."""

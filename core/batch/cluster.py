@@ -8,7 +8,7 @@ from collections.abc import Generator
 from typing import Any, Callable
 
 from ..errors import InputError, Notice, TielineError
-from ..formats.gdal_access import keep_cache_small
+from ..gdal_access import limit_gdal_cache
 from ..options import version
 from .jobs import Job
 from .outcome import Outcome
@@ -35,7 +35,8 @@ def run_on_cluster(
                 yield at, _outcome(running.pop(at), jobs[at], is_lost)
             if running and time.monotonic() > checked + _PATIENCE:
                 checked = time.monotonic()
-                if _is_empty(client):  # no refusal: a queue may be about to start some
+                # This is no refusal, because a queue may be about to start workers.
+                if _is_empty(client):
                     checked += 5 * _PATIENCE
                     message = f"{address} has no workers. Start one; the batch waits for it."
                     tell(Notice("no-workers", message))
@@ -61,7 +62,7 @@ def _connect(address: str) -> Any:
 def _is_empty(client: Any) -> bool:
     try:
         return not client.nthreads()
-    except (OSError, AttributeError):  # the scheduler has just gone, which the next round finds
+    except (OSError, AttributeError):  # The scheduler has just gone, which the next round finds.
         return False
 
 
@@ -81,5 +82,5 @@ def _outcome(future: Any, job: Job, is_lost: bool) -> Outcome:
 def _on_worker(job: Job, overwrite: bool, release: str) -> dict[str, Any]:
     if release != version():
         return vars(failure(job, f"A worker has Tieline {version()}, not {release}. {_INSTALL}"))
-    keep_cache_small()
+    limit_gdal_cache()
     return vars(run_job(job, overwrite, cores=1))  # Dask gives each job one of a worker's threads

@@ -11,21 +11,30 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Notice, listed
-from ..formats.columns import simplified
-from ..formats.numbers import parse_number
-from ..formats.table import read_table, unprotect
-from ..options import (
-    CONTROL_OPTIONS,
-    FIT_OPTIONS,
-    RASTER_OPTIONS,
-    VECTOR_OPTIONS,
+from ..formats.tables.columns import simplified
+from ..formats.tables.numbers import parse_number
+from ..formats.tables.table import read_table, unprotect
+from ..jobs.options import (
+    COLUMNS,
+    DECIMAL,
+    FITTING,
+    MODEL,
+    PART,
+    RASTER_WARPING,
+    TARGET_CRS,
+    VECTOR_WARPING,
+    CrsText,
     flag,
-    named_values,
+    without,
 )
+from ..options import named_values
 from ..types import PathLike
 
 READ, WRITTEN = ("input", "control", "fit"), ("output", "report", "save_fit")
-_KINDS = CONTROL_OPTIONS | FIT_OPTIONS | RASTER_OPTIONS | VECTOR_OPTIONS
+#: A row's ``encoding`` is that of its shapefile, so its control is read without one.
+ROW_READING = (TARGET_CRS, PART, COLUMNS, DECIMAL)
+WARPING = (*RASTER_WARPING, *VECTOR_WARPING)
+_KINDS = {option.name: option.kind for option in (*ROW_READING, *FITTING, *WARPING)}
 _NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS)}
 _NAMES["layer"] = "layers"
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "x"), True) | dict.fromkeys(
@@ -132,8 +141,8 @@ def _options(
     options = {name: _value(name, cell, commas) for name, cell in (row | typed).items()}
     options = {name: value for name, value in options.items() if value is not False}
     if "control" in files:
-        return {"model": model or "affine"} | options
-    if foreign := [flag(n) for n in options if n not in RASTER_OPTIONS | VECTOR_OPTIONS]:
+        return {"model": model or MODEL.default} | options
+    if foreign := [flag(name) for name in without(options, WARPING)]:
         raise InputError(f"its fit is made already, so {listed(foreign)} does not apply. Clear it")
     return options
 
@@ -185,7 +194,7 @@ def _value(name: str, cell: str, commas: bool) -> Any:
         return cell.split("|")
     if kind is dict:
         return named_values(cell)
-    if kind is str:
+    if kind in (str, CrsText):
         return cell
     choices: dict[str, Any] = _SWITCHES if kind is bool else {choice: choice for choice in kind}
     if cell.lower() not in choices:

@@ -20,8 +20,8 @@ from functools import partial
 from typing import Any
 
 from ..errors import Cancelled
-from ..formats.gdal_access import keep_cache_small
-from ..threads import cores
+from ..gdal_access import limit_gdal_cache
+from ..warp.threads import cores
 from .jobs import Job
 from .outcome import Outcome
 from .sheet import failure, run_job
@@ -85,9 +85,10 @@ def _in_worker(job: Job, overwrite: bool, share: int) -> Outcome:
 def _prepare(stop: Any) -> None:
     global _stop
     _stop = stop
-    for number in (signal.SIGINT, signal.SIGTERM):  # the parent passes them on, through ``stop``
+    # The parent process takes the signals, and passes them on through ``stop``.
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    keep_cache_small()
+    limit_gdal_cache()
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from ..errors import Notice
-from ..fit import Fit
-from ..formats.crs import spatial_reference
-from ..formats.table import format_csv
+from ..fitting.result import Fit
+from ..formats.figures import figure
+from ..formats.tables.table import format_csv
+from ..ground import spatial_reference
 from ..types import Array
 
 _METRES_A_DEGREE = 111_320
@@ -63,6 +66,8 @@ class Batch:
 
 
 def worst_first(outcomes: list[Outcome]) -> tuple[Outcome, ...]:
+    """Failures, then sheets that nothing tests, then the largest errors."""
+
     def badness(outcome: Outcome) -> tuple[bool, float]:
         return outcome.status == "failed", math.inf if outcome.error is None else outcome.error
 
@@ -95,3 +100,15 @@ def figures_of(fit: Fit) -> dict[str, Any]:
         "features": int(fit.used.sum()),
         "model": fit.model,
     }
+
+
+def outcome_rows(outcomes: Iterable[Outcome]) -> list[list[str]]:
+    """A header, and each sheet's cells for the terminal."""
+    rows = [["sheet", "status", "model", "features", "error", "suspects", ""]]
+    for o in outcomes:
+        error = "untested" if o.error is None else f"{figure(o.error)} {o.unit}".strip()
+        cells = [o.model, figure(o.features), error, figure(o.suspects)]
+        is_failed = o.status == "failed"
+        note = o.message if is_failed else textwrap.shorten(o.message, 70, placeholder=" …")
+        rows.append([" ".join(o.id.split()), o.status, *([""] * 4 if is_failed else cells), note])
+    return rows

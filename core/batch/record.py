@@ -20,6 +20,7 @@ Stamp = list[Any]
 
 
 def stamp_of(path: PathLike) -> Stamp:
+    """A file's size, its time of last change in nanoseconds, and its SHA-256."""
     digest, status = hashlib.sha256(), os.stat(path)
     with open(path, "rb") as stream:
         while chunk := stream.read(2**20):
@@ -39,7 +40,8 @@ class Record:
         self.finished: dict[str, Any] = {}
         self._written: dict[str, Stamp] = {}
         self._refreshed = False
-        with suppress(OSError, ValueError, LookupError, TypeError):  # then nothing is known
+        # A record that cannot be read vouches for nothing.
+        with suppress(OSError, ValueError, LookupError, TypeError):
             saved = json.loads(self.path.read_text("utf-8"))
             if saved["format_version"] == FORMAT_VERSION:
                 self.own, self.finished = dict(saved["own"]), dict(saved["finished"])
@@ -47,7 +49,7 @@ class Record:
     def name(self, path: PathLike) -> str:
         try:
             return Path(os.path.relpath(path, self.folder)).as_posix()
-        except ValueError:  # on another drive
+        except ValueError:  # On Windows there is no relative path to another drive.
             return os.fspath(path)
 
     def _matches(self, name: str, stamp: Stamp) -> bool:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Callable
 
-from ..errors import InputError, Notice, OutputError
+from ..errors import Cancelled, InputError, Notice, OutputError, text
 from ..formats.output import check_output, write_text
-from ..options import check_model
+from ..models import check_model
 from ..types import PathLike, Progress
 from .cluster import run_on_cluster
 from .jobs import READ, WRITTEN, Job, read_jobs, same_file
 from .local import run_locally
 from .outcome import Batch, Outcome, worst_first
 from .record import Record
-from .sheet import settled
+from .sheet import known_outcome
 
 
 def run_batch(
@@ -52,6 +53,31 @@ def run_batch(
     for notice in notices:
         say(notice)
 
+    def start(todo: list[Job]) -> Generator[tuple[int, Outcome] | None, None, None]:
+        if scheduler:
+            return run_on_cluster(todo, overwrite, scheduler, say)
+        return run_locally(todo, overwrite, workers, processes)
+
+    try:
+        outcomes = _run_all(every, redo, start, report, say)
+    except (Cancelled, KeyboardInterrupt) as stop:
+        stop.args = (text("Cancelled. Finished sheets are kept, and the next run does the rest."),)
+        raise
+    batch = Batch(worst_first(outcomes), tuple(notices))
+    if summary:
+        with Record(summary).keeping(overwrite):
+            write_text(summary, batch.to_csv(), overwrite=True)
+    return batch
+
+
+def _run_all(
+    every: list[Job],
+    redo: bool,
+    start: Callable[[list[Job]], Generator[tuple[int, Outcome] | None, None, None]],
+    report: Progress,
+    say: Callable[[Notice], None],
+) -> list[Outcome]:
+    """Each job's outcome, in their order. ``start`` runs those that are not current."""
     outcomes: dict[int, Outcome] = {}
 
     def note(at: int, outcome: Outcome) -> None:
@@ -62,31 +88,21 @@ def run_batch(
 
     for at, job in enumerate(every):
         report(len(outcomes) / len(every))
-        if outcome := settled(job, redo):
+        if outcome := known_outcome(job, redo):
             note(at, outcome)
     if places := [at for at in range(len(every)) if at not in outcomes]:
-        todo = [every[at] for at in places]
-        with closing(
-            run_on_cluster(todo, overwrite, scheduler, say)
-            if scheduler
-            else run_locally(todo, overwrite, workers, processes)
-        ) as ends:
+        with closing(start([every[at] for at in places])) as ends:
             for ended in ends:
                 if ended:
                     note(places[ended[0]], ended[1])
                 report(len(outcomes) / len(every))
-
-    batch = Batch(worst_first([outcomes[at] for at in sorted(outcomes)]), tuple(notices))
-    if summary:
-        with Record(summary).keeping(overwrite):
-            write_text(summary, batch.to_csv(), overwrite=True)
-    return batch
+    return [outcomes[at] for at in sorted(outcomes)]
 
 
 def _check_summary(summary: PathLike, table: PathLike, jobs: list[Job], overwrite: bool) -> None:
     if Path(summary).suffix.lower() != ".csv":
         raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
-    with suppress(OSError):  # the check says why
+    with suppress(OSError):  # If the folder cannot be made, the check below says why.
         Path(summary).parent.mkdir(parents=True, exist_ok=True)
     check_output(summary, True, [table])
     if any(same_file(path) == same_file(summary) for j in jobs for path in j.paths(READ + WRITTEN)):

@@ -7,27 +7,30 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Cancelled, TielineError
-from ..fit import Fit
-from ..formats.control_files import read_control
-from ..formats.gdal_access import files_of, gdal, open_dataset, try_open
+from ..fitting.result import Fit
 from ..formats.output import check_outputs
-from ..formats.saved_fit import load_fit, save_fit
-from ..formats.sheet import extent_of
-from ..options import CONTROL_OPTIONS, FIT_OPTIONS, RASTER_OPTIONS, VECTOR_OPTIONS, version
-from ..threads import using_cores
+from ..gdal_access import files_of, gdal, open_dataset, try_open
+from ..jobs.area import source_area
+from ..jobs.common import file_names, open_control, open_fit
+from ..jobs.fit import run_fit, run_save
+from ..jobs.options import FITTING, among
+from ..jobs.quality import run_report
+from ..jobs.warp import is_raster, run_warp
+from ..options import version
 from ..types import Progress
-from ..warp.any_file import warp_file
-from .jobs import READ, WRITTEN, Job
+from ..warp.threads import using_cores
+from .jobs import READ, ROW_READING, WARPING, WRITTEN, Job
 from .outcome import Outcome, figures_of
 from .record import Record
 
 
 def failure(job: Job, message: object) -> Outcome:
+    """The outcome of a job that failed, with its cause on one line."""
     cause = " ".join(str(message).split())
     return Outcome(job.id, "failed", output=job.files.get("output", ""), message=cause)
 
 
-def settled(job: Job, redo: bool) -> Outcome | None:
+def known_outcome(job: Job, redo: bool) -> Outcome | None:
     """The outcome of a job that need not or cannot be run."""
     if job.fault:
         return failure(job, job.fault)
@@ -40,12 +43,13 @@ def settled(job: Job, redo: bool) -> Outcome | None:
         ):
             figures = record.finished["figures"]
             return Outcome(job.id, "skipped", output=job.files["output"], **figures)
-    except (LookupError, TypeError, AttributeError):  # a damaged record
+    except (LookupError, TypeError, AttributeError):  # A damaged record counts as a missing one.
         pass
     return None
 
 
 def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = None) -> Outcome:
+    """Fit and warp one row on at most ``cores`` cores. Only a cancel is raised."""
     try:
         with using_cores(cores):
             figures = _run(job, overwrite, progress)
@@ -57,14 +61,15 @@ def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = N
         return failure(job, f"{error}. Check the name, the free space and the permissions.")
     except MemoryError:
         return failure(job, "Out of memory. Use fewer workers, or a coarser resolution.")
-    except Exception as error:  # even a fault of ours must not stop the other sheets
+    except Exception as error:  # Even a fault of ours must not stop the other sheets.
         return failure(job, f"Unexpected error: {error!r}. Run this sheet alone to see where.")
     return Outcome(job.id, "done", output=job.files["output"], **figures)
 
 
 def _recipe(job: Job, record: Record) -> dict[str, Any]:
     names = {column: record.name(path) for column, path in job.files.items() if os.path.isabs(path)}
-    if job.files["output"].lower().endswith(".vrt"):  # it may name its image by the whole path
+    # A VRT may name its image by the whole path, so moving the archive outdates it.
+    if job.files["output"].lower().endswith(".vrt"):
         names["input"] = job.files["input"]
     return {"version": version(), "options": job.options, "files": names}
 
@@ -89,37 +94,30 @@ def _run(job: Job, overwrite: bool, progress: Progress | None) -> dict[str, Any]
             record.require_own(path)
     inputs = _files_read(job)
     check_outputs(job.paths(WRITTEN), True, list(inputs))
-    read = record.stamps(inputs)  # first, so that an edit during the run is noticed by the next
-    fit = _fit(job) if "control" in files else load_fit(files["fit"])
-    options = _among(job, RASTER_OPTIONS | VECTOR_OPTIONS)
+    # The inputs are stamped first, so that the next run notices an edit made during this one.
+    read = record.stamps(inputs)
+    fit = _fit(job) if "control" in files else open_fit(files["fit"])
     with record.keeping(overwrite):
-        warped = warp_file(
-            fit, files["input"], files["output"], overwrite=True, progress=progress, **options
+        warping = among(job.options, WARPING)
+        warped = run_warp(
+            fit, files["input"], files["output"], overwrite=True, progress=progress, **warping
         )
         if "save_fit" in files:
-            save_fit(fit, files["save_fit"], overwrite=True)
+            run_save(fit, files["save_fit"], overwrite=True)
         if "report" in files:
-            from ..formats.report import write_report
-
-            names = {key.title(): Path(files[key]).name for key in READ if key in files}
-            write_report(fit, files["report"], inputs=names, overwrite=True)
+            names = file_names(**{column: files.get(column) for column in READ})
+            run_report(fit, files["report"], names=names, overwrite=True)
     warnings = dict.fromkeys(notice.message for notice in (*fit.warnings, *warped.warnings))
     figures = figures_of(fit) | {"message": " ".join(" ".join(warnings).split())}
     record.finish(_recipe(job, record), read, figures)
     return figures
 
 
-def _among(job: Job, names: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in job.options.items() if name in names}
-
-
 def _fit(job: Job) -> Fit:
-    from ..fitting import fit
-
-    control = read_control(job.files["control"], **_among(job, CONTROL_OPTIONS))
-    options = _among(job, FIT_OPTIONS)
-    # ``auto`` must not choose a model that folds within the sheet.
-    if options["model"] == "auto" and not {"source_extent", "dpi"} & set(job.options):
-        in_pixels = job.options.get("source_units", control.source_units) == "pixel"
-        options["source_extent"] = extent_of(job.files["input"], in_pixels)
-    return fit(control, **options)
+    source, options = job.files["input"], among(job.options, FITTING)
+    control = open_control(job.files["control"], among(job.options, ROW_READING))
+    if "source_extent" not in options:
+        # If the control misses the raster, the warp that follows says so.
+        as_raster = is_raster(source, job.files["output"])
+        options["source_extent"] = source_area(source, control, job.options, as_raster)[0]
+    return run_fit(control, **options).value

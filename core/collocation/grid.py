@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry import lattice
-from ..mapping import Mapping
+from ..models.mapping import Mapping
 from ..types import Array, Bounds
 
 MOST_NODES = 2_000_000

@@ -65,7 +65,7 @@ class Kernel:
     def between(self, a: Array, b: Array) -> Array:
         """Covariances (len(a), len(b)), built in strips to spare memory."""
         matrix = np.empty((len(a), len(b)))
-        for rows in strips(len(a), len(b)):
+        for rows in row_strips(len(a), len(b)):
             matrix[rows] = self.at(distances(a[rows], b))
             if self.shape == "spline":
                 matrix[rows] += self.variance * _AFFINE_WEIGHT * (1 + a[rows] @ b.T)
@@ -77,6 +77,7 @@ class Kernel:
 
 
 def distances(a: Array, b: Array) -> Array:
+    """The distances (n, m) from each position of ``a`` (n, 2) to each of ``b`` (m, 2)."""
     dx, dy = a[:, 0, None] - b[:, 0], a[:, 1, None] - b[:, 1]
     dx *= dx
     dy *= dy
@@ -84,7 +85,7 @@ def distances(a: Array, b: Array) -> Array:
     return np.sqrt(dx, out=dx)
 
 
-def strips(rows: int, columns: int, size: int = 60_000) -> list[slice]:
+def row_strips(rows: int, columns: int, size: int = 60_000) -> list[slice]:
     """Slices of rows that each make about ``size`` elements, which stay in the CPU's cache."""
     step = max(1, size // max(columns, 1))
     return [slice(start, start + step) for start in range(0, rows, step)]

@@ -17,7 +17,7 @@ MOST_EXACT = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class TrendResiduals:
     """What the trend leaves. The noise is ``sites.noise`` plus a variance times ``unit_noise``."""
 
     sites: Sites
@@ -25,17 +25,17 @@ class Evidence:
     design: Array  # (n, 2, k)
     misses: Array  # (n, 2)
 
-    def __getitem__(self, rows: Array) -> Evidence:
-        return Evidence(*(column[rows] for column in vars(self).values()))
+    def __getitem__(self, rows: Array) -> TrendResiduals:
+        return TrendResiduals(*(column[rows] for column in vars(self).values()))
 
     def noisy(self, variance: float) -> Sites:
         return replace(self.sites, noise=self.sites.noise + variance * self.unit_noise)
 
 
-def trend_step(system: System, evidence: Evidence) -> tuple[Array, Array, float]:
+def trend_step(system: System, residuals: TrendResiduals) -> tuple[Array, Array, float]:
     """Generalised least squares: the step of the trend, its covariance, and the squares left."""
-    both = system.whiten(np.dstack([evidence.design, evidence.misses])).reshape(
-        evidence.misses.size, -1
+    both = system.whiten(np.dstack([residuals.design, residuals.misses])).reshape(
+        residuals.misses.size, -1
     )
     design, misses = both[:, :-1], both[:, -1]
     covariance = np.linalg.inv(design.T @ design)
@@ -44,12 +44,12 @@ def trend_step(system: System, evidence: Evidence) -> tuple[Array, Array, float]
 
 
 def estimate_covariance(
-    evidence: Evidence, shapes: tuple[str, ...], reach: float | None, noise: float | None
+    residuals: TrendResiduals, shapes: tuple[str, ...], reach: float | None, noise: float | None
 ) -> tuple[Kernel, float]:
     """The likeliest kernel and noise variance. ``reach`` and ``noise`` are held if given."""
-    samples, size = _samples(evidence), max(float(np.mean(evidence.misses**2)), 1e-24)
+    samples, size = _samples(residuals), max(float(np.mean(residuals.misses**2)), 1e-24)
     # Without a noise of known size, the overall scale has a closed form and needs no search.
-    scalable = not evidence.sites.noise.any() and not noise
+    scalable = not residuals.sites.noise.any() and not noise
     free = np.array([reach is None, noise is None, not scalable])
     lower, upper = np.log([2e-3, 1e-9, 1e-6]), np.log([8, 1e4, 1e6])
 
@@ -105,24 +105,24 @@ def estimate_covariance(
     return min(results, key=lambda result: result[0])[1:]
 
 
-def _samples(evidence: Evidence) -> list[Evidence]:
+def _samples(residuals: TrendResiduals) -> list[TrendResiduals]:
     """A thin sample shows the long distances, and two clusters show the short ones."""
-    count, most = len(evidence.misses), MOST_EXACT // (1 + evidence.sites.is_line.any())
+    count, most = len(residuals.misses), MOST_EXACT // (1 + residuals.sites.is_line.any())
     if count <= most:
-        return [evidence]
-    xy, order = evidence.sites.ends[:, 0], np.random.default_rng(0).permutation(count)
+        return [residuals]
+    xy, order = residuals.sites.ends[:, 0], np.random.default_rng(0).permutation(count)
     first = xy[order[0]]
     second = xy[order[:20][np.linalg.norm(xy[order[:20]] - first, axis=1).argmax()]]
     clusters = [
         np.argsort(np.linalg.norm(xy - centre, axis=1))[: most // 2] for centre in (first, second)
     ]
-    return [evidence[rows] for rows in (order[: most // 2], *clusters)]
+    return [residuals[rows] for rows in (order[: most // 2], *clusters)]
 
 
-def covariogram(evidence: Evidence, bins: int = 24) -> Array:
+def covariogram(residuals: TrendResiduals, bins: int = 24) -> Array:
     """Rows of distance and empirical covariance; the first is the variance, at distance 0."""
-    rows = np.random.default_rng(0).permutation(len(evidence.misses))[:1000]
-    sites, misses = evidence.sites[rows], evidence.misses[rows].ravel()
+    rows = np.random.default_rng(0).permutation(len(residuals.misses))[:1000]
+    sites, misses = residuals.sites[rows], residuals.misses[rows].ravel()
     xy, normals = sites.ends.reshape(-1, 2), sites.normals.reshape(-1, 2)
     apart, alike = distances(xy, xy), np.triu(normals @ normals.T, 1)
     slot = (apart / (0.6 * apart.max() + 1e-30) * bins).astype(int).ravel()

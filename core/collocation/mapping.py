@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..geometry import transposed
-from ..mapping import Mapping
-from ..models.mapping import ParametricMapping
+from ..models.mapping import Mapping
+from ..models.parametric import ParametricMapping
 from ..types import Array
-from .kernels import Kernel, strips
+from .kernels import Kernel, row_strips
 from .patches import Patch
 from .sites import Sites
 from .sums import CellSum, Sum
@@ -86,7 +86,8 @@ class CollocationMapping(Mapping):
 
     def _jacobian(self, xy: Array) -> Array:
         reduced = self.trend.source.reduce(xy)
-        if len(self.patches) > 1:  # the shares have slopes too
+        # The patches' shares vary too, so the slope is taken numerically.
+        if len(self.patches) > 1:
             here, step = self._signal(reduced), 1e-6
             slopes = (
                 np.stack([self._signal(reduced + n) - here for n in step * np.eye(2)], -1) / step
@@ -111,7 +112,7 @@ class CollocationMapping(Mapping):
         covariance = np.where(np.isfinite(xy[:, :1, None]), self.nugget * np.eye(2), np.nan)
         for number, rows, share in self._shares(reduced):
             (system, design), indices = self._system(number), np.arange(len(xy))[rows]
-            for strip in strips(len(indices), len(system.xy), 2_000_000):
+            for strip in row_strips(len(indices), len(system.xy), 2_000_000):
                 at = indices[strip]
                 explained, known = system.explained(reduced[at], design)
                 unknown = self.trend.by_parameter(xy[at]) - known

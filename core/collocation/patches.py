@@ -32,7 +32,7 @@ class Patch:
         return (depth**3 * (10 - 15 * depth + 6 * depth**2)).prod(axis=1)
 
 
-def split(xy: Array, whole: bool) -> list[Patch]:
+def split_into_patches(xy: Array, whole: bool) -> list[Patch]:
     """Cells of equal numbers of features, or one ``whole`` patch."""
     everything = np.array([(-_FAR, -_FAR), (_FAR, _FAR)])
     if whole:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.mapping import ParametricMapping
+from ..models.parametric import ParametricMapping
 from ..types import Array
 
 

@@ -11,12 +11,12 @@ from ..control import Pairs, directions
 from ..errors import UnsolvableError, text
 from ..geometry import solve_2x2, transposed
 from ..models import get_model
-from ..models.mapping import ParametricMapping
+from ..models.parametric import ParametricMapping
 from ..types import Array
-from .kernels import SHAPES
-from .likelihood import Evidence, covariogram, estimate_covariance, trend_step
+from .kernels import SHAPES, Kernel
+from .likelihood import TrendResiduals, covariogram, estimate_covariance, trend_step
 from .mapping import CollocationMapping
-from .patches import split
+from .patches import Patch, split_into_patches
 from .sites import Sites
 from .system import System
 
@@ -51,6 +51,7 @@ class Solution:
 
 
 def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
+    """Estimate the trend, the covariance and the signal. ``stated`` says the sigmas are real."""
     rows = len(pairs) * (2 if pairs.is_line.any() else 1)
     if settings.spline and rows > MOST_SPLINE:
         message = text(
@@ -73,49 +74,28 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
     )
     unit_noise = np.broadcast_to(np.eye(2), measuring.shape) if stated else measuring
 
-    def evidence_under(trend: ParametricMapping) -> Evidence:
+    def residuals_under(trend: ParametricMapping) -> TrendResiduals:
         misses = (sites.normals * (pairs.target - trend(pairs.source))).sum(axis=-1)
-        return Evidence(sites, unit_noise, sites.design(trend), misses)
+        return TrendResiduals(sites, unit_noise, sites.design(trend), misses)
 
-    evidence = evidence_under(trend)
-    empirical = covariogram(evidence)
-    shapes: tuple[str, ...]
-    reach: float | None
-    if settings.spline:
-        shapes, reach = ("spline",), 1.0
-    else:
-        named = [settings.covariance] if settings.covariance else SHAPES
-        shapes, reach = (
-            sum((SHAPES[name] for name in named), ()),
-            settings.range and settings.range / trend.source.scale,
-        )
-    kernel, nugget = estimate_covariance(evidence, shapes, reach, settings.noise)
-    noisy, whole = evidence.noisy(nugget), settings.spline or rows <= MOST_WHOLE
+    residuals = residuals_under(trend)
+    empirical = covariogram(residuals)
+    kernel, nugget = _covariance(residuals, settings, trend.source.scale)
+    noisy, whole = residuals.noisy(nugget), settings.spline or rows <= MOST_WHOLE
 
     chosen = (
         np.arange(len(pairs)) if whole else np.random.default_rng(0).permutation(len(pairs))[:1200]
     )
     system = System(noisy[chosen], kernel)
-    step, covariance, squares = trend_step(system, evidence[chosen])
+    step, covariance, squares = trend_step(system, residuals[chosen])
     trend = replace(trend, parameters=trend.parameters + step, parameter_covariance=covariance)
-    evidence, freedom = evidence_under(trend), 2 * len(chosen) - len(step)
+    residuals, freedom = residuals_under(trend), 2 * len(chosen) - len(step)
 
-    patches, middles = split(sites.ends.mean(axis=1), whole), sites.ends.mean(axis=1)
-    weights, precision = np.zeros((len(pairs), 2)), np.zeros((len(pairs), 2, 2))
-    for patch in patches:
-        system = system if whole else System(noisy[patch.rows], kernel)
-        own, inner = evidence[patch.rows], patch.holds(middles[patch.rows])
-        both = system.whiten(system.whiten(np.dstack([own.design, own.misses])), back=True)
-        pull, alpha = both[..., :-1], both[..., -1]
-        if whole:  # what rounding left of the trend, which the spline's affine part would magnify
-            alpha = alpha - pull @ (covariance @ np.einsum("nek,ne->k", own.design, alpha))
-        patch.weights = alpha[..., None] * own.sites.normals
-        blocks: Array = _diagonal_blocks(system) - pull @ covariance @ transposed(pull)
-        weights[patch.rows[inner]], precision[patch.rows[inner]] = alpha[inner], blocks[inner]
-
+    patches = split_into_patches(sites.ends.mean(axis=1), whole)
+    weights, precision = _weigh_patches(patches, residuals, noisy, system, covariance, whole)
     with np.errstate(all="ignore"):
         left_out = solve_2x2(precision, weights) if freedom > 1 else weights * np.nan
-    left_out[np.isinf(left_out)] = np.nan  # nothing else checks that feature
+    left_out[np.isinf(left_out)] = np.nan  # Nothing else checks that feature.
     return Solution(
         CollocationMapping(trend, kernel, noisy, patches, nugget, empirical),
         left_out,
@@ -123,6 +103,47 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
         np.einsum("nij,nji->n", noisy.noise, precision).clip(0, 2),
         float(np.sqrt(squares / freedom)) if freedom > 0 else None,
     )
+
+
+def _covariance(
+    residuals: TrendResiduals, settings: Settings, scale: float
+) -> tuple[Kernel, float]:
+    """The signal's kernel and the noise's variance. ``scale`` is that of the source frame."""
+    if settings.spline:
+        return estimate_covariance(residuals, ("spline",), 1.0, settings.noise)
+    names = [settings.covariance] if settings.covariance else SHAPES
+    shapes = tuple(shape for name in names for shape in SHAPES[name])
+    reach = settings.range and settings.range / scale
+    return estimate_covariance(residuals, shapes, reach, settings.noise)
+
+
+def _weigh_patches(
+    patches: list[Patch],
+    residuals: TrendResiduals,
+    noisy: Sites,
+    system: System,
+    covariance: Array,
+    whole: bool,
+) -> tuple[Array, Array]:
+    """Give each patch its weights, and return the features' own (n, 2) and precisions (n, 2, 2).
+
+    ``covariance`` is the trend's, and ``system`` is the one to use if there is one ``whole`` patch.
+    """
+    middles = noisy.ends.mean(axis=1)
+    weights, precision = np.zeros((len(noisy), 2)), np.zeros((len(noisy), 2, 2))
+    for patch in patches:
+        system = system if whole else System(noisy[patch.rows], system.kernel)
+        own, inner = residuals[patch.rows], patch.holds(middles[patch.rows])
+        both = system.whiten(system.whiten(np.dstack([own.design, own.misses])), back=True)
+        pull, alpha = both[..., :-1], both[..., -1]
+        # This removes what rounding left of the trend, which the spline's affine part would
+        # magnify.
+        if whole:
+            alpha = alpha - pull @ (covariance @ np.einsum("nek,ne->k", own.design, alpha))
+        patch.weights = alpha[..., None] * own.sites.normals
+        blocks: Array = _diagonal_blocks(system) - pull @ covariance @ transposed(pull)
+        weights[patch.rows[inner]], precision[patch.rows[inner]] = alpha[inner], blocks[inner]
+    return weights, precision
 
 
 def _diagonal_blocks(system: System) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from ..types import Array
-from .kernels import Kernel, distances, strips
+from .kernels import Kernel, distances, row_strips
 
 
 class Sum:
@@ -23,7 +23,7 @@ class Sum:
 
     def values(self, xy: Array) -> Array:
         values = np.empty_like(xy)
-        for strip in strips(len(xy), len(self.places)):
+        for strip in row_strips(len(xy), len(self.places)):
             terms = self.kernel.at(distances(xy[strip], self.places))
             values[strip] = np.einsum("qm,im->qi", terms, self.weights)
         return values
@@ -32,7 +32,7 @@ class Sum:
         """Shape (n, 2, 2)."""
         weights, slopes = self.weights, np.empty((len(xy), 2, 2))
         moments = np.vstack([weights, *(weights[:, None] * self.places.T)])
-        for strip in strips(len(xy), len(self.places)):
+        for strip in row_strips(len(xy), len(self.places)):
             terms = self.kernel.slope_over_distance(distances(xy[strip], self.places))
             sums = np.einsum("qm,im->qi", terms, moments)
             slopes[strip] = sums[:, :2, None] * xy[strip, None] - sums[:, 2:].reshape(-1, 2, 2)
@@ -91,7 +91,8 @@ class CellSum(Sum):
     def _by_cell(self, xy: Array) -> Iterator[tuple[Array, _Cell, Array]]:
         """Rows of ``xy``, their cell, and where in it they lie."""
         is_near = (np.abs(xy[:, 0]) < self._reach) & (np.abs(xy[:, 1]) < self._reach)
-        if not is_near.all():  # far off there would be a cell for every position
+        # Far from the control, cells would save nothing, so the whole sum is used.
+        if not is_near.all():
             rows = np.flatnonzero(~is_near)
             yield rows, self._whole, np.zeros((len(rows), 2))
         rows = np.flatnonzero(is_near)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset
 from ..geometry import cross
+from ..ground import crs_text
 from ..matching.linework import Drawing
 from ..types import Array, PathLike
-from .crs import crs_text
-from .gdal_access import checked, gdal, layers_of, ogr, open_dataset
 
 
 def read_shapes(path: PathLike) -> tuple[list[bytes], str | None]:
@@ -46,12 +46,14 @@ def _centroids(polygons: Sequence[Any]) -> Array:
     )
 
 
-def pattern(xy: Array) -> Drawing:
+def drawing_of_points(xy: Array) -> Drawing:
+    """The drawing of a plain list of positions (n, 2)."""
     points = _distinct(xy)
     return Drawing(points, np.empty((0, 2, 2)), [points])
 
 
 def drawing_of(blobs: Sequence[bytes]) -> Drawing:
+    """The corners, straight segments and landmarks of geometries that are given as WKB."""
     parts = [
         p
         for blob in blobs
@@ -60,7 +62,7 @@ def drawing_of(blobs: Sequence[bytes]) -> Drawing:
     ]
     points, lines, polygons = ([p for p in parts if p.GetDimension() == d] for d in (0, 1, 2))
     if not lines and not polygons:
-        return pattern(np.array([point.GetPoint_2D() for point in points]))
+        return drawing_of_points(np.array([point.GetPoint_2D() for point in points]))
     rings = [ring for polygon in polygons for ring in polygon if ring.GetPointCount() > 2]
     paths = [np.array(path.GetPoints())[:, :2] for path in (*lines, *rings)]
     tolerance = 0.02 * np.median(

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
-import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..fit import Fit, Parameter
+from ..fitting.result import Fit, Parameter
 from ..geometry import bounds_of
 
 if TYPE_CHECKING:
-    from ..batch.outcome import Outcome
+    from ..block.seams import Seam
     from ..quality.comparison import Comparison
     from ..quality.planning import Suggestion
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """
+    """A number with so many significant digits, or a dash if there is none.
+
     >>> figure(1234.567), figure(0.000012344), figure(None)
     ('1235', '1.234e-05', '–')
     """
@@ -29,6 +29,7 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def fixed(value: float, decimals: int) -> str:
+    """A number with so many decimals, or a dash if there is none."""
     return f"{round(value, decimals) + 0.0:.{decimals}f}" if math.isfinite(value) else "–"
 
 
@@ -44,10 +45,18 @@ def residual_decimals(fit: Fit) -> int:
 
 
 def parameter_cells(name: str, parameter: Parameter) -> list[str]:
+    """A parameter's name, value, standard deviation and unit."""
     return [name, f"{parameter.value:.12g}", figure(parameter.sigma, 3), parameter.unit]
 
 
+def fit_line(fit: Fit) -> str:
+    """The model, and how much control shaped it."""
+    lines = int(fit.control.pairs.is_line[fit.used].sum())
+    return f"{fit.model} from {int(fit.used.sum()) - lines} points and {lines} lines"
+
+
 def verdict_line(fit: Fit) -> str:
+    """One sentence on the global test, or on the leave-one-out error of a local model."""
     start = f"Redundancy {fit.redundancy}, σ̂0 {figure(fit.sigma0)}, {fit.variance} variance. "
     if fit.model in ("tps", "collocation"):
         misses = fit.reliability["leave_one_out"][fit.used]
@@ -82,6 +91,7 @@ def feature_rows(fit: Fit, most: int) -> list[list[str]]:
 
 
 def comparison_rows(comparison: Comparison) -> list[list[str]]:
+    """A header, and each model's cells, best first."""
     rows = [["model", "parameters", "leave one out", "check RMSE", "σ̂0", "extra parameters", ""]]
     for c in comparison.candidates:
         gain = ""
@@ -95,18 +105,15 @@ def comparison_rows(comparison: Comparison) -> list[list[str]]:
     return rows
 
 
-def outcome_rows(outcomes: Iterable[Outcome]) -> list[list[str]]:
-    rows = [["sheet", "status", "model", "features", "error", "suspects", ""]]
-    for o in outcomes:
-        error = "untested" if o.error is None else f"{figure(o.error)} {o.unit}".strip()
-        cells = [o.model, figure(o.features), error, figure(o.suspects)]
-        is_failed = o.status == "failed"
-        note = o.message if is_failed else textwrap.shorten(o.message, 70, placeholder=" …")
-        rows.append([" ".join(o.id.split()), o.status, *([""] * 4 if is_failed else cells), note])
-    return rows
+def seam_rows(seams: Iterable[Seam], most: int = 20) -> list[list[str]]:
+    """A header, and the widest seams of a block."""
+    widest = sorted(seams, key=lambda seam: -seam.after)[:most]
+    rows = [[*s.sheets, str(s.ties), figure(s.before), figure(s.after)] for s in widest]
+    return [["sheet", "neighbour", "ties", "gap before", "gap after"], *rows]
 
 
 def suggestion_line(suggestion: Suggestion) -> str:
+    """One sentence on where a new feature would help, and by how much."""
     x, y = np.mean(suggestion.target, axis=0)
     what = (
         "A point" if suggestion.azimuth is None else f"A line of azimuth {suggestion.azimuth:.0f}°"

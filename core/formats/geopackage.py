@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import OutputError
-from ..quality.layers import Layer
+from ..fitting.layers import Layer
+from ..gdal_access import checked, gdal, ogr
+from ..ground import spatial_reference
 from ..types import PathLike
-from .crs import spatial_reference
-from .gdal_access import checked, gdal, ogr
 from .output import staged
 
 STYLES = Path(__file__).parents[2] / "resources" / "styles"
@@ -24,6 +24,7 @@ def write_layers(
     overwrite: bool,
     inputs: Iterable[PathLike] = (),
 ) -> None:
+    """Write the layers, each with its style. ``inputs`` are files that must not be replaced."""
     if Path(path).suffix.lower() != ".gpkg":
         raise OutputError(f"Layers are written as a GeoPackage. Give {path} the ending .gpkg.")
     with (
@@ -40,11 +41,11 @@ def write_layers(
             _store_styles(dataset, [layer.name for layer in layers])
             dataset.CommitTransaction()
         finally:
-            table = dataset = None  # closes the file
+            table = dataset = None  # This closes the file.
 
 
 def layer_reference(crs: str | None) -> Any:
-    """For a GeoPackage layer, where no CRS at all would be stored as degrees."""
+    """The spatial reference for a GeoPackage layer, in which none at all would mean degrees."""
     return spatial_reference(crs or 'LOCAL_CS["Undefined Cartesian SRS"]')
 
 

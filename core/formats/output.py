@@ -25,6 +25,7 @@ _WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=None)
 
 @contextmanager
 def before_publishing(watcher: Watcher) -> Iterator[None]:
+    """Within this block, tell ``watcher`` of each output just before it moves into place."""
     token = _WATCHER.set(watcher)
     try:
         yield
@@ -83,11 +84,13 @@ def staged(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> 
 def write_text(
     path: PathLike, content: str, overwrite: bool, inputs: Iterable[PathLike] = ()
 ) -> None:
+    """Write a UTF-8 file, all or nothing. ``inputs`` are files that must not be replaced."""
     with staged(path, overwrite, inputs) as scratch:
         scratch.write_bytes(content.encode("utf-8", "replace"))
 
 
 def require_space(folder: Path, size: float) -> None:
+    """Refuse to start if the folder's disk has fewer than ``size`` bytes free."""
     free = shutil.disk_usage(folder).free
     if size > free:
         raise OutputError(
@@ -97,6 +100,7 @@ def require_space(folder: Path, size: float) -> None:
 
 
 def to_disk(file: Path) -> None:
+    """Wait until what has been written to the file is on the disk."""
     # Windows may refuse a second handle on a file that is still being written.
     with suppress(PermissionError), open(file, "rb+") as stream:
         os.fsync(stream.fileno())

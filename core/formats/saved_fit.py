@@ -11,16 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from ..chain import ChainMapping
+from ..cadastre.sheets import taiwan_ken
 from ..collocation.grid import GridMapping
 from ..collocation.mapping import CollocationMapping
 from ..control import ControlSet, Feature
 from ..errors import InputError, Notice
-from ..fit import Fit, GlobalTest, Parameter
-from ..mapping import Mapping
-from ..models.mapping import ParametricMapping
+from ..fitting.result import Fit, Parameter
+from ..models.chain import ChainMapping
+from ..models.mapping import Mapping
+from ..models.parametric import ParametricMapping
+from ..quality.global_test import GlobalTest
 from ..quality.residuals import residuals_of
-from ..sheets import taiwan_ken
 from ..types import PathLike
 from .output import write_text
 from .text import decode, read_bytes
@@ -30,6 +31,7 @@ _RELIABILITY = ("redundancy", "p_value", "detectable", "effect", "leave_one_out"
 
 
 def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
+    """Write a fit as JSON that ``load_fit`` reads back exactly."""
     write_text(path, fit_to_json(fit), overwrite)
 
 
@@ -42,6 +44,7 @@ def load_fit(path: PathLike) -> Fit:
 
 
 def fit_to_json(fit: Fit) -> str:
+    """The text of a saved fit."""
     control, check = fit.accuracy("control"), fit.accuracy("check")
     summary = {
         "format_version": FORMAT_VERSION,
@@ -65,7 +68,7 @@ def fit_to_json(fit: Fit) -> str:
     }
     # One line a key and one a feature: readable, and still written by the fast encoder.
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
-    lines = [f" {encode(key)}: {encode(plain(value))}," for key, value in summary.items()]
+    lines = [f" {encode(key)}: {encode(json_safe(value))}," for key, value in summary.items()]
     # A quote within a text is escaped, so this finds only the breaks between features.
     parts = (
         encode(rows)[1:-1].replace('}, {"id": ', '},\n  {"id": ') for rows in _feature_rows(fit)
@@ -74,13 +77,13 @@ def fit_to_json(fit: Fit) -> str:
     return "\n".join(["{", *lines, ' "features": [', features, " ]", "}", ""])
 
 
-def plain(value: Any) -> Any:
+def json_safe(value: Any) -> Any:
     """The value with ``None`` for NaN and infinity, which JSON does not have."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, (list, tuple)) else value
+        return {key: json_safe(item) for key, item in value.items()}
+    return [json_safe(item) for item in value] if isinstance(value, (list, tuple)) else value
 
 
 def _feature_rows(fit: Fit) -> Iterator[list[dict[str, Any]]]:
@@ -96,6 +99,7 @@ def _feature_rows(fit: Fit) -> Iterator[list[dict[str, Any]]]:
 
 
 def feature_to_dict(feature: Feature) -> dict[str, Any]:
+    """A feature as plain values, without those that are not set."""
     saved = {"id": feature.id, "kind": feature.kind}
     for key, value in vars(feature).items():
         if value is not None and value != "":
@@ -104,10 +108,12 @@ def feature_to_dict(feature: Feature) -> dict[str, Any]:
 
 
 def feature_from_dict(saved: dict[str, Any]) -> Feature:
+    """The feature that ``feature_to_dict`` stored. Other keys are ignored."""
     return Feature(**{key: saved[key] for key in Feature.__dataclass_fields__ if key in saved})
 
 
 def check_version(saved: Any, name: str, what: str) -> None:
+    """Refuse JSON that is not Tieline's, or is from a newer release. ``what`` is its kind."""
     version = saved.get("format_version") if isinstance(saved, dict) else None
     if not isinstance(version, int) or version < 1:
         raise InputError(f"{name} is not a Tieline {what}. Check that it is the right file.")
@@ -119,6 +125,7 @@ def check_version(saved: Any, name: str, what: str) -> None:
 
 
 def fit_from_json(content: str, name: str = "The fit") -> Fit:
+    """The fit in the text of a saved one. ``name`` is how a refusal calls the file."""
     remedy = "Make it again with 'tieline fit CONTROL -o FIT.json'."
     try:
         saved = json.loads(content)
@@ -142,6 +149,7 @@ def fit_from_json(content: str, name: str = "The fit") -> Fit:
 
 
 def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
+    """The mapping that ``Mapping.to_dict`` stored, whatever its kind."""
     if saved["kind"] == "parametric":
         return ParametricMapping.from_dict(saved)
     if saved["kind"] == "collocation":

@@ -20,6 +20,7 @@ _MARKS = (
 
 
 def read_bytes(path: PathLike, limit: int = LARGEST_TABLE) -> bytes:
+    """A file's content. One that is missing, or larger than ``limit`` bytes, is refused."""
     try:
         with open(path, "rb") as stream:
             content = b"" if os.fstat(stream.fileno()).st_size > limit else stream.read(limit + 1)

@@ -9,11 +9,11 @@ from scipy import special
 
 from ..adjustment.estimate import estimate
 from ..control import ControlSet, Feature, Pairs
-from ..errors import UnsolvableError, text
-from ..fit import Fit
-from ..fitting import fit
-from ..mapping import Mapping
-from ..models import PARAMETRIC
+from ..errors import Notice, UnsolvableError, text
+from ..fitting.fit import fit
+from ..fitting.result import Fit
+from ..models import get_model
+from ..models.mapping import Mapping
 from ..quality.residuals import residuals_of
 from ..types import Array
 
@@ -26,6 +26,7 @@ class Matches:
     #: The share of candidates that matched, and the share that does when they are misplaced.
     rate: float
     chance_rate: float
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def summary(self) -> str:
@@ -38,7 +39,8 @@ class Matches:
         return f"{' and '.join(parts)} under {self.fit.model}; {rates}"
 
 
-def no_match() -> UnsolvableError:
+def no_match_error() -> UnsolvableError:
+    """The refusal for layers between which nothing convincing was found."""
     message = text(
         "No match was found that chance could not explain. Check that the layers show the same "
         "area, or place two or three points as a start."
@@ -46,7 +48,7 @@ def no_match() -> UnsolvableError:
     return UnsolvableError(message, "no-match")
 
 
-def surprise(found: int, tried: int, chance_rate: float) -> float:
+def significance(found: int, tried: int, chance_rate: float) -> float:
     """−log10 of the chance of so many matches. Three come free with any hypothesis."""
     if found <= 3 or found < 2.5 * chance_rate * tried:
         return 0.0
@@ -65,7 +67,8 @@ def as_pairs(source: Array, target: Array) -> Pairs:
     )
 
 
-def both_ends(xy: Array) -> Array:
+def point_ends(xy: Array) -> Array:
+    """Points (n, 2) as features (n, end, xy), whose two ends are the same."""
     return np.stack([xy, xy], axis=1)
 
 
@@ -80,18 +83,18 @@ def trimmed_fit(pairs: Pairs, richest: str) -> tuple[Mapping, float]:
         else ["similarity", "affine", "poly2", "poly3"]
     )
     ladder = ladder[: ladder.index(richest) + 1] if richest in ladder else [richest]
-    name = [ladder[0], *(name for name in ladder if len(pairs) >= 3 * PARAMETRIC[name].size)][-1]
+    name = [ladder[0], *(name for name in ladder if len(pairs) >= 3 * get_model(name).size)][-1]
     pairs = pairs[:: 1 + len(pairs) // 1500]
     kept = np.ones(len(pairs), bool)
     for _ in range(3):
-        mapping = estimate(PARAMETRIC[name], pairs[kept], False).mapping()
+        mapping = estimate(get_model(name), pairs[kept], False).mapping()
         misses = residuals_of(mapping, pairs).distance
         kept = misses <= 3 * np.median(misses) + 1e-12
     return mapping, float(np.median(misses))
 
 
-def spread(xy: Array, merit: Array, most: int) -> Array:
-    """The rows of the best of each part of the sheet, then the second best, and so on."""
+def thin_evenly(xy: Array, merit: Array, most: int) -> Array:
+    """At most ``most`` rows of positions (n, 2): the best of each part of the sheet first."""
     cells = max(1, int(np.sqrt(most / 2)))
     column, row = (
         ((xy - xy.min(axis=0)) / (np.ptp(xy, axis=0) * 1.0001 + 1e-30) * cells).astype(int).T
@@ -102,13 +105,13 @@ def spread(xy: Array, merit: Array, most: int) -> Array:
     return np.sort(order[np.argsort(rank, kind="stable")[:most]])
 
 
-def verified(pairs: Pairs, model: str, most: int, rates: tuple[float, float]) -> Matches:
+def verify_matches(pairs: Pairs, model: str, most: int, rates: tuple[float, float]) -> Matches:
     """Thin the pairs evenly, and keep those that the robust adjustment accepts."""
     length = np.linalg.norm(pairs.source[:, 1] - pairs.source[:, 0], axis=1)
     merit = np.where(
         pairs.is_line, length, np.median(length[pairs.is_line]) * 1.5 if pairs.is_line.any() else 0
     )
-    pairs = pairs[spread(pairs.source.mean(axis=1), merit, most)]
+    pairs = pairs[thin_evenly(pairs.source.mean(axis=1), merit, most)]
     features = [
         Feature(str(i), source[: 1 + line], target[: 1 + line])
         for i, (source, target, line) in enumerate(
@@ -116,7 +119,7 @@ def verified(pairs: Pairs, model: str, most: int, rates: tuple[float, float]) ->
         )
     ]
     result = fit(ControlSet(features), model, robust=True)
-    sound = [f for f, used in zip(features, result.used) if used]
+    inliers = [f for f, used in zip(features, result.used) if used]
     return Matches(
-        ControlSet([replace(f, id=f"m{i}") for i, f in enumerate(sound, 1)]), result, *rates
+        ControlSet([replace(f, id=f"m{i}") for i, f in enumerate(inliers, 1)]), result, *rates
     )

@@ -11,8 +11,8 @@ from ..errors import TielineError, UnsolvableError
 from ..geometry import apply_matrix
 from ..quality.residuals import residuals_of
 from ..types import Array, Progress
-from .evidence import as_pairs, both_ends, no_match, surprise, trimmed_fit
-from .linework import CONVINCING, Attempt, Drawing, Matcher
+from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
+from .linework import LEAST_SIGNIFICANCE, Drawing, Hypothesis, Matcher
 
 #: Larger images are matched at this many pixels a side.
 LARGEST = 3000
@@ -56,7 +56,7 @@ class View:
             keys, self.descriptors = sift.detectAndCompute(grey, None)
             # OpenCV counts from pixel centres, and its doubled image shifts SIFT by a quarter.
             places = np.reshape([key.pt for key in keys], (-1, 2)) + 0.25
-        else:  # a segment is described by its surroundings, at its own length and direction
+        else:  # A segment is described by its surroundings, at its own length and direction.
             places, along = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
             angles, sizes = (
                 np.degrees(np.arctan2(along[:, 1], along[:, 0])) % 360,
@@ -71,21 +71,22 @@ class View:
 
 def match_images(
     source: View, target: View, features: str, richest: str, progress: Progress
-) -> Attempt:
+) -> Hypothesis:
+    """Match key points under a projective mapping, and then the line segments along it."""
     cv2 = _opencv()
     if min(len(source.places), len(target.places)) < 10:
-        raise no_match()
+        raise no_match_error()
     progress(0.5)
     nearest = cv2.BFMatcher().knnMatch(source.descriptors, target.descriptors, k=2)
     rows = np.reshape(
         [(a.queryIdx, a.trainIdx) for a, b in nearest if a.distance < 0.8 * b.distance], (-1, 2)
     ).astype(int)
     ours, theirs = source.places[rows[:, 0]], target.places[rows[:, 1]]
-    for side in (0, 1):  # one place with several descriptors is still only one piece of evidence
+    for side in (0, 1):  # One place with several descriptors is still only one piece of evidence.
         once = np.unique((ours, theirs)[side], axis=0, return_index=True)[1]
         ours, theirs = ours[once], theirs[once]
     if len(ours) < 10:
-        raise no_match()
+        raise no_match_error()
     tolerance = 4 * target.pixel
     _, agreeing = cv2.findHomography(
         ours - ours.mean(axis=0),
@@ -96,17 +97,17 @@ def match_images(
     )
     agreeing = np.zeros(len(ours), bool) if agreeing is None else agreeing.ravel() > 0
     chance = min(0.5, 10 * np.pi * tolerance**2 / np.ptp(theirs, axis=0).prod())
-    if surprise(int(agreeing.sum()) - 1, len(ours), chance) < CONVINCING:
-        raise no_match()
-    candidates = as_pairs(both_ends(ours), both_ends(theirs))
+    if significance(int(agreeing.sum()) - 1, len(ours), chance) < LEAST_SIGNIFICANCE:
+        raise no_match_error()
+    candidates = as_pairs(point_ends(ours), point_ends(theirs))
     try:
         mapping, miss = trimmed_fit(candidates[agreeing], richest)
         points = candidates[
             residuals_of(mapping, candidates).distance <= 4 * miss + 1e-6 * target.pixel
         ]
     except UnsolvableError:
-        raise no_match() from None
-    by_points = Attempt(CONVINCING, points, mapping, (len(points) / len(ours), chance))
+        raise no_match_error() from None
+    by_points = Hypothesis(LEAST_SIGNIFICANCE, points, mapping, (len(points) / len(ours), chance))
     if features == "points" or not (len(source.segments) and len(target.segments)):
         return by_points
     progress(0.7)
@@ -114,10 +115,10 @@ def match_images(
     try:
         by_lines = Matcher(first, second, richest, directed=True).grow(mapping, 2.5 * target.pixel)
     except UnsolvableError:
-        by_lines = by_points._replace(surprise=0)
-    if by_lines.surprise < CONVINCING:
+        by_lines = by_points._replace(significance=0)
+    if by_lines.significance < LEAST_SIGNIFICANCE:
         if features == "lines":
-            raise no_match()
+            raise no_match_error()
         return by_points
     if features == "lines":
         return by_lines

@@ -36,7 +36,7 @@ def snap_to_ink(image: Array, ends: Array, reach: float) -> Array | None:
         if correction is None:
             return None
         snapped = snapped + np.outer(correction, normal)
-    # What is drawn runs on; what noise happens to line up is no stronger than its neighbours.
+    # A real stroke stands out of the mean profile by far more than the noise of that mean.
     profiles = _profiles(image, snapped, MARGIN)[0]
     mean = profiles.mean(axis=0)
     scatter = np.median(np.abs(profiles - mean)) * 1.48 / np.sqrt(len(profiles))

@@ -14,13 +14,13 @@ from scipy.spatial import cKDTree
 from ..control import Pairs, lengths
 from ..errors import UnsolvableError
 from ..geometry import cross
-from ..mapping import Mapping
+from ..models.mapping import Mapping
 from ..types import Array, Progress
-from .evidence import as_pairs, both_ends, no_match, surprise, trimmed_fit
-from .patterns import guesses
+from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
+from .patterns import propose_correspondences
 
 #: −log10 of the chance that a match must beat. The search tries about a million hypotheses.
-CONVINCING = 10.0
+LEAST_SIGNIFICANCE = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +45,10 @@ class Drawing:
         return cKDTree(a + t[:, None] * (b - a)), owner
 
 
-class Attempt(NamedTuple):
-    surprise: float
+class Hypothesis(NamedTuple):
+    """A mapping, the pairs that bear it out, and −log10 of the chance of so many."""
+
+    significance: float
     pairs: Pairs
     mapping: Mapping
     rates: tuple[float, float]
@@ -122,11 +124,11 @@ class Matcher:
         )
         a, b = segments[lines, :1], segments[lines, 1:]
         return as_pairs(
-            np.vstack([both_ends(corners[rows]), a + shared[..., None] * (b - a)]),
-            np.vstack([both_ends(self.target.corners[partners]), self.target.segments[others]]),
+            np.vstack([point_ends(corners[rows]), a + shared[..., None] * (b - a)]),
+            np.vstack([point_ends(self.target.corners[partners]), self.target.segments[others]]),
         )
 
-    def grow(self, mapping: Mapping, radius: float, seed: Array | None = None) -> Attempt:
+    def grow(self, mapping: Mapping, radius: float, seed: Array | None = None) -> Hypothesis:
         """Match, refit and tighten; from round a ``seed`` outwards, if there is one."""
         reaches: list[Array | None] = []
         if seed is not None:
@@ -156,8 +158,8 @@ class Matcher:
         chance = (sum(len(self.pairs(mapping, radius, shift=shift)) for shift in shifts) + 1) / (
             6 * tried
         )
-        return Attempt(
-            surprise(len(pairs), tried, chance), pairs, mapping, (len(pairs) / tried, chance)
+        return Hypothesis(
+            significance(len(pairs), tried, chance), pairs, mapping, (len(pairs) / tried, chance)
         )
 
     def _starts(
@@ -170,12 +172,12 @@ class Matcher:
         ) -> Iterator[tuple[Mapping, float, Array | None]]:
             placed = ours if start is None else start(ours)
             back = cKDTree(placed)
-            for guess in guesses(placed, theirs, start is not None):
+            for guess in propose_correspondences(placed, theirs, start is not None):
                 seed = ours[back.query(guess.source)[1]]
                 with suppress(UnsolvableError):
                     yield (
                         trimmed_fit(
-                            as_pairs(both_ends(seed), both_ends(guess.target)), "similarity"
+                            as_pairs(point_ends(seed), point_ends(guess.target)), "similarity"
                         )[0],
                         0.3 * self.spacing,
                         seed,
@@ -186,24 +188,24 @@ class Matcher:
         for ours, theirs in zip(self.source.landmarks, self.target.landmarks):
             yield from_landmarks(ours, theirs)
 
-    def search(self, start: Mapping | None, progress: Progress) -> Attempt:
+    def search(self, start: Mapping | None, progress: Progress) -> Hypothesis:
         for number, group in enumerate(self._starts(start)):
-            attempts: list[Attempt] = []
+            attempts: list[Hypothesis] = []
             for mapping, radius, seed in group:
                 progress(1 - 0.8 ** (number + 1))
                 if seed is not None and any(self._agree(a, mapping, seed) for a in attempts):
                     continue
                 with suppress(UnsolvableError):
                     attempts.append(self.grow(mapping, radius, seed))
-            best = max(attempts, key=lambda attempt: attempt.surprise, default=None)
-            if best and best.surprise >= CONVINCING:
+            best = max(attempts, key=lambda attempt: attempt.significance, default=None)
+            if best and best.significance >= LEAST_SIGNIFICANCE:
                 sample = best.pairs.source[:, 0]
                 rivals = [a for a in attempts if not self._agree(best, a.mapping, sample)]
                 # A regular pattern fits in several places, and then none can be trusted.
-                if all(rival.surprise < 0.6 * best.surprise for rival in rivals):
+                if all(rival.significance < 0.6 * best.significance for rival in rivals):
                     return best
-        raise no_match()
+        raise no_match_error()
 
-    def _agree(self, attempt: Attempt, mapping: Mapping, at: Array) -> bool:
+    def _agree(self, attempt: Hypothesis, mapping: Mapping, at: Array) -> bool:
         apart = np.median(np.linalg.norm(attempt.mapping(at) - mapping(at), axis=1))
-        return bool(attempt.surprise >= CONVINCING and apart < 0.5 * self.spacing)
+        return bool(attempt.significance >= LEAST_SIGNIFICANCE and apart < 0.5 * self.spacing)

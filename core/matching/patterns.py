@@ -16,7 +16,7 @@ from ..types import Array
 MOST_ANCHORS, MOST_HYPOTHESES = 300, 400_000
 
 
-class Guess(NamedTuple):
+class Correspondence(NamedTuple):
     """Source points and the target points that they seem to be, round one place."""
 
     source: Array
@@ -35,7 +35,9 @@ def _xy(z: Array) -> Array:
     return np.stack([z.real, z.imag], axis=-1)
 
 
-def guesses(source: Array, target: Array, near_identity: bool, count: int = 12) -> list[Guess]:
+def propose_correspondences(
+    source: Array, target: Array, near_identity: bool, count: int = 12
+) -> list[Correspondence]:
     """The most promising local correspondences, best first. The points must be distinct."""
     if min(len(source), len(target)) < 5:
         return []
@@ -71,7 +73,7 @@ def guesses(source: Array, target: Array, near_identity: bool, count: int = 12) 
             alive = alive[best]
         for i in best:
             good = gap[i] < limit[i]
-            found.append((score[i], Guess(source[rows[i, good]], target[hit[i, good]])))
+            found.append((score[i], Correspondence(source[rows[i, good]], target[hit[i, good]])))
     return [
         guess
         for _, guess in sorted(found, key=lambda item: -item[0])[:count]

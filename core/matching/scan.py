@@ -6,17 +6,17 @@ import numpy as np
 from scipy import ndimage
 
 from ..adjustment.estimate import estimate
-from ..adjustment.robust import find_sound
+from ..adjustment.robust import find_inliers
 from ..control import Pairs, lengths
 from ..errors import UnsolvableError
 from ..geometry import apply_matrix, inside
-from ..mapping import Mapping
-from ..models import PARAMETRIC
+from ..models import get_model
+from ..models.mapping import Mapping
 from ..quality.residuals import residuals_of
 from ..types import Array, Progress
-from .evidence import as_pairs, both_ends, no_match, spread, surprise, trimmed_fit
+from .evidence import as_pairs, no_match_error, point_ends, significance, thin_evenly, trimmed_fit
 from .ink import snap_to_ink
-from .linework import CONVINCING, Attempt
+from .linework import LEAST_SIGNIFICANCE, Hypothesis
 
 #: In pixels: shorter segments have no direction, and longer ones would bend with the paper.
 SHORTEST, LONGEST = 14, 160
@@ -90,10 +90,10 @@ class ScanMatcher:
             apply_matrix(self.frame, centres + shifts),
             mapping(apply_matrix(self.frame, centres)),
         )
-        pairs = as_pairs(both_ends(source), both_ends(target))
+        pairs = as_pairs(point_ends(source), point_ends(target))
         bends = "projective" if self.richest == "projective" else "poly2"
-        model = PARAMETRIC[bends if len(pairs) >= 20 else "affine"]
-        return estimate(model, pairs[find_sound(model, pairs, False)], False).mapping()
+        model = get_model(bends if len(pairs) >= 20 else "affine")
+        return estimate(model, pairs[find_inliers(model, pairs, False)], False).mapping()
 
     def _ink(self, low: Array, high: Array, step: int) -> Array:
         """How much darker than its surroundings each place is, evened out and blurred."""
@@ -121,10 +121,10 @@ class ScanMatcher:
         snapped = np.reshape([ends for ends in found if ends is not None], (-1, 2, 2))
         return as_pairs(apply_matrix(self.frame, snapped - shift[rows]), pieces[rows])
 
-    def search(self, start: Mapping, most: int, progress: Progress) -> Attempt:
+    def search(self, start: Mapping, most: int, progress: Progress) -> Hypothesis:
         pieces = self._pieces(start)
         if len(pieces) < 8:
-            raise no_match()
+            raise no_match_error()
         try:
             mapping = self._slide(start, pieces, max(30, 0.012 * max(self.image.shape)))
             mapping = self._slide(mapping, pieces, 10)
@@ -132,14 +132,14 @@ class ScanMatcher:
                 progress(0.2 + 0.3 * turn)
                 pieces = self._pieces(mapping)
                 pieces = (
-                    pieces[spread(pieces.mean(axis=1), lengths(pieces), count)]
+                    pieces[thin_evenly(pieces.mean(axis=1), lengths(pieces), count)]
                     if len(pieces)
                     else pieces
                 )
                 pairs = self._snapped(mapping, pieces, reach)
                 mapping, miss = trimmed_fit(pairs, self.richest)
         except UnsolvableError:
-            raise no_match() from None
+            raise no_match_error() from None
 
         def close(candidates: Pairs) -> Pairs:
             return candidates[residuals_of(mapping, candidates).distance <= 4.5 * miss]
@@ -149,13 +149,13 @@ class ScanMatcher:
             sum(len(close(self._snapped(mapping, decoys, 2.5, aside))) for aside in (-9, 12)) + 1
         ) / (2 * len(decoys))
         pairs = close(pairs)
-        attempt = Attempt(
-            surprise(len(pairs), len(pieces), chance),
+        attempt = Hypothesis(
+            significance(len(pairs), len(pieces), chance),
             pairs,
             mapping,
             (len(pairs) / len(pieces), chance),
         )
         # The search itself lines some ink up, so a true match must also find a good share.
-        if attempt.surprise < CONVINCING or attempt.rates[0] < 0.25:
-            raise no_match()
+        if attempt.significance < LEAST_SIGNIFICANCE or attempt.rates[0] < 0.25:
+            raise no_match_error()
         return attempt

@@ -1,30 +1,56 @@
-"""The parametric transformations, simplest first."""
+"""The list of models. It loads none of them, so that offering the choices costs no time."""
 
 from __future__ import annotations
 
-from ..errors import InputError, listed
-from .base import Model
-from .conformal import Rigid, Similarity, Translation
-from .polynomial import Polynomial
-from .projective import Affine, Projective
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-PARAMETRIC: dict[str, Model] = {
-    model.name: model
-    for model in (
-        Translation(),
-        Rigid(),
-        Similarity(),
-        Affine(),
-        Projective(),
-        *(Polynomial(degree) for degree in range(2, 6)),
-    )
+from ..errors import InputError
+from ..options import check_choice
+
+if TYPE_CHECKING:
+    from .base import Model
+
+#: Every model, with the module of this package whose ``MODELS`` holds it. Those without a module
+#: are not global: they follow the control locally, or choose another model.
+#: Processing numbers its choices in this order, so a new model goes last.
+_MODULES = {
+    "translation": "conformal",
+    "rigid": "conformal",
+    "similarity": "conformal",
+    "affine": "projective",
+    "projective": "projective",
+    "poly2": "polynomial",
+    "poly3": "polynomial",
+    "poly4": "polynomial",
+    "poly5": "polynomial",
+    "tps": None,
+    "collocation": None,
+    "auto": None,
 }
-#: The reflected forms of the models that cannot reflect through their parameters.
-MIRRORED: dict[str, Model] = {model.name: model for model in (Rigid(True), Similarity(True))}
+MODEL_NAMES = tuple(_MODULES)
+GLOBAL_MODEL_NAMES = tuple(name for name, module in _MODULES.items() if module)
 
 
+def check_model(name: str, choices: tuple[str, ...] = MODEL_NAMES) -> None:
+    """Refuse a name that is not among the choices."""
+    check_choice(name, choices, "model")
+
+
+@cache
 def get_model(name: str, mirrored: bool = False) -> Model:
-    models = MIRRORED if mirrored else PARAMETRIC
-    if name not in models:
-        raise InputError(f"There is no model '{name}'. Choose from {listed(models, 20)}.")
-    return models[name]
+    """A global model, or its ``mirrored`` form."""
+    check_model(name, GLOBAL_MODEL_NAMES)
+    module = import_module(f".{_MODULES[name]}", __name__)
+    model: Model = next(model for model in module.MODELS if model.name == name)
+    if not mirrored:
+        return model
+    if (reflected := model.reflected()) is None:
+        raise InputError(f"The {name} model has no mirrored form. Use it as it is.")
+    return reflected
+
+
+def global_models() -> list[Model]:
+    """Every global model, from the fewest parameters to the most."""
+    return sorted(map(get_model, GLOBAL_MODEL_NAMES), key=lambda model: model.size)

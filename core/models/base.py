@@ -28,6 +28,8 @@ class Model(ABC):
     name: str
     size: int
     formula: str
+    #: The simpler model that this one contains. ``compare`` tests the extra parameters against it.
+    extends: str | None = None
     mirrored = False
     #: The model has no scale, so both frames must be reduced by the same factor.
     keeps_scale = False
@@ -55,6 +57,10 @@ class Model(ABC):
 
     def matrix(self, p: Array) -> Array | None:
         """The homogeneous matrix, for the models that are one."""
+        return None
+
+    def reflected(self) -> Model | None:
+        """The mirrored form, for a model that cannot reflect through its own parameters."""
         return None
 
     def direct(self, xy: Array, normals: Array, offsets: Array) -> Array:
@@ -108,4 +114,5 @@ class MatrixModel(Model):
 
 
 def shifts(matrix: Array) -> list[Quantity]:
+    """The two translations of a homogeneous matrix, as readable parameters."""
     return [Quantity("Tu", matrix[0, 2], "target"), Quantity("Tv", matrix[1, 2], "target")]

@@ -38,6 +38,9 @@ class _Turning(MatrixModel):
         self.mirrored = mirrored
         self.formula = self._formula + (", with −Y in place of Y" if mirrored else "")
 
+    def reflected(self) -> _Turning:
+        return type(self)(mirrored=True)
+
     def _turn(self, a: float, b: float) -> Array:
         flip = -1 if self.mirrored else 1
         return np.array([[a, flip * b, 0], [-b, flip * a, 0], [0, 0, 0]], float)
@@ -49,7 +52,7 @@ class _Turning(MatrixModel):
 
 
 class Similarity(_Turning):
-    name, size = "similarity", 4
+    name, size, extends = "similarity", 4, "rigid"
     _formula = "U = a X + b Y + Tu;  V = −b X + a Y + Tv;  a = S cos α, b = S sin α"
 
     @property
@@ -75,6 +78,7 @@ class Similarity(_Turning):
 
 class Rigid(_Turning):
     name, size, keeps_scale = "rigid", 3, True
+    extends = "translation"
     _formula = "U = a X + b Y + Tu;  V = −b X + a Y + Tv;  a = cos α, b = sin α"
 
     @property
@@ -105,3 +109,6 @@ class Rigid(_Turning):
             circle = np.array([np.cos(angles), np.sin(angles), np.ones_like(angles)])
             best = angles[(circle * (quadratic @ circle)).sum(axis=0).argmin()]
         return np.array([best, *shift @ (np.cos(best), np.sin(best), 1)])
+
+
+MODELS = (Translation(), Rigid(), Similarity())

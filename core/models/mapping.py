@@ -1,105 +1,140 @@
-"""A model with its fitted parameters, as a mapping between the original frames."""
+"""The one interface of everything that maps coordinates."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..geometry import Frame, apply_matrix, transposed
-from ..mapping import Mapping
+from ..control import Pairs
+from ..errors import InputError
+from ..geometry import determinant, lattice, solve_2x2
 from ..types import Array, Bounds
-from . import get_model
-from .base import Model, Quantity
 
 
-@dataclass(eq=False)
-class ParametricMapping(Mapping):
-    model: Model
-    parameters: Array
-    #: Of the parameters in the reduced frames; NaN when nothing tells how large errors are.
-    parameter_covariance: Array
-    source: Frame
-    target: Frame
+class Mapping(ABC):
+    """Source to target. Every method takes positions of shape (..., 2)."""
+
+    #: Where the control lies, in the source frame.
     domain: Bounds
+    #: Whether straight lines stay straight.
+    keeps_lines = False
 
-    def __post_init__(self) -> None:
-        self.keeps_lines = self.matrix is not None
+    @abstractmethod
+    def _forward(self, xy: Array) -> Array: ...
+
+    @abstractmethod
+    def _jacobian(self, xy: Array) -> Array: ...
+
+    @abstractmethod
+    def _covariance(self, xy: Array) -> Array: ...
+
+    def joint_covariance(self, xy: Array) -> Array | None:
+        """Between every two of a few mapped positions (n, 2), as (n, 2, n, 2), if it is known."""
+        return None
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that rebuild this mapping exactly, with its ``kind``."""
+
+    def __call__(self, xy: ArrayLike) -> Array:
+        return _pointwise(self._forward, xy)
+
+    def inverse(self, uv: ArrayLike) -> Array:
+        """The source positions that map to ``uv``; NaN where there is none."""
+        return _pointwise(self._inverse, uv)
+
+    def jacobian(self, xy: ArrayLike) -> Array:
+        """d(target)/d(source), of shape (..., 2, 2)."""
+        return _pointwise(self._jacobian, xy)
+
+    def covariance(self, xy: ArrayLike) -> Array:
+        """Covariance (..., 2, 2) of the mapped position of an exact source position."""
+        return _pointwise(self._covariance, xy)
+
+    def for_warping(self, tolerance: float = 1e-9) -> Mapping:
+        """This mapping, or one within that share of its size that is quicker for many positions."""
+        return self
+
+    def landing(self, pairs: Pairs) -> Array:
+        """Where the features' sources land. Over terrain, that depends on their own heights."""
+        return self(pairs.source)
+
+    def is_regular(self, xy: ArrayLike) -> Array:
+        """False beyond a fold or a horizon, where the map is turned inside out."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            return determinant(self.jacobian(xy)) * self.orientation > 0
 
     @property
     def matrix(self) -> Array | None:
-        reduced = self.model.matrix(self.parameters)
-        if reduced is None:
-            return None
-        return self.target.matrix @ reduced @ np.linalg.inv(self.source.matrix)
+        """The 3 × 3 homogeneous matrix, if the mapping is one."""
+        return None
 
-    def _forward(self, xy: Array) -> Array:
-        return self.target.restore(self.model.value(self.parameters, self.source.reduce(xy)))
+    @cached_property
+    def orientation(self) -> float:
+        """1, or −1 if the mapping mirrors."""
+        return -1.0 if np.median(determinant(self.jacobian(lattice(self.domain, 5)))) < 0 else 1.0
 
-    def _jacobian(self, xy: Array) -> Array:
-        reduced = self.model.by_coordinate(self.parameters, self.source.reduce(xy))
-        return reduced * (self.target.scale / self.source.scale)
-
-    def by_parameter(self, xy: Array) -> Array:
-        """d(target)/d(parameters) at positions (n, 2), of shape (n, 2, size)."""
-        return self.model.by_parameter(self.parameters, self.source.reduce(xy)) * self.target.scale
-
-    def _covariance(self, xy: Array) -> Array:
-        jacobian = self.by_parameter(xy)
-        return jacobian @ self.parameter_covariance @ transposed(jacobian)
-
-    def joint_covariance(self, xy: Array) -> Array:
-        rows = self.by_parameter(xy).reshape(2 * len(xy), -1)
-        return (rows @ self.parameter_covariance @ rows.T).reshape(len(xy), 2, len(xy), 2)
+    @cached_property
+    def _size(self) -> float:
+        x0, y0, x1, y1 = self.domain
+        return float(np.hypot(x1 - x0, y1 - y0)) or 1.0
 
     def _inverse(self, uv: Array) -> Array:
-        reduced = self.model.matrix(self.parameters)
-        if reduced is None:
-            return super()._inverse(uv)
-        xy = self.source.restore(apply_matrix(np.linalg.inv(reduced), self.target.reduce(uv)))
-        return np.where(self.is_regular(xy)[:, None], xy, np.nan)
+        xy = self._newton(uv, self._first_guess(uv))
+        lost = np.flatnonzero(np.isnan(xy[:, 0]) & np.isfinite(uv).all(axis=1))
+        if len(lost):
+            # A strongly curved mapping needs a start that is already near.
+            from scipy.spatial import cKDTree
 
-    def describe(self) -> tuple[list[Quantity], Array]:
-        """The readable parameters, and their derivatives by the reduced ones."""
+            seeds = lattice(self.domain, 41, margin=0.5)
+            seeds = seeds[self.is_regular(seeds)]
+            if len(seeds):
+                nearest = cKDTree(self._forward(seeds)).query(uv[lost])[1]
+                xy[lost] = self._newton(uv[lost], seeds[np.minimum(nearest, len(seeds) - 1)])
+        return xy
 
-        def values(p: Array) -> Array:
-            return np.array([q.value for q in self.model.describe(p, self.source, self.target)])
+    def _first_guess(self, uv: Array) -> Array:
+        middle, back = self._linear_inverse
+        return (uv - middle) @ back[:2] + back[2]
 
-        quantities = self.model.describe(self.parameters, self.source, self.target)
-        step = 1e-6
-        nudges = step * np.eye(self.model.size)
-        change = np.array(
-            [values(self.parameters + n) - values(self.parameters - n) for n in nudges]
-        )
-        angles = [q.unit == "rad" for q in quantities]
-        change[:, angles] = (change[:, angles] + np.pi) % (2 * np.pi) - np.pi
-        return quantities, change.T / (2 * step)
+    @cached_property
+    def _linear_inverse(self) -> tuple[Array, Array]:
+        xy = lattice(self.domain, 7, margin=-0.1)
+        uv = self._forward(xy)
+        middle = uv.mean(axis=0)
+        design = np.column_stack([uv - middle, np.ones(len(uv))])
+        return middle, np.linalg.lstsq(design, xy, rcond=None)[0]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "kind": "parametric",
-            "model": self.model.name,
-            "mirrored": self.model.mirrored,
-            "parameters": self.parameters.tolist(),
-            "covariance": self.parameter_covariance.tolist(),
-            "source": asdict(self.source),
-            "target": asdict(self.target),
-            "domain": list(self.domain),
-        }
+    def _newton(self, uv: Array, start: Array) -> Array:
+        found = np.full_like(uv, np.nan)
+        rows, xy = np.arange(len(uv)), start
+        # Convergence is quadratic, so the step that passes this test leaves only rounding.
+        tolerance = 1e-9 * self._size + 1e-14 * np.abs(self.domain).max()
+        for _ in range(40):
+            jacobian = self._jacobian(xy)
+            step = solve_2x2(jacobian, uv[rows] - self._forward(xy))
+            length = np.hypot(step[:, 0], step[:, 1])
+            xy = xy + step * np.minimum(1, 2 * self._size / length)[:, None].clip(0, 1)
+            done = length < tolerance
+            good = done & (determinant(jacobian) * self.orientation > 0)
+            found[rows[good]] = xy[good]
+            going = ~done & np.isfinite(length)
+            rows, xy = rows[going], xy[going]
+            if not len(rows):
+                break
+        return found
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> ParametricMapping:
-        model = get_model(saved["model"], saved["mirrored"])
-        source, target = (
-            Frame(tuple(saved[side]["centre"]), float(saved[side]["scale"]))
-            for side in ("source", "target")
-        )
-        return cls(
-            model,
-            np.array(saved["parameters"], float).reshape(model.size),
-            np.array(saved["covariance"], float).reshape(model.size, model.size),
-            source,
-            target,
-            tuple(saved["domain"]),
-        )
+
+def _pointwise(function: Any, positions: ArrayLike) -> Array:
+    xy = np.asarray(positions, float)
+    if xy.shape[-1:] != (2,):
+        raise InputError(f"Positions must have the shape (..., 2), not {xy.shape}.")
+    flat, batch = xy.reshape(-1, 2), 32768  # Batches bound the memory of wide Jacobians.
+    with np.errstate(all="ignore"):
+        parts = [function(flat[i : i + batch]) for i in range(0, max(len(flat), 1), batch)]
+    result = np.concatenate(parts)
+    return result.reshape(xy.shape[:-1] + result.shape[1:])

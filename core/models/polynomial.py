@@ -18,6 +18,7 @@ class Polynomial(Model):
         self.degree = degree
         self.powers = [(total - q, q) for total in range(degree + 1) for q in range(total + 1)]
         self.name, self.size = f"poly{degree}", 2 * len(self.powers)
+        self.extends = f"poly{degree - 1}" if degree > 2 else "affine"
 
     @property
     def identity(self) -> Array:
@@ -62,3 +63,6 @@ class Polynomial(Model):
                 quantities.append(Quantity(f"{axis}{i}{j}", value, unit))
         origin = [Quantity(name, at, "source") for name, at in zip(("X0", "Y0"), source.centre)]
         return quantities + origin
+
+
+MODELS = tuple(Polynomial(degree) for degree in range(2, 6))

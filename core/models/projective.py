@@ -21,7 +21,7 @@ class _Elements(MatrixModel):
 
 
 class Affine(_Elements):
-    name, size = "affine", 6
+    name, size, extends = "affine", 6, "similarity"
     formula = (
         "U = a X + b Y + Tu;  V = c X + d Y + Tv;  a = Sx (cos α − δ sin α), "
         "b = Sx (sin α + δ cos α), c = −Sy sin α, d = Sy cos α"
@@ -42,7 +42,7 @@ class Affine(_Elements):
 
 
 class Projective(_Elements):
-    name, size = "projective", 8
+    name, size, extends = "projective", 8, "affine"
     formula = (
         "U = (P00 X + P01 Y + P02) / w;  V = (P10 X + P11 Y + P12) / w;  w = P20 X + P21 Y + 1"
     )
@@ -59,3 +59,6 @@ class Projective(_Elements):
             [normals[:, :1] * homogeneous, normals[:, 1:] * homogeneous, -offsets[:, None] * xy]
         )
         return np.linalg.lstsq(design, offsets, rcond=None)[0]
+
+
+MODELS = (Affine(), Projective())

@@ -9,20 +9,15 @@ import numpy as np
 from scipy import special
 
 from ..adjustment.estimate import Estimate, estimate
-from ..adjustment.robust import find_sound
+from ..adjustment.robust import find_inliers
 from ..control import Pairs
 from ..errors import UnsolvableError
 from ..geometry import Frame, lattice
-from ..models import PARAMETRIC
+from ..models import get_model, global_models
 from ..types import Array, Bounds
 from .features import checks_of, leave_one_out
 from .residuals import accuracy_of, residuals_of
 
-#: The simpler model that each one extends.
-EXTENDS = {
-    "rigid": "translation", "similarity": "rigid", "affine": "similarity", "projective": "affine",
-    "poly2": "affine", "poly3": "poly2", "poly4": "poly3", "poly5": "poly4",
-}  # fmt: skip
 #: Extra parameters are significant below this p-value.
 SIGNIFICANT = 0.01
 
@@ -68,11 +63,16 @@ class Comparison:
 def compare_models(
     pairs: Pairs, checks: Pairs, stated: bool, area: Bounds, robust: bool
 ) -> Comparison:
-    sound = _common_sound(pairs, stated) if robust else np.ones(len(pairs), bool)
-    left_out, pairs = tuple(pairs.ids[~sound]), pairs[sound]
+    """Fit every global model to ``pairs``, test it on ``checks``, and rank them.
+
+    A model that folds within the source ``area`` is never the choice.
+    """
+    inliers = _common_inliers(pairs, stated) if robust else np.ones(len(pairs), bool)
+    left_out, pairs = tuple(pairs.ids[~inliers]), pairs[inliers]
     solved: dict[str, Estimate] = {}
     candidates, refusals = [], []
-    for name, model in PARAMETRIC.items():
+    for model in global_models():
+        name = model.name
         try:
             solved[name] = estimate(model, pairs, stated)
         except UnsolvableError as refusal:
@@ -80,7 +80,7 @@ def compare_models(
             candidates.append(Candidate(name, model.size, refusal=refusal.args[0]))
             continue
         mapping, adjustment = solved[name].mapping(), solved[name].adjustment
-        simpler = solved.get(EXTENDS.get(name, ""))
+        simpler = solved.get(model.extends or "")
         candidates.append(
             Candidate(
                 name,
@@ -92,7 +92,7 @@ def compare_models(
                     residuals_of(mapping, checks), checks.is_line, np.ones(len(checks), bool)
                 ).rmse,
                 _gain_by_chance(simpler, solved[name]) if simpler else None,
-                EXTENDS.get(name),
+                model.extends,
                 not mapping.is_regular(lattice(area, 17)).all(),
             )
         )
@@ -102,6 +102,7 @@ def compare_models(
 
 
 def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
+    """By leave-one-out error; then those that nothing tests, and those that cannot be fitted."""
     return tuple(
         sorted(
             candidates,
@@ -134,11 +135,11 @@ def _choose(candidates: list[Candidate], solved: dict[str, Estimate]) -> str:
     errors = {
         c.model: c.leave_one_out for c in candidates if c.leave_one_out is not None and not c.folds
     }
-    if not errors:  # too little control to leave any out
+    if not errors:  # There is too little control to leave any of it out.
         return next(
             (name for name in ("similarity", "rigid") if name in solved), next(iter(solved))
         )
-    # Very little control: the simplest models can be tested, but only similarity has a scale.
+    # With very little control only the models without a scale can be tested, and may not fit.
     best = min(errors, key=lambda name: errors[name])
     size = Frame.around(solved[best].pairs.target).scale
     if errors[best] > 0.05 * size and "similarity" in solved and "similarity" not in errors:
@@ -153,20 +154,20 @@ def _choose(candidates: list[Candidate], solved: dict[str, Estimate]) -> str:
     return next(name for name in errors if name == best or not measurably_worse(name))
 
 
-def _common_sound(pairs: Pairs, stated: bool) -> Array:
-    """The sound features under the model that predicts the typical feature best."""
+def _common_inliers(pairs: Pairs, stated: bool) -> Array:
+    """The inliers under the model that predicts the typical feature best."""
     best = (np.inf, np.ones(len(pairs), bool))
     for name in ("similarity", "affine", "projective", "poly2", "poly3"):
-        model = PARAMETRIC[name]
+        model = get_model(name)
         if len(pairs) < model.size:
             break
         try:
-            sound = find_sound(model, pairs, stated)
-            solved = estimate(model, pairs[sound], stated)
+            inliers = find_inliers(model, pairs, stated)
+            solved = estimate(model, pairs[inliers], stated)
         except UnsolvableError:
             continue
         misses = residuals_of(solved.mapping(), pairs).distance
-        misses[sound] = np.nan_to_num(leave_one_out(solved, checks_of(solved)), nan=np.inf)
+        misses[inliers] = np.nan_to_num(leave_one_out(solved, checks_of(solved)), nan=np.inf)
         if (typical := float(np.sort(misses)[len(misses) // 2])) < 0.9 * best[0]:
-            best = (typical, sound)
+            best = (typical, inliers)
     return best[1]

@@ -12,6 +12,7 @@ from .reliability import UNCHECKED, Checks, detectable
 
 
 def checks_of(solved: Estimate) -> Checks:
+    """How each feature of an estimate is checked by the others."""
     adjustment = solved.adjustment
     return Checks.of(adjustment.design, adjustment.cofactor, adjustment.misclosure)
 

@@ -9,12 +9,15 @@ import numpy as np
 from ..control import Pairs, directions, lengths
 from ..errors import Notice, listed, text
 from ..geometry import Frame, lattice
-from ..mapping import Mapping
+from ..models.mapping import Mapping
 from ..types import Array, Bounds
 
 
 def layout_notices(pairs: Pairs, area: Bounds, end_error: Array) -> Iterator[Notice]:
-    """``end_error`` (n, side) is each feature's standard deviation in the source and the target."""
+    """Warn of control that is bunched in the source ``area``, one-sided, or too short.
+
+    ``end_error`` (n, side) is each feature's standard deviation in the source and the target.
+    """
     x0, y0, x1, y1 = area
     share = coverage(pairs.source, area)
     if share < 0.15 and Frame.around(pairs.source).scale < 0.15 * np.hypot(x1 - x0, y1 - y0):
@@ -47,6 +50,7 @@ def coverage(positions: Array, area: Bounds) -> float:
 
 
 def bunched(share: float) -> Notice:
+    """The warning for control that covers only a ``share`` of the sheet."""
     message = text(
         "The control is bunched in {percent} % of the sheet, and errors grow quickly away from "
         "it. Add control near the far corners.",
@@ -56,7 +60,7 @@ def bunched(share: float) -> Notice:
 
 
 def precision_notices(mapping: Mapping, area: Bounds, well_spread: float) -> Iterator[Notice]:
-    """``well_spread`` is the σ2D that as many points would give if they were evenly spread."""
+    """Warn if the σ2D over the ``area`` is far above that of as many points ``well_spread``."""
     covariance = mapping.covariance(lattice(area, 8, margin=-1 / 16))
     ratio = np.sqrt(np.abs(covariance[:, 0, 0] + covariance[:, 1, 1])).mean() / well_spread
     if ratio > 2.5:
@@ -69,6 +73,7 @@ def precision_notices(mapping: Mapping, area: Bounds, well_spread: float) -> Ite
 
 
 def check_notices(ids: Array, least_share: Array, redundancy: int) -> Iterator[Notice]:
+    """Warn of an exact fit, or of features whose smallest redundancy share (n,) is tiny."""
     if redundancy <= 0:
         message = text(
             "There is only just enough control, so the fit is exact and no error can show. "
@@ -85,6 +90,7 @@ def check_notices(ids: Array, least_share: Array, redundancy: int) -> Iterator[N
 
 
 def fold_notices(mapping: Mapping, area: Bounds) -> Iterator[Notice]:
+    """Warn if the mapping folds over, or has its horizon, within the source area."""
     if mapping.is_regular(lattice(area, 33)).all():
         return
     if mapping.keeps_lines:

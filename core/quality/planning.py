@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..control import directions
-from ..fit import Fit
-from ..geometry import apply_matrix, bounds_of, inside, lattice, transposed
-from ..types import XY, Array
+from ..geometry import lattice, transposed
+from ..models.mapping import Mapping
+from ..types import XY, Array, Bounds
 
 _NODES = 11
 #: Candidate lines join nodes that are this many (columns, rows) apart: eight directions.
@@ -31,12 +31,15 @@ class Suggestion:
         return float(np.degrees(np.arctan2(dx, dy)) % 180) if self.kind == "line" else None
 
 
-def suggest(fit: Fit) -> list[Suggestion]:
-    """The best next point and line, if they were measured like the control so far."""
-    nodes = lattice(fit.area, _NODES, margin=-0.02)
-    if not fit.noise or not fit.mapping.is_regular(nodes).all():
+def best_next_features(mapping: Mapping, area: Bounds, noise: float | None) -> list[Suggestion]:
+    """The point and the line that would most lower the predicted error over the source ``area``.
+
+    ``noise`` is the standard deviation of a new feature, per axis and in target units.
+    """
+    nodes = lattice(area, _NODES, margin=-0.02)
+    if not noise or not mapping.is_regular(nodes).all():
         return []
-    joint, mapped = fit.mapping.joint_covariance(nodes), fit.mapping(nodes)
+    joint, mapped = mapping.joint_covariance(nodes), mapping(nodes)
     if joint is None or not np.isfinite(joint).all():
         return []
     total = np.einsum("aiai->", joint)
@@ -57,7 +60,7 @@ def suggest(fit: Fit) -> list[Suggestion]:
         )
         shared = shared.reshape(len(ends), 2, -1)
         gains = np.einsum(
-            "nii->n", np.linalg.solve(own + fit.noise**2 * np.eye(2), shared @ transposed(shared))
+            "nii->n", np.linalg.solve(own + noise**2 * np.eye(2), shared @ transposed(shared))
         )
         best = ends[gains.argmax(), : 1 + (kind == "line")]
         gain = 1 - float(np.sqrt(max(0, 1 - gains.max() / total)))
@@ -66,24 +69,9 @@ def suggest(fit: Fit) -> list[Suggestion]:
     return suggestions
 
 
-def grid_over(fit: Fit, count: int = 10) -> Array:
+def grid_over(area: Bounds, count: int = 10) -> Array:
     """Source positions at the centres of near-square cells, ``count`` along the longer side."""
-    low, size = np.array(fit.area[:2]), np.subtract(fit.area[2:], fit.area[:2])
+    low, size = np.array(area[:2]), np.subtract(area[2:], area[:2])
     cells = np.maximum(1, np.round(count * size / (size.max() or 1))).astype(int)
     x, y = (low[i] + size[i] * (np.arange(cells[i]) + 0.5) / cells[i] for i in (0, 1))
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-
-
-def predicted_error(fit: Fit, cells: int = 256) -> tuple[Array, Array]:
-    """σ2D (rows, columns) over the sheet, NaN outside, and the matrix from pixels to the target."""
-    mapped = fit.transform(lattice(fit.area, 21))[0]
-    x0, y0, x1, y1 = bounds_of(mapped)
-    pixel = max(x1 - x0, y1 - y0) / cells or 1.0
-    matrix = np.array([[pixel, 0, x0], [0, -pixel, y1], [0, 0, 1]])
-    columns, rows = (np.arange(max(1, np.ceil(size / pixel))) + 0.5 for size in (x1 - x0, y1 - y0))
-    source = fit.mapping.inverse(
-        apply_matrix(matrix, np.stack(np.meshgrid(columns, rows), axis=-1))
-    )
-    covariance = fit.mapping.covariance(source)
-    error = np.sqrt(np.abs(covariance[..., 0, 0] + covariance[..., 1, 1]))
-    return np.where(inside(fit.area, source), error, np.nan), matrix

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..control import Pairs, directions
 from ..geometry import cross
-from ..mapping import Mapping
+from ..models.mapping import Mapping
 from ..types import Array
 
 
@@ -43,6 +43,7 @@ class Accuracy:
 
 
 def residuals_of(mapping: Mapping, pairs: Pairs) -> Residuals:
+    """How far each pair misses under the mapping, in target units."""
     mapped, line = mapping.landing(pairs), pairs.is_line
     gap = pairs.target - mapped
     normals = directions(pairs.target, line)
@@ -59,6 +60,8 @@ def residuals_of(mapping: Mapping, pairs: Pairs) -> Residuals:
 
 
 def accuracy_of(residuals: Residuals, is_line: Array, chosen: Array) -> Accuracy:
+    """The overall figures of the features that are ``chosen`` (n,)."""
+
     def mean(values: Array, power: int = 1) -> float | None:
         return float(np.mean(values**power) ** (1 / power)) if len(values) else None
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..control import Pairs
 from ..errors import Notice, listed, text
 from ..geometry import Frame, looks_like_degrees
-from ..mapping import Mapping
+from ..models.mapping import Mapping
 from ..types import Array
 
 
@@ -24,6 +24,7 @@ def conflicts(pairs: Pairs) -> Array:
 
 
 def conflict_notices(pairs: Pairs) -> Iterator[Notice]:
+    """Warn of points that give one source two different targets."""
     if len(ids := pairs.ids[conflicts(pairs)]):
         message = text(
             "Points {ids} give one source two different targets. Switch the wrong ones off.",
@@ -49,6 +50,7 @@ def swapped_row_notices(pairs: Pairs) -> Iterator[Notice]:
 
 
 def mirror_notices(mapping: Mapping) -> Iterator[Notice]:
+    """Warn of a mapping that mirrors, with the slip that most likely caused it."""
     if mapping.orientation > 0:
         return
     (a, b), (c, d) = mapping.jacobian(np.reshape(mapping.domain, (2, 2)).mean(axis=0))
@@ -66,6 +68,7 @@ def mirror_notices(mapping: Mapping) -> Iterator[Notice]:
 
 
 def unit_notices(pairs: Pairs, model: str, stated: bool, has_crs: bool) -> Iterator[Notice]:
+    """Warn of degrees that are treated as metres, and of a scale that the model lacks."""
     source, target = Frame.around(pairs.source).scale, Frame.around(pairs.target).scale
     if looks_like_degrees(pairs.target) and source > 50 * target:
         if stated and np.median(pairs.sigma_target) > 0.1 * target:

@@ -1,28 +1,19 @@
-"""The global test, and what the tests mean for the user."""
+"""What the tests mean for the user, as warnings."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scipy import special
-
 from ..errors import Notice, listed, text
-from ..fit import GlobalTest
 from ..types import Array
-from .reliability import SIGNIFICANCE
-
-
-def global_test(sigma0: float, redundancy: int) -> GlobalTest:
-    """Two-sided: does σ̂0 agree with 1, as it should if the sigmas and the model are right?"""
-    tails = (1 - SIGNIFICANCE / 2, SIGNIFICANCE / 2)
-    lower, upper = (float(special.chdtri(redundancy, tail) / redundancy) ** 0.5 for tail in tails)
-    above = float(special.chdtrc(redundancy, redundancy * sigma0**2))
-    return GlobalTest(lower, upper, 2 * min(above, 1 - above), lower <= sigma0 <= upper)
+from .global_test import GlobalTest
 
 
 def verdict_notices(
-    test: GlobalTest | None, sigma0: float | None, suspects: Array, left_out: Array
+    test: GlobalTest | None, sigma0: float | None, ids: Array, flagged: Array, used: Array
 ) -> Iterator[Notice]:
+    """Warn of flagged features and of a failed global test. Arrays are over all features."""
+    suspects, left_out = ids[flagged & used], ids[flagged & ~used]
     if len(left_out):
         message = text(
             "The robust fit left out {ids} as gross errors. Mend them, or switch them off.",
@@ -36,6 +27,11 @@ def verdict_notices(
             ids=listed(suspects),
         )
         yield Notice("suspects", message, tuple(suspects))
+    yield from global_test_notices(test, sigma0)
+
+
+def global_test_notices(test: GlobalTest | None, sigma0: float | None) -> Iterator[Notice]:
+    """Warn if the residuals are larger than the stated sigmas allow."""
     if test and sigma0 is not None and sigma0 > test.upper:
         message = text(
             "The residuals are {sigma0} times what the sigmas allow. Look for blunders, "
@@ -46,7 +42,7 @@ def verdict_notices(
 
 
 def misfit_notices(distance: float, radius: float) -> Iterator[Notice]:
-    """With no sigmas there is no global test, but a fit this bad needs none."""
+    """Warn if a typical residual ``distance`` is a large part of the control's ``radius``."""
     if distance > 0.05 * radius:
         message = text(
             "The residuals are a large part of the map's size, so the fit is of no use. "

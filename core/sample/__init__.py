@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..formats.control_files import write_control
+from ..formats.control.files import write_control
+from ..formats.export.image import write_image
 from ..formats.geopackage import write_layers
-from ..formats.image import write_image
 from ..types import PathLike
 from . import town
 from .drawing import draw_sheet

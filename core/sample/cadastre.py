@@ -8,12 +8,13 @@ import numpy as np
 
 from ..formats.geopackage import write_layers
 from ..formats.output import write_text
-from ..formats.table import format_csv
+from ..formats.tables.table import format_csv
 from ..types import Array
 from . import town
 
 
 def write_cadastre(folder: Path, overwrite: bool) -> None:
+    """Write the old and the new parcels, and a list of marks for each."""
     rng, rings = np.random.default_rng(1898), town.parcels()
     new = town.to_ground(rings)
     centres = rng.uniform(new.min(axis=(0, 1)), new.max(axis=(0, 1)), (30, 2))
@@ -31,7 +32,7 @@ def write_cadastre(folder: Path, overwrite: bool) -> None:
     marks = rng.permutation(np.unique(new.reshape(-1, 2), axis=0))[:150]
     names = [f"BM{number}" for number in range(101, 101 + len(marks))]
     old, misspelt = as_of_old(marks) + rng.normal(0, 0.04, marks.shape), ["BM1O1", *names[1:]]
-    old[1] += (6, 4)  # a mark that was moved
+    old[1] += (6, 4)  # This mark was moved between the two surveys.
     for file, ids, xy in (("old_marks.csv", misspelt, old), ("new_marks.csv", names, marks)):
         rows = zip(ids, *xy.round(3).T.tolist())
         write_text(folder / file, format_csv([("id", "x", "y"), *rows]), overwrite)

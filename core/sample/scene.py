@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.crs import reproject
-from ..formats.image import write_image
+from ..formats.export.image import write_image
 from ..formats.output import write_text
-from ..formats.table import format_csv
+from ..formats.tables.table import format_csv
+from ..ground import reproject
 from ..sensors import earth
 from ..sensors.pushbroom import Pushbroom
 from ..types import Array
@@ -53,6 +53,7 @@ def _description() -> dict[str, Any]:
 
 
 def write_scene(folder: Path, overwrite: bool) -> None:
+    """Write the image, its scene file, a DEM and control."""
     rng, believed = np.random.default_rng(2001), _description()
     true = Pushbroom(believed).corrected(np.array([[14.0, -11, 0]]), np.zeros((1, 3)), 0, 0)
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..control import ControlSet, Feature
-from ..formats.control_files import write_control
-from ..formats.image import write_image
+from ..formats.control.files import write_control
+from ..formats.export.image import write_image
 from ..formats.output import write_text
-from ..formats.table import format_csv
+from ..formats.tables.table import format_csv
 from ..types import Array
 from . import town
 from .drawing import draw_sheet
@@ -32,6 +32,7 @@ def _shows(sheet: str, xy: Array) -> Array:
 
 
 def write_sheets(block: Path, archive: Path, overwrite: bool) -> None:
+    """Write the four scans into both folders: with ties in one, and with jobs in the other."""
     rng, rings = np.random.default_rng(4), town.parcels()
     edges, corners = town.edges(rings), np.unique(rings.reshape(-1, 2), axis=0)
 
@@ -50,10 +51,10 @@ def write_sheets(block: Path, archive: Path, overwrite: bool) -> None:
         image = draw_sheet(_on(sheet, edges) * (1, -1), _SIZE, seed, framed=False)
         for folder in (block, archive):
             write_image(image, folder / f"{sheet}.tif", overwrite)
-        if sheet != "se":  # that one is carried by its neighbours
+        if sheet != "se":  # The sheet se has no ground control, and is carried by its neighbours.
             features += [replace(f, source_sheet=sheet) for f in ground_control(sheet, 7, 0.7)]
         own = ground_control(sheet, 16, sigma)
-        if sheet == "sw":  # a wrong corner was clicked
+        if sheet == "sw":  # A wrong corner was clicked.
             own[6] = replace(own[6], source=np.add(own[6].source, (25, 0)).tolist())
         write_control(ControlSet(own, town.CRS), archive / f"{sheet}.csv", overwrite=overwrite)
         jobs.append((f"{sheet}.tif", f"{sheet}.csv", f"warped/{sheet}.tif", "poly2"))

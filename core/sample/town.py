@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..control import ControlSet, Feature
-from ..quality.layers import Layer
+from ..fitting.layers import Layer
 from ..types import Array
 
 CRS = "EPSG:32633"
@@ -46,6 +46,7 @@ def edges(lines: Array) -> Array:
 
 
 def parcel_layer(name: str, rings: Array) -> Layer:
+    """Rings (n, 5, 2) as a layer of polygons with lot numbers."""
     return Layer(name, "Polygon", rings, {"lot": np.arange(1, len(rings) + 1).astype(str)})
 
 
@@ -66,7 +67,7 @@ def control(rings: Array) -> ControlSet:
         a, b = ring[number % 4], ring[number % 4 + 1]
         if number in (1, 4, 7, 10, 13, 16, 21, 23, 25, 26):
             source, target = a[None], to_ground(a[None])
-        else:  # only part of the boundary was traced on the old sheet
+        else:  # Only part of the boundary was traced on the old sheet.
             source = a + np.array([[0.1], [0.85]]) * (b - a)
             target = to_ground(np.array([a, b]))
         source = (source + rng.normal(0, SIGMA_SHEET, source.shape)).round(2)

@@ -28,15 +28,18 @@ _ANGLES = np.array([
 
 
 def unit(vectors: Array) -> Array:
+    """Vectors (..., 3), each scaled to a length of 1."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def up_at(lonlat: Array) -> Array:
+    """The ellipsoid's unit normals (n, 3) at longitudes and latitudes (n, 2) in degrees."""
     lon, lat = np.radians(lonlat).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
 def cartesian(lonlat: Array, height: Array) -> Array:
+    """Earth-fixed metres (n, 3) from degrees (n, 2) and ellipsoidal heights (n,)."""
     up = up_at(lonlat)
     radius = A / np.sqrt(1 - E2 * up[:, 2:] ** 2)
     return up * (radius * (1, 1, 1 - E2) + height[:, None])
@@ -60,7 +63,8 @@ def intersect(origin: Array, direction: Array, height: Array) -> Array:
     with np.errstate(invalid="ignore"):
         distance = (-b - np.sqrt(b * b - a * c)) / a
     xyz = origin + np.where(distance > 0, distance, np.nan)[:, None] * direction
-    lonlat, reached = geodetic(xyz)  # an inflated ellipsoid is not quite a surface of equal height
+    # An enlarged ellipsoid is not quite a surface of equal height, so the point is corrected.
+    lonlat, reached = geodetic(xyz)
     return xyz + direction * ((height - reached) / (direction * up_at(lonlat)).sum(axis=1))[:, None]
 
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..control import Pairs
-from ..formats.crs import reproject
-from ..formats.terrain import WGS84, Terrain
 from ..geometry import outline, transposed
-from ..mapping import Mapping
+from ..ground import WGS84, reproject_or_nan
+from ..models.mapping import Mapping
 from ..types import Array
 from .oriented import Oriented
 from .sensor import Sensor
+from .terrain import Terrain
 
 FLIP = np.array([1.0, -1.0])
 
@@ -29,13 +29,9 @@ def footprint(sensor: Sensor, low: float = -450, high: float = 5000, margin: flo
 
 
 def utm_of(lonlat: Array) -> str:
+    """The UTM zone, north or south, of the middle one of these positions (n, 2)."""
     lon, lat = lonlat[len(lonlat) // 2]
     return f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)}"
-
-
-def convert(xy: Array, source: str, target: str) -> Array:
-    moved = reproject(np.nan_to_num(xy), source, target) if len(xy) else xy
-    return np.where(np.isfinite(moved) & np.isfinite(xy), moved, np.nan)
 
 
 @dataclass(eq=False)
@@ -68,7 +64,7 @@ class SceneMapping(Mapping):
         )
 
     def _at(self, xy: Array, height: Array) -> Array:
-        return convert(self.sensor.locate(xy * FLIP, height), WGS84, self.crs)
+        return reproject_or_nan(self.sensor.locate(xy * FLIP, height), WGS84, self.crs)
 
     def _ground_height(self, xy: Array) -> Array:
         """Bisect along each ray, which is straight enough between the terrain's extremes."""
@@ -94,7 +90,7 @@ class SceneMapping(Mapping):
         return self._at(xy, self._ground_height(xy))
 
     def _inverse(self, uv: Array) -> Array:
-        lonlat = convert(uv, self.crs, WGS84)
+        lonlat = reproject_or_nan(uv, self.crs, WGS84)
         return self.sensor.project(lonlat, self._height(lonlat)) * FLIP
 
     def landing(self, pairs: Pairs) -> Array:

@@ -17,6 +17,7 @@ from .sensor import Sensor
 
 
 def build_sensor(description: dict[str, Any]) -> Sensor:
+    """The sensor model that a scene's JSON describes."""
     return Rpc(description) if "rpc" in description else Pushbroom(description)
 
 
@@ -107,7 +108,7 @@ class Oriented(Sensor):
 
     def locate(self, pixels: Array, height: Array) -> Array:
         before = pixels
-        for _ in range(8):  # the correction changes by far less than a pixel per pixel
+        for _ in range(8):  # The correction changes by far less than a pixel per pixel.
             before = pixels - self._in_image(before)
         return self._base.locate(before, height)
 

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from ..types import Array
 from . import earth
-from .sensor import Sensor, solve
+from .sensor import Sensor, newton_roots
 from .trajectory import trajectory
 
 LIGHT = 299792458.0
@@ -55,10 +55,10 @@ class Pushbroom(Sensor):
         other._moved, other._turned, other._stretch, other._epoch = moved, turned, stretch, epoch
         return other
 
-    def _pose(self, rows: Array) -> tuple[Array, Array, Array]:
+    def _state_at(self, rows: Array) -> tuple[Array, Array, Array]:
         held = np.nan_to_num(rows).clip(*self._rows)
         state = self._state(held)
-        if (rows != held).any():  # beyond the table, carry straight on
+        if (rows != held).any():  # Rows beyond the table are extrapolated linearly.
             state += (rows - held)[:, None] * self._state(held, 1)
         time, attitude = 2 * (held - self._epoch) / self.size[1], state[:, 6:].reshape(-1, 3, 3)
         if self._turned.any():
@@ -76,7 +76,7 @@ class Pushbroom(Sensor):
         return 2.33 * np.exp(-height[:, None] / 8000) * (towards - cosine * up) / cosine**3
 
     def locate(self, pixels: Array, height: Array) -> Array:
-        position, velocity, attitude = self._pose(pixels[:, 1])
+        position, velocity, attitude = self._state_at(pixels[:, 1])
         ray = earth.unit(np.einsum("nij,nj->ni", attitude, self._sight(pixels[:, 0])))
         if not self.atmosphere:
             return earth.geodetic(earth.intersect(position, ray, height))[0]
@@ -88,7 +88,7 @@ class Pushbroom(Sensor):
         ground = earth.cartesian(lonlat, height)
 
         def miss(pixels: Array) -> Array:
-            position, velocity, attitude = self._pose(pixels[:, 1])
+            position, velocity, attitude = self._state_at(pixels[:, 1])
             ray = earth.unit(ground - position)
             if self.atmosphere:
                 ray = (
@@ -99,7 +99,7 @@ class Pushbroom(Sensor):
             return seen[:, :2] / seen[:, 2:] - sight[:, :2] / sight[:, 2:]
 
         # Convergence is quadratic, so a last step this small leaves far less than it.
-        pixels = solve(miss, np.tile(self.size / 2, (len(ground), 1)), 0.05, 1e-3)
+        pixels = newton_roots(miss, np.tile(self.size / 2, (len(ground), 1)), 0.05, 1e-3)
         # The far side of the Earth lies on the same rays.
-        facing = ((self._pose(pixels[:, 1])[0] - ground) * earth.up_at(lonlat)).sum(axis=1) > 0
+        facing = ((self._state_at(pixels[:, 1])[0] - ground) * earth.up_at(lonlat)).sum(axis=1) > 0
         return np.where(facing[:, None], pixels, np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..geometry import lattice
 from ..types import Array
-from .sensor import Sensor, solve
+from .sensor import Sensor, newton_roots
 
 _ORDER = "000 100 010 001 110 101 011 200 020 002 111 300 120 102 210 030 012 201 021 003"
 _POWERS = [tuple(map(int, term)) for term in _ORDER.split()]
@@ -42,7 +42,9 @@ class Rpc(Sensor):
 
     def locate(self, pixels: Array, height: Array) -> Array:
         start = np.tile(self._offset[:2], (len(pixels), 1))
-        return solve(lambda lonlat: self.project(lonlat, height) - pixels, start, 1e-6, 1e-10)
+        return newton_roots(
+            lambda lonlat: self.project(lonlat, height) - pixels, start, 1e-6, 1e-10
+        )
 
 
 def fit_rpc(sensor: Sensor, low: float, high: float) -> tuple[dict[str, Any], float]:

@@ -30,7 +30,9 @@ class Sensor(ABC):
         return np.array([self.description["columns"], self.description["rows"]], float)
 
 
-def solve(miss: Callable[[Array], Array], start: Array, step: float, tolerance: float) -> Array:
+def newton_roots(
+    miss: Callable[[Array], Array], start: Array, step: float, tolerance: float
+) -> Array:
     """Newton's method for many independent roots (n, 2); NaN where there is none."""
     at = start
     with np.errstate(all="ignore"):

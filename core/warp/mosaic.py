@@ -5,25 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError, OutputError, listed
-from ..fit import Fit
-from ..formats.gdal_access import gdal, open_dataset
+from ..errors import OutputError, once_each
 from ..formats.output import check_output, staged
+from ..gdal_access import gdal, open_dataset
 from ..types import PathLike, Progress
-from .mosaic_raster import Sheet, join_rasters, require_alike
-from .mosaic_vector import merge_layers
-from .result import Warped
-
-
-def sheets_for(fits: dict[str, Fit], files: Sequence[PathLike]) -> list[Sheet]:
-    """A file belongs to the sheet of its name, with or without its ending."""
-    keys = [Path(file).name if Path(file).name in fits else Path(file).stem for file in files]
-    if unknown := [key for key in keys if key not in fits]:
-        raise InputError(
-            f"The block has no sheet {listed(unknown)}. Name each file after its sheet: "
-            f"{listed(fits)}."
-        )
-    return [(fits[key], file) for key, file in zip(keys, files)]
+from .raster.mosaic import join_rasters, require_alike
+from .result import Sheet, Warped
+from .vector.mosaic import merge_layers
 
 
 def check_mosaic(files: Sequence[PathLike], output: PathLike, overwrite: bool) -> bool:
@@ -68,4 +56,4 @@ def warp_mosaic(
         else:
             notices = merge_layers(sheets, scratch, work, sheet_encoding, report)
     layers = () if is_raster else ("mosaic",)
-    return Warped(Path(output), f"{len(sheets)} sheets", tuple(notices), layers)
+    return Warped(Path(output), f"{len(sheets)} sheets", once_each(notices), layers)

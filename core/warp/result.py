@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import Notice
+from ..fitting.result import Fit
+from ..types import PathLike
 
 
 @dataclass(frozen=True)
@@ -18,3 +20,6 @@ class Warped:
     layers: tuple[str, ...] = ()
     #: A palette or 1-bit raster became grey or RGB.
     recoloured: bool = False
+
+
+Sheet = tuple[Fit, PathLike]

@@ -123,6 +123,10 @@
       <translation>取消</translation>
     </message>
     <message>
+      <source>Cancelled. Finished sheets are kept, and the next run does the rest.</source>
+      <translation>已取消。已完成的圖幅會保留，下次執行時處理其餘部分。</translation>
+    </message>
+    <message>
       <source>Cancelled. No file was changed.</source>
       <translation>已取消。未變更任何檔案。</translation>
     </message>
@@ -205,6 +209,10 @@
     <message>
       <source>Compare the models</source>
       <translation>比較模型</translation>
+    </message>
+    <message>
+      <source>Compared without the gross errors {ids}.</source>
+      <translation>比較時已排除粗差 {ids}。</translation>
     </message>
     <message>
       <source>Compression</source>
@@ -1081,6 +1089,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The features ({ids}) repeat each other's information. Add control in other places and directions, or choose a simpler model.</source>
       <translation>圖徵（{ids}）的資訊彼此重複。請在其他位置與方向新增控制資料，或改用較簡單的模型。</translation>
+    </message>
+    <message>
+      <source>The fit names no CRS, so the output has none. If it should have one, give the CRS of the targets (--crs) and fit again.</source>
+      <translation>此擬合未指定 CRS，因此輸出也沒有。若應有 CRS，請指定目標的 CRS（--crs）後重新擬合。</translation>
     </message>
     <message>
       <source>The fit that follows it</source>

@@ -22,6 +22,7 @@ FILES = [
     "automatic.py",
     "satellite.py",
     "parity.py",
+    "front_ends.py",
 ]
 
 

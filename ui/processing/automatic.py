@@ -12,8 +12,7 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
 )
 
-from ...core.errors import InputError
-from ...core.options import FEATURE_KINDS, MODELS, TRENDS, named_values
+from ...core.jobs.options import BLOCK, MATCHING, MOSAIC
 from ..common import tr
 from ..compat import member
 from .base import Algorithm
@@ -37,29 +36,23 @@ class Match(Algorithm):
         self.addParameter(QgsProcessingParameterMapLayer("SOURCE", tr("Source")))
         self.addParameter(QgsProcessingParameterMapLayer("TARGET", tr("Target")))
         self.add_file("START", tr("A rough fit to start from"), optional=True)
-        self.add_choice("MODEL", tr("Model"), MODELS)
-        self.add_choice("FEATURES", tr("Kind"), FEATURE_KINDS, "both")
-        self.add_number("MOST", tr("Features to keep"), 400)
+        self.add_options(*MATCHING)
         self.add_destination("OUTPUT", tr("Control file"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.control_files import write_control
+        from ...core.jobs.common import open_fit
+        from ...core.jobs.match import run_match
         from ..crs import to_qgis
-        from ..matching import prepare_match
+        from ..layers.matching import match_inputs
 
-        output, target = run.output_file("OUTPUT", "START"), run.get("Layer", "TARGET")
-        start = run.fit("START") if run.get("File", "START") else None
+        start = open_fit(file) if (file := run.file("START")) else None
+        source, target = run.get("Layer", "SOURCE"), run.get("Layer", "TARGET")
         wanted = to_qgis(start.crs) if start and start.crs else target.crs()
-        options = (
-            run.choice("MODEL"),
-            run.choice("FEATURES") or "both",
-            int(run.get("Double", "MOST")),
+        layers = match_inputs(source, target, wanted, run.context.transformContext())
+        output = run.output()
+        run.show(
+            run_match(start=start, output=output, progress=run.progress, **layers, **run.values())
         )
-        found = prepare_match(run.get("Layer", "SOURCE"), target, wanted, start, *options)(
-            run.progress
-        )
-        run.feedback.pushInfo(found.summary)
-        run.warn(write_control(found.control, output, overwrite=True))
         return {"OUTPUT": output}
 
 
@@ -78,16 +71,12 @@ class AdjustBlock(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_control()
-        self.add_choice("MODEL", tr("Model"), TRENDS, "affine")
-        self.add_text("MODELS", tr("Other models, as SHEET=MODEL,…"))
-        self.add_weights()
+        self.add_options(*BLOCK)
         kind = member("ProcessingSourceType.MapLayer", "QgsProcessing.SourceType.TypeMapLayer")
         self.addParameter(
             QgsProcessingParameterMultipleLayers("SHEETS", tr("Sheets"), kind, optional=True)
         )
-        self.add_resampling()
-        with self.advanced():
-            self.add_text("SHEET_ENCODING", tr("Encoding of shapefiles that do not state it"))
+        self.add_options(*MOSAIC)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")))
         self.addParameter(
             QgsProcessingParameterFileDestination(
@@ -97,43 +86,27 @@ class AdjustBlock(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("SIGMA0", "σ̂0"))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.block import adjust_block
-        from ...core.formats.block_files import save_block
-        from ...core.formats.figures import figure
-        from ...core.warp.mosaic import sheets_for, warp_mosaic
-        from ..apply import file_of
+        from ...core.formats.figures import seam_rows
+        from ...core.jobs.block import run_block
+        from ..layers.project import required_file
 
-        control, folder = run.get("File", "CONTROL"), run.get("FileOutput", "OUTPUT")
-        models = named_values(run.get("String", "MODELS"))
-        block = adjust_block(
-            run.control(), run.choice("MODEL") or "affine", models=models, **run.weights()
+        folder, mosaic = run.output(), run.output("MOSAIC")
+        # In Processing, an optional output that is left empty is skipped, whatever else is given.
+        sheets = run.get("LayerList", "SHEETS") if mosaic else []
+        result = run_block(
+            run.get("File", "CONTROL"),
+            folder,
+            mosaic=mosaic,
+            sheets=[required_file(layer) for layer in sheets],
+            sheet_names=[layer.name() for layer in sheets],
+            progress=run.progress,
+            **run.values(),
         )
-        run.warn(block.warnings)
-        save_block(block, folder, overwrite=True, inputs=[control])
-        for seam in sorted(block.seams, key=lambda seam: -seam.after)[:20]:
-            run.feedback.pushInfo(
-                f"{' – '.join(seam.sheets)}: {figure(seam.before)} → {figure(seam.after)}"
-            )
+        block = run.show(result).value.block
+        for first, second, _, before, after in seam_rows(block.seams)[1:]:
+            run.feedback.pushInfo(f"{first} – {second}: {before} → {after}")
         for name in ("ellipses", "residuals"):
             run.load(f"{folder}/quality.gpkg|layername={name}", name)
-        results = {"OUTPUT": folder, "SIGMA0": block.sigma0}
-        if mosaic := run.get("FileOutput", "MOSAIC"):
-            sheets: list[Any] = []
-            for layer in run.get("LayerList", "SHEETS"):
-                if (file := file_of(layer)) is None:
-                    raise InputError(
-                        tr("{name} is not a file. Export it to one first.", name=layer.name())
-                    )
-                named = block.fits.get(layer.name())
-                sheets += [(named, file)] if named else sheets_for(block.fits, [file])
-            own: dict[str, Any] = {
-                "resampling": run.choice("RESAMPLING"),
-                "resolution": run.number("RESOLUTION"),
-                "sheet_encoding": run.choice("SHEET_ENCODING"),
-            }
-            run.warn(
-                warp_mosaic(sheets, mosaic, overwrite=True, progress=run.progress, **own).warnings
-            )
+        if mosaic:
             run.load(mosaic, tr("Mosaic"))
-            results["MOSAIC"] = mosaic
-        return results
+        return {"OUTPUT": folder, "SIGMA0": block.sigma0} | ({"MOSAIC": mosaic} if mosaic else {})

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -21,8 +20,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.errors import TielineError
-from ...core.options import RESAMPLINGS, VARIANCES
+from ...core.errors import Cancelled, TielineError, cancel_message
+from ...core.jobs.options import CONTROL_READING, CrsText, Option
 from ..common import icon, tr, translated
 from ..compat import member
 from .run import Run
@@ -36,9 +35,17 @@ def source_type(kind: str) -> Any:
 
 
 class Algorithm(QgsProcessingAlgorithm):
+    """An algorithm collects the values of one job, runs it, and shows its result."""
+
     key: ClassVar[str]
 
+    def __init__(self) -> None:
+        super().__init__()
+        #: The declared options that are among its parameters.
+        self.options: list[Option] = []
+
     def execute(self, run: Run) -> dict[str, Any]:
+        """Run the job, and return the algorithm's outputs."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -58,6 +65,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         try:
             return self.execute(Run(self, parameters, context, feedback))
+        except Cancelled as stop:
+            raise QgsProcessingException(translated(cancel_message(stop))) from None
         except TielineError as error:
             raise QgsProcessingException(translated(error)) from None
         except ModuleNotFoundError as error:
@@ -66,22 +75,25 @@ class Algorithm(QgsProcessingAlgorithm):
             )
             raise QgsProcessingException(message) from None
 
-    def add_number(self, name: str, title: str, default: float | None = None) -> None:
-        kind = member(
-            "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double"
+    def add_options(self, *options: Option) -> None:
+        """A parameter for each option, named as the option is, in capitals."""
+        advanced = member(
+            "ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
         )
-        self.addParameter(
-            QgsProcessingParameterNumber(name, title, kind, default, default is None, 0)
-        )
+        for option in options:
+            parameter = _parameter(option)
+            if option.advanced:
+                parameter.setFlags(parameter.flags() | advanced)
+            self.addParameter(parameter)
+        self.options += options
 
-    def add_choice(
-        self, name: str, title: str, choices: Sequence[str], default: str | None = None
-    ) -> None:
-        self.addParameter(
-            QgsProcessingParameterEnum(
-                name, title, list(choices), False, default, default is None, True
-            )
-        )
+    def add_control(self, optional: bool = False) -> None:
+        self.add_file("CONTROL", tr("Control file"), optional)
+        self.add_options(*CONTROL_READING)
+
+    def add_source_layer(self) -> None:
+        title = tr("The layer to move, over which the fit is judged")
+        self.addParameter(QgsProcessingParameterMapLayer("SOURCE", title, optional=True))
 
     def add_features(
         self, name: str, title: str, kinds: Sequence[str], optional: bool = False
@@ -94,59 +106,25 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_file(self, name: str, title: str, optional: bool = False) -> None:
         self.addParameter(QgsProcessingParameterFile(name, title, optional=optional))
 
-    def add_switch(self, name: str, title: str) -> None:
-        self.addParameter(QgsProcessingParameterBoolean(name, title, False))
-
-    def add_text(self, name: str, title: str) -> None:
-        self.addParameter(QgsProcessingParameterString(name, title, optional=True))
-
-    def add_crs(self, name: str, title: str) -> None:
-        self.addParameter(QgsProcessingParameterCrs(name, title, optional=True))
-
-    def add_extent(self, name: str, title: str) -> None:
-        self.addParameter(QgsProcessingParameterExtent(name, title, optional=True))
-
     def add_destination(self, name: str, title: str, patterns: str) -> None:
         self.addParameter(QgsProcessingParameterFileDestination(name, title, patterns))
 
-    @contextmanager
-    def advanced(self) -> Iterator[None]:
-        """The dialog folds away the parameters that are added within."""
-        before = len(self.parameterDefinitions())
-        yield
-        flag = member(
-            "ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced"
+
+def _parameter(option: Option) -> Any:
+    name, title, default = option.name.upper(), translated(option.title), option.default
+    if option.kind is bool:
+        return QgsProcessingParameterBoolean(name, title, False)
+    if option.kind in (float, int):
+        kind = member(
+            "ProcessingNumberParameterType.Double", "QgsProcessingParameterNumber.Type.Double"
         )
-        for parameter in self.parameterDefinitions()[before:]:
-            parameter.setFlags(parameter.flags() | flag)
-
-    def add_table_options(self) -> None:
-        with self.advanced():
-            self.add_text("COLUMNS", tr("Columns, as MEANING=COLUMN,…"))
-            self.add_text("ENCODING", tr("Encoding, if it is not Unicode"))
-            # No choice, since QGIS splits a choice's value at commas.
-            self.add_text("DECIMAL", tr("Decimal mark"))
-
-    def add_control(self, optional: bool = False) -> None:
-        self.add_file("CONTROL", tr("Control file"), optional)
-        self.add_crs("CRS", tr("Target CRS"))
-        with self.advanced():
-            self.add_text("PART", tr("Part: which map, sheet or layer of the file"))
-        self.add_table_options()
-
-    def add_weights(self, variance: bool = True) -> None:
-        self.add_number("SIGMA_SOURCE", tr("σ source"))
-        self.add_number("SIGMA_TARGET", tr("σ target"))
-        if variance:
-            self.add_choice("VARIANCE", tr("Variance"), VARIANCES)
-        self.add_switch("ROBUST", tr("Robust"))
-
-    def add_sheet(self) -> None:
-        title = tr("The layer to move, over which the fit is judged")
-        self.addParameter(QgsProcessingParameterMapLayer("SOURCE", title, optional=True))
-        with self.advanced():
-            self.add_extent("SOURCE_EXTENT", tr("Extent, in source units"))
-
-    def add_resampling(self) -> None:
-        self.add_choice("RESAMPLING", tr("Resampling"), RESAMPLINGS)
-        self.add_number("RESOLUTION", tr("Resolution: pixel size, in target units"))
+        least = () if option.signed else (0,)
+        return QgsProcessingParameterNumber(name, title, kind, default, default is None, *least)
+    # QGIS splits the value of a choice at commas, so the decimal mark has to be typed.
+    if option.choices and "," not in option.choices:
+        choices = list(option.choices)
+        return QgsProcessingParameterEnum(
+            name, title, choices, False, default, default is None, True
+        )
+    kinds = {CrsText: QgsProcessingParameterCrs, tuple: QgsProcessingParameterExtent}
+    return kinds.get(option.kind, QgsProcessingParameterString)(name, title, optional=True)

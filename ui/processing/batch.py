@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from ...core.errors import Notice
-from ...core.options import MODELS
+from ...core.jobs.options import BATCH, SCHEDULER, WORKERS
 from ..common import tr
 from .base import Algorithm
 from .run import Run
@@ -28,13 +28,7 @@ class RunBatch(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("JOBS", tr("Table of jobs"))
-        self.add_choice("MODEL", tr("Model, for rows that name none"), MODELS)
-        self.add_switch("REDO", tr("Redo the sheets that are current"))
-        self.add_switch("OVERWRITE", tr("Overwrite files that the batch did not leave"))
-        with self.advanced():
-            self.add_number("WORKERS", tr("Workers: jobs at once"))
-            self.add_text("SCHEDULER", tr("Address of a Dask scheduler"))
-            self.add_text("ENCODING", tr("Encoding, if it is not Unicode"))
+        self.add_options(*BATCH, WORKERS, SCHEDULER)
         self.add_destination("SUMMARY", tr("Summary"), "CSV (*.csv)")
         for name in ("DONE", "SKIPPED", "FAILED"):
             self.addOutput(QgsProcessingOutputNumber(name, name.lower()))
@@ -48,19 +42,8 @@ class RunBatch(Algorithm):
             else:
                 run.warn([notice])
 
-        summary = run.get("FileOutput", "SUMMARY")
-        batch = run_batch(
-            run.get("File", "JOBS"),
-            model=run.choice("MODEL"),
-            summary=summary,
-            workers=int(run.number("WORKERS") or 0) or None,
-            scheduler=run.choice("SCHEDULER"),
-            encoding=run.choice("ENCODING"),
-            redo=run.get("Boolean", "REDO"),
-            overwrite=run.get("Boolean", "OVERWRITE"),
-            progress=run.progress,
-            tell=tell,
-        )
+        table, summary = run.get("File", "JOBS"), run.output("SUMMARY")
+        batch = run_batch(table, summary=summary, progress=run.progress, tell=tell, **run.values())
         for outcome in batch.failed:
             run.feedback.reportError(f"{outcome.id}: {outcome.message}")
         run.feedback.pushInfo(batch.summary)

@@ -9,18 +9,19 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
 )
 
-from ...core.options import EXPORTS, PRESETS, SOURCE_UNITS
+from ...core.jobs.options import (
+    EXAGGERATION,
+    EXPORT_FORMAT,
+    EXPORTING,
+    EXTENT,
+    PAIRING,
+    SPACING,
+    Option,
+)
+from ...core.options import PRESETS, TAIWAN_SHEET
 from ..common import tr
 from .base import Algorithm, source_type
 from .run import Run
-
-
-def _save(run: Run, fit: Any, *inputs: str) -> str:
-    from ...core.formats.saved_fit import save_fit
-
-    output = run.output_file("OUTPUT", *inputs)
-    save_fit(fit, output, overwrite=True)
-    return output
 
 
 class BakeGrid(Algorithm):
@@ -37,20 +38,18 @@ class BakeGrid(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
-        self.add_number("SPACING", tr("Spacing, in source units"))
-        self.add_extent("EXTENT", tr("Extent, in source units"))
+        self.add_options(SPACING, EXTENT)
         self.add_destination("OUTPUT", tr("Grid"), "JSON (*.json)")
         for name in ("GRIDDING_MAX", "GRIDDING_RMS"):
             self.addOutput(QgsProcessingOutputNumber(name, name.lower()))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.derived import bake_grid
+        from ...core.jobs.cadastre import run_grid
 
-        grid = bake_grid(run.fit(), run.number("SPACING") or None, run.extent())
-        added = {
-            name: grid.parameters[name.lower()].value for name in ("GRIDDING_MAX", "GRIDDING_RMS")
-        }
-        return {"OUTPUT": _save(run, grid, "FIT"), **added}
+        output = run.output()
+        grid = run.show(run_grid(run.get("File", "FIT"), output, **run.values())).value
+        names = ("GRIDDING_MAX", "GRIDDING_RMS")
+        return {"OUTPUT": output} | {name: grid.parameters[name.lower()].value for name in names}
 
 
 class ChainFits(Algorithm):
@@ -73,16 +72,11 @@ class ChainFits(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("CHECK_RMSE", tr("Check RMSE")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.derived import chain_fits
-        from ...core.formats.control_files import read_control
+        from ...core.jobs.cadastre import run_chain
 
-        check = run.get("File", "CHECK")
-        chain = chain_fits([run.fit(), run.fit("NEXT")], read_control(check) if check else None)
-        run.warn(chain.warnings)
-        return {
-            "OUTPUT": _save(run, chain, "FIT", "NEXT", "CHECK"),
-            "CHECK_RMSE": chain.accuracy("check").rmse,
-        }
+        fits, output = [run.get("File", name) for name in ("FIT", "NEXT")], run.output()
+        chain = run.show(run_chain(fits, output, check=run.file("CHECK"), **run.values())).value
+        return {"OUTPUT": output, "CHECK_RMSE": chain.accuracy("check").rmse}
 
 
 class VectorField(Algorithm):
@@ -99,18 +93,17 @@ class VectorField(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_file("MINUS", tr("The fit to compare it with"), optional=True)
-        self.add_number("EXAGGERATION", tr("Exaggeration"))
+        self.add_options(EXAGGERATION)
         self.addParameter(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Vector field"), source_type("Line"))
         )
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.quality.fields import vector_field
+        from ...core.jobs.cadastre import run_field
 
-        fit, other = run.fit(), run.fit("MINUS") if run.get("File", "MINUS") else None
-        return run.write_layer(
-            "OUTPUT", vector_field(fit, other, run.number("EXAGGERATION") or None), fit.crs
-        )
+        result = run_field(run.get("File", "FIT"), minus=run.file("MINUS"), **run.values())
+        (layer,), crs = run.show(result).value
+        return run.write_layer("OUTPUT", layer, crs)
 
 
 class CommonPoints(Algorithm):
@@ -129,32 +122,17 @@ class CommonPoints(Algorithm):
         self.add_file("SOURCE", tr("Source"))
         self.add_file("TARGET", tr("Target"))
         self.add_file("START", tr("A rough fit to start from"), optional=True)
-        self.add_number("RADIUS", tr("Radius for marks without a common name"), 10)
-        self.add_number("LIMIT", tr("Limit for marks with a common name"), 20)
-        self.add_table_options()
+        self.add_options(*PAIRING)
         self.add_destination("OUTPUT", tr("Control file"), "CSV (*.csv)")
         self.add_destination("REVIEW", tr("Pairs to review"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.control_files import write_control
-        from ...core.formats.marks import read_marks, review_csv
-        from ...core.formats.output import write_text
-        from ...core.matching.common_points import pair_points
+        from ...core.jobs.cadastre import run_pair
 
-        outputs = {
-            name: run.output_file(name, "SOURCE", "TARGET", "START")
-            for name in ("OUTPUT", "REVIEW")
-        }
-        (source, said), (target, more) = (
-            read_marks(run.get("File", name), **run.reading()) for name in ("SOURCE", "TARGET")
-        )
-        start = run.fit("START") if run.get("File", "START") else None
-        pairing = pair_points(
-            source, target, start, run.get("Double", "RADIUS"), run.get("Double", "LIMIT")
-        )
-        run.warn([*said, *more, *write_control(pairing.control, outputs["OUTPUT"], overwrite=True)])
-        write_text(outputs["REVIEW"], review_csv(pairing), True)
-        return outputs
+        source, target = run.get("File", "SOURCE"), run.get("File", "TARGET")
+        output, review, start = run.output(), run.output("REVIEW"), run.file("START")
+        run.show(run_pair(source, target, output, start=start, review=review, **run.values()))
+        return {"OUTPUT": output, "REVIEW": review}
 
 
 class Preset(Algorithm):
@@ -170,15 +148,15 @@ class Preset(Algorithm):
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
-        self.add_choice("PRESET", tr("Preset"), PRESETS, PRESETS[0])
+        self.add_options(Option("preset", PRESETS, tr("Preset"), default=PRESETS[0]))
         self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.saved_fit import load_fit
+        from ...core.jobs.fit import run_save
 
-        preset = load_fit(run.choice("PRESET") or PRESETS[0])
-        run.warn(preset.warnings)
-        return {"OUTPUT": _save(run, preset)}
+        output = run.output()
+        run.show(run_save(run.values().get("preset", PRESETS[0]), output, overwrite=True))
+        return {"OUTPUT": output}
 
 
 class SheetCorners(Algorithm):
@@ -195,9 +173,11 @@ class SheetCorners(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
-        self.add_number("WIDTH", tr("Sheet width"), 500)
-        self.add_number("HEIGHT", tr("Sheet height"), 400)
-        self.add_extent("EXTENT", tr("Extent, in source units"))
+        self.add_options(
+            Option("width", float, tr("Sheet width"), default=TAIWAN_SHEET[0]),
+            Option("height", float, tr("Sheet height"), default=TAIWAN_SHEET[1]),
+            EXTENT,
+        )
         for name, title, kind in (
             ("CORNERS", tr("Sheet corners"), "Point"),
             ("SHEETS", tr("Sheets"), "Polygon"),
@@ -207,13 +187,11 @@ class SheetCorners(Algorithm):
             )
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.sheets import Division, sheet_layers
+        from ...core.jobs.cadastre import run_sheets
 
-        fit, division = run.fit(), Division(run.get("Double", "WIDTH"), run.get("Double", "HEIGHT"))
-        corners, sheets = sheet_layers(fit, division, run.extent())
-        return run.write_layer("CORNERS", corners, fit.crs) | run.write_layer(
-            "SHEETS", sheets, fit.crs
-        )
+        size = run.get("Double", "WIDTH"), run.get("Double", "HEIGHT")
+        result = run_sheets(run.get("File", "FIT"), size=size, extent=run.extent())
+        return run.write_layers(run.show(result).value)
 
 
 class Export(Algorithm):
@@ -230,32 +208,18 @@ class Export(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
-        self.add_choice("FORMAT", tr("Format"), EXPORTS, "proj")
-        self.add_number("TOLERANCE", tr("Departure to aim for, in target units"))
-        self.add_extent("EXTENT", tr("Extent, in source units"))
-        self.add_crs("SOURCE_CRS", tr("Source CRS, for NTv2"))
+        self.add_options(EXPORT_FORMAT, *EXPORTING)
         self.add_file("SOURCE", tr("The image, for a world file"), optional=True)
-        self.add_choice("SOURCE_UNITS", tr("Units of the control's sources"), SOURCE_UNITS)
         self.add_destination(
             "OUTPUT", tr("Export"), "PROJ (*.txt);;NTv2 (*.gsb);;World file (*.wld)"
         )
         self.addOutput(QgsProcessingOutputNumber("DEPARTURE", tr("Largest departure")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.export import export_fit
+        from ...core.jobs.export import run_export
 
-        output = run.output_file("OUTPUT", "FIT", "SOURCE")
-        result = export_fit(
-            run.fit(),
-            output,
-            run.choice("FORMAT") or "proj",
-            source=run.get("File", "SOURCE") or None,
-            source_units=run.choice("SOURCE_UNITS"),
-            source_crs=run.crs("SOURCE_CRS"),
-            extent=run.extent(),
-            tolerance=run.number("TOLERANCE") or None,
-            overwrite=True,
+        output = run.output()
+        result = run_export(
+            run.get("File", "FIT"), output, source=run.file("SOURCE"), **run.values()
         )
-        run.warn(result.warnings)
-        run.feedback.pushInfo(result.summary)
-        return {"OUTPUT": output, "DEPARTURE": result.departure}
+        return {"OUTPUT": output, "DEPARTURE": run.show(result).departure}

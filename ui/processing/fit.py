@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.options import COVARIANCES, MODELS, TRENDS
+from ...core.jobs.options import FITTING
 from ..common import tr
 from .base import Algorithm
 from .run import Run
@@ -43,14 +43,8 @@ class FitModel(Algorithm):
                     f"{side}_FIELD", pairing, None, f"{side}_FEATURES", optional=True
                 )
             )
-        self.add_choice("MODEL", tr("Model"), MODELS, "affine")
-        self.add_weights()
-        self.add_choice("TREND", tr("Trend"), TRENDS)
-        self.add_choice("COVARIANCE", tr("Covariance"), COVARIANCES)
-        self.add_number("RANGE", tr("Range"))
-        self.add_number("NOISE", tr("Noise"))
-        self.add_switch("SMOOTH", tr("Smooth the spline"))
-        self.add_sheet()
+        self.add_options(*FITTING)
+        self.add_source_layer()
         self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
         self.addOutput(QgsProcessingOutputString("FITTED_MODEL", tr("Model")))
         for name, title in (
@@ -62,35 +56,24 @@ class FitModel(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.fitting import fit
-        from ...core.formats.saved_fit import save_fit
+        from ...core.jobs.fit import run_fit
 
-        output = run.output_file("OUTPUT", "CONTROL")
-        result = fit(
-            _control(run),
-            run.choice("MODEL") or "affine",
-            trend=run.choice("TREND"),
-            covariance=run.choice("COVARIANCE"),
-            range=run.number("RANGE"),
-            noise=run.number("NOISE"),
-            smooth=run.get("Boolean", "SMOOTH"),
-            source_extent=run.sheet(),
-            **run.weights(),
-        )
-        run.warn(result.warnings)
-        save_fit(result, output, overwrite=True)
+        output = run.output()
+        fit = run.show(
+            run_fit(_control(run), output=output, **run.source_layer() | run.values())
+        ).value
         return {
             "OUTPUT": output,
-            "FITTED_MODEL": result.model,
-            "RMSE": result.accuracy("control").rmse,
-            "CHECK_RMSE": result.accuracy("check").rmse,
-            "SIGMA0": result.sigma0,
-            "SUSPECTS": int(result.flagged.sum()),
+            "FITTED_MODEL": fit.model,
+            "RMSE": fit.accuracy("control").rmse,
+            "CHECK_RMSE": fit.accuracy("check").rmse,
+            "SIGMA0": fit.sigma0,
+            "SUSPECTS": int(fit.flagged.sum()),
         }
 
 
 def _control(run: Run) -> Any:
-    from ...core.formats.links import control_from_links, control_from_pairs
+    from ...core.formats.control.links import control_from_links, control_from_pairs
     from .. import crs
 
     file, chosen = run.get("File", "CONTROL"), run.get("Crs", "CRS")
@@ -107,7 +90,7 @@ def _control(run: Run) -> Any:
             )
         )
     if file:
-        return run.control()
+        return file
     if links is not None:
         return control_from_links(
             _shapes(links),
@@ -122,7 +105,7 @@ def _control(run: Run) -> Any:
 
 
 def _shapes(source: Any, key: str = "", request: Any = None) -> list[Any]:
-    from ...core.formats.links import Shape
+    from ...core.formats.control.links import Shape
 
     shapes, names = [], source.fields().names()
     for feature in source.getFeatures(request or QgsFeatureRequest()):

@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.options import PLANE_METHODS
+from ...core.jobs.options import PLANE_METHOD, PLANE_SIGMAS
 from ..common import tr
 from ..compat import field
 from .base import Algorithm
@@ -42,9 +42,7 @@ class FitPlane(Algorithm):
         self.addParameter(
             QgsProcessingParameterField("Z_FIELD", title, None, "INPUT", optional=True)
         )
-        self.add_choice("METHOD", tr("Method"), PLANE_METHODS, PLANE_METHODS[0])
-        for axis in "xyz":
-            self.add_number(f"SIGMA_{axis.upper()}", f"σ {axis}")
+        self.add_options(PLANE_METHOD, *PLANE_SIGMAS)
         self.addParameter(
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Points with corrections"))
         )
@@ -54,16 +52,15 @@ class FitPlane(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         import numpy as np
 
-        from ...core.adjustment.plane import fit_plane, merge_sigmas
+        from ...core.jobs.plane import run_plane
+        from ..crs import to_text
 
         source, height = run.get("Source", "INPUT"), run.get("String", "Z_FIELD")
-        if source.sourceCrs().isGeographic():
-            raise InputError(tr("The points are in degrees. Reproject them to a CRS in metres."))
         features = list(source.getFeatures())
         xyz = np.array([_position(feature, height) for feature in features]).reshape(-1, 3)
-        sigmas = merge_sigmas(xyz * np.nan, tuple(run.number(f"SIGMA_{axis}") for axis in "XYZ"))
-        plane = fit_plane(xyz, sigmas, run.choice("METHOD") or PLANE_METHODS[0])
-        run.warn(plane.warnings)
+        plane = run.show(
+            run_plane(xyz, crs=to_text(source.sourceCrs()), **run.values())
+        ).value.plane
 
         figures, added = plane.point_figures(), QgsFields()
         for name in figures:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -10,6 +9,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
+from ...core.jobs.options import CONFIDENCE, EXAGGERATION
 from ..common import tr
 from .base import Algorithm, source_type
 from .run import Run
@@ -30,8 +30,7 @@ class QualityLayers(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
-        self.add_number("EXAGGERATION", tr("Exaggeration"))
-        self.add_number("CONFIDENCE", tr("Confidence, such as 0.95 (1σ if not set)"))
+        self.add_options(EXAGGERATION, CONFIDENCE)
         for name, title, kind, usual in (
             ("RESIDUALS", tr("Residuals"), "Line", True),
             ("ELLIPSES", tr("Ellipses"), "Polygon", True),
@@ -49,16 +48,12 @@ class QualityLayers(Algorithm):
         )
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.image import write_error_raster
-        from ...core.quality.layers import all_layers
+        from ...core.jobs.quality import run_quality
 
-        fit, confidence, results = run.fit(), run.number("CONFIDENCE") or None, dict[str, str]()
-        for layer in all_layers(fit, run.number("EXAGGERATION") or None, confidence):
-            results |= run.write_layer(layer.name.upper(), layer, fit.crs, confidence)
-        if raster := run.get("OutputLayer", "ERROR_RASTER"):
-            write_error_raster(fit, raster, overwrite=True)
-            results["ERROR_RASTER"] = raster
-        return results
+        values, raster = run.values(), run.get("OutputLayer", "ERROR_RASTER")
+        result = run.show(run_quality(run.get("File", "FIT"), error_raster=raster, **values))
+        outputs = run.write_layers(result.value, values.get("confidence"))
+        return outputs | ({"ERROR_RASTER": raster} if raster else {})
 
 
 class Report(Algorithm):
@@ -77,11 +72,8 @@ class Report(Algorithm):
         self.add_destination("OUTPUT", tr("Report"), "HTML (*.html)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.report import write_report
+        from ...core.jobs.quality import run_report
 
-        output, inputs = (
-            run.output_file("OUTPUT", "FIT"),
-            {"Fit": Path(run.get("File", "FIT")).name},
-        )
-        write_report(run.fit(), output, inputs=inputs, overwrite=True)
+        output = run.output()
+        run.show(run_report(run.get("File", "FIT"), output, **run.values()))
         return {"OUTPUT": output}

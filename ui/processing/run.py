@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from qgis.core import QgsProcessingContext, QgsWkbTypes
 
 from ...core.errors import Cancelled, Notice
+from ...core.jobs.options import CrsText, Option
 from ...core.options import named_values
-from ..common import tr, translated
+from ..common import translated
+
+Result = TypeVar("Result", bound=Any)
 
 
 class Run:
@@ -25,25 +28,53 @@ class Run:
             self.parameters, name, self.context, *more
         )
 
-    def number(self, name: str) -> float | None:
-        given = self.parameters.get(name)
-        return None if given is None or str(given) in ("", "NULL") else self.get("Double", name)
+    def file(self, name: str) -> str | None:
+        """An input file, or ``None`` if it is not given."""
+        return self.get("File", name) or None
 
-    def choice(self, name: str) -> str | None:
-        # By name and not by position, so that scripts survive new choices.
-        return self.get("String", name) or None
+    def output(self, name: str = "OUTPUT") -> str:
+        """An output file; empty if it is optional and not wanted."""
+        return str(self.get("FileOutput", name))
 
-    def fit(self, name: str = "FIT") -> Any:
-        from ...core.formats.saved_fit import load_fit
+    def values(self) -> dict[str, Any]:
+        """The options that were given, as keywords of the job.
 
-        fit = load_fit(self.get("File", name))
-        self.warn(fit.caveats)
-        return fit
+        Processing replaces its outputs without asking, so ``overwrite`` is on unless it is one.
+        """
+        given = {option.name: self._value(option) for option in self.algorithm.options}
+        return {"overwrite": True} | {name: v for name, v in given.items() if v is not None}
 
-    def crs(self, name: str = "CRS") -> str | None:
-        from ..crs import to_text
+    def _value(self, option: Option) -> Any:
+        name = option.name.upper()
+        if option.kind is bool:
+            return self.get("Boolean", name)
+        if option.kind in (float, int):
+            if str(self.parameters.get(name)) in ("None", "", "NULL"):
+                return None
+            number = option.kind(self.get("Double", name))
+            return None if option.positive and not number else number
+        if option.kind is tuple:
+            return self.extent(name)
+        if option.kind is CrsText:
+            from ..crs import to_text
 
-        return to_text(self.get("Crs", name))
+            return to_text(self.get("Crs", name))
+        # A choice is read by name and not by position, so that scripts survive new choices.
+        typed = self.get("String", name)
+        return (named_values(typed) if option.kind is dict else typed) or None
+
+    def source_layer(self) -> dict[str, Any]:
+        """The layer of ``add_source_layer``, as keywords of the job."""
+        from ..layers.project import judged_over
+
+        layer = self.get("Layer", "SOURCE")
+        return {} if layer is None else judged_over(layer)
+
+    def show(self, result: Result) -> Result:
+        """Log a job's warnings and its summary, and hand its result back."""
+        self.warn(result.warnings)
+        self.feedback.pushInfo(result.summary)
+        return result
 
     def extent(self, name: str = "EXTENT", crs: str | None = None) -> Any:
         """Converted to ``crs``; or as typed, since a source frame often has none."""
@@ -53,45 +84,19 @@ class Run:
             return None
         return bounds(self.get("Extent", name, *([to_qgis(crs)] if crs else [])))
 
-    def reading(self) -> dict[str, Any]:
-        """The values of ``add_table_options``."""
-        columns = named_values(self.get("String", "COLUMNS")) or None
-        return {"columns": columns} | {n: self.choice(n.upper()) for n in ("encoding", "decimal")}
-
-    def control(self) -> Any:
-        from ...core.formats.control_files import read_control
-
-        file, part = self.get("File", "CONTROL"), self.choice("PART")
-        return read_control(file, crs=self.crs(), part=part, **self.reading())
-
-    def weights(self) -> dict[str, Any]:
-        """The values of ``add_weights``."""
-        values: dict[str, Any] = {
-            n: self.number(n.upper()) for n in ("sigma_source", "sigma_target")
-        }
-        if self.algorithm.parameterDefinition("VARIANCE") is not None:
-            values["variance"] = self.choice("VARIANCE")
-        return values | {"robust": self.get("Boolean", "ROBUST")}
-
-    def sheet(self) -> Any:
-        """The value of ``add_sheet``."""
-        from ..crs import bounds
-
-        layer = self.get("Layer", "SOURCE")
-        return self.extent("SOURCE_EXTENT") or (None if layer is None else bounds(layer.extent()))
-
-    def write_text(self, content: str, *input_names: str) -> str:
-        from ...core.formats.output import write_text
-
-        write_text(output := self.output_file("OUTPUT", *input_names), content, overwrite=True)
-        return output
+    def write_layers(self, result: Any, confidence: float | None = None) -> dict[str, str]:
+        """Fill, with each of a job's layers, the output that is named after it."""
+        outputs: dict[str, str] = {}
+        for layer in result.layers:
+            outputs |= self.write_layer(layer.name.upper(), layer, result.crs, confidence)
+        return outputs
 
     def write_layer(
         self, name: str, layer: Any, crs: str | None, confidence: float | None = None
     ) -> dict[str, str]:
-        """Fill an output with a layer of ``core``, and dress it if it is to be loaded."""
+        """Fill an output with a layer of ``core``, and style it if it is to be loaded."""
         from ..crs import to_qgis
-        from ..layers import Dresser, features_of, fields_of, title_of
+        from ..layers.styles import LayerStyler, features_of, fields_of, title_of
 
         sink, output = self.sink(
             name, fields_of(layer), QgsWkbTypes.parseType(layer.geometry), to_qgis(crs)
@@ -100,17 +105,9 @@ class Run:
             return {}
         sink.addFeatures(features_of(layer))
         if self.context.willLoadLayerOnCompletion(output):
-            dresser = Dresser(layer.name, title_of(layer, confidence))
-            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(dresser)
+            styler = LayerStyler(layer.name, title_of(layer, confidence))
+            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(styler)
         return {name: output}
-
-    def output_file(self, name: str, *input_names: str) -> str:
-        """Processing replaces outputs without asking, so at least no input may be one."""
-        from ...core.formats.output import check_output
-
-        output = self.get("FileOutput", name)
-        check_output(output, True, [self.get("File", other) for other in input_names])
-        return str(output)
 
     def sink(self, name: str, fields: Any, kind: Any, crs: Any) -> tuple[Any, str]:
         from ...core.formats.output import check_output
@@ -130,7 +127,7 @@ class Run:
 
     def progress(self, done: float) -> None:
         if self.feedback.isCanceled():
-            raise Cancelled(tr("Cancelled. No file was changed."))
+            raise Cancelled()
         self.feedback.setProgress(100 * done)
 
     def warn(self, notices: Iterable[Notice]) -> None:

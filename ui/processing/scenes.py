@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
-from ...core.options import COMPRESSIONS, ORIENTATIONS
+from ...core.jobs.options import ORIENTING, ORTHORECTIFYING
 from ..common import tr
 from .base import Algorithm
 from .run import Run
@@ -21,7 +21,6 @@ class _OverTerrain(Algorithm):
     def add_scene(self, needs_dem: bool) -> None:
         self.add_file("SCENE", tr("Scene"))
         self.addParameter(QgsProcessingParameterRasterLayer("DEM", "DEM", optional=not needs_dem))
-        self.add_text("GEOID", tr("The geoid's height in metres, or a geoid grid"))
 
 
 class Orient(_OverTerrain):
@@ -39,29 +38,16 @@ class Orient(_OverTerrain):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_control()
         self.add_scene(needs_dem=False)
-        self.add_choice("METHOD", tr("Method"), ORIENTATIONS)
-        self.add_switch("FILTER", tr("Least-squares filtering"))
-        self.add_weights()
+        self.add_options(*ORIENTING)
         self.add_destination("OUTPUT", tr("Fit"), "JSON (*.json)")
         self.addOutput(QgsProcessingOutputNumber("CHECK_RMSE", tr("Check RMSE")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.saved_fit import save_fit
-        from ...core.sensors.orientation import orient
-        from ...core.sensors.readers import read_scene
+        from ...core.jobs.scenes import run_orient
 
-        output, dem = run.output_file("OUTPUT", "SCENE", "CONTROL"), run.get("RasterLayer", "DEM")
-        fit = orient(
-            read_scene(run.get("File", "SCENE")),
-            run.control(),
-            run.choice("METHOD"),
-            filter=run.get("Boolean", "FILTER"),
-            dem=None if dem is None else dem.source(),
-            geoid=run.get("String", "GEOID") or None,
-            **run.weights(),
-        )
-        run.warn(fit.warnings)
-        save_fit(fit, output, overwrite=True)
+        scene, control, output = run.get("File", "SCENE"), run.get("File", "CONTROL"), run.output()
+        dem = None if (layer := run.get("RasterLayer", "DEM")) is None else layer.source()
+        fit = run.show(run_orient(scene, control, dem=dem, output=output, **run.values())).value
         return {"OUTPUT": output, "CHECK_RMSE": fit.accuracy("check").rmse}
 
 
@@ -79,36 +65,18 @@ class Ortho(_OverTerrain):
     def initAlgorithm(self, _config: object = None) -> None:
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
         self.add_scene(needs_dem=True)
-        self.add_crs("CRS", tr("Target CRS"))
-        self.add_number("VOID_HEIGHT", tr("Height where the DEM has none"))
-        self.add_resampling()
-        self.add_extent("EXTENT", tr("Extent, in target units"))
-        self.add_number("TOLERANCE", tr("Tolerance, in pixels"), 0.1)
-        self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
+        self.add_options(*ORTHORECTIFYING)
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.sensors.readers import read_scene
-        from ...core.warp.ortho import orthorectify
+        from ...core.jobs.scenes import run_ortho
 
-        output = run.get("OutputLayer", "OUTPUT")
-        if run.extent() and not run.crs():
+        values, output = run.values(), run.get("OutputLayer", "OUTPUT")
+        if "extent" in values and "crs" not in values:
             raise InputError(tr("An extent needs its CRS. Choose the target CRS too."))
-        result = orthorectify(
-            read_scene(run.get("File", "SCENE")),
-            run.get("RasterLayer", "INPUT").source(),
-            run.get("RasterLayer", "DEM").source(),
-            output,
-            crs=run.crs(),
-            geoid=run.get("String", "GEOID") or None,
-            void_height=run.number("VOID_HEIGHT"),
-            resolution=run.number("RESOLUTION") or None,
-            resampling=run.choice("RESAMPLING"),
-            extent=run.extent(crs=run.crs()),
-            tolerance=run.get("Double", "TOLERANCE"),
-            compress=run.choice("COMPRESS") or "deflate",
-            overwrite=True,
-            progress=run.progress,
+        values["extent"] = run.extent(crs=values.get("crs"))
+        image, dem = (run.get("RasterLayer", name).source() for name in ("INPUT", "DEM"))
+        run.show(
+            run_ortho(run.get("File", "SCENE"), image, dem, output, progress=run.progress, **values)
         )
-        run.warn(result.warnings)
         return {"OUTPUT": output}

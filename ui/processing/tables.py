@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString
 
+from ...core.jobs.options import COMPARING, INVERSE, SOURCE_EXTENT, TABLE_READING
 from ..common import tr
 from .base import Algorithm
 from .run import Run
@@ -23,18 +24,15 @@ class Transform(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_file("POINTS", tr("Points"))
-        self.add_switch("INVERSE", tr("Inverse: from target to source"))
-        self.add_table_options()
+        self.add_options(INVERSE, *TABLE_READING)
         self.add_destination("OUTPUT", tr("Points"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.converted import transformed_table
+        from ...core.jobs.tables import run_transform
 
-        table, notices = transformed_table(
-            run.fit(), run.get("File", "POINTS"), run.get("Boolean", "INVERSE"), **run.reading()
-        )
-        run.warn(notices)
-        return {"OUTPUT": run.write_text(table, "FIT", "POINTS")}
+        fit, points, output = run.get("File", "FIT"), run.get("File", "POINTS"), run.output()
+        run.show(run_transform(fit, points, output=output, **run.values()))
+        return {"OUTPUT": output}
 
 
 class Locate(Algorithm):
@@ -49,17 +47,15 @@ class Locate(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("SCENE", tr("Scene"))
         self.add_file("PIXELS", tr("Pixels"))
-        self.add_table_options()
+        self.add_options(*TABLE_READING)
         self.add_destination("OUTPUT", tr("Points"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.converted import located_table
-        from ...core.sensors.readers import read_scene
+        from ...core.jobs.scenes import run_locate
 
-        scene = read_scene(run.get("File", "SCENE"))
-        table, notices = located_table(scene, run.get("File", "PIXELS"), **run.reading())
-        run.warn(notices)
-        return {"OUTPUT": run.write_text(table, "SCENE", "PIXELS")}
+        scene, pixels, output = run.get("File", "SCENE"), run.get("File", "PIXELS"), run.output()
+        run.show(run_locate(scene, pixels, output=output, **run.values()))
+        return {"OUTPUT": output}
 
 
 class Convert(Algorithm):
@@ -77,10 +73,10 @@ class Convert(Algorithm):
         self.add_destination("OUTPUT", tr("Control file"), patterns)
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.formats.control_files import write_control
+        from ...core.jobs.tables import run_convert
 
-        output, control = run.output_file("OUTPUT", "CONTROL"), run.control()
-        run.warn([*control.notices, *write_control(control, output, overwrite=True)])
+        output = run.output()
+        run.show(run_convert(run.get("File", "CONTROL"), output, **run.values()))
         return {"OUTPUT": output}
 
 
@@ -95,18 +91,16 @@ class Compare(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_control()
-        self.add_weights(variance=False)
-        self.add_sheet()
+        self.add_options(*COMPARING, SOURCE_EXTENT)
+        self.add_source_layer()
         self.add_destination("OUTPUT", tr("Ranking"), "CSV (*.csv)")
         self.addOutput(QgsProcessingOutputString("CHOICE", tr("Model")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.fitting import compare
-        from ...core.formats.table import format_csv
+        from ...core.jobs.fit import run_compare
 
-        control = run.control()
-        comparison = compare(control, source_extent=run.sheet(), **run.weights())
-        run.warn(control.notices)
-        rows = comparison.records()
-        table = format_csv([list(rows[0]), *(list(row.values()) for row in rows)])
-        return {"OUTPUT": run.write_text(table, "CONTROL"), "CHOICE": comparison.choice}
+        output, values = run.output(), run.source_layer() | run.values()
+        comparison = run.show(
+            run_compare(run.get("File", "CONTROL"), output=output, **values)
+        ).value
+        return {"OUTPUT": output, "CHOICE": comparison.choice}

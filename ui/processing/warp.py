@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ...core.errors import OutputError
-from ...core.options import COMPRESSIONS, SOURCE_UNITS
+from ...core.jobs.options import BENDING, RASTER_WARPING, among
 from ..common import tr
 from ..compat import member
 from .base import Algorithm
@@ -34,33 +34,17 @@ class WarpRaster(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
-        self.add_resampling()
-        self.add_extent("EXTENT", tr("Extent, in target units"))
-        self.add_choice("COMPRESS", tr("Compression"), COMPRESSIONS, "deflate")
-        self.add_switch("COG", tr("Cloud-optimised GeoTIFF"))
-        self.add_number("DPI", tr("Render the PDF at (dpi)"))
-        self.add_choice("SOURCE_UNITS", tr("Units of the control's sources"), SOURCE_UNITS)
+        self.add_options(*RASTER_WARPING)
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.warp.raster import warp_raster
+        from ...core.jobs.common import open_fit
+        from ...core.jobs.warp import run_warp
 
-        fit, output = run.fit(), run.get("OutputLayer", "OUTPUT")
-        result = warp_raster(
-            fit,
-            run.get("RasterLayer", "INPUT").source(),
-            output,
-            resampling=run.choice("RESAMPLING"),
-            resolution=run.number("RESOLUTION") or None,
-            extent=run.extent(crs=fit.crs),
-            compress=run.choice("COMPRESS") or "deflate",
-            cog=run.get("Boolean", "COG"),
-            dpi=run.number("DPI") or None,
-            source_units=run.choice("SOURCE_UNITS"),
-            overwrite=True,
-            progress=run.progress,
-        )
-        run.warn(result.warnings)
+        fit, output = open_fit(run.get("File", "FIT")), run.get("OutputLayer", "OUTPUT")
+        source, values = run.get("RasterLayer", "INPUT").source(), run.values()
+        values["extent"] = run.extent(crs=fit.crs)
+        run.show(run_warp(fit, source, output, progress=run.progress, **values))
         return {"OUTPUT": output}
 
 
@@ -76,35 +60,28 @@ class WarpVector(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_features("INPUT", tr("Vector layer"), ["AnyGeometry"])
-        self.add_number("DENSIFY", tr("Densify: how far a bent edge may stray, in target units"))
-        self.add_switch("KEEP_VERTICES", tr("Keep the vertices: add none, even if gaps open"))
+        self.add_options(*BENDING)
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ...core.warp.shapes import Mover
-        from .. import crs
-        from ..vector_layers import moved
+        from ...core.jobs.common import open_fit
+        from ..crs import to_qgis
+        from ..layers.vectors import warp_features
 
-        fit, source = run.fit(), run.get("Source", "INPUT")
-        mover = Mover(
-            fit.mapping,
-            source.sourceName(),
-            run.number("DENSIFY") or None,
-            run.get("Boolean", "KEEP_VERTICES"),
-        )
-        total = max(1, source.featureCount())
+        fit, source = open_fit(run.get("File", "FIT")), run.get("Source", "INPUT")
         unchecked = member(
             "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
             "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
         )
         # Processing opens its output at once, so all that can fail or be cancelled comes first.
-        features: list[Any] = []
-        for feature in moved(lambda: source.getFeatures(QgsFeatureRequest(), unchecked), mover):
-            run.progress(len(features) / total)
-            features.append(feature)
-        sink, output = run.sink("OUTPUT", source.fields(), source.wkbType(), crs.to_qgis(fit.crs))
-        if not sink.addFeatures(features):
+        result = warp_features(
+            fit,
+            source.sourceName(),
+            lambda: source.getFeatures(QgsFeatureRequest(), unchecked),
+            report_count=lambda count: run.progress(count / max(1, source.featureCount())),
+            **among(run.values(), BENDING),
+        )
+        sink, output = run.sink("OUTPUT", source.fields(), source.wkbType(), to_qgis(fit.crs))
+        if not sink.addFeatures(run.show(result).value):
             raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
-        run.feedback.pushInfo(mover.summary())
-        run.warn(mover.notices())
         return {"OUTPUT": output}

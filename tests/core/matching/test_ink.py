@@ -3,8 +3,8 @@ import pytest
 from scipy import ndimage
 
 from tieline.core.matching.ink import snap_to_ink
-from tieline.core.warp.source import Source
-from tieline.core.warp.viewing import snap_line
+from tieline.core.warp.raster.source import Source
+from tieline.core.warp.raster.viewing import snap_line
 
 
 def scene(random, width, noise):

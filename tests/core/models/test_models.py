@@ -4,10 +4,12 @@ from hypothesis import given, strategies as st
 
 import tieline
 from support.simulate import TRUTHS, by_matrix, grid, measure, scatter, similarity
-from tieline.core.models import MIRRORED, PARAMETRIC
+from tieline.core.models import global_models
+
+MIRRORED = [form for model in global_models() if (form := model.reflected())]
 
 
-@pytest.mark.parametrize("model", [*PARAMETRIC.values(), *MIRRORED.values()], ids=lambda m: m.name)
+@pytest.mark.parametrize("model", [*global_models(), *MIRRORED], ids=lambda m: m.name)
 def test_jacobians_match_finite_differences(model, random):
     p, xy = model.identity + random.normal(0, 0.1, model.size), random.uniform(-1, 1, (5, 2))
     by_p = [model.value(p + h, xy) - model.value(p - h, xy) for h in 1e-6 * np.eye(model.size)]

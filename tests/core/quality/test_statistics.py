@@ -9,7 +9,7 @@ import tieline
 from support.simulate import TRUTHS, grid, measure, rms, scatter
 from tieline import ControlSet
 from tieline.core.adjustment.estimate import estimate
-from tieline.core.models import PARAMETRIC
+from tieline.core.models import get_model
 from tieline.core.quality.features import checks_of, smallest_blunders
 
 MIXES = {"points": (14, 0), "lines": (0, 16), "mix": (7, 8)}
@@ -62,7 +62,7 @@ def test_a_blunder_of_the_detectable_size_is_found_80_percent_of_the_time(row, v
     shapes, found = scatter(random, 10, 10), []
     for _ in range(400):
         clean = measure(TRUTHS["affine"], shapes, random)
-        solved = estimate(PARAMETRIC["affine"], clean.pairs, True)
+        solved = estimate(get_model("affine"), clean.pairs, True)
         blunder = smallest_blunders(solved, checks_of(solved), variance == "prior")[0][row]
         if variance == "posterior":  # its size for the true σ0, which is 1
             blunder = blunder / solved.adjustment.sigma0

@@ -12,11 +12,12 @@ import tieline
 from support import eros
 from support.files import coordinate_raster, read_raster, write_raster
 from tieline import ControlSet, Feature
-from tieline.core.formats.terrain import Terrain
+from tieline.core.formats.scenes import Node
 from tieline.core.sensors import earth
+from tieline.core.sensors.mapping import utm_of
 from tieline.core.sensors.pushbroom import Pushbroom
-from tieline.core.sensors.readers import Node
 from tieline.core.sensors.rpc import Rpc
+from tieline.core.sensors.terrain import Terrain
 
 
 def xml(path):
@@ -280,3 +281,9 @@ def test_xml_with_entities_is_refused(tmp_path):
     (tmp_path / "s.xml").write_text('<!DOCTYPE a [<!ENTITY b "c">]><isd>&b;</isd>')
     with pytest.raises(tieline.InputError, match="entities"):
         tieline.read_scene(tmp_path / "s.xml")
+
+
+def test_a_scenes_utm_zone_is_that_of_its_hemisphere():
+    # Sydney, Santiago and Oslo.
+    places = np.array([(151.21, -33.87), (-70.65, -33.45), (10.75, 59.91)])
+    assert [utm_of(p[None]) for p in places] == ["EPSG:32756", "EPSG:32719", "EPSG:32632"]

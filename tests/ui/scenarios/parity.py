@@ -9,7 +9,7 @@ from qgis.core import QgsApplication
 
 import tieline
 from tieline.cli import parser
-from tieline.core.options import FIT_OPTIONS
+from tieline.core.jobs.options import FITTING
 from tieline.core.sample import write_tutorials
 
 #: Where a command is more than one algorithm, or none.
@@ -48,7 +48,7 @@ def test_every_option_has_its_parameter_with_the_same_choices(desk):
                 assert option.dest.upper() in offered, (name, option.dest)
                 if option.choices and option.dest != "decimal":
                     assert offered[option.dest.upper()].options() == list(option.choices)
-    assert set(FIT_OPTIONS) - set(vars(desk.session.work)) == {"source_extent"}
+    assert {option.name for option in FITTING} - set(vars(desk.session.work)) == {"source_extent"}
 
 
 def test_tables_are_compared_converted_transformed_and_located(desk):

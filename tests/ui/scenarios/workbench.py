@@ -5,8 +5,8 @@ from qgis.PyQt.QtCore import QLocale, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
 
-from tieline.core.formats.crs import reproject
 from tieline.core.geometry import distance_to_segments
+from tieline.core.ground import reproject
 from tieline.core.sample import town
 
 RINGS = town.parcels()
@@ -75,7 +75,7 @@ def test_a_huge_scan_gets_overviews_in_the_profile_only(desk):
         str(path), 9000, 7000, options=["SPARSE_OK=YES", "TILED=YES"]
     )
     desk.begin(path)
-    desk.wait(lambda: desk.session.backdrop.stand_in is not None)
+    desk.wait(lambda: desk.session.displayed_source.stand_in is not None)
     assert desk.session.shown_layer.dataProvider().hasPyramids()
     assert desk.session.source_extent() == (0, -7000, 9000, 0)
     assert not list(path.parent.glob("*.ovr"))

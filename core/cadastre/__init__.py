@@ -1,0 +1,1 @@
+"""Cadastral conversion: common points, grids, chains of fits and map sheets."""

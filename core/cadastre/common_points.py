@@ -1,0 +1,162 @@
+"""Pair two lists of survey marks by distance and by name, and list what a person must decide."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..control import ControlSet, Feature
+from ..errors import InputError
+from ..fitting.result import Fit
+from ..types import Array
+
+
+class Marks(NamedTuple):
+    xy: Array
+    #: Empty where a mark has no name.
+    names: Sequence[str]
+
+
+class Doubt(NamedTuple):
+    """``reason`` is one-to-many, near-name, other-name, too-far or disagrees."""
+
+    reason: str
+    id: str
+    source_name: str
+    target_name: str
+    distance: float
+
+
+@dataclass(frozen=True)
+class Pairing:
+    #: Sure pairs are control. Those under review are there too, switched off.
+    control: ControlSet
+    review: tuple[Doubt, ...]
+
+
+def pair_points(
+    source: Marks,
+    target: Marks,
+    start: Fit | None,
+    radius: float,
+    limit: float,
+) -> Pairing:
+    """Marks of one name pair up to ``limit`` apart, and others within ``radius``.
+
+    Both are in target units, after the rough fit ``start``.
+    """
+    if not 0 < radius <= limit < np.inf:
+        raise InputError("The radius must be above 0, and the limit at least as large.")
+    moved = source.xy if start is None else start.mapping(source.xy)
+    verdicts = _candidates(Marks(moved, source.names), target, radius, limit)
+    sure = np.array([pair for pair, reason in verdicts.items() if not reason], int).reshape(-1, 2)
+    for i, j in sure[_disagreeing(moved[sure[:, 0]], target.xy[sure[:, 1]])].tolist():
+        verdicts[i, j] = "disagrees"
+    if not verdicts:
+        raise InputError(
+            "No marks lie within the radius of each other. Give a rough fit to start from, or a "
+            "larger radius."
+        )
+
+    features, review, seen = [], [], Counter[str]()
+    for (i, j), reason in sorted(verdicts.items()):
+        stem = source.names[i].strip() or f"row {i + 1}"
+        seen[stem] += 1
+        name = stem if seen[stem] == 1 else f"{stem} [{seen[stem]}]"
+        features.append(
+            Feature(name, (source.xy[i],), (target.xy[j],), "off" if reason else "control")
+        )
+        if reason:
+            review.append(
+                Doubt(
+                    reason,
+                    name,
+                    source.names[i],
+                    target.names[j],
+                    float(np.hypot(*(target.xy[j] - moved[i]))),
+                )
+            )
+    return Pairing(ControlSet(features, start.crs if start else None), tuple(review))
+
+
+def _candidates(
+    source: Marks, target: Marks, radius: float, limit: float
+) -> dict[tuple[int, int], str]:
+    """Rows of the two lists that may be one mark, each with the reason to doubt it, or none."""
+    ours, theirs = ([_plain(name) for name in marks.names] for marks in (source, target))
+    by_name = defaultdict(list)
+    for j, name in enumerate(theirs):
+        by_name[name].append(j)
+
+    def gap(i: int, j: int) -> float:
+        return float(np.hypot(*(target.xy[j] - source.xy[i])))
+
+    verdicts: dict[tuple[int, int], str] = {}
+    uses = Counter(ours)
+    for i, name in enumerate(ours):
+        namesakes = by_name[name] if name else []
+        close = [j for j in namesakes if gap(i, j) <= limit]
+        verdicts |= {(i, j): "" for j in close}
+        # Numbers are reused from district to district, so only a unique one is worth a look.
+        if not close and len(namesakes) == uses[name] == 1:
+            verdicts[i, namesakes[0]] = "too-far"
+    taken = [{pair[side] for pair, reason in verdicts.items() if not reason} for side in (0, 1)]
+    for i, near in enumerate(cKDTree(target.xy).query_ball_point(source.xy, radius)):
+        for j in () if i in taken[0] else (j for j in near if j not in taken[1]):
+            named = ours[i] and theirs[j]
+            verdicts[i, j] = (
+                "" if not named else "near-name" if _near_miss(ours[i], theirs[j]) else "other-name"
+            )
+
+    counts = [
+        Counter(pair[side] for pair, reason in verdicts.items() if reason != "too-far")
+        for side in (0, 1)
+    ]
+    for (i, j), reason in verdicts.items():
+        if reason in ("", "other-name") and max(counts[0][i], counts[1][j]) > 1:
+            verdicts[i, j] = "one-to-many"
+    return verdicts
+
+
+def _plain(name: str) -> str:
+    """'BM 007' and 'bm-7' are one mark."""
+    words = re.findall(
+        r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold().removesuffix(".0")
+    )
+    return " ".join(word.lstrip("0") or "0" for word in words)
+
+
+def _near_miss(a: str, b: str) -> bool:
+    """One character is wrong, missing or extra, or two have changed places.
+
+    >>> _near_miss("1243", "1234"), _near_miss("124", "1234"), _near_miss("1234", "1567")
+    (True, True, False)
+    >>> _near_miss(_plain("BM101A"), _plain("BM101")), _near_miss(_plain("1O1"), _plain("101"))
+    (True, True)
+    """
+    a, b = a.replace(" ", ""), b.replace(" ", "")
+    if len(a) == len(b):
+        differing = sum(x != y for x, y in zip(a, b))
+        return differing <= 1 or (differing == 2 and sorted(a) == sorted(b))
+    short, long = sorted((a, b), key=len)
+    return any(long[:i] + long[i + 1 :] == short for i in range(len(long)))
+
+
+def _disagreeing(start: Array, end: Array) -> Array:
+    """Which vectors stray from the median of their neighbours' far more than is usual."""
+    if len(start) < 6:
+        return np.zeros(len(start), bool)
+    vectors = end - start
+    neighbours = cKDTree(start).query(start, min(9, len(start)))[1][:, 1:]
+    local = np.median(vectors[neighbours], axis=1)
+    stray = np.linalg.norm(vectors - local, axis=1)
+    # Where the distortion changes fast, the neighbours differ among themselves too.
+    spread = np.median(np.linalg.norm(vectors[neighbours] - local[:, None], axis=2), axis=1)
+    return stray > 5 * np.maximum(spread, np.median(stray)) + 1e-9 * np.abs(end).max()

@@ -1,0 +1,146 @@
+"""From a control set to a fit, or to a ranking of the models."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..adjustment.estimate import estimate
+from ..adjustment.robust import find_inliers
+from ..adjustment.solvability import require_count
+from ..collocation.solve import Settings
+from ..control import ControlSet, check_sigma
+from ..errors import InputError, UnsolvableError, listed
+from ..models import GLOBAL_MODEL_NAMES, check_model, get_model
+from ..options import COVARIANCES, LOCAL_OPTIONS, check_choice
+from ..quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
+from ..types import Bounds
+from .assessment import assess
+from .local import fit_local
+from .problem import Problem, build_problem
+from .result import Fit
+
+
+def fit(
+    control: ControlSet,
+    model: str = "affine",
+    *,
+    sigma_source: float | None = None,
+    sigma_target: float | None = None,
+    variance: str | None = None,
+    robust: bool = False,
+    crs: str | None = None,
+    source_extent: Bounds | None = None,
+    trend: str | None = None,
+    covariance: str | None = None,
+    range: float | None = None,
+    noise: float | None = None,
+    smooth: bool = False,
+) -> Fit:
+    """Adjust a model to the features whose role is ``control``.
+
+    The sigmas apply to features without their own. ``variance`` is ``prior`` (trust the sigmas)
+    or ``posterior`` (scale them by σ̂0); by default they are trusted unless the global test finds
+    them too small. ``robust`` leaves gross errors out, and flags them. ``crs`` replaces the
+    control's target CRS. ``source_extent`` is the sheet over which the fit is judged.
+
+    ``collocation`` estimates its ``covariance``, ``range`` (source units) and ``noise`` (target
+    units) unless they are given, about an affine ``trend``. ``tps`` is exact unless ``noise`` is
+    given, or ``smooth`` has it estimated.
+
+    >>> control = ControlSet.from_points([(0, 0), (1, 0), (0, 1)], [(5, 5), (7, 5), (5, 7)])
+    >>> fit(control, "similarity").mapping((1, 1)).round(9).tolist()
+    [7.0, 7.0]
+    """
+    check_model(model)
+    problem = build_problem(
+        control, model, sigma_source, sigma_target, variance, robust, crs, source_extent
+    )
+    local = {
+        "trend": trend,
+        "covariance": covariance,
+        "range": range,
+        "noise": noise,
+        "smooth": smooth or None,
+    }
+    local = {name: value for name, value in local.items() if value is not None}
+    problem.options.update(local)
+    settings = _local_settings(model, local)
+    if model == "auto":
+        model = _compare(problem, robust).choice
+    if model in ("tps", "collocation"):
+        return fit_local(problem, settings, robust)
+    family, used = get_model(model), problem.active.copy()
+    if robust:
+        used[problem.active] = find_inliers(family, problem.pairs[used], problem.stated)
+    return assess(problem, estimate(family, problem.pairs[used], problem.stated), used)
+
+
+def compare(
+    control: ControlSet,
+    *,
+    sigma_source: float | None = None,
+    sigma_target: float | None = None,
+    robust: bool = False,
+    source_extent: Bounds | None = None,
+) -> Comparison:
+    """Rank every model by its leave-one-out error. The options are those of ``fit``."""
+    problem = build_problem(
+        control, "auto", sigma_source, sigma_target, None, robust, None, source_extent
+    )
+    return _compare(problem, robust)
+
+
+def _compare(problem: Problem, robust: bool) -> Comparison:
+    pairs, checks = problem.pairs[problem.active], problem.pairs[problem.control.roles == "check"]
+    require_count("translation", 1, pairs)
+    comparison = compare_models(pairs, checks, problem.stated, problem.area(problem.active), robust)
+    # Fewer features cannot show a signal, and more would take too long just to try it.
+    if not 40 <= len(pairs) <= 5000:
+        return comparison
+    used = problem.active & ~np.isin(problem.pairs.ids, comparison.left_out)
+    try:
+        local = fit_local(replace(problem, active=used), Settings(), robust=False)
+    except UnsolvableError:
+        return comparison
+    error = weighted_rms(local.reliability["leave_one_out"][used], problem.pairs[used])
+    folds = "fold" in [warning.code for warning in local.warnings]
+    candidate = Candidate(
+        "collocation",
+        None,
+        local.redundancy,
+        local.sigma0,
+        error,
+        local.accuracy("check").rmse,
+        folds=folds,
+    )
+    rival = next(c.leave_one_out for c in comparison.candidates if c.model == comparison.choice)
+    # Its covariance was tuned on the same features, which flatters it a little.
+    is_better = error and rival and error < (0.97 - 3 / len(pairs)) * rival
+    rival_is_exact = (rival or 0) <= 1e-9 * np.ptp(pairs.target, axis=(0, 1)).max()
+    wins = is_better and not rival_is_exact and not folds
+    return replace(
+        comparison,
+        candidates=ranked([*comparison.candidates, candidate]),
+        choice="collocation" if wins else comparison.choice,
+    )
+
+
+def _local_settings(model: str, given: dict[str, Any]) -> Settings:
+    allowed = LOCAL_OPTIONS.get(model, ())
+    if foreign := [name for name in given if name not in allowed]:
+        raise InputError(
+            f"The {model} model has no {listed(foreign)}. Leave that out, or choose collocation."
+        )
+    for name, choices in (("trend", GLOBAL_MODEL_NAMES), ("covariance", COVARIANCES)):
+        check_choice(given.get(name, choices[0]), choices, name)
+    check_sigma(given.get("noise"), "the noise")
+    if not 0 < given.get("range", 1) < np.inf:
+        raise InputError(
+            f"A range of {given['range']} is impossible. Give one above 0, in source units."
+        )
+    if model == "tps":
+        return Settings(spline=True, noise=given.get("noise", None if given.get("smooth") else 0))
+    return Settings(**given)

@@ -1,0 +1,187 @@
+"""A fit's residuals and ellipses as plain map layers, for a GeoPackage or for QGIS."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry import Frame, apply_matrix, bounds_of, inside, lattice
+from ..quality.ellipses import Ellipses
+from ..quality.planning import grid_over
+from ..types import Array
+from .result import Fit, suggest
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Geometries of one type with the same number of vertices, and columns of attributes."""
+
+    name: str
+    geometry: str  # Point, LineString or Polygon
+    vertices: Array  # (n, m, 2)
+    columns: dict[str, Array]
+
+    def kinds(self) -> dict[str, str]:
+        """Each column's type: ``text``, ``flag`` or ``real``."""
+        names = {"b": "flag", "f": "real"}
+        return {name: names.get(values.dtype.kind, "text") for name, values in self.columns.items()}
+
+    def shapes(self) -> list[bytes]:
+        """Each feature's WKB; empty if it has no place."""
+        count = self.vertices.shape[1]
+        head = {"Point": [1], "LineString": [2, count], "Polygon": [3, 1, count]}[self.geometry]
+        prefix = b"\x01" + np.array(head, "<u4").tobytes()
+        placed = np.isfinite(self.vertices).all(axis=(1, 2))
+        return [
+            prefix + xy.tobytes() if ok else b""
+            for xy, ok in zip(self.vertices.astype("<f8"), placed)
+        ]
+
+    def records(self) -> list[tuple[bytes, list[Any]]]:
+        """WKB and attributes of every feature that has a place."""
+        columns = [
+            [None if v != v else v for v in values.tolist()] for values in self.columns.values()
+        ]
+        return [(shape, row) for shape, *row in zip(self.shapes(), *columns) if shape]
+
+
+class MapLayers(NamedTuple):
+    """Layers with the CRS that they share."""
+
+    layers: list[Layer]
+    crs: str | None
+
+
+def round_down(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20, … (or 0.5, 0.2, …) that is no more than ``value``."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-9)) * power
+
+
+def check_exaggeration(exaggeration: float | None) -> None:
+    """Refuse a factor with which nothing can be drawn."""
+    if exaggeration is not None and not 0 < exaggeration < math.inf:
+        raise InputError(f"An exaggeration of {exaggeration} cannot be drawn. Give one above 0.")
+
+
+def suggest_exaggeration(fit: Fit, confidence: float | None = None) -> float:
+    """A round factor that makes typical vectors and ellipses visible without a tangle."""
+    shown = fit.used | (fit.control.roles == "check")
+    pairs = fit.control.pairs[shown]
+    if not len(pairs):
+        return 1.0
+    radius = Frame.around(pairs.target).scale
+    sizes = [
+        fit.residuals.distance[shown],
+        fit.ellipses(pairs.source[:500, 0], confidence).major,
+    ]
+    typical = max(float(np.quantile(np.nan_to_num(size), 0.8)) for size in sizes)
+    if typical <= 1e-11 * radius:
+        return 1.0
+    return max(1.0, round_down(radius * min(0.15, 1.2 / math.sqrt(len(pairs))) / typical))
+
+
+def result_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    """``residuals`` and ``ellipses``, in the target frame.
+
+    Geometry is exaggerated and attributes are true size. A vector starts where the source lands.
+    """
+    check_exaggeration(exaggeration)
+    scale = exaggeration or suggest_exaggeration(fit, confidence)
+    pairs, roles, residuals = fit.control.pairs, fit.control.roles, fit.residuals
+    labels = {
+        "id": pairs.ids,
+        "kind": np.where(pairs.is_line, "line", "point"),
+        "role": roles,
+        "status": np.where(fit.flagged, "suspect", roles),
+        "exaggeration": np.full(len(pairs), float(scale)),
+    }
+    # A line has a vector and an ellipse at each of its ends.
+    rows, ends = np.nonzero(
+        (roles != "off")[:, None] & np.column_stack([pairs.is_line | True, pairs.is_line])
+    )
+    start, vector = residuals.mapped[rows, ends], residuals.at_ends[rows, ends]
+    figures = {name: values[rows] for name, values in (labels | fit.feature_figures()).items()}
+    figures |= {"residual_x": vector[:, 0], "residual_y": vector[:, 1]}
+    ellipses = fit.ellipses(pairs.source[rows, ends], confidence)
+    return [
+        Layer(
+            "residuals", "LineString", np.stack([start, start + scale * vector], axis=1), figures
+        ),
+        ellipse_layer(
+            "ellipses", ellipses, scale, confidence, {k: v[rows] for k, v in labels.items()}
+        ),
+    ]
+
+
+def ellipse_layer(
+    name: str, ellipses: Ellipses, scale: float, confidence: float | None, labels: dict[str, Array]
+) -> Layer:
+    """Ellipses as polygons, drawn ``scale`` times their size, with ``labels`` as columns."""
+    count = len(ellipses.major)
+    columns = labels | {
+        "exaggeration": np.full(count, float(scale)),
+        "semi_major": ellipses.major,
+        "semi_minor": ellipses.minor,
+        "direction": ellipses.angle,
+        "confidence": np.full(count, confidence or 1 - math.exp(-0.5)),
+    }
+    return Layer(name, "Polygon", ellipses.rings(scale), columns)
+
+
+def planning_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    """``precision``, a grid of ellipses over the sheet, and the suggested next point and line."""
+    ellipses = fit.ellipses(grid_over(fit.area), confidence)
+    largest = float(np.nan_to_num(ellipses.major).max())
+    if exaggeration is None:  # The largest ellipse then just fits its cell.
+        centres = ellipses.centre[np.isfinite(ellipses.major)]
+        cell = np.ptp(centres, axis=0).max() / 10 if len(centres) else 0
+        exaggeration = round_down(0.6 * cell / largest) if cell and largest > 1e-10 * cell else 1.0
+    layers = [ellipse_layer("precision", ellipses, exaggeration, confidence, {})]
+    suggestions = suggest(fit)
+    for kind, geometry, ends in (("point", "Point", 1), ("line", "LineString", 2)):
+        own = [s for s in suggestions if s.kind == kind]
+        columns = {"gain": np.array([s.gain for s in own], float)}
+        if kind == "line":
+            columns["azimuth"] = np.array([s.azimuth for s in own], float)
+        layers.append(
+            Layer(
+                f"next_{kind}",
+                geometry,
+                np.reshape([s.target for s in own], (-1, ends, 2)),
+                columns,
+            )
+        )
+    return layers
+
+
+def all_layers(
+    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+) -> list[Layer]:
+    """The residuals and ellipses, and then the layers for planning more control."""
+    return result_layers(fit, exaggeration, confidence) + planning_layers(
+        fit, exaggeration, confidence
+    )
+
+
+def predicted_error(fit: Fit, cells: int = 256) -> tuple[Array, Array]:
+    """σ2D (rows, columns) over the sheet, NaN outside, and the matrix from pixels to the target."""
+    mapped = fit.transform(lattice(fit.area, 21))[0]
+    x0, y0, x1, y1 = bounds_of(mapped)
+    pixel = max(x1 - x0, y1 - y0) / cells or 1.0
+    matrix = np.array([[pixel, 0, x0], [0, -pixel, y1], [0, 0, 1]])
+    columns, rows = (np.arange(max(1, np.ceil(size / pixel))) + 0.5 for size in (x1 - x0, y1 - y0))
+    source = fit.mapping.inverse(
+        apply_matrix(matrix, np.stack(np.meshgrid(columns, rows), axis=-1))
+    )
+    covariance = fit.mapping.covariance(source)
+    error = np.sqrt(np.abs(covariance[..., 0, 0] + covariance[..., 1, 1]))
+    return np.where(inside(fit.area, source), error, np.nan), matrix

@@ -1,0 +1,1 @@
+"""Control files: Tieline's own, and those of other programs."""

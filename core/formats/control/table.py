@@ -1,0 +1,212 @@
+"""Control in a table: our CSV, QGIS points, link tables and people's own spreadsheets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+
+from ...control import LARGEST_COORDINATE, ROLES, ControlSet, Pairs
+from ...errors import InputError, Notice, listed
+from ..tables.columns import Columns, simplified
+from ..tables.point_list import AXES, ID_HEADERS
+from ..tables.rows import Table
+
+REQUIRED = ("source_x", "source_y", "target_x", "target_y")
+SECOND_ENDS = tuple(name + "2" for name in REQUIRED)
+OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "target_sheet", "height")
+_SIDES = {
+    "source": "source src from old pixel image img local 來源 原",
+    "target": "target tgt to new map dst dest destination ref reference ground world 目標 新",
+}
+
+
+def _synonyms() -> dict[str, str]:
+    synonyms = {
+        "id": ID_HEADERS,
+        "role": "role use usage",
+        "enable": "enable enabled",
+        "crs": "crs",
+        "height": AXES["z"],
+        "source_units": "sourceunits",
+        "column": "col column pixel sample",
+        "row": "row line",
+        # Which side these belong to depends on the other columns.
+        "plain_x": "x",
+        "plain_y": "y",
+        **{f"ground_{axis}": " ".join(AXES[axis].split()[1:]) for axis in "xy"},
+    }
+    for side, words in _SIDES.items():
+        for axis in "xy":
+            pairs = list(product(words.split(), AXES[axis].split()))
+            names = [a + b for a, b in pairs] + [b + a for a, b in pairs]
+            synonyms[f"{side}_{axis}"] = " ".join(names + [name + "1" for name in names])
+            synonyms[f"{side}_{axis}2"] = " ".join(name + "2" for name in names)
+        sigmas = list(product(words.split(), ("sigma", "sd", "std")))
+        synonyms[f"sigma_{side}"] = " ".join(
+            [a + b for a, b in sigmas] + [b + a for a, b in sigmas]
+        )
+        synonyms[f"{side}_sheet"] = f"{side}sheet"
+    return synonyms
+
+
+def control_from_table(
+    table: Table, chosen: Mapping[str, str | int] | None = None, decimal: str | None = None
+) -> ControlSet:
+    """Control from a table. ``chosen`` gives meanings their columns, by header or number."""
+    meanings = (*REQUIRED, *SECOND_ENDS, *OPTIONAL)
+    if unknown := set(chosen or ()) - set(meanings):
+        raise InputError(f"A column cannot be {listed(unknown)}. Use {listed(meanings, 20)}.")
+    columns = Columns(table, _synonyms(), decimal)
+    columns.recognise(chosen)
+    if not columns.has_header and not chosen:
+        _assume_order(columns)
+    downwards, crs = _settle_sides(columns)
+    if missing := [key for key in REQUIRED if key not in columns.index]:
+        raise columns.unclear(f"no column is recognised as {listed(missing)}")
+    _mention_unused(columns)
+
+    first = np.column_stack([columns.numbers(key) for key in REQUIRED])
+    second = np.column_stack([columns.numbers(key, required=False) for key in SECOND_ENDS])
+    is_line = ~np.isnan(second).all(axis=1)
+    for row, at in np.argwhere(is_line[:, None] & np.isnan(second))[:1]:
+        raise columns.bad_cell(row, SECOND_ENDS[at], "leaves a line unfinished. Fill in all four")
+    units = next(filter(None, columns.texts("source_units")), None)
+    if downwards and len(first) and np.median(first[:, 1]) > 0:
+        first[:, 1] *= -1
+        second[:, 1] *= -1
+        units = "pixel"
+        message = f"The sources in {table.name} were read as image pixels, with rows counting down."
+        columns.notices.append(Notice("rows-down", message))
+
+    others = _attributes(columns)
+    ends = np.stack([first, np.where(is_line[:, None], second, first)], axis=1)
+    sigmas = (np.array(others[key], float) for key in ("sigma_source", "sigma_target"))
+    ids = np.array(others["id"], dtype=object)
+    pairs = Pairs(ids, is_line, ends[..., :2].copy(), ends[..., 2:].copy(), *sigmas)
+    stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
+    crs = next(filter(None, stated), crs)
+    units = units if units in ("pixel", "map") else None
+    return ControlSet._from_columns(
+        pairs, others, crs=crs, source_units=units, notices=tuple(columns.notices)
+    )
+
+
+def _assume_order(columns: Columns) -> None:
+    """Without a header, only the layouts of ArcGIS and of QGIS can be told."""
+    width = len(columns.header)
+    switches = width in (5, 8) and all(row[4:5] in (["0"], ["1"]) for _, row in columns.rows)
+    order: tuple[str, ...]
+    if switches or (width == 4 and columns.name.lower().endswith(".points")):
+        order = (*REQUIRED[2:], *REQUIRED[:2], "enable")[:width]
+    elif width in (4, 5):
+        order = ("id", *REQUIRED)[5 - width :]
+    else:
+        raise columns.unclear(f"there is no header, and {width} columns are no known layout")
+    columns.index = {key: i for i, key in enumerate(order)}
+    if width == 5 and not switches and any("." in name for name in columns.cells("id")):
+        raise columns.unclear("there is no header, and the first of 5 columns is no id")
+    message = (
+        f"{columns.name} has no header, so its columns were read as {listed(order)}. "
+        "If that is wrong, use --columns."
+    )
+    columns.notices.append(Notice("no-header", message))
+
+
+def _settle_sides(columns: Columns) -> tuple[bool, str | None]:
+    """Assign the pairs that name no side. Tells whether rows count down, and any implied CRS."""
+    index, downwards, crs = columns.index, False, None
+
+    def assign(side: str, x: str, y: str) -> bool:
+        free = f"{side}_x" not in index and f"{side}_y" not in index and x in index and y in index
+        if free:
+            index[f"{side}_x"], index[f"{side}_y"] = index.pop(x), index.pop(y)
+        return free
+
+    if assign("target", "ground_x", "ground_y"):
+        crs = (
+            "EPSG:4326"
+            if simplified(columns.header[index["target_x"]])[:3] in ("lon", "lng")
+            else None
+        )
+    downwards = assign("source", "column", "row")
+    if "target_x" in index and assign("source", "plain_x", "plain_y"):
+        downwards = crs is not None  # MapWarper writes x, y, lon, lat, and counts rows downwards.
+    elif "source_x" in index:
+        assign("target", "plain_x", "plain_y")
+    if crs:
+        columns.notices.append(
+            Notice(
+                "assumed-crs",
+                f"The longitudes and latitudes in {columns.name} were taken as WGS 84. Use --crs "
+                "for another datum.",
+            )
+        )
+    return downwards, crs
+
+
+def _mention_unused(columns: Columns) -> None:
+    """A misspelt header must not turn lines into points, or check points into control."""
+    harmless = ("dx", "dy", "residual", "residualx", "residualy", "")
+    read = {
+        at
+        for key, at in columns.index.items()
+        if key in (*REQUIRED, *SECOND_ENDS, *OPTIONAL, "enable", "crs", "source_units")
+    }
+    unused = [
+        name
+        for at, name in enumerate(columns.header)
+        if at not in read and simplified(name) not in harmless
+    ]
+    if unused and columns.has_header:
+        message = (
+            f"In {columns.name}, the columns {listed(unused)} were not used. If one should be, "
+            "use --columns."
+        )
+        columns.notices.append(Notice("unused-columns", message))
+
+
+def _attributes(columns: Columns) -> dict[str, list]:
+    """The ``OPTIONAL`` columns."""
+    roles = [role.casefold() or "control" for role in columns.texts("role")]
+    for row, (role, switch) in enumerate(zip(roles, columns.texts("enable"))):
+        if role not in ROLES:
+            raise columns.bad_cell(row, "role", f"is no role. Use {listed(ROLES)}")
+        if switch.casefold() in ("0", "0.0", "false", "no"):
+            roles[row] = "off"
+        elif switch.casefold() not in ("", "1", "1.0", "true", "yes"):
+            raise columns.bad_cell(row, "enable", "is no switch. Use 1 or 0")
+    sigmas = []
+    for key in ("sigma_source", "sigma_target"):
+        values = columns.numbers(key, required=False)
+        for row in np.flatnonzero(values < 0)[:1]:
+            raise columns.bad_cell(row, key, "is negative. A sigma is 0 or more")
+        for row in np.flatnonzero((values > 0) & (values <= 1 / LARGEST_COORDINATE))[:1]:
+            raise columns.bad_cell(row, key, "is too small. Give 0 for exact")
+        sigmas.append([None if value != value else value for value in values.tolist()])
+    heights = [None if h != h else h for h in columns.numbers("height", required=False).tolist()]
+    ids = unique_ids(list(map(str.strip, columns.texts("id"))), columns.name, columns.notices)
+    sheets = [columns.texts(key) for key in ("source_sheet", "target_sheet")]
+    return dict(zip(OPTIONAL, (ids, roles, *sigmas, *sheets, heights)))
+
+
+def unique_ids(names: list[str], file: str, notices: list[Notice]) -> list[str]:
+    """Number the features that have no id, and tell repeated ids apart."""
+    reserved, seen, ids, repeated = set(names), set(), [], []
+    copies: dict[str, int] = {}
+    for number, name in enumerate(names, 1):
+        if name in seen and name:
+            repeated.append(name)
+        stem = candidate = name or str(number)
+        while candidate in seen or (candidate != name and candidate in reserved):
+            copies[stem] = copies.get(stem, 1) + 1
+            candidate = f"{stem} ({copies[stem]})"
+        seen.add(candidate)
+        ids.append(candidate)
+    if repeated:
+        message = (
+            f"{file} repeats the ids {listed(dict.fromkeys(repeated))}. The repeats were numbered."
+        )
+        notices.append(Notice("repeated-id", message))
+    return ids

@@ -1,0 +1,206 @@
+"""A fit as one self-contained HTML page that prints well."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import TielineError
+from ...fitting.fit import compare
+from ...fitting.result import Fit, suggest
+from ...geometry import has_area
+from ...options import ORIENTATIONS
+from ...types import PathLike
+from ..figures import (
+    comparison_rows,
+    feature_rows,
+    figure,
+    fixed,
+    parameter_cells,
+    suggestion_line,
+    verdict_line,
+)
+from ..output import write_text
+from . import charts
+
+_STYLE = Path(__file__).parents[3] / "resources" / "report.css"
+MOST_ROWS = 2000
+FORMULAS = {
+    "Residual": "target − mapped source; for a line, the part across it, at its middle",
+    "Distance": (
+        "a point's √(dx² + dy²); for a line, the mean distance of the four ends to the other line"
+    ),
+    "RMSE": "√(Σ(dx² + dy²) / n) over n points",
+    "σ̂0": (
+        "√(eᵀΣ⁻¹e / r), with e the corrections, Σ their prior covariance, r = equations − "
+        "parameters"
+    ),
+    "Global test": "r σ̂0² against χ²(r), two-sided at 5 %",
+    "Parameter σ": "√diag N⁻¹ with N = AᵀM⁻¹A and M = BΣBᵀ; times σ̂0 if the variance is posterior",
+    "Redundancy": (
+        "trace of R = I − M^-½ A N⁻¹ Aᵀ M^-½ for the feature: 0 is unchecked, 2 fully checked"
+    ),
+    "p value": (
+        "the fall in eᵀΣ⁻¹e without the feature, against χ²(2) or F(2, r − 2); suspect below 1 "
+        "− 0.95^(1/n)"
+    ),
+    "Detectable": (
+        "√(λ / μ): the blunder found 80 % of the time, with λ the test's non-centrality and μ "
+        "the least that a unit blunder shows"
+    ),
+    "Effect": "the largest move of the map, within the control, that this blunder would cause",
+    "Leave one out": "R⁻¹ times the misclosure: the miss under a fit without the feature",
+    "Collocation": (
+        "signal = cᵀK⁻¹(target − trend), K the covariance of signal plus noise; its ellipses "
+        "include the noise, and its p value is that of the leave-one-out miss"
+    ),
+    "Model test": "F = (fall in eᵀΣ⁻¹e / extra parameters) / σ̂0², significant at 1 %",
+    "Ellipse": (
+        "semi-axes √eigenvalues of J C Jᵀ, with C the parameters' covariance and J = "
+        "d(target)/d(parameters)"
+    ),
+}
+
+
+def write_report(
+    fit: Fit,
+    path: PathLike,
+    *,
+    inputs: Mapping[str, str] | None = None,
+    overwrite: bool = False,
+) -> None:
+    """``inputs`` are listed at the top, such as ``{"Control": "sheet12.csv"}``."""
+    write_text(path, report_html(fit, inputs or {}), overwrite)
+
+
+def report_html(fit: Fit, inputs: Mapping[str, str]) -> str:
+    """The whole page, with the names of the ``inputs`` at its top."""
+    warnings = "".join(f"<li>{escape(w.message)}</li>" for w in fit.warnings)
+    rows = feature_rows(fit, MOST_ROWS)
+    cut = (
+        f"The {MOST_ROWS} worst of {len(fit.control)} features."
+        if len(fit.control) > MOST_ROWS
+        else ""
+    )
+    parameters = [parameter_cells(*item) for item in fit.parameters.items()]
+    sections = {
+        "Warnings": f'<ul class="warnings">{warnings}</ul>' if warnings else "<p>None.</p>",
+        "Inputs": _table([*inputs.items(), *_inputs(fit)], header=False),
+        "Tests and accuracy": _paragraphs([verdict_line(fit)]) + _table(_accuracy(fit)),
+        "Residuals and ellipses": charts.residual_map(fit),
+        "Distribution of the residuals": charts.histogram(fit),
+        "Covariance of the signal": charts.covariance_plot(fit),
+        "Parameters": _paragraphs([fit.formula])
+        + _table([["parameter", "value", "σ", "unit"], *parameters]),
+        "Correlations": _correlations(fit),
+        "Other models": _comparison(fit),
+        "Where control would help most": _paragraphs(map(suggestion_line, suggest(fit))),
+        "Features": _paragraphs([cut]) + _table(rows, left=3),
+        "Formulas": _table(FORMULAS.items(), header=False),
+    }
+    body = "\n".join(
+        f"<h2>{title}</h2>\n{content}" for title, content in sections.items() if content
+    )
+    title = f"Tieline report: {escape(fit.model)} fit"
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta '
+        f'charset="utf-8">\n<title>{title}</title>\n'
+        f"<style>\n{_STYLE.read_text('utf-8')}</style>\n</head>\n"
+        f"<body>\n<h1>{title}</h1>\n{body}\n</body>\n</html>\n"
+    )
+
+
+def _paragraphs(lines: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(line)}</p>" for line in lines if line)
+
+
+def _table(rows: Iterable[Iterable[object]], header: bool = True, left: int = 1) -> str:
+    """Every cell passes through here, so ids and file names always stay text."""
+    lines = []
+    for number, row in enumerate(rows):
+        cells, tag = [escape(str(cell)) for cell in row], "th" if header and not number else "td"
+        marked = ' class="suspect"' if cells[-1].startswith("⚠") else ""
+        line = "".join(
+            f"<{tag}{' class=n' if header and i >= left else ''}>{cell}</{tag}>"
+            for i, cell in enumerate(cells)
+        )
+        lines.append(
+            f"<thead><tr>{line}</tr></thead>" if tag == "th" else f"<tr{marked}>{line}</tr>"
+        )
+    return "<table>\n" + "\n".join(lines) + "\n</table>"
+
+
+def _inputs(fit: Fit) -> list[tuple[str, str]]:
+    sigmas = []
+    for side in ("source", "target"):
+        own = getattr(fit.control.pairs, f"sigma_{side}")[fit.used]
+        values = [
+            *own[np.isfinite(own)],
+            fit.options.get(f"sigma_{side}") if np.isnan(own).any() else None,
+        ]
+        stated = sorted({value for value in values if value is not None})
+        span = " to ".join(dict.fromkeys(map(figure, stated[:1] + stated[-1:])))
+        sigmas.append((f"σ {side}", span or "not stated"))
+    crs = fit.crs or "not stated"
+    return [
+        (
+            "Model",
+            fit.model + (", chosen automatically" if fit.options.get("model") == "auto" else ""),
+        ),
+        ("Target CRS", crs.split('"')[1] if '"' in crs else crs),
+        *sigmas,
+        ("Variance", fit.variance),
+        ("Robust", "yes" if fit.options.get("robust") else "no"),
+        ("Units", "residuals, ellipses and blunders are in target units"),
+    ]
+
+
+def _accuracy(fit: Fit) -> list[list[object]]:
+    rows: list[list[object]] = [
+        ["", "points", "RMSE x", "RMSE y", "RMSE", "lines", "mean distance", "mean angle (°)"]
+    ]
+    for role in ("control", "check"):
+        a = fit.accuracy(role)
+        points, lines = (
+            map(figure, (a.rmse_x, a.rmse_y, a.rmse)),
+            map(figure, (a.line_distance, a.line_angle)),
+        )
+        rows.append([role, a.points, *points, a.lines, *lines])
+    return rows
+
+
+def _correlations(fit: Fit) -> str:
+    names = list(fit.parameters)[: len(fit.correlations)]
+    if len(names) <= 14:
+        rows = [
+            [name, *(fixed(value, 2) for value in row)]
+            for name, row in zip(names, fit.correlations)
+        ]
+        return _table([["", *names], *rows]) if rows else ""
+    first, second = np.triu_indices(len(names), 1)
+    strongest = np.argsort(-np.abs(fit.correlations[first, second]))[:20]
+    rows = [
+        [names[i], names[j], fixed(fit.correlations[i, j], 2)]
+        for i, j in zip(first[strongest], second[strongest])
+    ]
+    return _paragraphs(["The strongest; the saved fit has them all."]) + _table(
+        [["", "", "correlation"], *rows], left=2
+    )
+
+
+def _comparison(fit: Fit) -> str:
+    if not fit.used.any() or fit.model in ORIENTATIONS:
+        return ""
+    options: dict[str, Any] = {
+        k: fit.options.get(k) for k in ("sigma_source", "sigma_target", "robust")
+    }
+    # The choice of auto depends on the area, so the report must judge over the same one.
+    options["source_extent"] = fit.area if has_area(fit.area) else None
+    try:
+        return _table(comparison_rows(compare(fit.control, **options)))
+    except TielineError:
+        return ""

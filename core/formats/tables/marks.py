@@ -1,0 +1,31 @@
+"""Lists of named survey marks in, and the review list of their pairing out."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...cadastre.common_points import Doubt, Marks, Pairing
+from ...errors import Notice
+from ...types import PathLike
+from .columns import simplified
+from .point_list import ID_HEADERS, read_points
+from .table import format_csv
+
+
+def read_marks(path: PathLike, **options: Any) -> tuple[Marks, list[Notice]]:
+    """The positions and names in a table. The ``options`` are those of ``read_points``."""
+    points = read_points(path, **options)
+    named = [cells for header, cells in points.others if simplified(header) in ID_HEADERS.split()]
+    notices = list(points.notices)
+    if not named:
+        notices.append(
+            Notice(
+                "no-names", f"{path} has no column id or name, so only distance pairs its marks."
+            )
+        )
+    return Marks(points.positions, named[0] if named else [""] * len(points.positions)), notices
+
+
+def review_csv(pairing: Pairing) -> str:
+    """The doubtful pairs as CSV, each with its reason."""
+    return format_csv([Doubt._fields, *pairing.review])

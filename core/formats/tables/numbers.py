@@ -1,0 +1,89 @@
+"""Numbers and angles as people write them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+import numpy as np
+
+from ...types import Array
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:([, '’])\d{3})(?:\1\d{3})*(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:([. '’])\d{3})(?:\1\d{3})*(,\d*)?"),
+}
+_PART = r"(\d+(?:\.\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW]?)\s*([+-]?)\s*{_PART}\s*(?:[°d:度 ]\s*(?:{_PART}\s*(?:['m:分 ]\s*"
+    rf"""(?:{_PART}\s*(?:"|''|秒|(?-i:s))?)?)?)?)?\s*([NSEW]?)""",
+    re.IGNORECASE,
+)
+_LOOKALIKES = str.maketrans("−–‐º˚′’‘´″”“", "---°°''''\"\"\"")
+
+
+def parse_number(cell: str, decimal: str = ".") -> float | None:
+    """A decimal number, or ``None``. Thousands may be grouped.
+
+    >>> parse_number("1.234,5", decimal=","), parse_number("1,5")
+    (1234.5, None)
+    """
+    if decimal == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
+    cell = _tidy(cell).lstrip("'")
+    if grouped := _GROUPED[decimal].fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    if decimal == ",":
+        if "." in cell:
+            return None
+        cell = cell.replace(",", ".")
+    return float(cell) if _PLAIN.fullmatch(cell) else None
+
+
+def parse_plain(cells: list[str], required: bool) -> Array | None:
+    """A column of nothing but digits and points, all at once; otherwise ``None``."""
+    if re.search(r"[^0-9.+-]", "".join(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell or required else np.nan for cell in cells], float)
+    except ValueError:
+        return None
+    return None if (np.abs(values) >= 1e15).any() else values
+
+
+def parse_angle(cell: str) -> tuple[float, str] | None:
+    """Degrees from degrees, minutes and seconds, with the axis (x or y) if a letter names it.
+
+    >>> parse_angle("72°30'36\\"W")
+    (-72.51, 'x')
+    """
+    cell = _tidy(cell).replace(",", ".")
+    found = _ANGLE.fullmatch(cell) if len(cell) < 60 else None
+    if not found or _PLAIN.fullmatch(cell):
+        return None
+    before, sign, *parts, after = found.groups()
+    letter, parts = (before + after).upper(), [part for part in parts if part]
+    if len(letter) > 1 or (letter and sign == "-") or any("." in part for part in parts[:-1]):
+        return None
+    if not letter and not re.search("[°:度]|[dD].", cell) and len(parts) < 3:
+        return None  # "12 30" is as likely a slip as an angle
+    values = [float(part) for part in parts]
+    if values[0] > (90 if letter in ("N", "S") else 360) or any(v >= 60 for v in values[1:]):
+        return None
+    degrees = sum(value / 60**i for i, value in enumerate(values))
+    axis = {"E": "x", "W": "x", "N": "y", "S": "y"}.get(letter, "")
+    return (-degrees if sign == "-" or letter in ("S", "W") else degrees), axis
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a number under either decimal mark, or an angle."""
+    if not any(map(str.isdigit, cell[:4])):
+        return False
+    return any(v is not None for v in (parse_number(cell), parse_number(cell, ","))) or bool(
+        parse_angle(cell)
+    )
+
+
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell.translate(_LOOKALIKES)).strip()

@@ -1,0 +1,146 @@
+"""GDAL with dependable errors, without touching the settings of the program that hosts us."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Callable
+
+import numpy as np
+
+from .errors import InputError, TielineError
+from .types import Array, PathLike, Progress
+
+try:
+    from osgeo import gdal, ogr, osr
+except ImportError:
+    raise TielineError(
+        "This needs GDAL's Python bindings. Install python3-gdal, or use the Python of QGIS."
+    ) from None
+
+__all__ = ["gdal", "ogr", "osr"]
+
+for _module in (gdal, ogr, osr):
+    # Stating the mode that is already in force silences GDAL's request to choose one.
+    if not _module.GetUseExceptions() and int(gdal.VersionInfo()) >= 3070000:
+        _module.DontUseExceptions()
+
+
+class Messages:
+    """What GDAL has said on this thread."""
+
+    def __init__(self) -> None:
+        self.failures: list[str] = []
+        self.warnings: list[str] = []
+
+    def collect(self, level: int, _number: int, message: str) -> None:
+        kept = self.failures if level >= gdal.CE_Failure else self.warnings
+        if level >= gdal.CE_Warning and len(kept) < 20:
+            kept.append(" ".join(str(message).split()))
+
+    def raise_failure(self) -> None:
+        if self.failures:
+            raise RuntimeError(self.failures[0])
+
+
+@contextmanager
+def checked(error: type[TielineError], problem: str, remedy: str) -> Iterator[Messages]:
+    """Turn any GDAL failure into ``error``, whether or not its exceptions are switched on."""
+    messages = Messages()
+    gdal.PushErrorHandler(messages.collect)
+    try:
+        yield messages
+        messages.raise_failure()
+    except (RuntimeError, AttributeError, TypeError, ValueError) as raised:
+        # With exceptions off, a failed call returns None and the next line trips over it.
+        if not messages.failures and not isinstance(raised, RuntimeError):
+            raise
+        cause = " ".join((messages.failures or [str(raised)])[0].split()).rstrip(".")
+        raise error(f"{problem}: {cause}. {remedy}") from None
+    finally:
+        gdal.PopErrorHandler()
+
+
+@contextmanager
+def gdal_options(**options: str) -> Iterator[None]:
+    """GDAL configuration options, for this thread only."""
+    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
+    for name, value in options.items():
+        gdal.SetThreadLocalConfigOption(name, value)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            gdal.SetThreadLocalConfigOption(name, value)
+
+
+def limit_gdal_cache() -> None:
+    """Shrink GDAL's cache, which tiles have no use for. Never call this inside QGIS."""
+    gdal.SetCacheMax(64_000_000)
+
+
+def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
+    """The dataset, or ``None``."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        return gdal.OpenEx(os.fspath(path), flags, open_options=options or [])
+    except RuntimeError:
+        return None
+    finally:
+        gdal.PopErrorHandler()
+
+
+def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
+    """The dataset, or a refusal that says why it cannot be opened."""
+    dataset = try_open(path, flags, options)
+    if dataset is not None:
+        return dataset
+    if not os.path.exists(path):
+        raise InputError(f"{path} does not exist. Check the name and the folder.")
+    kind = {gdal.OF_RASTER: "raster", gdal.OF_VECTOR: "vector layer"}.get(flags, "map layer")
+    raise InputError(
+        f"{path} cannot be opened as a {kind}. Check that it is whole and opens in QGIS."
+    )
+
+
+def layers_of(dataset: Any) -> list[Any]:
+    """Every vector layer of a dataset. They live only as long as the dataset does."""
+    return [dataset.GetLayer(index) for index in range(dataset.GetLayerCount())]
+
+
+def files_of(dataset: Any) -> list[str]:
+    """The files that make up a dataset, such as a shapefile's parts or a world file."""
+    return list(dataset.GetFileList() or [])
+
+
+@contextmanager
+def gdal_progress(progress: Progress) -> Iterator[Callable[..., bool]]:
+    """A GDAL progress callback. What ``progress`` raises, GDAL would swallow; this raises it."""
+    raised: list[BaseException] = []
+
+    def report(done: float, *_: object) -> bool:
+        try:
+            progress(done)
+        except BaseException as error:
+            raised.append(error)
+        return not raised
+
+    try:
+        yield report
+    finally:
+        if raised:
+            raise raised[0]
+
+
+def own_frame(dataset: Any) -> Array | None:
+    """The matrix from (column, row) to map units, if the raster is georeferenced."""
+    g = dataset.GetGeoTransform(can_return_null=True)
+    if g is None or tuple(g) == (0, 1, 0, 0, 0, 1):
+        return None
+    return np.array([[g[1], g[2], g[0]], [g[4], g[5], g[3]], [0, 0, 1]])
+
+
+def geotransform(matrix: Array) -> list[float]:
+    """GDAL's six numbers for a 3 × 3 matrix from (column, row) to map units."""
+    return [float(matrix[row, column]) for row in (0, 1) for column in (2, 0, 1)]

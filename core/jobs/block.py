@@ -1,0 +1,75 @@
+"""Adjust many sheets together, and warp them into one mosaic."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..block.adjust import Block, adjust_block
+from ..errors import InputError, listed
+from ..fitting.result import Fit
+from ..formats.export.block import block_files, save_block
+from ..formats.figures import figure
+from ..types import PathLike, Progress
+from ..warp.mosaic import check_mosaic, warp_mosaic
+from ..warp.result import Sheet, Warped
+from .common import ControlInput, Done, check_files, done, files_among, open_control
+from .options import CONTROL_READING, MOSAIC, among, without
+from .warp import fit_notices
+
+
+class AdjustedBlock(NamedTuple):
+    block: Block
+    mosaic: Warped | None
+
+
+def run_block(
+    control: ControlInput,
+    output: PathLike,
+    *,
+    mosaic: PathLike | None = None,
+    sheets: Sequence[PathLike] = (),
+    sheet_names: Sequence[str] = (),
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Done[AdjustedBlock]:
+    """Write the block into the folder ``output``, and the files ``sheets`` as one ``mosaic``.
+
+    A file belongs to the sheet that ``sheet_names`` gives it, or else to the one of its own name.
+    """
+    if bool(mosaic) != bool(sheets):
+        raise InputError("A mosaic needs both --mosaic and --sheets. Give the other too.")
+    inputs = files_among([control, *sheets])
+    if mosaic:
+        check_files([mosaic], inputs, overwrite)
+        check_mosaic(sheets, mosaic, overwrite)
+    features = open_control(control, options)
+    block = adjust_block(features, **without(options, (*CONTROL_READING, *MOSAIC)))
+    placed = _with_fits(block.fits, sheets, sheet_names)
+    check_files([mosaic, *block_files(block, output)], inputs, overwrite)
+    # The mosaic comes first, because only it can be cancelled, and then nothing may have changed.
+    warped, notices = None, list(block.warnings)
+    if mosaic:
+        joining = among(options, MOSAIC)
+        warped = warp_mosaic(placed, mosaic, overwrite=overwrite, progress=progress, **joining)
+        notices += [*fit_notices(placed[0][0]), *warped.warnings]
+    save_block(block, output, overwrite=overwrite, inputs=inputs)
+    summary = f"{len(block.fits)} sheets, redundancy {block.redundancy}, σ̂0 {figure(block.sigma0)}"
+    return done(AdjustedBlock(block, warped), summary, notices)
+
+
+def _with_fits(
+    fits: dict[str, Fit], files: Sequence[PathLike], names: Sequence[str]
+) -> list[Sheet]:
+    keys = [
+        next((key for key in (name, Path(file).name) if key in fits), Path(file).stem)
+        for file, name in zip(files, names or [""] * len(files))
+    ]
+    if unknown := [key for key in keys if key not in fits]:
+        raise InputError(
+            f"The block has no sheet {listed(unknown)}. Name each file after its sheet: "
+            f"{listed(fits)}."
+        )
+    return [(fits[key], file) for key, file in zip(keys, files)]

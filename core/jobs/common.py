@@ -1,0 +1,71 @@
+"""What every job shares: the form of its result, and inputs given as a file or as a value."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar, Union
+
+from ..control import ControlSet
+from ..errors import Notice, once_each
+from ..fitting.result import Fit
+from ..formats.output import check_outputs
+from ..formats.saved_fit import load_fit
+from ..types import PathLike
+from .options import CONTROL_READING, among
+
+Value = TypeVar("Value")
+#: A fit, a saved one, or the name of a preset.
+FitInput = Union[Fit, PathLike]
+ControlInput = Union[ControlSet, PathLike]
+
+
+@dataclass(frozen=True)
+class Done(Generic[Value]):
+    """What a job made, one line that describes it, and what the user should be told."""
+
+    value: Value
+    summary: str
+    warnings: tuple[Notice, ...] = ()
+
+
+def done(value: Value, summary: str, *warnings: Iterable[Notice]) -> Done[Value]:
+    """A result, with each of its warnings once."""
+    return Done(value, summary, once_each(*warnings))
+
+
+def check_files(
+    outputs: Iterable[PathLike | None], inputs: Iterable[object], overwrite: bool
+) -> None:
+    """Refuse, before any work, outputs that must not be written. Inputs that are no file pass."""
+    check_outputs(outputs, overwrite, files_among(inputs))
+
+
+def files_among(inputs: Iterable[object]) -> list[PathLike]:
+    """Those of a job's inputs that were given by name, and not as values."""
+    return [given for given in inputs if isinstance(given, (str, os.PathLike))]
+
+
+def open_fit(given: FitInput) -> Fit:
+    """The fit itself, loaded if it was given by name."""
+    return given if isinstance(given, Fit) else load_fit(given)
+
+
+def open_control(given: ControlInput, options: Mapping[str, Any]) -> ControlSet:
+    """The control itself, read with the ``options`` that apply if it was given as a file."""
+    from ..formats.control.files import read_control
+
+    if isinstance(given, ControlSet):
+        return given
+    return read_control(given, **among(options, CONTROL_READING))
+
+
+def file_names(**inputs: object) -> dict[str, str]:
+    """For a report: the name of each input that is a file, under its keyword as a title."""
+    return {
+        what.title(): Path(given).name
+        for what, given in inputs.items()
+        if isinstance(given, (str, os.PathLike))
+    }

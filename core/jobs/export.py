@@ -1,0 +1,154 @@
+"""Write a fit in a form that other software can run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, Notice, once_each
+from ..fitting.result import Fit
+from ..formats.export.ntv2 import ntv2
+from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step
+from ..formats.output import check_output, staged, write_text
+from ..geometry import PIXEL_FRAME, check_extent, lattice
+from ..options import EXPORTS, check_choice
+from ..sensors.mapping import SceneMapping
+from ..sensors.rpc import fit_rpc, rpc_text
+from ..types import Bounds, PathLike
+from ..warp.raster.frames import control_frame
+from ..warp.raster.source import Source
+from ..warp.raster.unresampled import pixel_matrix, world_file
+from .common import FitInput, check_files, open_fit
+from .options import EXPORT_FORMAT
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    #: How far the export can lie from the fit within the sheet, in target units.
+    departure: float
+    what: str
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        return f"{self.what}; largest departure from the fit {self.departure:.3g}"
+
+
+def run_export(
+    fit: FitInput,
+    output: PathLike,
+    *,
+    format: str = EXPORT_FORMAT.default,
+    overwrite: bool = False,
+    **options: Any,
+) -> Exported:
+    """Export a fit that may be a file. The ``options`` are those of ``export_fit``."""
+    check_files([output], [fit, options.get("source")], overwrite)
+    opened = open_fit(fit)
+    exported = export_fit(opened, output, format, overwrite=overwrite, **options)
+    return replace(exported, warnings=once_each(opened.caveats, exported.warnings))
+
+
+def export_fit(
+    fit: Fit,
+    output: PathLike,
+    format: str,
+    *,
+    source: PathLike | None = None,
+    source_units: str | None = None,
+    source_crs: str | None = None,
+    extent: Bounds | None = None,
+    tolerance: float | None = None,
+    overwrite: bool = False,
+) -> Exported:
+    """Write a ``world`` file for the raster ``source``, a ``proj`` pipeline, or an ``ntv2`` grid.
+
+    A mesh or a grid covers ``extent`` (source units), and is refined towards ``tolerance``
+    (target units), by default a twentieth of the fit's own predicted error.
+    """
+    check_choice(format, EXPORTS, "format")
+    if tolerance is not None and not tolerance > 0:
+        raise InputError(f"A tolerance of {tolerance} is impossible. Give one above 0.")
+    check_extent(extent or None)
+    path = check_output(output, overwrite)
+    if format == "world":
+        return _world(fit, path, source, source_units, overwrite)
+    if format == "rpc":
+        return _rpc(fit, path, overwrite)
+    if format == "proj" and (step := formula_step(fit)):
+        write_text(path, f"+proj=pipeline +step {step}\n", overwrite)
+        return Exported(path, 0.0, "PROJ pipeline")
+
+    aim = tolerance or _default_tolerance(fit)
+    with staged(path, overwrite) as scratch:
+        if format == "ntv2":
+            content, departure = ntv2(fit, source_crs, extent, aim)
+            scratch.write_bytes(content)
+            what = "NTv2 grid"
+        else:
+            beside = check_output(path.with_name(f"{path.stem}.mesh.json"), overwrite)
+            triangles, departure = mesh(fit, extent, aim)
+            scratch.with_name(beside.name).write_text(triangles, "utf-8")
+            scratch.write_text(f"+proj=pipeline +step {mesh_step(beside)}\n", "utf-8")
+            what = f"PROJ pipeline with {beside.name}"
+    message = (
+        f"The finest export that is allowed departs by more than {aim:g}. Export a smaller "
+        "--extent to come closer."
+    )
+    return Exported(
+        path,
+        departure,
+        what,
+        (Notice("departure", message),) if tolerance and departure > aim else (),
+    )
+
+
+def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:
+    if not isinstance(fit.mapping, SceneMapping):
+        raise InputError(
+            "Only an oriented scene can be written as an RPC. Use 'tieline orient' first."
+        )
+    heights = np.array(list(fit.mapping.heights.values()))
+    rpc, departure = fit_rpc(fit.mapping.sensor, heights.min() - 500, heights.max() + 1500)
+    write_text(path, rpc_text(rpc), overwrite)
+    return Exported(path, HEADROOM * departure, "RPC, in pixels")
+
+
+def _default_tolerance(fit: Fit) -> float:
+    mapped, covariance = fit.transform(lattice(fit.area, 7))
+    error = np.median(np.nan_to_num(np.sqrt(np.abs(covariance[:, 0, 0] + covariance[:, 1, 1]))))
+    return float(max(error / 20, 1e-7 * np.ptp(np.nan_to_num(mapped), axis=0).max()))
+
+
+def _world(
+    fit: Fit, output: Path, source: PathLike | None, units: str | None, overwrite: bool
+) -> Exported:
+    frame, notices, inputs = PIXEL_FRAME, list[Notice](), list[str]()
+    x0, y0, x1, y1 = fit.mapping.domain
+    if source is not None:
+        raster = Source(source)
+        frame, notices = control_frame(raster, fit.control, fit.mapping.domain, units)
+        inputs = [file for file in raster.files if file == raster.path]
+        if raster.frame is not None:
+            message = (
+                f"{raster.name} is already georeferenced, and most programs prefer that to a "
+                "world file. Warp to a .vrt instead."
+            )
+            notices.append(Notice("georeferenced", message))
+    elif (units or fit.control.source_units) == "map":
+        raise InputError(
+            "The control is in map units, so the world file depends on the image. Name it with "
+            "--source."
+        )
+    elif not units and (x0 + x1 < 0 or y0 + y1 > 0):
+        message = (
+            "The sources do not look like (column, −row) of an image. Name it with --source, to "
+            "have that checked."
+        )
+        notices.append(Notice("source-units", message))
+    write_text(output, world_file(pixel_matrix(fit, frame)), overwrite, inputs)
+    return Exported(output, 0.0, "world file", tuple(notices))

@@ -1,0 +1,105 @@
+"""Fit a model to control, or rank the models."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..control import ControlSet
+from ..errors import Notice, listed, text
+from ..fitting.fit import compare, fit
+from ..fitting.result import Fit
+from ..formats.figures import fit_line
+from ..formats.output import write_text
+from ..formats.saved_fit import save_fit
+from ..formats.tables.table import format_csv
+from ..quality.comparison import Comparison
+from ..types import PathLike
+from .common import (
+    ControlInput,
+    Done,
+    FitInput,
+    check_files,
+    done,
+    file_names,
+    open_control,
+    open_fit,
+)
+from .options import CONTROL_READING, without
+
+
+def run_fit(
+    control: ControlInput,
+    *,
+    source: PathLike | None = None,
+    output: PathLike | None = None,
+    report: PathLike | None = None,
+    layers: PathLike | None = None,
+    error_raster: PathLike | None = None,
+    exaggeration: float | None = None,
+    confidence: float | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> Done[Fit]:
+    """Fit, and write the files that are named. The ``options`` are for reading and fitting.
+
+    ``source`` is the file that is to be moved, over all of which the fit is judged.
+    """
+    check_files([output, layers, report, error_raster], [control, source], overwrite)
+    features, fitting, notices = _prepare(control, source, options)
+    result = fit(features, **fitting)
+    if layers or error_raster:
+        from .quality import run_quality
+
+        drawn = {"exaggeration": exaggeration, "confidence": confidence}
+        run_quality(result, output=layers, error_raster=error_raster, overwrite=overwrite, **drawn)
+    if report:
+        from .quality import run_report
+
+        names = file_names(control=control, source=source)
+        run_report(result, report, names=names, overwrite=overwrite)
+    if output:
+        save_fit(result, output, overwrite=overwrite)
+    return done(result, fit_line(result), result.warnings, notices)
+
+
+def run_compare(
+    control: ControlInput,
+    *,
+    source: PathLike | None = None,
+    output: PathLike | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> Done[Comparison]:
+    """Rank the models. The values are those of ``run_fit``, and ``output`` is a CSV file."""
+    check_files([output], [control, source], overwrite)
+    features, comparing, notices = _prepare(control, source, options)
+    comparison = compare(features, **comparing)
+    if comparison.left_out:
+        ids = comparison.left_out
+        message = text("Compared without the gross errors {ids}.", ids=listed(ids))
+        notices.append(Notice("left-out", message, ids))
+    if output:
+        rows = comparison.records()
+        table = format_csv([list(rows[0]), *(list(row.values()) for row in rows)])
+        write_text(output, table, overwrite)
+    return done(comparison, f"auto takes {comparison.choice}", features.notices, notices)
+
+
+def run_save(fit: FitInput, output: PathLike, *, overwrite: bool = False) -> Done[Fit]:
+    """Save a fit that is held in memory, or a preset."""
+    check_files([output], [fit], overwrite)
+    opened = open_fit(fit)
+    save_fit(opened, output, overwrite=overwrite)
+    return done(opened, fit_line(opened), opened.caveats)
+
+
+def _prepare(
+    control: ControlInput, source: PathLike | None, options: dict[str, Any]
+) -> tuple[ControlSet, dict[str, Any], list[Notice]]:
+    features, rest = open_control(control, options), without(options, CONTROL_READING)
+    if not source or rest.get("source_extent"):
+        return features, rest, []
+    from .area import source_area  # Without a source, fitting needs no GDAL.
+
+    area, notices = source_area(source, features, {})
+    return features, rest | {"source_extent": area}, notices

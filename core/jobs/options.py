@@ -1,0 +1,281 @@
+"""The options of the jobs, each declared once for the command, Processing and batch tables.
+
+This module is cheap to import, because QGIS and the command read it whenever they start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..errors import text
+from ..models import GLOBAL_MODEL_NAMES, MODEL_NAMES
+from ..options import (
+    COMPRESSIONS,
+    COVARIANCES,
+    EXPORTS,
+    FEATURE_KINDS,
+    ORIENTATIONS,
+    PLANE_METHODS,
+    RESAMPLINGS,
+    SOURCE_UNITS,
+    VARIANCES,
+)
+
+
+class CrsText(str):
+    """The kind of an option that names a coordinate reference system."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of a job. A front end passes it on only if the user gave a value."""
+
+    name: str
+    #: Its choices, or its type: ``tuple`` is an extent, ``list`` is names, ``dict`` is NAME=VALUE.
+    kind: Any
+    #: Its label in QGIS, and its line in ``--help``.
+    title: str
+    help: str = ""
+    #: What the job takes when it is not given, if that is one fixed value.
+    default: Any = None
+    #: How ``--help`` writes its value.
+    metavar: str | None = None
+    #: It must be above 0, so a 0 in one of QGIS's number fields means that it is not given.
+    positive: bool = False
+    #: It may be below 0.
+    signed: bool = False
+    #: Processing folds it away.
+    advanced: bool = False
+
+    @property
+    def flag(self) -> str:
+        """Its spelling on the command line."""
+        return flag(self.name)
+
+    @property
+    def choices(self) -> tuple[str, ...] | None:
+        return self.kind if isinstance(self.kind, tuple) else None
+
+
+def flag(keyword: str) -> str:
+    """A keyword as the command line spells it."""
+    return "--layer" if keyword == "layers" else "--" + keyword.replace("_", "-")
+
+
+def among(values: Mapping[str, Any], options: Iterable[Option]) -> dict[str, Any]:
+    """Those of the values that belong to these options."""
+    return {option.name: values[option.name] for option in options if option.name in values}
+
+
+def without(values: Mapping[str, Any], options: Iterable[Option]) -> dict[str, Any]:
+    """Those of the values that do not belong to these options."""
+    names = {option.name for option in options}
+    return {name: value for name, value in values.items() if name not in names}
+
+
+# fmt: off
+COLUMNS = Option(
+    "columns", dict, text("Columns, as MEANING=COLUMN,…"),
+    "which column is which, by header or by number from 1", metavar="MEANING=COLUMN,…",
+    advanced=True,
+)
+ENCODING = Option(
+    "encoding", str, text("Encoding, if it is not Unicode"),
+    "for a file that is not Unicode, such as big5 or cp1250", advanced=True,
+)
+DECIMAL = Option(
+    "decimal", (".", ","), text("Decimal mark"), "the decimal mark", metavar="MARK", advanced=True
+)
+TARGET_CRS = Option("crs", CrsText, text("Target CRS"), "of the targets, such as EPSG:3857")
+PART = Option(
+    "part", str, text("Part: which map, sheet or layer of the file"),
+    "which map, sheet or layer of the file: a name or a number", advanced=True,
+)
+TABLE_READING = (COLUMNS, ENCODING, DECIMAL)
+CONTROL_READING = (TARGET_CRS, PART, *TABLE_READING)
+
+MODEL = Option("model", MODEL_NAMES, text("Model"), default="affine")
+SIGMA_SOURCE = Option(
+    "sigma_source", float, text("σ source"),
+    "in source units, for features without their own", metavar="S",
+)
+SIGMA_TARGET = Option(
+    "sigma_target", float, text("σ target"),
+    "in target units, for features without their own", metavar="S",
+)
+VARIANCE = Option(
+    "variance", VARIANCES, text("Variance"),
+    "trust the sigmas (prior), or scale them by sigma0 (posterior)",
+)
+ROBUST = Option("robust", bool, text("Robust"), "leave out gross errors, and flag them")
+SOURCE_EXTENT = Option(
+    "source_extent", tuple, text("Extent, in source units"),
+    "the sheet over which the fit is judged", advanced=True,
+)
+WEIGHTS = (SIGMA_SOURCE, SIGMA_TARGET, VARIANCE, ROBUST)
+COMPARING = (SIGMA_SOURCE, SIGMA_TARGET, ROBUST)
+LOCAL_MODEL = (
+    Option("trend", GLOBAL_MODEL_NAMES, text("Trend"), "default: affine"),
+    Option("covariance", COVARIANCES, text("Covariance"), "default: the likeliest"),
+    Option("range", float, text("Range"), "in source units; default: estimated"),
+    Option("noise", float, text("Noise"), "in target units; default: estimated, and 0 for tps"),
+    Option("smooth", bool, text("Smooth the spline"), "estimate the noise for tps too"),
+)
+FITTING = (MODEL, *WEIGHTS, *LOCAL_MODEL, SOURCE_EXTENT)
+
+EXAGGERATION = Option(
+    "exaggeration", float, text("Exaggeration"), "of the drawn layers; default: automatic",
+    positive=True,
+)
+CONFIDENCE = Option(
+    "confidence", float, text("Confidence, such as 0.95 (1σ if not set)"),
+    "of the ellipses, such as 0.95; default: 1σ", positive=True,
+)
+INVERSE = Option(
+    "inverse", bool, text("Inverse: from target to source"), "go from target to source"
+)
+
+RESAMPLING = Option(
+    "resampling", RESAMPLINGS, text("Resampling"), "default: cubic; nearest for a palette"
+)
+RESOLUTION = Option(
+    "resolution", float, text("Resolution: pixel size, in target units"),
+    "pixel size, in target units", metavar="R", positive=True,
+)
+OUTPUT_EXTENT = Option(
+    "extent", tuple, text("Extent, in target units"), "of the output, in target units"
+)
+COMPRESS = Option("compress", COMPRESSIONS, text("Compression"), default="deflate")
+DPI = Option(
+    "dpi", float, text("Render the PDF at (dpi)"), "at which to render a PDF; default: 150",
+    positive=True,
+)
+UNITS_OF_SOURCES = Option(
+    "source_units", SOURCE_UNITS, text("Units of the control's sources"),
+    "what the control's sources are in; default: detected",
+)
+RASTER_WARPING = (
+    RESAMPLING, RESOLUTION, OUTPUT_EXTENT, COMPRESS,
+    Option("cog", bool, text("Cloud-optimised GeoTIFF"), "a cloud-optimised GeoTIFF"),
+    DPI, UNITS_OF_SOURCES,
+)
+LAYERS = Option("layers", list, "", "a layer to warp; default: all", metavar="NAME")
+BENDING = (
+    Option(
+        "densify", float, text("Densify: how far a bent edge may stray, in target units"),
+        "follow bent edges this closely", metavar="TOLERANCE", positive=True,
+    ),
+    Option(
+        "keep_vertices", bool, text("Keep the vertices: add none, even if gaps open"),
+        "add none, even if gaps open",
+    ),
+)
+VECTOR_WARPING = (
+    LAYERS, *BENDING, replace(ENCODING, help="of a shapefile that does not state it")
+)
+
+EXTENT = Option(
+    "extent", tuple, text("Extent, in source units"), "in source units; default: the sheet"
+)
+EXPORT_FORMAT = Option("format", EXPORTS, text("Format"), default="proj")
+EXPORTING = (
+    Option(
+        "tolerance", float, text("Departure to aim for, in target units"),
+        "for a mesh or grid, in target units", positive=True,
+    ),
+    EXTENT,
+    Option("source_crs", CrsText, text("Source CRS, for NTv2"), "for ntv2"),
+    UNITS_OF_SOURCES,
+)
+SPACING = Option(
+    "spacing", float, text("Spacing, in source units"), "in source units; default: automatic",
+    positive=True,
+)
+RADIUS = Option(
+    "radius", float, text("Radius for marks without a common name"),
+    "for marks without a common name", 10.0,
+)
+LIMIT = Option(
+    "limit", float, text("Limit for marks with a common name"), "for marks with one", 20.0
+)
+PAIRING = (RADIUS, LIMIT, *TABLE_READING)
+
+FEATURES = Option("features", FEATURE_KINDS, text("Kind"), default="both")
+MOST = Option("most", int, text("Features to keep"), "features to keep", 400)
+MATCHING = (replace(MODEL, default=None, help="under which the match is verified"), FEATURES, MOST)
+
+BLOCK = (
+    replace(MODEL, kind=GLOBAL_MODEL_NAMES),
+    Option(
+        "models", dict, text("Other models, as SHEET=MODEL,…"), "for single sheets",
+        metavar="SHEET=MODEL,…",
+    ),
+    replace(SIGMA_SOURCE, help="on the sheets and in ties, for features without their own"),
+    replace(SIGMA_TARGET, help="on the ground, for features without their own"),
+    VARIANCE, ROBUST,
+)
+MOSAIC = (
+    RESAMPLING, RESOLUTION,
+    Option(
+        "sheet_encoding", str, text("Encoding of shapefiles that do not state it"),
+        "of shapefiles that do not state it", advanced=True,
+    ),
+)
+
+GEOID = Option(
+    "geoid", str, text("The geoid's height in metres, or a geoid grid"),
+    "lifts the DEM to the ellipsoid: metres, or a geoid grid",
+)
+ORIENTING = (
+    GEOID,
+    Option("method", ORIENTATIONS, text("Method"), "default: orbit, or shift for an RPC"),
+    Option("filter", bool, text("Least-squares filtering"), "add least-squares filtering"),
+    replace(SIGMA_SOURCE, help="in pixels, for features without their own"),
+    SIGMA_TARGET, VARIANCE, ROBUST,
+)
+ORTHORECTIFYING = (
+    GEOID,
+    replace(TARGET_CRS, help="default: the scene's UTM zone"),
+    Option(
+        "void_height", float, text("Height where the DEM has none"), "where the DEM has none",
+        metavar="H", signed=True,
+    ),
+    RESAMPLING, RESOLUTION, OUTPUT_EXTENT,
+    Option("tolerance", float, text("Tolerance, in pixels"), "in pixels", 0.1),
+    COMPRESS,
+)
+
+PLANE_METHOD = Option(
+    "method", PLANE_METHODS, text("Method"), "gauss-markov corrects only z", PLANE_METHODS[0]
+)
+PLANE_SIGMAS = tuple(
+    Option(f"sigma_{axis}", float, f"σ {axis}", "for points without their own", metavar="S")
+    for axis in "xyz"
+)
+
+WORKERS = Option(
+    "workers", int, text("Workers: jobs at once"), "jobs at once; default: one for each core",
+    metavar="N", positive=True, advanced=True,
+)
+SCHEDULER = Option(
+    "scheduler", str, text("Address of a Dask scheduler"),
+    "of a Dask cluster with shared storage", metavar="ADDRESS", advanced=True,
+)
+BATCH = (
+    Option(
+        "model", MODEL_NAMES, text("Model, for rows that name none"),
+        f"for rows that name none; default: {MODEL.default}",
+    ),
+    Option(
+        "redo", bool, text("Redo the sheets that are current"),
+        "run the sheets that are current too",
+    ),
+    Option(
+        "overwrite", bool, text("Overwrite files that the batch did not leave"),
+        "replace files that the batch did not leave",
+    ),
+    ENCODING,
+)
+# fmt: on

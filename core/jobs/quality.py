@@ -1,0 +1,48 @@
+"""Show a fit's quality: as map layers, as a raster of predicted error, or as a report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ..errors import listed
+from ..fitting.layers import MapLayers, all_layers
+from ..formats.export.report import write_report
+from ..formats.figures import fit_line
+from ..types import PathLike
+from .common import Done, FitInput, check_files, done, file_names, open_fit
+
+
+def run_quality(
+    fit: FitInput,
+    *,
+    output: PathLike | None = None,
+    error_raster: PathLike | None = None,
+    exaggeration: float | None = None,
+    confidence: float | None = None,
+    overwrite: bool = False,
+) -> Done[MapLayers]:
+    """Residuals, ellipses and suggestions. They are written if ``output`` names a GeoPackage."""
+    from ..formats.export.image import check_error_raster, write_error_raster
+    from ..formats.geopackage import write_layers
+
+    check_files([output, error_raster], [fit], overwrite)
+    opened = open_fit(fit)
+    if error_raster:
+        check_error_raster(opened)
+    layers = all_layers(opened, exaggeration, confidence)
+    if output:
+        write_layers(layers, output, opened.crs, overwrite)
+    if error_raster:
+        write_error_raster(opened, error_raster, overwrite)
+    summary = listed(layer.name for layer in layers)
+    return done(MapLayers(layers, opened.crs), summary, opened.caveats)
+
+
+def run_report(
+    fit: FitInput, output: PathLike, *, names: dict[str, str] | None = None, overwrite: bool = False
+) -> Done[Path]:
+    """Write the HTML report. ``names`` are the inputs that it lists at the top."""
+    check_files([output], [fit], overwrite)
+    opened = open_fit(fit)
+    write_report(opened, output, inputs=names or file_names(fit=fit), overwrite=overwrite)
+    return done(Path(output), fit_line(opened), opened.caveats)

@@ -1,0 +1,1 @@
+"""Warp rasters tile by tile."""

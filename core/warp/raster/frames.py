@@ -1,0 +1,111 @@
+"""Is the control in a raster's pixels or in its map units, and does it lie on the raster at all?"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...control import ControlSet
+from ...errors import InputError, Notice
+from ...geometry import PIXEL_FRAME, apply_matrix, bounds_of, inside, outline, widened
+from ...options import SOURCE_UNITS
+from ...types import Array, Bounds
+from .source import Source
+
+_USUAL_DPI = (72, 96, 100, 150, 200, 240, 300, 400, 600, 1200)
+
+
+def control_frame(
+    raster: Source, control: ControlSet, domain: Bounds, units: str | None
+) -> tuple[Array, list[Notice]]:
+    """The matrix from (column, row) to the control's source frame.
+
+    Control that misses the raster is refused, unless the user has stated its ``units``.
+    """
+    if units not in (None, *SOURCE_UNITS):
+        raise InputError(f"The source units must be pixel or map, not '{units}'.")
+    if units == "map" and raster.frame is None:
+        raise InputError(f"{raster.name} is not georeferenced, so it has no map units. Use pixel.")
+    sources = control.pairs.source[control.roles != "off"].reshape(-1, 2)
+    sources = sources if len(sources) else outline(domain, 1)
+    sheet, known = (0, -raster.height, raster.width, 0), units or control.source_units
+    on_pixels = inside(widened(sheet, 0.05), sources).mean() >= 0.75
+
+    if raster.frame is not None and known != "pixel":
+        own = bounds_of(apply_matrix(raster.frame, outline((0, 0, raster.width, raster.height), 1)))
+        near = widened(domain, 0.5)
+        if units or (np.maximum(own[:2], near[:2]) <= np.minimum(own[2:], near[2:])).all():
+            doubtful = on_pixels and not known and not np.allclose(raster.frame, PIXEL_FRAME)
+            if not doubtful:
+                return raster.frame, []
+            if inside(widened(own, 0.05), sources).all():
+                message = (
+                    f"The control fits {raster.name} both in map units and in pixels. Map units "
+                    "were taken; if that is wrong, use --source-units pixel."
+                )
+                return raster.frame, [Notice("source-units", message)]
+        elif known or not on_pixels:
+            raise InputError(
+                _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
+            )
+
+    notices = []
+    if not on_pixels:
+        if not units:
+            raise InputError(
+                _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
+            )
+        notices.append(Notice("off-sheet", _miss(raster, sources, sheet)))
+    elif raster.frame is not None and not known:
+        message = (
+            f"{raster.name} is georeferenced, but the control lies on its pixels, so it was "
+            "taken as pixels."
+        )
+        notices.append(Notice("source-units", message))
+    elif (reach := (np.abs(sources).max(axis=0) / (raster.width, raster.height)).max()) < 0.55:
+        message = (
+            f"The control reaches only {reach:.0%} across {raster.name}, from its top-left corner. "
+            "If it was measured on a smaller copy or at a lower dpi, warp that one instead."
+        )
+        notices.append(Notice("off-sheet", message))
+    return PIXEL_FRAME, notices
+
+
+def _miss(raster: Source, sources: Array, sheet: Bounds) -> str:
+    start = f"The control misses {raster.name}, which has {raster.width} × {raster.height} pixels."
+    if inside(widened(sheet, 0.05), sources * (1, -1)).mean() >= 0.75:
+        return f"{start} Its rows seem to count downwards: source y must be minus the row."
+    factor = (np.abs(sources).max(axis=0) / (raster.width, raster.height)).max()
+    if factor < 20 and (np.median(sources, axis=0) * (1, -1) > 0).all():
+        if raster.dataset.GetDriver().ShortName != "PDF":
+            return (
+                f"{start} It seems to be measured on a copy at least {factor:.1f} times as "
+                "large: warp that one."
+            )
+        dpi = raster.dpi or 150
+        likely = next((d for d in _USUAL_DPI if d >= 0.97 * factor * dpi), round(factor * dpi))
+        return (
+            f"{start} The page was rendered at {dpi:g} dpi, and the control needs more: try "
+            f"--dpi {likely}."
+        )
+    return f"{start} Check that the two belong together."
+
+
+def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
+    """The control in the coordinates that QGIS shows the raster in."""
+    frame, notices = control_frame(raster, control, bounds_of(control.pairs.source), None)
+    control = replace(control, notices=(*control.notices, *notices))
+    if raster.frame is None or frame is raster.frame:
+        return control
+    matrix = raster.frame @ PIXEL_FRAME
+    pixel = float(np.sqrt(abs(np.linalg.det(matrix))))
+    features = [
+        replace(
+            f,
+            source=apply_matrix(matrix, np.array(f.source)).tolist(),
+            sigma_source=f.sigma_source and f.sigma_source * pixel,
+        )
+        for f in control
+    ]
+    return replace(control, features=features, source_units="map")

@@ -1,0 +1,132 @@
+"""Where a raster's pixels land: the frame its control is in, and the grid of the output."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import InputError
+from ...geometry import apply_matrix, bounds_of, determinant, lattice, outline
+from ...models.mapping import Mapping
+from ...types import Array, Bounds
+
+#: Pixels in the output, at most; and at most this many times the input's unless asked for.
+MOST_PIXELS, MOST_GROWTH = 10**11, 50
+
+
+@dataclass(frozen=True)
+class Grid:
+    """North-up output pixels, from their top-left corner."""
+
+    left: float
+    top: float
+    pixel: tuple[float, float]
+    width: int
+    height: int
+
+    @property
+    def matrix(self) -> Array:
+        return np.array([[self.pixel[0], 0, self.left], [0, -self.pixel[1], self.top], [0, 0, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """A mapping, read as one from a raster's (column, row)."""
+
+    mapping: Mapping
+    #: From (column, row) to the mapping's source frame.
+    frame: Array
+    width: int
+    height: int
+
+    def pixels_at(self, uv: Array) -> Array:
+        return apply_matrix(np.linalg.inv(self.frame), self.mapping.inverse(uv))
+
+    def landing(self, pixels: Array) -> Array:
+        return self.mapping(apply_matrix(self.frame, pixels))
+
+    def samples(self) -> Array:
+        """Source positions round the edge of the sheet and all over it."""
+        sheet = (0, 0, self.width, self.height)
+        return apply_matrix(self.frame, np.vstack([outline(sheet, 200), lattice(sheet, 41)]))
+
+    @cached_property
+    def regular(self) -> Array:
+        return self.mapping.is_regular(self.samples())
+
+    def footprint(self) -> Bounds:
+        regular = self.samples()[self.regular]
+        if not len(regular):
+            raise InputError("The fit turns the whole raster inside out. Choose a simpler model.")
+        return bounds_of(self.mapping(regular))
+
+    def pixel_size(self, geographic: bool) -> tuple[float, float]:
+        """That of a typical source pixel. Degrees of longitude and latitude differ in length."""
+        samples = self.samples()[-41 * 41 :][self.regular[-41 * 41 :]]
+        jacobians = self.mapping.jacobian(samples) @ self.frame[:2, :2]
+        if geographic:
+            x, y = np.median(np.linalg.norm(jacobians, axis=2), axis=0)
+            return float(x), float(y)
+        size = float(np.sqrt(np.median(np.abs(determinant(jacobians)))))
+        return size, size
+
+
+def plan_grid(
+    placement: Placement, resolution: float | None, extent: Bounds | None, geographic: bool
+) -> Grid:
+    """The output's pixels: by default over the whole sheet, and as fine as its own."""
+    size = (placement.width, placement.height)
+    return sized_grid(
+        placement.footprint(), placement.pixel_size(geographic), size, resolution, extent
+    )
+
+
+def sized_grid(
+    footprint: Bounds,
+    pixel: tuple[float, float],
+    size: tuple[int, int],
+    resolution: float | None,
+    extent: Bounds | None,
+) -> Grid:
+    """For an input of ``size`` pixels that lands on ``footprint``, unless the result is absurd."""
+    if resolution is not None and not 0 < resolution < math.inf:
+        raise InputError(f"A resolution of {resolution} is impossible. Give a pixel size above 0.")
+    x0, y0, x1, y1 = extent or footprint
+    if extent and not (
+        max(x0, footprint[0]) < min(x1, footprint[2])
+        and max(y0, footprint[1]) < min(y1, footprint[3])
+    ):
+        lands = ", ".join(f"{value:.9g}" for value in footprint)
+        raise InputError(
+            f"The extent misses the raster, which lands in {lands}. Give x min, y min, x max, y "
+            "max within that."
+        )
+    pixel = (resolution, resolution) if resolution else pixel
+    across, down = (x1 - x0) / pixel[0], (y1 - y0) / pixel[1]
+    own = size[0] * size[1]
+    limit = min(
+        MOST_PIXELS,
+        max(10**9, 400 * own) if resolution or extent else max(10**7, MOST_GROWTH * own),
+    )
+    if not (across * down <= limit and max(across, down) < 2**31):
+        cause = (
+            "The resolution is in target units a pixel: choose a coarser one, or a smaller extent."
+            if resolution or extent
+            else (
+                "The fit stretches it wildly: check the control, choose a simpler model, or "
+                "give --extent."
+            )
+        )
+        raise InputError(
+            f"The output would be {across:,.0f} × {down:,.0f} pixels, from an input of "
+            f"{size[0]:,} × {size[1]:,}. {cause}"
+        )
+    if resolution and not extent and max(across, down) < min(16, max(size) / 20):
+        raise InputError(
+            f"A resolution of {resolution:g} leaves {math.ceil(across)} × {math.ceil(down)} "
+            "pixels. It is a pixel's size in target units, and not dpi: give a finer one."
+        )
+    return Grid(x0, y1, pixel, max(1, math.ceil(across - 1e-6)), max(1, math.ceil(down - 1e-6)))

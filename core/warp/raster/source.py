@@ -1,0 +1,191 @@
+"""A raster to be warped: its pixels, and which of them are real."""
+
+from __future__ import annotations
+
+import os
+import threading
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, OutputError
+from ...gdal_access import (
+    checked,
+    files_of,
+    gdal,
+    gdal_options,
+    gdal_progress,
+    open_dataset,
+    own_frame,
+)
+from ...types import Array, PathLike, Progress
+
+#: A raster that cannot be read at random is held in memory up to this size, else on disk.
+MOST_IN_MEMORY = 200_000_000
+
+_TYPES = {
+    "Byte": "u1", "Int8": "i1", "UInt16": "u2", "Int16": "i2", "UInt32": "u4", "Int32": "i4",
+    "UInt64": "u8", "Int64": "i8", "Float32": "f4", "Float64": "f8",
+}  # fmt: skip
+
+Window = tuple[int, int, int, int]  # column, row, width, height
+
+
+def gdal_type(dtype: Any) -> int:
+    """GDAL's code for a NumPy type."""
+    name = next(name for name, code in _TYPES.items() if np.dtype(code) == dtype)
+    return int(gdal.GetDataTypeByName(name))
+
+
+def open_raster(path: PathLike, dpi: float | None = None) -> Any:
+    """A dataset that has bands. ``dpi`` is the resolution at which a PDF is rendered."""
+    dataset = open_dataset(path, gdal.OF_RASTER)
+    if dpi is not None:
+        if dataset.GetDriver().ShortName != "PDF":
+            raise InputError(f"{path} is not a PDF, so it has no dpi to choose. Leave the dpi out.")
+        if not 10 <= dpi <= 4800:
+            raise InputError(f"{dpi:g} dpi cannot be rendered. Choose from 10 to 4800.")
+        dataset = open_dataset(path, gdal.OF_RASTER, [f"DPI={dpi}"])
+    if not dataset.RasterCount:
+        parts = [name for name, _ in dataset.GetSubDatasets()]
+        remedy = f"Name one of its parts, such as {parts[0]}" if parts else "Choose another file"
+        raise InputError(f"{path} has no bands of its own. {remedy}.")
+    return dataset
+
+
+class Source:
+    """Reads windows from any thread, as values (bands, h, w) and an opacity (h, w) or ``None``.
+
+    Unless ``keep_palette``, palette indices become colours, since indices must never be blended.
+    """
+
+    def __init__(
+        self, path: PathLike, dpi: float | None = None, keep_palette: bool = False
+    ) -> None:
+        self.path, self.name, self.dpi = os.fspath(path), Path(path).name, dpi
+        self._readable, self._local = self.path, threading.local()
+        self._direct = False
+        self._held: tuple[Array, Array | None] | None = None
+        self.dataset = dataset = self._local.dataset = open_raster(path, dpi)
+        self.files = [self.path, *files_of(dataset)]
+        self.width, self.height = dataset.RasterXSize, dataset.RasterYSize
+        self.frame = own_frame(dataset)
+
+        bands = [dataset.GetRasterBand(i + 1) for i in range(dataset.RasterCount)]
+        has_alpha = len(bands) > 1 and bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand
+        self.bands = bands[:-1] if has_alpha else bands
+        first = bands[0]
+        names = {gdal.GetDataTypeName(band.DataType) for band in self.bands}
+        if not names <= set(_TYPES):
+            raise InputError(f"{self.name} has complex values. Warp their amplitude instead.")
+        self._stored = np.result_type(*(_TYPES[name] for name in names))
+        self._opacity = "alpha" if has_alpha else ""
+        if not has_alpha and first.GetMaskFlags() == gdal.GMF_PER_DATASET:
+            self._opacity = "mask"
+        self.nodata: float | None = first.GetNoDataValue()
+        if self.nodata is not None and self._stored.kind != "f":
+            limits = np.iinfo(self._stored)
+            self.nodata = self.nodata if limits.min <= self.nodata <= limits.max else None
+
+        self.colours = [band.GetColorInterpretation() for band in self.bands]
+        self.dtype, self.palette = self._stored, None
+        self._lookup = self._colour_lookup(first) if len(self.bands) == 1 else None
+        if self._lookup is not None:
+            self.nodata = None  # The colour look-up already makes nodata transparent.
+            if keep_palette and first.GetColorTable():
+                self.palette = first.GetColorTable()
+            else:
+                grey = (self._lookup[:3] == self._lookup[0]).all()
+                rgb = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
+                self.dtype, self.bands = np.dtype("u1"), []
+                self.colours = [gdal.GCI_GrayIndex] if grey else rgb
+
+    def _colour_lookup(self, band: Any) -> Array | None:
+        """Red, green, blue and opacity (4, indices) of a palette or 1-bit band."""
+        table = band.GetColorTable()
+        if table and self._stored.kind == "u" and self._stored.itemsize <= 2:
+            entries = [table.GetColorEntry(i) for i in range(table.GetCount())]
+        elif band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1":
+            entries = [(0, 0, 0, 255), (255, 255, 255, 255)]
+        else:
+            return None
+        lookup = np.zeros((4, 256**self._stored.itemsize), "u1")
+        lookup[:, : len(entries)] = np.array(entries).T[:, : lookup.shape[1]]
+        if self.nodata is not None:
+            lookup[3, int(self.nodata)] = 0
+        return lookup
+
+    def prepare(self, scratch: Path, progress: Progress) -> None:
+        """Decode once a raster that is stored in rows: tiles would decode it again and again."""
+        block_width = self.dataset.GetRasterBand(1).GetBlockSize()[0]
+        if block_width < self.width and self.dataset.GetDriver().ShortName != "PDF":
+            return
+        if self._is_raw():
+            self._local, self._direct = threading.local(), True
+            return
+        size = self.width * self.height * self.dataset.RasterCount * self._stored.itemsize
+        if size <= MOST_IN_MEMORY:
+            self._held = self._read_stored((0, 0, self.width, self.height))
+            return
+        copy, problem = str(scratch / "source.tif"), f"Cannot make a working copy of {self.name}"
+        with (
+            gdal_progress(progress) as report,
+            checked(OutputError, problem, "Check that it is whole, and the free space."),
+            _strict(),
+        ):
+            options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]
+            gdal.GetDriverByName("GTiff").CreateCopy(copy, self.dataset, 0, options, report)
+        self._readable, self._local, self.dpi = copy, threading.local(), None
+
+    def _is_raw(self) -> bool:
+        """A TIFF whose windows can be read straight from the file."""
+        structure = self.dataset.GetMetadata("IMAGE_STRUCTURE")
+        packed = self.dataset.GetRasterBand(1).GetMetadataItem("NBITS", "IMAGE_STRUCTURE")
+        plain = set(structure) <= {"INTERLEAVE"} and not packed and self._opacity != "mask"
+        return plain and self.dataset.GetDriver().ShortName == "GTiff"
+
+    def close(self) -> None:
+        self._local, self._held = threading.local(), None
+
+    def read(self, window: Window) -> tuple[Array, Array | None]:
+        if self._held is None:
+            values, opacity = self._read_stored(window)
+        else:
+            x, y, w, h = window
+            values, opacity = self._held
+            values = values[:, y : y + h, x : x + w]
+            opacity = None if opacity is None else opacity[y : y + h, x : x + w]
+        if self._lookup is not None:
+            own = self._lookup[3][values[0]]
+            opacity = own if opacity is None else np.minimum(own, opacity)
+            if self.palette is None:
+                values = self._lookup[: len(self.colours), values[0]]
+        return values, None if opacity is None or opacity.min() == 255 else opacity
+
+    def _read_stored(self, window: Window) -> tuple[Array, Array | None]:
+        if not hasattr(self._local, "dataset"):
+            with gdal_options(GTIFF_DIRECT_IO="YES" if self._direct else "NO"):
+                self._local.dataset = open_raster(self._readable, self.dpi)
+        dataset, shape = self._local.dataset, (window[3], window[2])
+        with checked(InputError, f"{self.name} is damaged", "Get a whole copy."), _strict():
+            raw = dataset.ReadRaster(*window, buf_type=gdal_type(self._stored))
+            if raw is None:  # A direct read reports no error when it fails.
+                raise RuntimeError("it ends too soon")
+            values = np.frombuffer(raw, self._stored).reshape(-1, *shape)
+            if self._opacity == "mask":
+                raw = dataset.GetRasterBand(1).GetMaskBand().ReadRaster(*window)
+                return values, np.frombuffer(raw, "u1").reshape(shape)
+        if not self._opacity:
+            return values, None
+        alpha = values[-1]
+        if alpha.dtype != "u1":
+            deep = alpha.dtype.itemsize == 2 and alpha.max() > 255
+            alpha = np.ceil(alpha * (255 / np.iinfo(alpha.dtype).max)) if deep else alpha
+            alpha = np.nan_to_num(alpha).clip(0, 255).astype("u1")
+        return values[:-1], alpha
+
+
+def _strict() -> Any:
+    """By default a truncated JPEG is only a warning, and its missing part comes out grey."""
+    return gdal_options(GDAL_ERROR_ON_LIBJPEG_WARNING="TRUE")

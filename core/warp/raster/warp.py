@@ -1,0 +1,147 @@
+"""Warp a raster with a fit."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, Notice, OutputError
+from ...fitting.result import Fit
+from ...formats.output import check_output, require_space, staged
+from ...gdal_access import checked
+from ...geometry import apply_matrix
+from ...ground import is_geographic
+from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
+from ...types import Array, Bounds, PathLike, Progress
+from ..folds import check_regular
+from ..result import Warped
+from .frames import control_frame
+from .geotiff import creation_options, write_cog, write_geotiff
+from .lattice import Forward
+from .placement import Grid, Placement, plan_grid
+from .source import Source
+from .tiles import Resampler
+from .unresampled import pixel_matrix, write_vrt
+
+
+def warp_raster(
+    fit: Fit,
+    source: PathLike,
+    output: PathLike,
+    *,
+    resampling: str | None = None,
+    resolution: float | None = None,
+    extent: Bounds | None = None,
+    compress: str = "deflate",
+    cog: bool = False,
+    dpi: float | None = None,
+    source_units: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Warped:
+    """Write a tiled GeoTIFF that is transparent outside the sheet, or an unresampled ``.vrt``.
+
+    ``resampling`` defaults to cubic, or to nearest for a palette. ``resolution`` (a pixel's
+    size) and ``extent`` are in target units. ``dpi`` renders a PDF. ``source_units`` says whether
+    the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
+    """
+    raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
+    return warp_source(
+        fit, raster, output, resampling=resampling, resolution=resolution, extent=extent,
+        compress=compress, cog=cog, source_units=source_units, overwrite=overwrite,
+        progress=progress,
+    )  # fmt: skip
+
+
+def warp_source(
+    fit: Fit,
+    raster: Source,
+    output: PathLike,
+    *,
+    resampling: str | None,
+    resolution: float | None,
+    extent: Bounds | None,
+    compress: str = "deflate",
+    cog: bool = False,
+    source_units: str | None = None,
+    overwrite: bool = False,
+    progress: Progress | None,
+) -> Warped:
+    """As ``warp_raster``, for a raster that is already open."""
+    report, ending = progress or (lambda _: None), Path(output).suffix.lower()
+    if resampling is not None:
+        check_choice(resampling, RESAMPLINGS, "resampling")
+    if fit.model in ORIENTATIONS:
+        raise InputError("This fit is an oriented scene, which needs a DEM. Use 'tieline ortho'.")
+    check_output(output, overwrite, raster.files)
+    if ending not in (".tif", ".tiff", ".vrt"):
+        raise OutputError(f"A warped raster is a GeoTIFF. Give {output} the ending .tif.")
+    frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
+    if (pages := len(raster.dataset.GetSubDatasets())) > 1:
+        message = f"{raster.name} has {pages} pages, and only the first was warped. Split it first."
+        notices.append(Notice("pages", message))
+    if ending == ".vrt":
+        if resampling or resolution or extent or cog:
+            raise InputError(
+                "A VRT keeps the pixels as they are. Leave those options out, or write a .tif."
+            )
+        with staged(output, overwrite, raster.files) as scratch:
+            write_vrt(raster, pixel_matrix(fit, frame), fit.crs, scratch, Path(output))
+        return Warped(Path(output), "placed without resampling", tuple(notices))
+
+    options = creation_options(compress, raster)
+    placement = Placement(fit.mapping, frame, raster.width, raster.height)
+    if not placement.regular.all():
+        notices += check_regular(
+            placement.mapping, placement.samples(), raster.name, extent is not None
+        )
+    grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
+    resampling = resampling or ("cubic" if raster.palette is None else "nearest")
+    resampler = _resampler(raster, fit, placement, grid, resampling)
+
+    def stage(start: float, end: float) -> Progress:
+        return lambda done: report(start + (end - start) * done)
+
+    with staged(output, overwrite, raster.files) as scratch, closing(raster):
+        size = grid.width * grid.height * (len(raster.colours) + 1) * raster.dtype.itemsize
+        require_space(scratch.parent, size if compress == "none" else size / 1000)
+        work = scratch.parent / f"{scratch.name}.work"
+        work.mkdir()
+        raster.prepare(work, stage(0, 0.1))
+        with checked(OutputError, f"Cannot write {output}", "Check the free space.") as messages:
+            # A COG is copied from a whole image, which is kept lossless so as to be compressed only
+            # once.
+            if cog:
+                plain, lossless = work / "plain.tif", creation_options("deflate", raster)
+                write_geotiff(plain, grid, fit.crs, resampler, lossless, messages, stage(0.1, 0.6))
+                write_cog(plain, scratch, options, resampler.resampling, stage(0.6, 0.99))
+            else:
+                write_geotiff(scratch, grid, fit.crs, resampler, options, messages, stage(0.1, 1))
+        report(1.0)
+    summary = f"{grid.width} × {grid.height} pixels of {grid.pixel[0]:.6g}"
+    return Warped(Path(output), summary, tuple(notices), recoloured=not raster.bands)
+
+
+def _resampler(
+    raster: Source, fit: Fit, placement: Placement, grid: Grid, resampling: str
+) -> Resampler:
+    # A five-hundredth of a pixel, since the control's radius is about half the sheet at most.
+    close = 0.004 / max(raster.width, raster.height)
+    placement = replace(placement, mapping=fit.mapping.for_warping(close))
+
+    def locate(pixels: Array) -> Array:
+        return placement.pixels_at(apply_matrix(grid.matrix, pixels))
+
+    def land(pixels: Array) -> Array:
+        return apply_matrix(np.linalg.inv(grid.matrix), placement.landing(pixels))
+
+    if fit.mapping.keeps_lines:
+        return Resampler(raster, locate, resampling)
+    pairs = fit.control.pairs[fit.used]
+    knots = np.vstack([pairs.source[:, 0], pairs.source[pairs.is_line, 1]])
+    landed = apply_matrix(np.linalg.inv(grid.matrix), fit.mapping(knots))
+    forward = Forward(land, apply_matrix(np.linalg.inv(placement.frame), knots), landed)
+    return Resampler(raster, locate, resampling, forward=forward)

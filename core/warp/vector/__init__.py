@@ -1,0 +1,1 @@
+"""Warp vector layers, and keep their neighbours gapless."""

@@ -1,0 +1,190 @@
+"""A vector file that takes copies of other layers, keeping as much as its format can."""
+
+from __future__ import annotations
+
+import uuid
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, OutputError, listed
+from ...formats.geopackage import layer_reference
+from ...gdal_access import gdal, ogr
+from ...ground import spatial_reference
+from ...types import PathLike
+
+DRIVERS = {
+    ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON",
+    ".fgb": "FlatGeobuf", ".dxf": "DXF", ".sqlite": "SQLite", ".gml": "GML", ".csv": "CSV",
+    ".tab": "MapInfo File",
+}  # fmt: skip
+_MANY_LAYERS = ("GPKG", "SQLite", "GML")
+_OPTIONS = {
+    "ESRI Shapefile": ["ENCODING=UTF-8"],
+    "CSV": ["GEOMETRY=AS_WKT", "CREATE_CSVT=YES"],
+    "SQLite": ["LAUNDER=NO"],
+    "FlatGeobuf": ["SPATIAL_INDEX=NO"],  # The index would reorder the features.
+}
+
+
+def holds_many(path: PathLike) -> bool:
+    """Whether a file with this ending can hold several layers."""
+    return DRIVERS.get(Path(path).suffix.lower()) in _MANY_LAYERS
+
+
+class VectorOutput:
+    def __init__(self, path: Path, crs: str | None, layers: list[str]) -> None:
+        self.driver = DRIVERS.get(path.suffix.lower(), "")
+        if not self.driver:
+            raise OutputError(
+                f"{path.name} has no vector format's ending. Use {listed(DRIVERS, 20)}."
+            )
+        if len(layers) > 1 and self.driver not in _MANY_LAYERS:
+            raise OutputError(
+                f"{path.name} can hold one layer, and the input has {listed(layers)}. "
+                "Write a .gpkg, or choose one with --layer."
+            )
+        self.reference = spatial_reference(crs) if crs else None
+        if self.driver == "GPKG":
+            self.reference = layer_reference(crs)
+        # The other drivers ignore a full disk and leave a file cut short, so we do their writing.
+        self.folder, self.in_memory = path.parent, ""
+        if self.driver not in ("GPKG", "SQLite", "ESRI Shapefile"):
+            self.in_memory = f"/vsimem/tieline-{uuid.uuid4().hex}"
+            gdal.Mkdir(self.in_memory, 0o755)
+        name = f"{self.in_memory}/{path.name}" if self.in_memory else str(path)
+        self.dataset = gdal.GetDriverByName(self.driver).Create(name, 0, 0, 0, gdal.GDT_Unknown)
+        self.transacts = self.dataset.TestCapability(ogr.ODsCTransactions)
+        self.layer: Any = None
+        self.names: list[str] = []
+
+    def __enter__(self) -> VectorOutput:
+        if self.transacts:
+            self.dataset.StartTransaction()
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        try:
+            if self.transacts and error is None:
+                self.dataset.CommitTransaction()
+            self.layer = self.dataset = None  # This closes the file.
+            if self.in_memory and error is None:
+                for name in gdal.ReadDir(self.in_memory):
+                    content = gdal.VSIGetMemFileBuffer_unsafe(f"{self.in_memory}/{name}")
+                    (self.folder / name).write_bytes(content)
+        finally:
+            self.layer = self.dataset = None
+            if self.in_memory:
+                gdal.RmdirRecursive(self.in_memory)
+
+    def begin_layer(self, source: Any, dataset: Any, straightened: bool) -> None:
+        old = source.GetLayerDefn()
+        fields = [old.GetFieldDefn(i) for i in range(old.GetFieldCount())]
+        self.keeps_ids = self.driver in ("GPKG", "SQLite") or (
+            self.driver == "GeoJSON" and bool(source.GetFIDColumn())
+        )
+        options, kind = list(_OPTIONS.get(self.driver, [])), source.GetGeomType()
+        if self.driver in ("GPKG", "SQLite"):
+            taken = {field.GetName().lower() for field in fields}
+            options.append("FID=" + free_name(source.GetFIDColumn() or "fid", taken))
+            options.append(
+                "GEOMETRY_NAME=" + free_name(source.GetGeometryColumn() or "geom", taken)
+            )
+        if self.driver == "GPKG":
+            titles = {key: source.GetMetadataItem(key) for key in ("IDENTIFIER", "DESCRIPTION")}
+            options += [f"{key}={title}" for key, title in titles.items() if title]
+        if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
+            kind = _common_type(source)
+        # A layer of curves takes straightened ones only in its own type.
+        curved = straightened and ogr.GT_IsNonLinear(kind)
+        self.promoted = kind if curved or kind != source.GetGeomType() else None
+        if straightened and ogr.GT_Flatten(kind) == ogr.wkbCircularString:
+            kind = self.promoted = ogr.GT_SetModifier(
+                ogr.wkbCompoundCurve, ogr.GT_HasZ(kind), ogr.GT_HasM(kind)
+            )
+        # Text in an unknown code page can be copied to a shapefile as it is, but not converted.
+        self.unknown_text = []
+        if not source.TestCapability(ogr.OLCStringsAsUTF8):
+            if self.driver == "ESRI Shapefile":
+                options = ["ENCODING="]
+            else:
+                self.unknown_text = [
+                    i for i, f in enumerate(fields) if f.GetType() == ogr.OFTString
+                ]
+        for name in {field.GetDomainName() for field in fields} - {""}:
+            if self.driver == "GPKG" and self.dataset.GetFieldDomain(name) is None:
+                self.dataset.AddFieldDomain(dataset.GetFieldDomain(name))
+        reference = None if kind == ogr.wkbNone else self.reference
+        self.layer = self.dataset.CreateLayer(source.GetName(), reference, kind, options)
+        self.names.append(self.layer.GetName())
+        for index in range(1, old.GetGeomFieldCount()):
+            extra = old.GetGeomFieldDefn(index)
+            field = ogr.GeomFieldDefn(extra.GetName(), extra.GetType())
+            field.SetSpatialRef(self.reference)
+            self.layer.CreateGeomField(field)
+        self.field_map = [self._copy_field(field) for field in fields]
+        if self.driver == "GPKG":
+            # This makes the table at once. Otherwise an empty layer would change its place in the
+            # file.
+            self.layer.ResetReading()
+        if self.driver == "DXF" and (
+            lost := [f.GetName() for f, at in zip(fields, self.field_map) if at < 0]
+        ):
+            gdal.Error(
+                gdal.CE_Warning,
+                1,
+                f"DXF cannot hold the fields {listed(lost)}. Use .gpkg to keep them.",
+            )
+
+    def _copy_field(self, field: Any) -> int:
+        if self.driver == "DXF":  # A DXF file has a fixed set of fields.
+            return int(self.layer.GetLayerDefn().GetFieldIndex(field.GetName()))
+        self.layer.CreateField(field)
+        return int(self.layer.GetLayerDefn().GetFieldCount()) - 1
+
+    def write(self, features: list[Any]) -> None:
+        definition, create = self.layer.GetLayerDefn(), self.layer.CreateFeature
+        for feature in features:
+            for index in self.unknown_text:
+                _require_utf8(feature, index)
+            copy = ogr.Feature(definition)
+            copy.SetFromWithMap(feature, 1, self.field_map)
+            if self.promoted and (shape := copy.GetGeometryRef()) is not None:
+                copy.SetGeometryDirectly(ogr.ForceTo(shape, self.promoted))
+            if self.keeps_ids:
+                copy.SetFID(feature.GetFID())
+            if create(copy):
+                raise RuntimeError(f"feature {feature.GetFID()} does not fit the format")
+
+
+def _require_utf8(feature: Any, index: int) -> None:
+    try:
+        bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8")
+    except UnicodeError:
+        raise InputError(
+            f"The text of feature {feature.GetFID()} is in a code page that the file does not "
+            "state. Give it with --encoding, such as BIG5 or CP1253."
+        ) from None
+
+
+def free_name(name: str, taken: set[str]) -> str:
+    """The name, lengthened until it is none of those ``taken``, which are in lower case."""
+    while name.lower() in taken:
+        name += "_"
+    return name
+
+
+def _common_type(source: Any) -> int:
+    """A shapefile calls its layer Polygon even when some features are MultiPolygon."""
+    declared = source.GetGeomType()
+    if ogr.GT_Flatten(declared) not in (ogr.wkbLineString, ogr.wkbPolygon):
+        return int(declared)
+    source.SetIgnoredFields([field.GetName() for field in source.schema])
+    try:
+        source.ResetReading()
+        for feature in iter(source.GetNextFeature, None):
+            shape = feature.GetGeometryRef()
+            if shape is not None and shape.GetGeometryType() != declared:
+                return int(ogr.GT_GetCollection(declared))
+        return int(declared)
+    finally:
+        source.SetIgnoredFields([])

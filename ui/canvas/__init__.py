@@ -1,0 +1,1 @@
+"""The two map views, their tool, their markers and the preview."""

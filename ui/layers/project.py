@@ -1,0 +1,108 @@
+"""Find layers in the QGIS project, and add new ones to it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.errors import InputError
+from ...core.geometry import has_area
+from ...core.types import PathLike
+from .. import crs
+from ..common import tr
+from .results import find_results, is_result
+
+
+def file_of(layer: QgsMapLayer) -> Path | None:
+    """The file that a layer is read from, if there is one."""
+    if layer.providerType() not in ("gdal", "ogr", "delimitedtext", "spatialite"):
+        return None
+    path = (
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    )
+    return Path(path) if path else None
+
+
+def required_file(layer: QgsMapLayer) -> Path:
+    """The layer's file. A layer that is in none is refused."""
+    if (file := file_of(layer)) is None:
+        raise InputError(tr("{name} is not a file. Export it to one first.", name=layer.name()))
+    return file
+
+
+def project_files() -> list[Path]:
+    """The files that the project has open, none of which an output may replace."""
+    return [
+        path for layer in QgsProject.instance().mapLayers().values() if (path := file_of(layer))
+    ]
+
+
+def insert_layer(layer: QgsMapLayer) -> Any:
+    """Add a layer at the top, but below the residuals and ellipses, which a scan would hide."""
+    project = QgsProject.instance()
+    project.addMapLayer(layer, False)
+    root = project.layerTreeRoot()
+    ours = {result.id() for result in find_results().values()}
+    places = [
+        i for i, node in enumerate(root.children()) if getattr(node, "layerId", str)() in ours
+    ]
+    node = root.insertLayer(max(places, default=-1) + 1, layer)
+    node.setExpanded(False)
+    return node
+
+
+def add_source(source: PathLike, visible: bool = True) -> Any:
+    """Add a raster or vector file to the project, without asking for a CRS that it lacks."""
+    name = Path(str(source).split("|")[0]).stem
+    for kind, provider in ((QgsRasterLayer, "gdal"), (QgsVectorLayer, "ogr")):
+        options = kind.LayerOptions()
+        options.skipCrsValidation = True
+        layer = kind(str(source), name, provider, options)
+        if layer.isValid() and layer.isSpatial():
+            if not crs.is_real(layer.crs()):
+                layer.setCrs(crs.Crs())  # QGIS would complain of a placeholder again and again
+            # Without this, thin lines break up when the whole sheet shows.
+            if kind is QgsRasterLayer:
+                layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
+            insert_layer(layer).setItemVisibilityChecked(visible)
+            return layer
+    raise InputError(tr("{file} is no raster or vector layer. Choose another file.", file=name))
+
+
+def can_move(layer: QgsMapLayer) -> bool:
+    """Whether a layer can be the source: a raster file, or a vector layer of the user's."""
+    if isinstance(layer, QgsRasterLayer):
+        return bool(layer.isValid() and layer.providerType() == "gdal")
+    return (
+        isinstance(layer, QgsVectorLayer)
+        and layer.isValid()
+        and layer.isSpatial()
+        and not is_result(layer)
+    )
+
+
+def project_layers() -> list[QgsMapLayer]:
+    """Every layer of the project, by name."""
+    return sorted(
+        QgsProject.instance().mapLayers().values(), key=lambda layer: layer.name().casefold()
+    )
+
+
+def judged_over(layer: QgsMapLayer) -> dict[str, Any]:
+    """The keywords with which a job judges a fit over this layer.
+
+    A raster goes by its file, since its control may be in pixels whatever QGIS shows.
+    """
+    if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal":
+        return {"source": layer.source()}
+    extent = crs.bounds(layer.extent())
+    return {"source_extent": extent} if has_area(extent) else {}

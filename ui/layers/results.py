@@ -1,0 +1,85 @@
+"""Residual vectors and error ellipses as layers of the project, updated in place."""
+
+from __future__ import annotations
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject
+
+from ...core.fitting.layers import Layer, planning_layers, result_layers
+from ..state.session import Session
+from .styles import apply_style, features_of, fields_of, title_of
+
+#: The custom property that marks a layer as ours, and says which one it is.
+MARK = "tieline/result"
+
+
+def is_result(layer: QgsMapLayer) -> bool:
+    """Whether the panel made this layer to show a fit's quality."""
+    return bool(layer.customProperty(MARK))
+
+
+def find_results() -> dict[str, QgsVectorLayer]:
+    """The panel's quality layers in the project, by their names in ``core``."""
+    layers = QgsProject.instance().mapLayers().values()
+    return {layer.customProperty(MARK): layer for layer in layers if is_result(layer)}
+
+
+class ResultLayers(QObject):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.session = session
+        self._drawn: object = None
+        session.outcome_changed.connect(self.update)
+        session.display_changed.connect(self.update)
+
+    def update(self) -> None:
+        fit, display, stale = self.session.fit, self.session.display, find_results()
+        wanted = (fit, display.exaggeration, display.confidence, display.planning)
+        if wanted == self._drawn:
+            return
+        self._drawn = wanted
+        if fit is not None:
+            contents = result_layers(fit, display.exaggeration, display.confidence)
+            if display.planning:
+                contents += planning_layers(fit, display.exaggeration, display.confidence)
+            for content in reversed(contents):
+                self._show(
+                    stale.pop(content.name, None), content, title_of(content, display.confidence)
+                )
+        # Results of an earlier fit would be a wrong map.
+        for layer in stale.values():
+            if fit is not None:  # The user has switched this layer off.
+                QgsProject.instance().removeMapLayer(layer.id())
+                continue
+            layer.dataProvider().truncate()
+            layer.triggerRepaint()
+
+    def _show(self, existing: QgsVectorLayer | None, content: Layer, title: str) -> None:
+        layer = existing if existing is not None else self._create(content)
+        provider, fields = layer.dataProvider(), fields_of(content)
+        provider.truncate()
+        if provider.fields().names() != fields.names():
+            provider.deleteAttributes(provider.attributeIndexes())
+            provider.addAttributes(fields.toList())
+            layer.updateFields()
+        provider.addFeatures(features_of(content))
+        layer.updateExtents()
+        layer.setName(title)
+        if layer.crs() != self.session.target_crs:
+            layer.setCrs(self.session.target_crs)
+        if existing is None:
+            project = QgsProject.instance()
+            project.addMapLayer(layer, False)
+            project.layerTreeRoot().insertLayer(0, layer).setExpanded(content.name == "residuals")
+        layer.triggerRepaint()
+
+    def _create(self, content: Layer) -> QgsVectorLayer:
+        options = QgsVectorLayer.LayerOptions()
+        options.skipCrsValidation = True
+        layer = QgsVectorLayer(content.geometry, content.name, "memory", options)
+        layer.setCustomProperty(MARK, content.name)
+        # The features are rebuilt from the control, so QGIS need not warn of losing them.
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)
+        layer.setReadOnly(True)
+        apply_style(layer, content.name)
+        return layer

@@ -1,0 +1,101 @@
+"""The plain layers of ``core`` as QGIS fields, features and styles."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsGradientColorRamp,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.fitting.layers import Layer
+from ..common import RESOURCES, tr
+from ..compat import field
+from ..numbers import show
+
+
+def fields_of(layer: Layer) -> QgsFields:
+    """The QGIS fields for a plain layer's columns."""
+    fields = QgsFields()
+    for name, kind in layer.kinds().items():
+        fields.append(field(name, kind))
+    return fields
+
+
+def geometry_of(wkb: bytes) -> QgsGeometry:
+    """The geometry in WKB; a null one for no bytes."""
+    geometry = QgsGeometry()
+    if wkb:
+        geometry.fromWkb(wkb)
+    return geometry
+
+
+def features_of(layer: Layer) -> list[QgsFeature]:
+    """A plain layer's features, as QGIS takes them."""
+    features = []
+    for wkb, values in layer.records():
+        feature = QgsFeature()
+        feature.setGeometry(geometry_of(wkb))
+        feature.setAttributes(values)
+        features.append(feature)
+    return features
+
+
+def apply_style(layer: QgsVectorLayer, name: str) -> None:
+    """Give a layer the symbols of one of the plugin's styles."""
+    document = QDomDocument()
+    document.setContent((RESOURCES / "styles" / f"{name}.qml").read_text("utf-8"))
+    layer.importNamedStyle(document, QgsVectorLayer.StyleCategory.Symbology)
+
+
+def title_of(layer: Layer, confidence: float | None) -> str:
+    """A name that states the exaggeration, so that every legend does."""
+    scale = show(next(iter(layer.columns.get("exaggeration", ())), 1))
+    level = f"{100 * confidence:g} %" if confidence else "1σ"
+    return {
+        "residuals": tr("Residuals ×{scale}", scale=scale),
+        "ellipses": tr("Error ellipses {level} ×{scale}", level=level, scale=scale),
+        "precision": tr("Predicted error {level} ×{scale}", level=level, scale=scale),
+        "field": tr("Vector field") + f" ×{scale}",
+        "corners": tr("Sheet corners"),
+        "sheets": tr("Sheets"),
+        "next_point": tr("Best next point"),
+        "next_line": tr("Best next line"),
+    }[layer.name]
+
+
+def shade_errors(layer: QgsRasterLayer) -> None:
+    """Pale where the predicted error is small, and dark red where it is large."""
+    statistics = layer.dataProvider().bandStatistics(1)
+    low, high = statistics.minimumValue, statistics.maximumValue
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(max(high, low * 1.001))
+    renderer.createShader(QgsGradientColorRamp(QColor("#fff7d6"), QColor("#a50f15")), classes=5)
+    renderer.setOpacity(0.7)
+    layer.setRenderer(renderer)
+
+
+class LayerStyler(QgsProcessingLayerPostProcessorInterface):
+    """Gives a Processing output its style and its name once it is loaded."""
+
+    #: QGIS holds only a pointer, so Python must keep these alive.
+    waiting: ClassVar[list[LayerStyler]] = []
+
+    def __init__(self, style: str, title: str) -> None:
+        super().__init__()
+        self.style, self.title = style, title
+        self.waiting.append(self)
+
+    def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
+        apply_style(layer, self.style)
+        layer.setName(self.title)

@@ -1,0 +1,102 @@
+"""Warp layers of the project to new files, and add the results to it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.errors import InputError
+from ...core.fitting.result import Fit
+from ...core.jobs.warp import run_warp
+from ...core.options import ORIENTATIONS
+from ...core.types import Progress
+from ...core.warp.raster.source import Source
+from ...core.warp.result import Warped
+from ..common import tr
+from .project import file_of, insert_layer
+from .vectors import prepare_copy
+
+
+def suggest_output(
+    layer: QgsMapLayer, ending: str = "", folder: Path | None = None, taken: Collection[Path] = ()
+) -> Path:
+    """A name that nothing has yet: beside the layer's file, if that folder can be written."""
+    ending = ending or (".tif" if isinstance(layer, QgsRasterLayer) else ".gpkg")
+    own = file_of(layer)
+    homes = [own.parent if own else None, QgsProject.instance().homePath()]
+    folder = folder or next((Path(h) for h in homes if h and os.access(h, os.W_OK)), Path.home())
+    stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in layer.name()) + "_warped"
+    output, number = folder / (stem + ending), 1
+    while output.exists() or output in taken:
+        number += 1
+        output = folder / f"{stem}_{number}{ending}"
+    return output
+
+
+def prepare_warp(
+    fit: Fit, layer: QgsMapLayer, output: Path, selected: bool = False, **options: Any
+) -> Callable[[Progress], Warped]:
+    """Read what is needed of the layer now, and return a job that needs it no longer."""
+    source = layer.source()
+    if isinstance(layer, QgsRasterLayer) and fit.model in ORIENTATIONS:
+        from ...core.jobs.scenes import run_ortho
+
+        scene: Any = fit.mapping
+        if options.pop("cog", False):
+            raise InputError(tr("An orthoimage is a plain GeoTIFF. Choose that format."))
+        options |= scene.terrain_settings | {"output": output, "crs": fit.crs}
+        return lambda progress: run_ortho(scene.sensor, source, progress=progress, **options)
+    if isinstance(layer, QgsRasterLayer):
+        # The panel shows the control on the layer, so it is in the layer's own coordinates.
+        options.setdefault("source_units", "pixel" if Source(source).frame is None else "map")
+        return lambda progress: run_warp(fit, source, output, progress=progress, **options)
+    if layer.providerType() == "ogr":
+        parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
+        # Only a layer that shows just what its file holds can be read from that file.
+        altered = (
+            layer.isModified() or layer.fields().count() != layer.dataProvider().fields().count()
+        )
+        narrowed = selected or any(v for k, v in parts.items() if k not in ("path", "layerName"))
+        whole = parts.get("layerName") or len(layer.dataProvider().subLayers()) == 1
+        if whole and not (altered or narrowed) and layer.dataProvider().encoding() == "UTF-8":
+            names = [parts["layerName"]] if parts.get("layerName") else None
+            return lambda progress: run_warp(
+                fit, parts["path"], output, layers=names, progress=progress, **options
+            )
+    return prepare_copy(fit, layer, output, selected, **options)
+
+
+def style_of(layer: QgsMapLayer) -> QDomDocument:
+    """A copy of the layer's style, which outlives the layer."""
+    style = QDomDocument()
+    layer.exportNamedStyle(style)
+    return style
+
+
+def add_result(result: Warped, style: QDomDocument) -> None:
+    """Add a warped file to the project, in the style of the layer that it was made from."""
+    path, name = str(result.path), result.path.stem
+    if result.layers:
+        layer = QgsVectorLayer(path, name)
+        layer.importNamedStyle(style)
+    else:
+        layer = QgsRasterLayer(path, name)
+        default = layer.renderer().clone()
+        layer.importNamedStyle(style)
+        # A palette may have become colours, and the new alpha band has to be used.
+        if result.recoloured:
+            layer.setRenderer(default)
+        else:
+            layer.renderer().setAlphaBand(default.alphaBand())
+    insert_layer(layer)

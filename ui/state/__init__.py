@@ -1,0 +1,1 @@
+"""The session of the workbench, its storage and its background tasks."""

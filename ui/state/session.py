@@ -1,0 +1,232 @@
+"""The state of the workbench. Widgets and map tools change it, and follow its signals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsMapLayer, QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.control import ControlSet, Feature
+from ...core.errors import InputError
+from ...core.fitting.result import Fit
+from ...core.types import XY, Bounds
+from .. import crs
+from ..common import Messenger, tr
+from .displayed_source import DisplayedSource
+from .solving import BackgroundRunner, Outcome, solve
+from .tasks import Tasks
+from .work import Display, Sheet, Work
+
+MOST_UNDO_STEPS = 500
+
+
+class Session(QObject):
+    layers_changed = pyqtSignal()
+    work_changed = pyqtSignal()
+    outcome_changed = pyqtSignal()
+    display_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+    proposals_changed = pyqtSignal()
+
+    def __init__(self, parent: QObject, messenger: Messenger) -> None:
+        super().__init__(parent)
+        self.displayed_source = DisplayedSource(self, Tasks(messenger, lambda: None))
+        self.layers_changed.connect(lambda: self.displayed_source.follow(self.source_layer))
+        self.sheet = Sheet()
+        self.sheets = [self.sheet]
+        self.display, self.outcome = Display(), Outcome()
+        self.selection: frozenset[str] = frozenset()
+        self.proposals = ControlSet()
+        self.solver = BackgroundRunner(self, Outcome(pending=True))
+        self.solver.finished.connect(self._take_outcome)
+
+    @property
+    def work(self) -> Work:
+        return self.sheet.work
+
+    @property
+    def control(self) -> ControlSet:
+        return self.work.control
+
+    @property
+    def fit(self) -> Fit | None:
+        return self.outcome.fit
+
+    # Layers are looked up by id each time, since QGIS may delete them at any moment.
+
+    @property
+    def source_layer(self) -> QgsMapLayer | None:
+        return QgsProject.instance().mapLayer(self.sheet.layer_id)
+
+    @property
+    def shown_layer(self) -> QgsMapLayer | None:
+        return (
+            self.source_layer
+            if self.displayed_source.stand_in is None
+            else self.displayed_source.stand_in
+        )
+
+    @property
+    def reference_layer(self) -> QgsMapLayer | None:
+        return QgsProject.instance().mapLayer(self.sheet.reference_id)
+
+    @property
+    def target_crs(self) -> crs.Crs:
+        """That of the control. Before there is any, the one that the first feature will fix."""
+        if len(self.control) or self.control.crs:
+            return crs.to_qgis(self.control.crs)
+        return self.default_crs()
+
+    def source_extent(self) -> Bounds | None:
+        layer = self.shown_layer
+        return None if layer is None or layer.extent().isEmpty() else crs.bounds(layer.extent())
+
+    def default_crs(self) -> crs.Crs:
+        project, reference = QgsProject.instance().crs(), self.reference_layer
+        if reference is None or not crs.is_real(reference.crs()):
+            return project
+        # A web map's CRS is an accident of its server, and degrees distort every shape.
+        poor = reference.providerType() in ("wms", "") or reference.crs().isGeographic()
+        return (
+            project
+            if poor and project.isValid() and not project.isGeographic()
+            else reference.crs()
+        )
+
+    def set_source(self, layer: QgsMapLayer | None) -> None:
+        """Each layer has its own control. One that is added again gets its earlier control."""
+        project, current = QgsProject.instance(), self.sheet
+        layer_id, source = (layer.id(), layer.publicSource()) if layer is not None else ("", "")
+        if layer_id == current.layer_id:
+            return
+        own = [s for s in self.sheets if s.layer_id == layer_id]
+        own += [
+            s for s in self.sheets if s.source == source and project.mapLayer(s.layer_id) is None
+        ]
+        if own:
+            sheet = own[0]
+        elif not current.layer_id:
+            sheet = current  # Control that was opened before its layer goes to that layer.
+        else:
+            settings = replace(current.work, control=ControlSet())
+            sheet = Sheet(reference_id=current.reference_id, work=settings)
+            self.sheets.append(sheet)
+        sheet.layer_id, sheet.source, sheet.name = (
+            layer_id,
+            source,
+            layer.name() if layer is not None else "",
+        )
+        self.open_sheet(sheet)
+
+    def open_sheet(self, sheet: Sheet) -> None:
+        self.sheet, self.outcome = sheet, Outcome()
+        self.selection = frozenset()
+        self.propose(ControlSet())
+        self.layers_changed.emit()
+        self._announce()
+
+    def reset(self, sheets: Sequence[Sheet] = (), display: Display | None = None) -> None:
+        """Start over with these sheets, of which the first is opened."""
+        self.sheets, self.display = list(sheets) or [Sheet()], display or Display()
+        self.open_sheet(self.sheets[0])
+        self.display_changed.emit()
+
+    def set_reference(self, layer: QgsMapLayer | None) -> None:
+        self.sheet.reference_id = layer.id() if layer is not None else ""
+        self.layers_changed.emit()
+
+    def change(self, **changes: Any) -> None:
+        """One step that can be undone."""
+        work = replace(self.work, **changes)
+        if work != self.work:
+            self.sheet.undo = [*self.sheet.undo[1 - MOST_UNDO_STEPS :], self.work]
+            self.sheet.work, self.sheet.redo = work, []
+            self._announce()
+
+    def undo(self) -> None:
+        self._travel(self.sheet.undo, self.sheet.redo)
+
+    def redo(self) -> None:
+        self._travel(self.sheet.redo, self.sheet.undo)
+
+    def _travel(self, origin: list[Work], destination: list[Work]) -> None:
+        if origin:
+            destination.append(self.work)
+            self.sheet.work = origin.pop()
+            self._announce()
+
+    def set_features(self, features: Sequence[Feature]) -> None:
+        target = self.control.crs if len(self.control) else crs.to_text(self.target_crs)
+        self.change(control=replace(self.control, features=features, crs=target))
+
+    def next_number(self) -> int:
+        return max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1
+
+    def propose(self, proposals: ControlSet) -> None:
+        self.proposals = proposals
+        self.proposals_changed.emit()
+
+    def add(self, source: Sequence[XY], target: Sequence[XY], target_sheet: str = "") -> None:
+        name = str(self.next_number())
+        self.set_features(
+            [*self.control, Feature(name, tuple(source), tuple(target), target_sheet=target_sheet)]
+        )
+        self.select([name])
+
+    def edit(self, ids: Iterable[str], **changes: Any) -> None:
+        chosen = set(ids)
+        self.set_features([replace(f, **changes) if f.id in chosen else f for f in self.control])
+
+    def remove_selected(self) -> None:
+        if self.selection:
+            self.set_features([f for f in self.control if f.id not in self.selection])
+
+    def block_control(self) -> ControlSet:
+        """Every layer's control in one set, with the layers' names for its sheets."""
+        features, systems = [], set()
+        for sheet in self.sheets:
+            if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
+                own, name = sheet.work.control, layer.name()
+                systems |= {own.crs for f in own if not f.target_sheet}
+                features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
+        if len(systems) > 1:
+            raise InputError(
+                tr("The sheets have different target CRSs. Give them all the same one.")
+            )
+        return ControlSet(features, next(iter(systems), None))
+
+    def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
+        """Convert the targets to another CRS, or only declare which one they are in."""
+        targets = self.control.pairs.target
+        if reproject:
+            targets = crs.convert(targets, self.target_crs, new)
+            if np.isnan(targets).any():
+                raise InputError(tr("The control lies outside that CRS. Choose another."))
+        self.change(control=self.control.with_targets(targets, crs.to_text(new)))
+
+    def select(self, ids: Iterable[str]) -> None:
+        selection = frozenset(ids)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def show(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+        self.display_changed.emit()
+
+    def _announce(self) -> None:
+        self.selection &= {f.id for f in self.control}
+        if len(self.proposals) and crs.to_qgis(self.proposals.crs) != self.target_crs:
+            self.propose(ControlSet())
+        # Nothing may see the new control beside the old fit.
+        self.outcome = Outcome(pending=True)
+        self.work_changed.emit()
+        self.solver.request(solve, self.work, self.source_extent(), self.sheet.source)
+
+    def _take_outcome(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.outcome_changed.emit()

@@ -1,0 +1,93 @@
+"""Long jobs in QGIS's task manager, which gives them a progress bar and a cancel button."""
+
+from __future__ import annotations
+
+import traceback
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+
+from ...core.errors import Cancelled, TielineError, cancel_message
+from ...core.types import Progress
+from ..common import Messenger, tr
+
+
+class Task(QgsTask):
+    """``work`` runs on another thread and must touch no layer. ``done`` gets its result."""
+
+    def __init__(
+        self, title: str, work: Callable[[Progress], Any], done: Callable[[Any], None], jobs: Tasks
+    ) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self._work, self._done, self._jobs = work, done, jobs
+        self._result: Any = None
+        self._error: Exception = Cancelled()
+        #: Its project or the plugin is gone, so its result has nowhere to go.
+        self.abandoned = False
+
+    def _progress(self, done: float) -> None:
+        if self.isCanceled():
+            raise Cancelled()
+        self.setProgress(100 * done)
+
+    def run(self) -> bool:
+        try:
+            self._result = self._work(self._progress)
+        except Exception as error:
+            # An exception that escaped from this thread would never be shown.
+            self._error = error
+            return False
+        return True
+
+    def finished(self, succeeded: bool) -> None:
+        self._jobs.running.remove(self)
+        messenger, error = self._jobs.messenger, self._error
+        if self.abandoned:
+            return
+        if succeeded:
+            with messenger.refusals():
+                self._done(self._result)
+        elif isinstance(error, Cancelled):
+            messenger.warning(cancel_message(error))
+        elif isinstance(error, TielineError):
+            messenger.error(error)
+        else:
+            details = traceback.format_exception(type(error), error, error.__traceback__)
+            QgsMessageLog.logMessage("".join(details), "Tieline")
+            messenger.error(
+                tr("Unexpected error: {error}. The log has the details.", error=repr(error))
+            )
+        self._jobs.changed()
+
+
+class Tasks:
+    def __init__(self, messenger: Messenger, changed: Callable[[], None]) -> None:
+        self.messenger, self.changed = messenger, changed
+        self.running: list[Task] = []
+
+    def start(
+        self, title: str, work: Callable[[Progress], Any], done: Callable[[Any], None]
+    ) -> None:
+        job = Task(title, work, done, self)
+        self.running.append(job)
+        job.progressChanged.connect(lambda _: job.abandoned or self.changed())
+        QgsApplication.taskManager().addTask(job)
+        self.changed()
+
+    def progress(self) -> float | None:
+        """In percent, or ``None`` when nothing runs."""
+        values = [job.progress() for job in self.running if not job.abandoned]
+        return sum(values) / len(values) if values else None
+
+    def cancel(self) -> None:
+        for job in list(self.running):
+            job.cancel()
+
+    def abandon(self, wait: bool = False) -> None:
+        for job in list(self.running):
+            job.abandoned = True
+            job.cancel()
+        for job in list(self.running) if wait else ():
+            if job.status() == QgsTask.TaskStatus.Running:
+                job.waitForFinished(10_000)
+        self.changed()

@@ -1,0 +1,99 @@
+"""The table of features, which shares one selection with the maps."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QStyledItemDelegate, QTableView
+
+from ...core.control import ROLES
+from ..common import Messenger
+from ..state.session import Session
+from .table_model import EDITABLE, FeatureModel, word
+
+
+class _Editors(QStyledItemDelegate):
+    def createEditor(self, parent: Any, option: Any, index: Any) -> Any:
+        if index.model().keys[index.column()] != "role":
+            return super().createEditor(parent, option, index)
+        box = QComboBox(parent)
+        for role in ROLES:
+            box.addItem(word(role), role)
+        box.activated.connect(lambda _: (self.commitData.emit(box), self.closeEditor.emit(box)))
+        return box
+
+    def setEditorData(self, editor: Any, index: Any) -> None:
+        value = index.data(Qt.ItemDataRole.EditRole)
+        if isinstance(editor, QComboBox):
+            editor.setCurrentIndex(editor.findData(value))
+        else:
+            editor.setText(value)
+
+    def setModelData(self, editor: Any, model: Any, index: Any) -> None:
+        value = editor.currentData() if isinstance(editor, QComboBox) else editor.text()
+        name, column = model.id_at(index.row()), index.column()
+
+        def commit() -> None:
+            for row in range(model.rowCount()):
+                if model.id_at(row) == name:
+                    model.setData(model.index(row, column), value)
+                    return
+
+        # The refit resets the model, which must not happen while Qt is closing the editor.
+        QTimer.singleShot(0, commit)
+
+
+class FeatureTable(QTableView):
+    #: A feature was double-clicked in a column that cannot be edited.
+    visited = pyqtSignal(str)
+
+    def __init__(self, session: Session, messenger: Messenger) -> None:
+        super().__init__()
+        self.session, self._following = session, False
+        self.features = FeatureModel(session, messenger)
+        self.setModel(self.features)
+        self.setItemDelegate(_Editors(self))
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.horizontalHeader().setHighlightSections(False)
+        self.setSortingEnabled(True)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        line = self.fontMetrics().height()
+        self.verticalHeader().setMinimumSectionSize(line)
+        self.verticalHeader().setDefaultSectionSize(line + 5)
+        for column, key in enumerate(self.features.keys):
+            least = (3 if key in ("id", "kind") else 4) * line
+            self.setColumnWidth(column, max(least, self.horizontalHeader().sectionSizeHint(column)))
+        self.selectionModel().selectionChanged.connect(self._lead)
+        self.doubleClicked.connect(self._visit)
+        self.features.modelReset.connect(self._follow)
+        session.selection_changed.connect(self._follow)
+
+    def _rows(self) -> set[int]:
+        spans = self.selectionModel().selection()
+        return {row for span in spans for row in range(span.top(), span.bottom() + 1)}
+
+    def _lead(self, *_: object) -> None:
+        if not self._following:
+            self.session.select(map(self.features.id_at, self._rows()))
+
+    def _follow(self) -> None:
+        model, selection = self.features, QItemSelection()
+        rows = [r for r in range(model.rowCount()) if model.id_at(r) in self.session.selection]
+        if set(rows) == self._rows():
+            return
+        for row in rows:
+            selection.select(model.index(row, 0), model.index(row, model.columnCount() - 1))
+        self._following = True
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if rows:
+            first = model.index(rows[0], 0)
+            self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self._following = False
+
+    def _visit(self, index: Any) -> None:
+        if self.features.keys[index.column()] not in EDITABLE:
+            self.visited.emit(self.features.id_at(index.row()))
