@@ -123,9 +123,9 @@ def weighted_rms(distances: Array, pairs: Pairs) -> float | None:
 
 def _gain_by_chance(simpler: Estimate, richer: Estimate) -> float | None:
     before, after = simpler.adjustment, richer.adjustment
-    if after.redundancy <= 0:
-        return None
     extra = before.redundancy - after.redundancy
+    if after.redundancy <= 0 or extra <= 0:
+        return None
     gain = max(before.weighted_squares - after.weighted_squares, 0) / extra
     noise = (after.weighted_squares + richer.rounding) / after.redundancy
     return float(special.fdtrc(extra, after.redundancy, gain / noise))

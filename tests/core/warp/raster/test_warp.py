@@ -117,18 +117,18 @@ def test_a_spline_that_folds_is_still_true_away_from_the_fold(tmp_path, random):
 
 
 @pytest.mark.parametrize("kernel", ["cubic", "lanczos"])
-@pytest.mark.parametrize("shrink", [1, 6])
+@pytest.mark.parametrize("shrink", [1, 12])
 def test_the_kernel_sees_its_whole_margin_at_the_edge_of_a_tile(kernel, shrink, tmp_path, random):
     noise = random.uniform(0, 255, (600, 600)).astype("f4")
     source = write_raster(tmp_path / "in.tif", noise, transform=(1000, 1, 0, 2000, 0, -1))
     xy = np.array([(1000, 2000), (1600, 1400)])
     fit = tieline.fit(tieline.ControlSet.from_points(xy, xy), "translation")
-    extent = (1100.3, 1500.4, 1100.3 + 64 * shrink, 1500.4 + 64 * shrink)
+    extent = (1100.3, 1500.4, 1100.3 + 32 * shrink, 1500.4 + 32 * shrink)
     options = {"resampling": kernel, "resolution": shrink, "extent": extent}
     ours = read_raster(tieline.warp_raster(fit, source, tmp_path / "o.tif", **options).path)[0]
     scales = [f"{axis}SCALE={1 / shrink}" for axis in "XY"]
     theirs = gdal.Warp(
-        "", str(source), format="MEM", outputBounds=extent, width=64, height=64,
-        resampleAlg=kernel, warpOptions=[*scales, "SOURCE_EXTRA=40"],
+        "", str(source), format="MEM", outputBounds=extent, width=32, height=32,
+        resampleAlg=kernel, warpOptions=[*scales, "SOURCE_EXTRA=60"],
     )  # fmt: skip
     assert np.abs(ours[0] - theirs.ReadAsArray()).max() < 0.01
