@@ -12,6 +12,7 @@ from ..core.jobs.options import (
     EXAGGERATION,
     LOCAL_MODEL,
     MODEL,
+    RASTER_READING,
     SOURCE_EXTENT,
     WEIGHTS,
 )
@@ -57,6 +58,7 @@ def _add_source(command: Any) -> None:
         "--source", metavar="FILE", help="the layer to be moved: the fit is judged over all of it"
     )
     add_options(either, SOURCE_EXTENT)
+    add_options(command.add_argument_group("reading a raster --source"), *RASTER_READING)
 
 
 def _fit(options: Options) -> None:

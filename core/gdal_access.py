@@ -136,7 +136,8 @@ def gdal_progress(progress: Progress) -> Iterator[Callable[..., bool]]:
 def own_frame(dataset: Any) -> Array | None:
     """The matrix from (column, row) to map units, if the raster is georeferenced."""
     g = dataset.GetGeoTransform(can_return_null=True)
-    if g is None or tuple(g) == (0, 1, 0, 0, 0, 1):
+    # QGIS honours even an identity that a file states, and then shows rows counting upwards.
+    if g is None:
         return None
     return np.array([[g[1], g[2], g[0]], [g[4], g[5], g[3]], [0, 0, 1]])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from .errors import InputError, Notice
 from .gdal_access import checked, ogr, osr
 from .geometry import inside, looks_like_degrees, widened
-from .types import Array
+from .types import XY, Array
 
 WGS84 = "EPSG:4326"
 
@@ -42,6 +43,22 @@ def crs_text(reference: Any) -> str | None:
 def wkt(reference: Any) -> str:
     """A spatial reference as one line of WKT 2."""
     return str(reference.ExportToWkt(["FORMAT=WKT2_2018", "MULTILINE=NO"]))
+
+
+def crs_name(crs: str) -> str:
+    """A CRS for a message: its code, or else its name, or else its PROJ string."""
+    if re.fullmatch(r"\w+:\w+", crs):
+        return crs
+    reference = spatial_reference(crs)
+    is_named = reference.GetName() not in ("unknown", "unnamed")
+    return str(
+        reference.GetName() if is_named else reference.ExportToProj4().removesuffix(" +no_defs")
+    )
+
+
+def axis_order(crs: str | None) -> list[int]:
+    """The axes of x and y in the CRS's own definition: [1, 2], or [2, 1] for northing first."""
+    return list(spatial_reference(crs).GetDataAxisToSRSAxisMapping()[:2]) if crs else [1, 2]
 
 
 def is_geographic(crs: str | None) -> bool:
@@ -115,6 +132,18 @@ def misplaced_target_notices(xy: Array, reference: Any) -> list[Notice]:
 def geographic_of(crs: str) -> str:
     """The longitudes and latitudes that a CRS is based on."""
     return wkt(spatial_reference(crs).CloneGeogCS())
+
+
+def means_the_same(a: str, b: str, place: XY | None) -> bool:
+    """Whether two CRSs are one, or at least put a place (x, y) within a millimetre on WGS 84."""
+    ignoring_axes = ["IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES"]
+    if a == b or spatial_reference(a).IsSame(spatial_reference(b), ignoring_axes):
+        return True
+    try:
+        first, second = (reproject(np.array(place or (np.nan,) * 2), crs, WGS84) for crs in (a, b))
+    except InputError:
+        return False
+    return bool(np.isfinite([first, second]).all() and np.abs(first - second).max() < 1e-8)
 
 
 def same_crs(a: str, b: str) -> bool:

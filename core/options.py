@@ -13,6 +13,8 @@ COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
 PLANE_METHODS = ("gauss-helmert", "gauss-markov")
 SOURCE_UNITS = ("pixel", "map")
 EXPORTS = ("world", "proj", "ntv2", "rpc")
+PIPELINE_READERS = ("proj", "gdal")
+EXIF_USES = ("ignore", "apply")
 PRESETS = ("taiwan-ken",)
 #: The width and height of a 1:1200 sheet of Taiwan's cadastre, in ken.
 TAIWAN_SHEET = (500.0, 400.0)

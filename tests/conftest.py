@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import choose_gdal_exceptions
+
+choose_gdal_exceptions()
 settings.register_profile(
     "quick",
     derandomize=True,

@@ -6,11 +6,12 @@ import html
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import Qgis, QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QPushButton
 
 from ..core.errors import Notice, Text, TielineError
 
@@ -78,6 +79,18 @@ class Messenger:
     def warn_of(self, notices: Iterable[Notice]) -> None:
         for notice in notices:
             self.warning(notice.message)
+
+    def offer(self, question: str, answer: str, action: Callable[[], None]) -> None:
+        """A warning that stays, with a button that puts things right."""
+        item = self.bar.createMessage("Tieline", html.escape(question, False))
+
+        def accept() -> None:
+            self.bar.popWidget(item)
+            with self.refusals():
+                action()
+
+        item.layout().addWidget(QPushButton(answer, objectName="offer", clicked=lambda: accept()))
+        self.bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
 
     def error(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Critical, 0)

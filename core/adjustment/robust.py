@@ -19,6 +19,7 @@ from ..models.base import Model
 from ..types import Array
 from .conditions import FeatureConditions, in_frames, reduce_pairs
 from .estimate import Estimate, estimate
+from .solvability import strays
 from .solver import whiten
 from .start import direct_solution, squared_misses
 
@@ -55,10 +56,7 @@ def find_inliers(model: Model, pairs: Pairs, stated: bool) -> Array:
 def _trimmed_start(model: Model, pairs: Pairs, least: int) -> Array:
     rng, count = np.random.default_rng(0), len(pairs)
     # One wild coordinate must not set the frames, or all the others would crowd into a dot.
-    is_central = np.ones(count, bool)
-    for ends in (pairs.source, pairs.target):
-        away = np.linalg.norm(ends - np.median(ends, axis=(0, 1)), axis=2).max(axis=1)
-        is_central &= away <= 20 * np.quantile(away, 0.55)
+    is_central = ~strays(pairs)
     reduced = in_frames(pairs, *reduce_pairs(model, pairs[is_central])[1:])
     scored = reduced[rng.permutation(count)[:MOST_SCORED]]
 

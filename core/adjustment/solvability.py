@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from ..control import Pairs, directions, lengths
-from ..errors import UnsolvableError, listed, text
+from ..errors import Text, UnsolvableError, listed, text
 from ..geometry import Frame
 from ..models import get_model
 from ..models.base import Model
@@ -25,6 +25,8 @@ from .start import direct_misfit
 # tighter again for curved models, whose margins are small in any layout.
 STATED_LIMIT, INFERRED_LIMIT, CURVED_LIMIT = 0.05, 0.01, 0.002
 ROUNDING = 1e-6
+#: A feature is astray beyond this many times the distance within which most of the control lies.
+STRAY_DISTANCE = 20
 
 
 def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
@@ -63,7 +65,44 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
             # Very short segments are within noise of any pattern. They are only warned of.
             are_short = pairs.is_line.any() and np.median(lengths(ends[pairs.is_line])) < 10 * noise
             if margin <= ROUNDING or refusal.cause != "geometry" or not are_short:
-                raise refusal
+                raise _stray_error(model, pairs, stated) or refusal
+
+
+def distance_from_bulk(ends: Array) -> Array:
+    """How far features (n, end, xy) lie from the middle, where 1 is as far as most of them do."""
+    away = np.linalg.norm(ends - np.median(ends, axis=(0, 1)), axis=2).max(axis=1)
+    return away / (np.quantile(away, 0.55) or np.inf)
+
+
+def strays(pairs: Pairs) -> Array:
+    """Which features (n,) lie so far off, in either frame, that the rest shrink to a dot."""
+    return np.maximum(*map(distance_from_bulk, (pairs.source, pairs.target))) > STRAY_DISTANCE
+
+
+def _stray_error(model: Model, pairs: Pairs, stated: bool) -> UnsolvableError | None:
+    """Beside one wild coordinate, sound control looks collinear or coincident."""
+    is_stray = strays(pairs)
+    if not is_stray.any():
+        return None
+    try:
+        require_solvable(model, pairs[~is_stray], stated)
+    except UnsolvableError:
+        return None
+    return UnsolvableError(stray_message(pairs[is_stray]), "stray", pairs.ids[is_stray])
+
+
+def stray_message(pairs: Pairs) -> Text:
+    """What to tell of features that lie far from all the others."""
+    if not pairs.source.any() or not pairs.target.any():
+        return text(
+            "Point {ids} is at (0, 0), far from all the others, and seems never to have been "
+            "filled in. Give it its coordinates, or switch it off.",
+            ids=listed(pairs.ids),
+        )
+    return text(
+        "Feature {ids} lies far from all the others. Check its coordinates, or switch it off.",
+        ids=listed(pairs.ids),
+    )
 
 
 def require_count(name: str, needed: int, pairs: Pairs) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Notice, listed
-from ..formats.tables.columns import simplified
+from ..formats.tables.columns import simplified, without_units
 from ..formats.tables.numbers import parse_number
 from ..formats.tables.table import read_table, unprotect
 from ..jobs.options import (
@@ -81,7 +81,7 @@ def read_jobs(
         notices.append(Notice("unused-columns", message))
 
     jobs, folder = [], Path(path).absolute().parent
-    for number, cells in table.rows[at + 1 :]:
+    for number, cells in without_units(table.rows[at:])[1:]:
         if cells[0].startswith("#") and not any(cells[1:]):
             continue
         row = {name: unprotect(cell) for name, cell in zip(names, cells) if name and cell}
@@ -184,8 +184,8 @@ def _value(name: str, cell: str, commas: bool) -> Any:
             raise InputError(f"its {flag(name)} '{word}' is not a number. Correct it")
         return value
 
-    if kind is float:
-        return number(cell)
+    if kind in (float, int):
+        return kind(number(cell))
     if kind is tuple:
         if len(words := re.split(r"[,;]?\s+" if " " in cell else "[,;]", cell)) != 4:
             raise InputError(f"its {flag(name)} is not four numbers. Give xmin ymin xmax ymax")

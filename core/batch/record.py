@@ -91,7 +91,7 @@ class Record:
 
         def note(moves: dict[Path, Path]) -> None:
             for file, path in moves.items():
-                if not overwrite:
+                if not overwrite and file != path:
                     self.require_own(path)
                 name = self.name(path)
                 earlier = [s for s in self.own.get(name, ()) if self._matches(name, s)]

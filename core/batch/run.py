@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Callable
 
 from ..errors import Cancelled, InputError, Notice, OutputError, text
-from ..formats.output import check_output, write_text
+from ..formats.destination import check_output
+from ..formats.output import write_text
 from ..models import check_model
 from ..types import PathLike, Progress
 from .cluster import run_on_cluster

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import Cancelled, TielineError
 from ..fitting.result import Fit
-from ..formats.output import check_outputs
+from ..formats.destination import check_outputs
 from ..gdal_access import files_of, gdal, open_dataset, try_open
 from ..jobs.area import source_area
 from ..jobs.common import file_names, open_control, open_fit

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..adjustment.estimate import estimate
 from ..adjustment.robust import find_inliers
-from ..adjustment.solvability import require_count
+from ..adjustment.solvability import require_count, strays
 from ..collocation.solve import Settings
-from ..control import ControlSet, check_sigma
-from ..errors import InputError, UnsolvableError, listed
+from ..control import ControlSet, Pairs, check_sigma
+from ..errors import InputError, Notice, UnsolvableError, listed, text
+from ..geometry import Frame
 from ..models import GLOBAL_MODEL_NAMES, check_model, get_model
 from ..options import COVARIANCES, LOCAL_OPTIONS, check_choice
 from ..quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
@@ -69,7 +71,17 @@ def fit(
     problem.options.update(local)
     settings = _local_settings(model, local)
     if model == "auto":
-        model = _compare(problem, robust).choice
+        comparison = _compare(problem, robust)
+        model = comparison.choice
+        if not robust and (ids := comparison.left_out):
+            message = text(
+                "The model was chosen without the gross errors {ids}, but they are still in the "
+                "fit. Mend them, switch them off, or use the robust fit.",
+                ids=listed(ids),
+            )
+            problem = replace(
+                problem, notices=(*problem.notices, Notice("gross-errors", message, ids))
+            )
     if model in ("tps", "collocation"):
         return fit_local(problem, settings, robust)
     family, used = get_model(model), problem.active.copy()
@@ -96,7 +108,15 @@ def compare(
 def _compare(problem: Problem, robust: bool) -> Comparison:
     pairs, checks = problem.pairs[problem.active], problem.pairs[problem.control.roles == "check"]
     require_count("translation", 1, pairs)
-    comparison = compare_models(pairs, checks, problem.stated, problem.area(problem.active), robust)
+    rank = partial(compare_models, pairs, checks, problem.stated, problem.area(problem.active))
+    comparison = rank(robust)
+    if not robust and _is_swamped(comparison, pairs):
+        # Gross errors hide the differences between the models, so those are judged without them.
+        without = rank(True)
+        if without.left_out and not _is_swamped(
+            without, pairs[~np.isin(pairs.ids, without.left_out)]
+        ):
+            comparison = without
     # Fewer features cannot show a signal, and more would take too long just to try it.
     if not 40 <= len(pairs) <= 5000:
         return comparison
@@ -126,6 +146,12 @@ def _compare(problem: Problem, robust: bool) -> Comparison:
         candidates=ranked([*comparison.candidates, candidate]),
         choice="collocation" if wins else comparison.choice,
     )
+
+
+def _is_swamped(comparison: Comparison, pairs: Pairs) -> bool:
+    """Whether even the best model misses by a twentieth of the control's radius."""
+    radius = Frame.around(pairs.target[~strays(pairs)]).scale
+    return (comparison.candidates[0].leave_one_out or 0) > 0.05 * radius
 
 
 def _local_settings(model: str, given: dict[str, Any]) -> Settings:

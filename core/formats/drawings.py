@@ -11,21 +11,23 @@ import numpy as np
 from ..errors import InputError
 from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset
 from ..geometry import cross
-from ..ground import crs_text
+from ..ground import crs_text, reproject_shapes
 from ..matching.linework import Drawing
 from ..types import Array, PathLike
 
 
 def read_shapes(path: PathLike) -> tuple[list[bytes], str | None]:
-    """Every geometry of a file as WKB, and the CRS."""
-    dataset, blobs, crs = open_dataset(path, gdal.OF_VECTOR), [], None
+    """Every geometry of a file as WKB, in the CRS of its first layer that has one; and that CRS."""
+    dataset, shapes, crs = open_dataset(path, gdal.OF_VECTOR), list[bytes](), None
     with checked(InputError, f"{path} is damaged", "Get a whole copy."):
         for layer in layers_of(dataset):
-            crs = crs or crs_text(layer.GetSpatialRef())
-            blobs += [
+            own = crs_text(layer.GetSpatialRef())
+            found = [
                 bytes(f.geometry().ExportToIsoWkb()) for f in layer if f.geometry() is not None
             ]
-    return blobs, crs
+            crs = crs or own
+            shapes += reproject_shapes(found, own, crs) if own and crs and own != crs else found
+    return shapes, crs
 
 
 def _simple_parts(shape: Any) -> Iterator[Any]:

@@ -11,6 +11,7 @@ from ..fitting.layers import Layer
 from ..gdal_access import checked, gdal, ogr
 from ..ground import spatial_reference
 from ..types import PathLike
+from .container import STYLE_TABLE, merge_into
 from .output import staged
 
 STYLES = Path(__file__).parents[2] / "resources" / "styles"
@@ -24,11 +25,11 @@ def write_layers(
     overwrite: bool,
     inputs: Iterable[PathLike] = (),
 ) -> None:
-    """Write the layers, each with its style. ``inputs`` are files that must not be replaced."""
+    """Write the layers, each with its style. An existing GeoPackage keeps its other layers."""
     if Path(path).suffix.lower() != ".gpkg":
         raise OutputError(f"Layers are written as a GeoPackage. Give {path} the ending .gpkg.")
     with (
-        staged(path, overwrite, inputs) as scratch,
+        staged(path, overwrite, inputs, merge_into) as scratch,
         checked(OutputError, f"Cannot write {path}", "Check the free space."),
     ):
         dataset = gdal.GetDriverByName("GPKG").Create(str(scratch), 0, 0, 0, gdal.GDT_Unknown)
@@ -77,4 +78,4 @@ def _store_styles(dataset: Any, names: list[str]) -> None:
         kinds = dict.fromkeys((*_STYLE_COLUMNS, "styleName", "styleQML", "styleSLD"), "text")
         kinds |= {"useAsDefault": "flag"}
         kinds |= dict.fromkeys(("description", "owner", "ui", "update_time"), "text")
-        _fill(dataset.CreateLayer("layer_styles", None, ogr.wkbNone), kinds, records)
+        _fill(dataset.CreateLayer(STYLE_TABLE, None, ogr.wkbNone), kinds, records)

@@ -14,11 +14,16 @@ from typing import Callable, Optional
 
 from ..errors import OutputError
 from ..types import PathLike
+from .destination import cannot_write_error, check_output, file_behind
 
 # Left beside a new file, these would be taken for its own and could override its position.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
-_SIBLINGS = {".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg"), ".gml": (".gfs",)}
+_SIBLINGS = {
+    ".shp": (".shx", ".dbf", ".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg"),
+    ".gml": (".gfs",),
+}
 #: Told of the scratch files and their places, just before they move there. It may refuse.
+#: A file that was changed in its place is told afterwards, as both.
 Watcher = Optional[Callable[[dict[Path, Path]], None]]
 _WATCHER: ContextVar[Watcher] = ContextVar("watcher", default=None)
 
@@ -33,39 +38,17 @@ def before_publishing(watcher: Watcher) -> Iterator[None]:
         _WATCHER.reset(token)
 
 
-def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
-    """Refuse a path that must not or cannot be written."""
-    output = Path(path)
-    try:
-        exists = output.exists()
-    except OSError as error:
-        raise _failed(output, error) from None
-    if exists:
-        if any(os.path.exists(other) and output.samefile(other) for other in inputs):
-            raise OutputError(f"{output} is also an input. Choose another name for the output.")
-        if not output.is_file():
-            raise OutputError(f"{output} is a folder or a device. Give the name of a file.")
-        if not overwrite:
-            raise OutputError(f"{output} already exists. Choose another name, or use --overwrite.")
-    if not output.absolute().parent.is_dir():
-        raise OutputError(f"The folder {output.parent} does not exist. Create it first.")
-    return output
-
-
-def check_outputs(
-    paths: Iterable[PathLike | None], overwrite: bool, inputs: list[PathLike]
-) -> None:
-    """Check every output of a job before any is written."""
-    outputs = [check_output(path, overwrite, inputs).resolve() for path in paths if path]
-    if len(set(outputs)) < len(outputs):
-        raise OutputError("Two outputs have the same name. Give each its own.")
-
-
 @contextmanager
-def staged(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
+def staged(
+    path: PathLike,
+    overwrite: bool,
+    inputs: Iterable[PathLike] = (),
+    merge: Callable[[Path, Path], bool] | None = None,
+) -> Iterator[Path]:
     """Yield a path in a scratch folder. On success, every file there moves beside ``path``.
 
-    Subfolders of the scratch folder are for temporary files, and are thrown away.
+    Subfolders of the scratch folder are for temporary files, and are thrown away. If the output
+    exists, ``merge`` may add the new file to it instead, and tells whether it did.
     """
     inputs = list(inputs)
     output = check_output(path, overwrite, inputs)
@@ -75,10 +58,13 @@ def staged(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> 
     try:
         _sweep(output.parent, prefix)
         with tempfile.TemporaryDirectory(prefix=prefix, dir=output.parent) as scratch:
-            yield Path(scratch, output.name)
-            _publish(Path(scratch), output, overwrite, inputs)
+            yield (new := Path(scratch, output.name))
+            if not (merge and overwrite and output.exists() and merge(new, output)):
+                _publish(Path(scratch), output, overwrite, inputs)
+            elif watcher := _WATCHER.get():
+                watcher({output: output})
     except OSError as error:
-        raise _failed(output, error) from None
+        raise cannot_write_error(output, error) from None
 
 
 def write_text(
@@ -117,12 +103,14 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     if watcher := _WATCHER.get():
         watcher({file: output.with_name(file.name) for file in files})
     stale = [output.with_name(output.name + ending) for ending in _APPENDED]
-    stale += [output.with_suffix(ending) for ending in _SIBLINGS.get(output.suffix.lower(), ())]
-    stale = [file for file in stale if not (scratch / file.name).exists()]
-    for file in files:
-        os.replace(file, output.with_name(file.name))
+    endings = _SIBLINGS.get(output.suffix.lower(), ())
+    stale += [output.with_suffix(case(e)) for e in endings for case in (str.lower, str.upper)]
+    fresh = [output.with_name(file.name) for file in files]
+    for file, place in zip(files, fresh):
+        os.replace(file, place)
+    kept = [other for other in map(file_behind, (*fresh, *inputs)) if os.path.exists(other)]
     for file in stale:
-        if file.exists() and not any(Path(other).resolve() == file.resolve() for other in inputs):
+        if file.exists() and not any(map(file.samefile, kept)):
             file.unlink()
 
 
@@ -134,10 +122,3 @@ def _sweep(folder: Path, prefix: str) -> None:
                 touched = max(file.stat().st_mtime for file in (old, *old.iterdir()))
                 if time.time() - touched > 86400:
                     shutil.rmtree(old)
-
-
-def _failed(output: Path, error: OSError) -> OutputError:
-    return OutputError(
-        f"Cannot write {output}: {error.strerror or error}. Check the free space and the "
-        "permissions, and that no other program has it open."
-    )

@@ -16,6 +16,7 @@ from ..gdal_access import checked, gdal, try_open
 from ..sensors.oriented import build_sensor
 from ..sensors.sensor import Sensor
 from ..types import PathLike
+from .destination import is_part_of
 from .saved_fit import check_version, fit_from_json
 from .text import decode, read_bytes
 
@@ -176,8 +177,35 @@ def _from_xml(text: str, name: str) -> dict[str, Any]:
     )
 
 
+def _from_rpc(path: Path) -> dict[str, Any]:
+    """The RPC of an image, which may be named by the text file beside it that holds the RPC."""
+    # An RPC does not say how large its image is, so the image has to be found.
+    stem = re.sub(r"[_.]rpc$", "", path.stem.casefold())
+    beside = sorted(file for file in path.parent.iterdir() if file.stem.casefold() == stem)
+    for file in (path, *beside):
+        dataset = try_open(file, gdal.OF_RASTER)
+        if dataset is not None and (file == path or is_part_of(path, file)):
+            break
+    else:
+        dataset = None
+    if dataset is None or not (found := dataset.GetMetadata("RPC")):
+        raise InputError(
+            f"{path.name} has no RPC, and is not the RPC file of an image beside it. Give the "
+            "image with its RPC, or the scene's XML or JSON file."
+        )
+    # Vendors write units after the numbers, such as "+002946.00 pixels".
+    numbers = {
+        key: [float(w) for w in v.split() if w[0] in "+-.0123456789"]
+        for key, v in found.items()
+        if key.endswith(("COEFF", "OFF", "SCALE"))
+    }
+    rpc = {key: values if "COEFF" in key else values[0] for key, values in numbers.items()}
+    size = {"columns": dataset.RasterXSize, "rows": dataset.RasterYSize}
+    return {"format_version": 1, **size, "rpc": rpc}
+
+
 def read_scene(path: PathLike) -> Sensor:
-    """Vendor XML, Tieline's scene JSON, an oriented scene, or an image that has an RPC."""
+    """Vendor XML, scene JSON, an oriented scene, an image with an RPC, or the RPC beside one."""
     name = Path(path).name
     try:
         if Path(path).suffix.lower() in (".xml", ".dim", ".json") or not Path(path).exists():
@@ -194,22 +222,7 @@ def read_scene(path: PathLike) -> Sensor:
                     f"{name} is a flat fit and no scene. Use 'tieline warp' or 'tieline transform'."
                 )
             return sensor
-        dataset = try_open(path, gdal.OF_RASTER)
-        if dataset is None or not (found := dataset.GetMetadata("RPC")):
-            raise InputError(f"{name} has no RPC. Give the scene's XML or JSON file instead.")
-        rpc = {
-            k: list(map(float, v.split())) if "COEFF" in k else float(v.split()[0])
-            for k, v in found.items()
-            if k.endswith(("COEFF", "OFF", "SCALE"))
-        }
-        return build_sensor(
-            {
-                "format_version": 1,
-                "columns": dataset.RasterXSize,
-                "rows": dataset.RasterYSize,
-                "rpc": rpc,
-            }
-        )
+        return build_sensor(_from_rpc(Path(path)))
     except (LookupError, ValueError, TypeError, RecursionError) as error:
         cause = (
             f"{error} is missing"

@@ -9,10 +9,11 @@ from ..control import ControlSet
 from ..errors import InputError, Notice
 from ..formats.datasets import vector_extent
 from ..gdal_access import gdal, open_dataset
-from ..geometry import PIXEL_FRAME, apply_matrix, bounds_of, has_area, outline
+from ..geometry import apply_matrix, bounds_of, has_area, outline
 from ..types import Array, Bounds, PathLike
 from ..warp.raster.frames import control_frame
 from ..warp.raster.source import Source
+from .options import RASTER_READING, among
 
 
 def source_area(
@@ -27,7 +28,7 @@ def source_area(
     if as_raster is None:
         as_raster = bool(open_dataset(source, gdal.OF_RASTER | gdal.OF_VECTOR).RasterCount)
     if as_raster:
-        raster = Source(source, warping.get("dpi"))
+        raster = Source(source, **among(warping, RASTER_READING))
         frame, notices = frame_of(raster, control, warping.get("source_units"))
         area = bounds_of(apply_matrix(frame, outline((0, 0, raster.width, raster.height), 1)))
     else:
@@ -43,7 +44,7 @@ def frame_of(
     Control that misses the raster can still be fitted, so here that is only a warning.
     """
     in_pixels = (units or control.source_units) == "pixel"
-    stated = PIXEL_FRAME if raster.frame is None or in_pixels else raster.frame
+    stated = raster.pixel_frame if raster.frame is None or in_pixels else raster.frame
     if not len(control):
         return stated, []
     try:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..block.adjust import Block, adjust_block
 from ..errors import InputError, listed
 from ..fitting.result import Fit
+from ..formats.destination import check_outputs
 from ..formats.export.block import block_files, save_block
 from ..formats.figures import figure
 from ..types import PathLike, Progress
@@ -43,12 +44,12 @@ def run_block(
         raise InputError("A mosaic needs both --mosaic and --sheets. Give the other too.")
     inputs = files_among([control, *sheets])
     if mosaic:
-        check_files([mosaic], inputs, overwrite)
+        check_files([(mosaic, None)], inputs, overwrite)
         check_mosaic(sheets, mosaic, overwrite)
     features = open_control(control, options)
     block = adjust_block(features, **without(options, (*CONTROL_READING, *MOSAIC)))
     placed = _with_fits(block.fits, sheets, sheet_names)
-    check_files([mosaic, *block_files(block, output)], inputs, overwrite)
+    check_outputs([mosaic, *block_files(block, output)], overwrite, inputs)
     # The mosaic comes first, because only it can be cancelled, and then nothing may have changed.
     warped, notices = None, list(block.warnings)
     if mosaic:

@@ -39,7 +39,7 @@ def run_grid(
     overwrite: bool = False,
 ) -> Done[Fit]:
     """Bake a fit to a regular grid, and save that. Spacing and extent are in source units."""
-    check_files([output], [fit], overwrite)
+    check_files([(output, "JSON")], [fit], overwrite)
     opened = open_fit(fit)
     grid = bake_grid(opened, spacing, extent)
     save_fit(grid, output, overwrite=overwrite)
@@ -56,7 +56,7 @@ def run_chain(
     overwrite: bool = False,
 ) -> Done[Fit]:
     """Join fits in the order in which they apply, and save the chain."""
-    check_files([output], [*fits, check], overwrite)
+    check_files([(output, "JSON")], [*fits, check], overwrite)
     steps = [open_fit(fit) for fit in fits]
     checks = None if check is None else open_control(check, {})
     chain = chain_fits(steps, checks)
@@ -76,7 +76,7 @@ def run_field(
     overwrite: bool = False,
 ) -> Done[MapLayers]:
     """A fit's local corrections as vectors, or its difference from the fit ``minus``."""
-    check_files([output], [fit, minus], overwrite)
+    check_files([(output, None)], [fit, minus], overwrite)
     opened, other = open_fit(fit), open_fit(minus) if minus else None
     layer = vector_field(opened, other, exaggeration)
     if output:
@@ -100,7 +100,7 @@ def run_pair(
     **reading: Any,
 ) -> Done[Pairing]:
     """Write the common points of two lists as control, and the doubtful ones to ``review``."""
-    check_files([output, review], [source, target, start], overwrite)
+    check_files([(output, None), (review, "CSV")], [source, target, start], overwrite)
     (ours, notices), (theirs, more) = (read_marks(file, **reading) for file in (source, target))
     rough = open_fit(start) if start else None
     pairing = pair_points(ours, theirs, rough, radius, limit)
@@ -125,7 +125,7 @@ def run_sheets(
     overwrite: bool = False,
 ) -> Done[MapLayers]:
     """Corners and outlines of the sheets in an ``extent``, or of one. A CSV gets the corners."""
-    check_files([output], [fit], overwrite)
+    check_files([(output, None)], [fit], overwrite)
     opened, division = open_fit(fit), Division(*size)
     if sheet:
         x, y = division.named(sheet)
@@ -150,7 +150,7 @@ def run_sheet_control(
     overwrite: bool = False,
 ) -> Done[ControlSet]:
     """Control for the scan of a named sheet, from its four corners (4, 2) in source units."""
-    check_files([output], [fit], overwrite)
+    check_files([(output, None)], [fit], overwrite)
     if not sheet:
         raise InputError("The corners need their sheet. Name it with --sheet X,Y.")
     found = sheet_control(open_fit(fit), sheet, corners, size)

@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar, Union
 from ..control import ControlSet
 from ..errors import Notice, once_each
 from ..fitting.result import Fit
-from ..formats.output import check_outputs
+from ..formats.destination import check_ending, check_outputs
 from ..formats.saved_fit import load_fit
 from ..types import PathLike
 from .options import CONTROL_READING, among
@@ -37,10 +37,17 @@ def done(value: Value, summary: str, *warnings: Iterable[Notice]) -> Done[Value]
 
 
 def check_files(
-    outputs: Iterable[PathLike | None], inputs: Iterable[object], overwrite: bool
+    outputs: Iterable[tuple[PathLike | None, str | None]], inputs: Iterable[object], overwrite: bool
 ) -> None:
-    """Refuse, before any work, outputs that must not be written. Inputs that are no file pass."""
-    check_outputs(outputs, overwrite, files_among(inputs))
+    """Refuse, before any work, outputs that must not be written. Inputs that are no file pass.
+
+    Each output comes with its format, or with ``None`` if its ending chooses that.
+    """
+    wanted = [(path, kind) for path, kind in outputs if path]
+    check_outputs([path for path, _ in wanted], overwrite, files_among(inputs))
+    for path, kind in wanted:
+        if kind:
+            check_ending(path, kind)
 
 
 def files_among(inputs: Iterable[object]) -> list[PathLike]:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..errors import InputError, Notice, once_each
 from ..fitting.result import Fit
+from ..formats.destination import check_output
 from ..formats.export.ntv2 import ntv2
-from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step
-from ..formats.output import check_output, staged, write_text
+from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step, pipeline
+from ..formats.output import staged, write_text
 from ..geometry import PIXEL_FRAME, check_extent, lattice
-from ..options import EXPORTS, check_choice
+from ..options import EXPORTS, PIPELINE_READERS, check_choice
 from ..sensors.mapping import SceneMapping
 from ..sensors.rpc import fit_rpc, rpc_text
 from ..types import Bounds, PathLike
@@ -47,7 +48,9 @@ def run_export(
     **options: Any,
 ) -> Exported:
     """Export a fit that may be a file. The ``options`` are those of ``export_fit``."""
-    check_files([output], [fit, options.get("source")], overwrite)
+    check_files(
+        [(output, "NTv2" if format == "ntv2" else "text")], [fit, options.get("source")], overwrite
+    )
     opened = open_fit(fit)
     exported = export_fit(opened, output, format, overwrite=overwrite, **options)
     return replace(exported, warnings=once_each(opened.caveats, exported.warnings))
@@ -63,48 +66,53 @@ def export_fit(
     source_crs: str | None = None,
     extent: Bounds | None = None,
     tolerance: float | None = None,
+    for_: str = "proj",
+    exif: str | None = None,
     overwrite: bool = False,
 ) -> Exported:
     """Write a ``world`` file for the raster ``source``, a ``proj`` pipeline, or an ``ntv2`` grid.
 
     A mesh or a grid covers ``extent`` (source units), and is refined towards ``tolerance``
-    (target units), by default a twentieth of the fit's own predicted error.
+    (target units), by default a twentieth of the fit's own predicted error. A pipeline ``for_``
+    ``gdal`` is in the axis order of ``source_crs`` and of the fit's CRS, as ``ogr2ogr -ct`` needs.
     """
     check_choice(format, EXPORTS, "format")
     if tolerance is not None and not tolerance > 0:
         raise InputError(f"A tolerance of {tolerance} is impossible. Give one above 0.")
     check_extent(extent or None)
+    check_choice(for_, PIPELINE_READERS, "reader of pipelines")
     path = check_output(output, overwrite)
     if format == "world":
-        return _world(fit, path, source, source_units, overwrite)
+        return _world(
+            fit, path, Source(source, exif=exif) if source else None, source_units, overwrite
+        )
     if format == "rpc":
         return _rpc(fit, path, overwrite)
     if format == "proj" and (step := formula_step(fit)):
-        write_text(path, f"+proj=pipeline +step {step}\n", overwrite)
-        return Exported(path, 0.0, "PROJ pipeline")
+        content, notices = pipeline(step, fit, source_crs, for_)
+        write_text(path, content, overwrite)
+        return Exported(path, 0.0, "PROJ pipeline", tuple(notices))
 
     aim = tolerance or _default_tolerance(fit)
     with staged(path, overwrite) as scratch:
         if format == "ntv2":
-            content, departure = ntv2(fit, source_crs, extent, aim)
-            scratch.write_bytes(content)
-            what = "NTv2 grid"
+            grid, departure = ntv2(fit, source_crs, extent, aim)
+            scratch.write_bytes(grid)
+            what, notices = "NTv2 grid", []
         else:
             beside = check_output(path.with_name(f"{path.stem}.mesh.json"), overwrite)
             triangles, departure = mesh(fit, extent, aim)
             scratch.with_name(beside.name).write_text(triangles, "utf-8")
-            scratch.write_text(f"+proj=pipeline +step {mesh_step(beside)}\n", "utf-8")
+            content, notices = pipeline(mesh_step(beside), fit, source_crs, for_)
+            scratch.write_text(content, "utf-8")
             what = f"PROJ pipeline with {beside.name}"
-    message = (
-        f"The finest export that is allowed departs by more than {aim:g}. Export a smaller "
-        "--extent to come closer."
-    )
-    return Exported(
-        path,
-        departure,
-        what,
-        (Notice("departure", message),) if tolerance and departure > aim else (),
-    )
+    if tolerance and departure > aim:
+        message = (
+            f"The finest export that is allowed departs by more than {aim:g}. Export a smaller "
+            "--extent to come closer."
+        )
+        notices.append(Notice("departure", message))
+    return Exported(path, departure, what, tuple(notices))
 
 
 def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:
@@ -125,12 +133,11 @@ def _default_tolerance(fit: Fit) -> float:
 
 
 def _world(
-    fit: Fit, output: Path, source: PathLike | None, units: str | None, overwrite: bool
+    fit: Fit, output: Path, raster: Source | None, units: str | None, overwrite: bool
 ) -> Exported:
     frame, notices, inputs = PIXEL_FRAME, list[Notice](), list[str]()
     x0, y0, x1, y1 = fit.mapping.domain
-    if source is not None:
-        raster = Source(source)
+    if raster is not None:
         frame, notices = control_frame(raster, fit.control, fit.mapping.domain, units)
         inputs = [file for file in raster.files if file == raster.path]
         if raster.frame is not None:

@@ -24,7 +24,7 @@ from .common import (
     open_control,
     open_fit,
 )
-from .options import CONTROL_READING, without
+from .options import CONTROL_READING, RASTER_READING, without
 
 
 def run_fit(
@@ -44,7 +44,11 @@ def run_fit(
 
     ``source`` is the file that is to be moved, over all of which the fit is judged.
     """
-    check_files([output, layers, report, error_raster], [control, source], overwrite)
+    check_files(
+        [(output, "JSON"), (layers, None), (report, "HTML"), (error_raster, "GeoTIFF")],
+        [control, source],
+        overwrite,
+    )
     features, fitting, notices = _prepare(control, source, options)
     result = fit(features, **fitting)
     if layers or error_raster:
@@ -71,7 +75,7 @@ def run_compare(
     **options: Any,
 ) -> Done[Comparison]:
     """Rank the models. The values are those of ``run_fit``, and ``output`` is a CSV file."""
-    check_files([output], [control, source], overwrite)
+    check_files([(output, "CSV")], [control, source], overwrite)
     features, comparing, notices = _prepare(control, source, options)
     comparison = compare(features, **comparing)
     if comparison.left_out:
@@ -87,7 +91,7 @@ def run_compare(
 
 def run_save(fit: FitInput, output: PathLike, *, overwrite: bool = False) -> Done[Fit]:
     """Save a fit that is held in memory, or a preset."""
-    check_files([output], [fit], overwrite)
+    check_files([(output, "JSON")], [fit], overwrite)
     opened = open_fit(fit)
     save_fit(opened, output, overwrite=overwrite)
     return done(opened, fit_line(opened), opened.caveats)
@@ -96,10 +100,13 @@ def run_save(fit: FitInput, output: PathLike, *, overwrite: bool = False) -> Don
 def _prepare(
     control: ControlInput, source: PathLike | None, options: dict[str, Any]
 ) -> tuple[ControlSet, dict[str, Any], list[Notice]]:
-    features, rest = open_control(control, options), without(options, CONTROL_READING)
+    features, rest = (
+        open_control(control, options),
+        without(options, (*CONTROL_READING, *RASTER_READING)),
+    )
     if not source or rest.get("source_extent"):
         return features, rest, []
     from .area import source_area  # Without a source, fitting needs no GDAL.
 
-    area, notices = source_area(source, features, {})
+    area, notices = source_area(source, features, options)
     return features, rest | {"source_extent": area}, notices

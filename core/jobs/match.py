@@ -5,18 +5,17 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, Union
+from typing import Any, NamedTuple, Union
 
 import numpy as np
 
 from ..control import ControlSet
-from ..errors import InputError, once_each
+from ..errors import InputError, Notice, once_each
 from ..fitting.result import Fit
 from ..formats.control.files import write_control
 from ..formats.drawings import drawing_of, drawing_of_points, read_shapes
 from ..formats.tables.point_list import read_points
 from ..gdal_access import gdal, try_open
-from ..geometry import PIXEL_FRAME
 from ..ground import crs_text, reproject, reproject_shapes, same_crs
 from ..matching.evidence import Matches
 from ..matching.search import Content, Image, match_contents
@@ -75,18 +74,22 @@ def run_match(
     output: PathLike | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> Matches:
-    """As ``match``, and write the control. ``raster_crs`` replaces that of a target raster."""
-    check_files([output], [source, target, start], overwrite)
+    """As ``match``, and write the control. ``raster_crs`` replaces that of a target raster.
+
+    ``reading`` has the ``dpi``, ``page`` and ``exif`` of a source raster.
+    """
+    check_files([(output, None)], [source, target, start], overwrite)
     rough = open_fit(start) if start else None
     wanted = rough.crs if rough else None
-    ours, _ = _load(source, rough.control if rough else None, None)
-    theirs, crs = _load(target, None, wanted)
+    ours, _, of_source = _load(source, rough.control if rough else None, None, reading)
+    theirs, crs, of_target = _load(target, None, wanted, {})
     crs = raster_crs or crs
     report = progress or (lambda _: None)
     found = match_contents(ours, theirs, model, rough, features, most, report)
 
-    in_pixels = isinstance(ours, Image) and ours.frame is PIXEL_FRAME
+    in_pixels = isinstance(ours, Image) and ours.in_pixels
     control = replace(found.control, crs=crs or wanted, source_units="pixel" if in_pixels else None)
     if crs and wanted and not same_crs(crs, wanted):
         # An image cannot be reprojected beforehand, so its matches are converted afterwards.
@@ -94,26 +97,28 @@ def run_match(
     report(1.0)
     losses = write_control(control, output, overwrite=overwrite) if output else ()
     telling = [notice for notice in found.fit.warnings if notice.code in _TELLING]
-    warnings = once_each(rough.caveats if rough else (), telling, losses)
+    warnings = once_each(rough.caveats if rough else (), of_source, of_target, telling, losses)
     return replace(found, control=control, warnings=warnings)
 
 
 def _load(
-    layer: LayerInput, control: ControlSet | None, wanted: str | None
-) -> tuple[Content, str | None]:
+    layer: LayerInput, control: ControlSet | None, wanted: str | None, reading: dict[str, Any]
+) -> tuple[Content, str | None, list[Notice]]:
     """A layer and its CRS. A raster takes the frame of ``control``, and vectors the CRS wanted."""
     if not isinstance(layer, Shapes):
         dataset = try_open(layer, gdal.OF_RASTER)
         if Path(layer).suffix.lower() in _TABLE_ENDINGS or not (dataset or os.path.exists(layer)):
-            return drawing_of_points(read_points(layer).positions), None
+            points = read_points(layer)
+            return drawing_of_points(points.positions), None, list(points.notices)
         if dataset is not None and dataset.RasterCount:
-            raster = Source(layer)
+            raster = Source(layer, **reading)
             frame = frame_of(raster, control or ControlSet())[0]
-            return Image(_grey(raster), frame), crs_text(raster.dataset.GetSpatialRef())
+            image = Image(_grey(raster), frame, frame is raster.pixel_frame)
+            return image, crs_text(raster.dataset.GetSpatialRef()), raster.page_notices()
         layer = Shapes(*read_shapes(layer))
     if layer.crs and wanted and not same_crs(layer.crs, wanted):
         layer = Shapes(reproject_shapes(layer.wkb, layer.crs, wanted), wanted)
-    return drawing_of(layer.wkb), layer.crs
+    return drawing_of(layer.wkb), layer.crs, []
 
 
 def _grey(raster: Source) -> Array:

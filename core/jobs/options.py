@@ -14,9 +14,11 @@ from ..models import GLOBAL_MODEL_NAMES, MODEL_NAMES
 from ..options import (
     COMPRESSIONS,
     COVARIANCES,
+    EXIF_USES,
     EXPORTS,
     FEATURE_KINDS,
     ORIENTATIONS,
+    PIPELINE_READERS,
     PLANE_METHODS,
     RESAMPLINGS,
     SOURCE_UNITS,
@@ -55,13 +57,18 @@ class Option:
         return flag(self.name)
 
     @property
+    def parameter(self) -> str:
+        """Its name in Processing. A word that Python reserves loses its underscore."""
+        return self.name.rstrip("_").upper()
+
+    @property
     def choices(self) -> tuple[str, ...] | None:
         return self.kind if isinstance(self.kind, tuple) else None
 
 
 def flag(keyword: str) -> str:
     """A keyword as the command line spells it."""
-    return "--layer" if keyword == "layers" else "--" + keyword.replace("_", "-")
+    return "--layer" if keyword == "layers" else "--" + keyword.rstrip("_").replace("_", "-")
 
 
 def among(values: Mapping[str, Any], options: Iterable[Option]) -> dict[str, Any]:
@@ -152,6 +159,16 @@ DPI = Option(
     "dpi", float, text("Render the PDF at (dpi)"), "at which to render a PDF; default: 150",
     positive=True,
 )
+PAGE = Option(
+    "page", int, text("Page"), "of a PDF or a TIFF that has several, from 1", metavar="N",
+    positive=True,
+)
+EXIF = Option(
+    "exif", EXIF_USES, text("A photograph's EXIF orientation"),
+    "apply if the control was measured in a picture viewer; ignore if it was in QGIS",
+    advanced=True,
+)
+RASTER_READING = (DPI, PAGE, EXIF)
 UNITS_OF_SOURCES = Option(
     "source_units", SOURCE_UNITS, text("Units of the control's sources"),
     "what the control's sources are in; default: detected",
@@ -159,7 +176,7 @@ UNITS_OF_SOURCES = Option(
 RASTER_WARPING = (
     RESAMPLING, RESOLUTION, OUTPUT_EXTENT, COMPRESS,
     Option("cog", bool, text("Cloud-optimised GeoTIFF"), "a cloud-optimised GeoTIFF"),
-    DPI, UNITS_OF_SOURCES,
+    *RASTER_READING, UNITS_OF_SOURCES,
 )
 LAYERS = Option("layers", list, "", "a layer to warp; default: all", metavar="NAME")
 BENDING = (
@@ -173,7 +190,9 @@ BENDING = (
     ),
 )
 VECTOR_WARPING = (
-    LAYERS, *BENDING, replace(ENCODING, help="of a shapefile that does not state it")
+    LAYERS,
+    Option("output_layer", str, "", "its name in the output; default: its own", metavar="NAME"),
+    *BENDING, replace(ENCODING, help="of a shapefile that does not state it"),
 )
 
 EXTENT = Option(
@@ -186,8 +205,12 @@ EXPORTING = (
         "for a mesh or grid, in target units", positive=True,
     ),
     EXTENT,
-    Option("source_crs", CrsText, text("Source CRS, for NTv2"), "for ntv2"),
-    UNITS_OF_SOURCES,
+    Option("source_crs", CrsText, text("Source CRS"), "for ntv2, and for a pipeline's axis order"),
+    Option(
+        "for_", PIPELINE_READERS, text("The pipeline is for"),
+        "gdal for ogr2ogr -ct, which follows each CRS's axis order", "proj",
+    ),
+    UNITS_OF_SOURCES, EXIF,
 )
 SPACING = Option(
     "spacing", float, text("Spacing, in source units"), "in source units; default: automatic",
@@ -204,7 +227,10 @@ PAIRING = (RADIUS, LIMIT, *TABLE_READING)
 
 FEATURES = Option("features", FEATURE_KINDS, text("Kind"), default="both")
 MOST = Option("most", int, text("Features to keep"), "features to keep", 400)
-MATCHING = (replace(MODEL, default=None, help="under which the match is verified"), FEATURES, MOST)
+MATCHING = (
+    replace(MODEL, default=None, help="under which the match is verified"), FEATURES, MOST,
+    *RASTER_READING,
+)
 
 BLOCK = (
     replace(MODEL, kind=GLOBAL_MODEL_NAMES),

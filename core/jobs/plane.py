@@ -36,7 +36,7 @@ def run_plane(
     **options: Any,
 ) -> Done[PlaneFit]:
     """``points`` are a table, a layer, or positions (n, 3) in ``crs``. ``output`` is a CSV file."""
-    check_files([output], [points], overwrite)
+    check_files([(output, "CSV")], [points], overwrite)
     table = _read(points, crs, among(options, TABLE_READING))
     own = np.column_stack([table.extras[name] for name in _SIGMAS])
     sigmas = merge_sigmas(own, tuple(options.get(name) for name in _SIGMAS))

@@ -25,7 +25,7 @@ def run_quality(
     from ..formats.export.image import check_error_raster, write_error_raster
     from ..formats.geopackage import write_layers
 
-    check_files([output, error_raster], [fit], overwrite)
+    check_files([(output, None), (error_raster, "GeoTIFF")], [fit], overwrite)
     opened = open_fit(fit)
     if error_raster:
         check_error_raster(opened)
@@ -42,7 +42,7 @@ def run_report(
     fit: FitInput, output: PathLike, *, names: dict[str, str] | None = None, overwrite: bool = False
 ) -> Done[Path]:
     """Write the HTML report. ``names`` are the inputs that it lists at the top."""
-    check_files([output], [fit], overwrite)
+    check_files([(output, "HTML")], [fit], overwrite)
     opened = open_fit(fit)
     write_report(opened, output, inputs=names or file_names(fit=fit), overwrite=overwrite)
     return done(Path(output), fit_line(opened), opened.caveats)

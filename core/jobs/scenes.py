@@ -32,7 +32,7 @@ def run_locate(
     **reading: Any,
 ) -> Done[str]:
     """The longitudes and latitudes of a table of pixels, as CSV, which ``output`` also gets."""
-    check_files([output], [scene, pixels], overwrite)
+    check_files([(output, "CSV")], [scene, pixels], overwrite)
     table, notices = located_table(_open(scene), pixels, **reading)
     if output:
         write_text(output, table, overwrite)
@@ -50,7 +50,7 @@ def run_orient(
 ) -> Done[Fit]:
     """Correct a scene from control. The ``options`` are for reading it, and those of ``orient``."""
     inputs = [scene, control, options.get("dem"), options.get("geoid")]
-    check_files([output, report], inputs, overwrite)
+    check_files([(output, "JSON"), (report, "HTML")], inputs, overwrite)
     fit = orient(_open(scene), open_control(control, options), **without(options, CONTROL_READING))
     if report:
         names = file_names(scene=scene, control=control)
@@ -70,7 +70,7 @@ def run_ortho(
     **options: Any,
 ) -> Warped:
     """Remove the relief from an image. The ``options`` are those of ``orthorectify``."""
-    check_files([output], [scene, image, dem, options.get("geoid")], overwrite)
+    check_files([(output, None)], [scene, image, dem, options.get("geoid")], overwrite)
     return orthorectify(_open(scene), image, dem, output, overwrite=overwrite, **options)
 
 

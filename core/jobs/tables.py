@@ -22,7 +22,7 @@ def run_transform(
     **reading: Any,
 ) -> Done[str]:
     """The points in the other frame with their precision, as CSV, which ``output`` also gets."""
-    check_files([output], [fit, points], overwrite)
+    check_files([(output, "CSV")], [fit, points], overwrite)
     opened = open_fit(fit)
     table, notices = transformed_table(opened, points, inverse, **reading)
     if output:
@@ -34,7 +34,7 @@ def run_convert(
     control: ControlInput, output: PathLike, *, overwrite: bool = False, **reading: Any
 ) -> Done[ControlSet]:
     """Write control in the format that the output's ending names."""
-    check_files([output], [control], overwrite)
+    check_files([(output, None)], [control], overwrite)
     features = open_control(control, reading)
     losses = write_control(features, output, overwrite=overwrite)
     return done(features, f"{len(features)} features", features.notices, losses)

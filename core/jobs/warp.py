@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
-from ..errors import InputError, Notice, listed, once_each, text
+from ..errors import InputError, Notice, OutputError, listed, once_each, text
 from ..fitting.result import Fit
-from ..gdal_access import gdal, open_dataset
+from ..formats.container import is_container, merge_into
+from ..formats.output import staged
+from ..gdal_access import checked, gdal, open_dataset
 from ..types import PathLike, Progress
 from ..warp.result import Warped
 from .common import Done, FitInput, check_files, done, open_fit
@@ -23,7 +26,9 @@ def run_warp(
     fit: FitInput, source: PathLike, output: PathLike, *, overwrite: bool = False, **options: Any
 ) -> Warped:
     """The ``options`` are those of ``warp_raster`` or ``warp_vector``, whichever the file needs."""
-    check_files([output], [fit, source], overwrite)
+    # A layer under a new name may join its own GeoPackage, and the vector warp judges that.
+    may_join = options.get("output_layer") and is_container(output)
+    check_files([(output, None)], [fit] if may_join else [fit, source], overwrite)
     opened, as_raster = open_fit(fit), is_raster(source, output)
     given = {name: value for name, value in options.items() if value is not None}
     if foreign := among(given, VECTOR_WARPING if as_raster else RASTER_WARPING):
@@ -92,3 +97,43 @@ def fit_notices(fit: Fit) -> list[Notice]:
         "the targets (--crs) and fit again."
     )
     return [*fit.caveats, Notice("no-crs", message)]
+
+
+def run_add_layers(new: PathLike, container: PathLike) -> None:
+    """Put the layers of a GeoPackage that was just made into another, which keeps its own."""
+    with (
+        staged(container, True, [new], merge_into) as scratch,
+        checked(OutputError, f"Cannot write {container}", "Check the free space."),
+    ):
+        if Path(container).suffix.lower() == ".gpkg":
+            shutil.copyfile(new, scratch)
+        else:
+            gdal.VectorTranslate(str(scratch), str(new), options="-f SQLite -lco LAUNDER=NO")
+
+
+def writes_vectors(output: PathLike) -> bool:
+    """Whether ``run_warp`` can write the vector format that this ending names."""
+    from ..warp.vector.output import DRIVERS
+
+    return Path(output).suffix.lower() in DRIVERS
+
+
+def run_read_back(
+    path: PathLike, fields: list[str], shapes: Iterable[bytes], crs: str | None
+) -> list[Notice]:
+    """What a file that another program wrote has lost of these fields and geometries, in WKB."""
+    from ..warp.vector.losses import Meant, find_losses
+
+    meant = Meant(Path(path).stem, fields, fields)
+    for wkb in shapes:
+        meant.note(wkb, None, list)
+    return find_losses(Path(path), [meant], crs)
+
+
+def drawing_notices(origin: PathLike | None, output: PathLike) -> list[Notice]:
+    """What is lost if features that another program has read came from a CAD drawing."""
+    from ..warp.vector.drawing import flattening_notices
+
+    if origin is None or Path(origin).suffix.lower() != ".dxf":
+        return []
+    return flattening_notices(origin, output)

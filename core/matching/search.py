@@ -21,6 +21,8 @@ class Image:
     grey: Array
     #: From (column, row) to the layer's own coordinates.
     frame: Array
+    #: Whether those are pixels, and not map units.
+    in_pixels: bool = False
 
 
 Content = Union[Drawing, Image]

@@ -17,6 +17,7 @@ from ..models import get_model, global_models
 from ..types import Array, Bounds
 from .features import checks_of, leave_one_out
 from .residuals import accuracy_of, residuals_of
+from .slips import scale_between
 
 #: Extra parameters are significant below this p-value.
 SIGNIFICANT = 0.01
@@ -132,8 +133,14 @@ def _gain_by_chance(simpler: Estimate, richer: Estimate) -> float | None:
 
 
 def _choose(candidates: list[Candidate], solved: dict[str, Estimate]) -> str:
+    # Under a blunder all models miss alike, and one without a scale would win as the simplest.
+    scale = scale_between(next(iter(solved.values())).pairs) or 1
+    needs_scale = abs(np.log(scale)) > 0.05 and "similarity" in solved
     errors = {
-        c.model: c.leave_one_out for c in candidates if c.leave_one_out is not None and not c.folds
+        c.model: c.leave_one_out
+        for c in candidates
+        if c.leave_one_out is not None
+        and not (c.folds or (needs_scale and get_model(c.model).keeps_scale))
     }
     if not errors:  # There is too little control to leave any of it out.
         return next(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..adjustment.solvability import distance_from_bulk, stray_message, strays
 from ..control import Pairs
 from ..errors import Notice, listed, text
 from ..geometry import Frame, looks_like_degrees
@@ -47,6 +48,28 @@ def swapped_row_notices(pairs: Pairs) -> Iterator[Notice]:
             "Features {ids} seem to have x and y swapped. Swap them back.", ids=listed(ids)
         )
         yield Notice("swapped-axes", message, tuple(ids))
+
+
+def stray_notices(pairs: Pairs) -> Iterator[Notice]:
+    """Warn of features far from the rest in one frame only. They drag the fit, and look sound."""
+    if len(pairs) < 4:
+        return
+    source, target = (1 + distance_from_bulk(ends) for ends in (pairs.source, pairs.target))
+    # A distant mark that is about as distant in both frames is no slip.
+    if (astray := strays(pairs) & (np.abs(np.log(source / target)) > np.log(3))).any():
+        yield Notice("stray", stray_message(pairs[astray]), tuple(pairs.ids[astray]))
+
+
+def scale_between(pairs: Pairs) -> float | None:
+    """The typical ratio of target to source distances, which a few blunders do not disturb."""
+    points = pairs[~pairs.is_line][:200]
+    first, second = np.triu_indices(len(points), 1)
+    source, target = (
+        np.linalg.norm(ends[first, 0] - ends[second, 0], axis=1)
+        for ends in (points.source, points.target)
+    )
+    apart = (source > 0) & (target > 0)
+    return float(np.median(target[apart] / source[apart])) if apart.any() else None
 
 
 def mirror_notices(mapping: Mapping) -> Iterator[Notice]:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import OutputError, once_each
-from ..formats.output import check_output, staged
+from ..formats.container import merge_into
+from ..formats.destination import check_output
+from ..formats.output import staged
 from ..gdal_access import gdal, open_dataset
 from ..types import PathLike, Progress
 from .raster.mosaic import join_rasters, require_alike
@@ -48,7 +50,7 @@ def warp_mosaic(
     """
     report, files = progress or (lambda _: None), [file for _, file in sheets]
     is_raster = check_mosaic(files, output, overwrite)
-    with staged(output, overwrite, files) as scratch:
+    with staged(output, overwrite, files, merge_into) as scratch:
         work = scratch.parent / f"{scratch.name}.work"
         work.mkdir()
         if is_raster:

@@ -23,6 +23,10 @@
       <translation>1σ 橢圓約有 39 % 的機率包含真實位置</translation>
     </message>
     <message>
+      <source>A photograph's EXIF orientation</source>
+      <translation>相片的 EXIF 方向</translation>
+    </message>
+    <message>
       <source>A point or a line</source>
       <translation>點或線</translation>
     </message>
@@ -375,6 +379,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>額外參數</translation>
     </message>
     <message>
+      <source>Feature {ids} lies far from all the others. Check its coordinates, or switch it off.</source>
+      <translation>圖徵 {ids} 遠離其他圖徵。請檢查其坐標，或將其停用。</translation>
+    </message>
+    <message>
       <source>Feature {id} is not one point with a height. Give it a Z, or choose a height field.</source>
       <translation>圖徵 {id} 不是具有高程的單一點。請賦予 Z 值，或選擇高程欄位。</translation>
     </message>
@@ -723,6 +731,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>覆寫非本批次留下的檔案</translation>
     </message>
     <message>
+      <source>Page</source>
+      <translation>頁次</translation>
+    </message>
+    <message>
       <source>Pairs to review</source>
       <translation>待審查的配對</translation>
     </message>
@@ -745,6 +757,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Pixels</source>
       <translation>像元</translation>
+    </message>
+    <message>
+      <source>Point {ids} is at (0, 0), far from all the others, and seems never to have been filled in. Give it its coordinates, or switch it off.</source>
+      <translation>點 {ids} 位於 (0, 0)，遠離其他各點，似乎從未填入坐標。請填入坐標，或將其停用。</translation>
     </message>
     <message>
       <source>Points</source>
@@ -987,8 +1003,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>來源</translation>
     </message>
     <message>
-      <source>Source CRS, for NTv2</source>
-      <translation>來源 CRS（供 NTv2 使用）</translation>
+      <source>Source CRS</source>
+      <translation>來源 CRS</translation>
     </message>
     <message>
       <source>Source features</source>
@@ -1153,6 +1169,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The mapping passes through every feature, so its residuals say nothing. Judge it by the leave-one-out and check figures.</source>
       <translation>轉換通過每個圖徵，因此殘差沒有意義。請以留一驗證與檢核數據判斷。</translation>
+    </message>
+    <message>
+      <source>The model was chosen without the gross errors {ids}, but they are still in the fit. Mend them, switch them off, or use the robust fit.</source>
+      <translation>選擇模型時已排除粗差 {ids}，但它們仍參與擬合。請修正、停用，或改用穩健擬合。</translation>
+    </message>
+    <message>
+      <source>The pipeline is for</source>
+      <translation>管線適用於</translation>
     </message>
     <message>
       <source>The points are in degrees. Reproject them to a CRS in metres.</source>
@@ -1339,6 +1363,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以已儲存的成果糾正網格，輸出圖幅外為透明的分塊 GeoTIFF。預設以三次卷積重新取樣，色盤影像則用最鄰近法。</translation>
     </message>
     <message>
+      <source>Was the control measured in a picture viewer? Those turn this image by its EXIF orientation, and QGIS does not.</source>
+      <translation>控制點是在看圖軟體中量測的嗎？看圖軟體會依 EXIF 方向旋轉這張影像，QGIS 則不會。</translation>
+    </message>
+    <message>
       <source>What sets the size of standard deviations and ellipses</source>
       <translation>決定標準差與橢圓大小的依據</translation>
     </message>
@@ -1385,6 +1413,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed) or an NTv2 grid, and states its largest departure from the fit.</source>
       <translation>輸出坐標檔、PROJ 管線（必要時附三角網檔）或 NTv2 格網，並說明其與成果的最大偏差。</translation>
+    </message>
+    <message>
+      <source>Yes, turn it</source>
+      <translation>是，請旋轉</translation>
     </message>
     <message>
       <source>an exact fit, so errors cannot show: add more control</source>
@@ -1533,6 +1565,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
       <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
+    </message>
+    <message>
+      <source>{name} has {count} pages. Which one?</source>
+      <translation>{name} 共有 {count} 頁。要用哪一頁？</translation>
+    </message>
+    <message>
+      <source>{name} is also an input. Choose another name for the output.</source>
+      <translation>{name} 同時也是輸入。請為輸出另取名稱。</translation>
     </message>
     <message>
       <source>{name} is damaged. Open an earlier copy.</source>

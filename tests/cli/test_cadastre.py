@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import tieline
+from support.cases import places
 from support.fields import random_field
-from support.files import read_vector
+from support.files import read_vector, write_vector
 from support.simulate import TRUTHS, grid, measure, scatter
+from tieline.core.ground import reproject
 
 HERE, THERE = np.array([3400000, 6900000]), np.array([400000, 6897000])
 
@@ -166,3 +168,37 @@ def test_common_points_are_paired_and_the_doubtful_ones_listed(cli, random):
     ]
     fit = tieline.fit(tieline.read_control("c.csv"), "translation")
     assert fit.used.sum() == 45 and fit.accuracy().rmse < 0.1
+
+
+@pytest.mark.parametrize("model", ["affine", "projective"])
+@pytest.mark.parametrize("before, after", [(31467, 25832), (25832, 31467), (31467, 4326)])
+def test_ogr2ogr_reproduces_the_pipeline_for_gdal(cli, model, before, after):
+    source, target = f"EPSG:{before}", f"EPSG:{after}"
+    xy = reproject(np.array([9.1, 48.8]), "EPSG:4326", source) + grid(900, 3)
+    control = tieline.ControlSet.from_points(xy, reproject(xy, source, target), crs=target)
+    tieline.save_fit(fit := tieline.fit(control, model), "fit.json")
+    export = ["export", "fit.json", "out.txt", "--format", "proj", "--source-crs", source]
+    assert "--for gdal" in cli(*export)[2]
+    assert cli(*export, "--for", "gdal", "--overwrite")[::2] == (0, "")
+    write_vector("in.gpkg", {"a": [f"POINT ({x} {y})" for x, y in xy]}, crs=source)
+    pipeline = Path("out.txt").read_text().strip()
+    command = ["ogr2ogr", "-ct", pipeline, "-t_srs", target, "out.gpkg", "in.gpkg"]
+    subprocess.run(command, check=True)
+    assert np.abs(places("out.gpkg")[:, :2] - fit.mapping(xy)).max() < (
+        1e-7 if after == 4326 else 0.01
+    )
+
+
+def test_an_ntv2_grid_from_the_ferro_meridian_serves_that_crs_in_proj(cli):
+    xy = grid(2000, 3) + np.array([1000, 5260000])
+    there = reproject(xy, "EPSG:31282", "EPSG:25833") + 0.4
+    fit = tieline.fit(tieline.ControlSet.from_points(xy, there, crs="EPSG:25833"), "poly2")
+    tieline.save_fit(fit, "fit.json")
+    assert (
+        cli("export", "fit.json", "o.gsb", "--format", "ntv2", "--source-crs", "EPSG:31282")[0] == 0
+    )
+    pipeline = (
+        "+proj=pipeline +step +inv +proj=tmerc +lon_0=31 +ellps=bessel +pm=ferro "
+        "+step +proj=hgridshift +grids=./o.gsb +step +proj=utm +zone=33 +ellps=GRS80"
+    )
+    assert np.abs(cct(pipeline, xy) - fit.mapping(xy)).max() < 0.005

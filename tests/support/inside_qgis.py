@@ -15,11 +15,13 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, Qt, QTimer
 
 sys.path.insert(0, os.environ["TIELINE_TESTS"])
+from support import choose_gdal_exceptions
 from support.desk import Desk, Skipped
 
 
 def main():
     faulthandler.enable(sys.__stderr__)
+    choose_gdal_exceptions()
     home, iface = Path(os.environ["HOME"]), qgis.utils.iface
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     window = iface.mainWindow()

@@ -23,6 +23,8 @@ FILES = [
     "satellite.py",
     "parity.py",
     "front_ends.py",
+    "cases.py",
+    "drawn.py",
 ]
 
 

@@ -15,6 +15,8 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError
+from ...core.formats.destination import file_behind
+from ...core.gdal_access import gdal, try_open
 from ...core.geometry import has_area
 from ...core.types import PathLike
 from .. import crs
@@ -26,10 +28,40 @@ def file_of(layer: QgsMapLayer) -> Path | None:
     """The file that a layer is read from, if there is one."""
     if layer.providerType() not in ("gdal", "ogr", "delimitedtext", "spatialite"):
         return None
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    path = _parts_of(layer).get("path")
+    return Path(file_behind(path)) if path else None
+
+
+def table_of(layer: QgsVectorLayer) -> str:
+    """The name, within its file, of a layer that OGR reads; empty if that cannot be told."""
+    parts = _parts_of(layer)
+    if parts.get("layerName"):
+        return str(parts["layerName"])
+    dataset = try_open(parts.get("path") or "", gdal.OF_VECTOR)
+    found = None if dataset is None else dataset.GetLayer(int(parts.get("layerId") or 0))
+    return "" if found is None else str(found.GetName())
+
+
+def whole_file(layer: QgsVectorLayer, output: PathLike) -> dict[str, Any] | None:
+    """The layer as a file for ``run_warp``; ``None`` unless it shows just what that file holds."""
+    if layer.providerType() != "ogr" or layer.isModified():
+        return None
+    parts, provider = _parts_of(layer), layer.dataProvider()
+    # QGIS shows a drawing as one layer for each type of geometry, but it is moved as a whole.
+    is_drawing = {Path(p).suffix.lower() for p in (parts["path"], output)} == {".dxf"}
+    naming = ("path", "layerName", "layerId", *["geometryType"] * is_drawing)
+    if any(value for key, value in parts.items() if key not in naming):
+        return None
+    if is_drawing:
+        return {"source": parts["path"]}
+    is_plain = (
+        layer.fields().count() == provider.fields().count() and provider.encoding() == "UTF-8"
     )
-    return Path(path) if path else None
+    return {"source": parts["path"], "layers": [table_of(layer)]} if is_plain else None
+
+
+def _parts_of(layer: QgsMapLayer) -> dict[str, Any]:
+    return dict(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()))
 
 
 def required_file(layer: QgsMapLayer) -> Path:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
     QgsFeature,
     QgsFeatureRequest,
@@ -16,16 +18,18 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
 )
 
 from ...core.errors import InputError, Notice, OutputError
 from ...core.fitting.result import Fit
 from ...core.jobs.common import Done
-from ...core.jobs.warp import run_warp, run_warp_shapes
-from ...core.types import Progress
+from ...core.jobs.warp import drawing_notices, run_warp, run_warp_shapes
+from ...core.types import PathLike, Progress
 from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
+from .project import file_of
 from .styles import geometry_of
 
 
@@ -94,35 +98,65 @@ def prepare_copy(
 ) -> Callable[[Progress], Warped]:
     """A job that warps a snapshot of the layer, taken now."""
     snapshot, request = QgsVectorLayerFeatureSource(layer), _request(layer, selected)
-    fields, kind, context = (
-        layer.fields(),
-        layer.wkbType(),
-        QgsProject.instance().transformContext(),
+    schema = Schema(layer.name(), layer.fields(), layer.wkbType(), layer.crs(), file_of(layer))
+    return lambda progress: warp_copy(
+        fit, schema, lambda: snapshot.getFeatures(request), output, progress, **options
     )
-    saving = QgsVectorFileWriter.SaveVectorOptions()
-    saving.driverName, saving.layerName = "GPKG", output.stem
-    if (at := fields.lookupField("fid")) >= 0:
-        ids = layer.uniqueValues(at)
-        if len(ids) < layer.featureCount() or not all(isinstance(i, int) for i in ids):
-            saving.layerOptions = ["FID=feature_id"]  # Unsaved features have no id yet.
 
-    def work(progress: Progress) -> Warped:
-        with tempfile.TemporaryDirectory() as scratch:
-            copy = Path(scratch, "copy.gpkg")
-            writer = QgsVectorFileWriter.create(str(copy), fields, kind, crs.Crs(), context, saving)
-            try:
-                for feature in snapshot.getFeatures(request):
-                    progress(0)
-                    if (
-                        saving.layerOptions
-                        and not isinstance(feature[at], (int, float))
-                        and fields[at].isNumeric()
-                    ):
-                        feature[at] = None
-                    if not writer.addFeature(feature):
-                        raise OutputError(writer.errorMessage())
-            finally:
-                del writer  # This closes the file.
-            return run_warp(fit, copy, output, progress=progress, **options)
 
-    return work
+class Schema(NamedTuple):
+    """What a vector layer is, apart from its features."""
+
+    name: str
+    fields: Any
+    kind: Any
+    crs: crs.Crs
+    #: The file that it was read from, if any.
+    origin: Path | None = None
+
+
+def warp_copy(
+    fit: Fit,
+    schema: Schema,
+    read: Callable[[], Iterable[QgsFeature]],
+    output: PathLike,
+    progress: Progress,
+    **options: Any,
+) -> Warped:
+    """Warp features to a file, through a working copy that ``run_warp`` can read."""
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch, "copy.gpkg")
+        if of_drawing := drawing_notices(schema.origin, output):
+            # QGIS calls a drawing's lines single, though each block comes as several.
+            schema = schema._replace(kind=QgsWkbTypes.multiType(schema.kind))
+        write_geopackage(copy, schema, read, lambda: progress(0))
+        warped = run_warp(fit, copy, output, progress=progress, **options)
+    return replace(warped, warnings=(*warped.warnings, *of_drawing))
+
+
+def write_geopackage(
+    path: Path, schema: Schema, read: Callable[[], Iterable[QgsFeature]], tick: Callable[[], None]
+) -> None:
+    """Write a new file. ``tick`` is called for each feature, and may raise to stop the work."""
+    saving, at = QgsVectorFileWriter.SaveVectorOptions(), schema.fields.lookupField("fid")
+    saving.driverName, saving.layerName = "GPKG", schema.name
+    ids = [feature[at] for feature in read()] if at >= 0 else []
+    # Unsaved features have no id yet, and merged layers repeat theirs.
+    if not all(isinstance(i, int) for i in ids) or len(set(ids)) < len(ids):
+        saving.layerOptions = ["FID=feature_id"]
+    context = QgsCoordinateTransformContext()
+    writer = QgsVectorFileWriter.create(
+        str(path), schema.fields, schema.kind, schema.crs, context, saving
+    )
+    try:
+        for feature in read():
+            tick()
+            is_blank = saving.layerOptions and not isinstance(feature[at], (int, float))
+            if is_blank and schema.fields[at].isNumeric():
+                feature[at] = None
+            if not writer.addFeature(feature):
+                raise OutputError(
+                    tr("Cannot write the features: {error}", error=writer.errorMessage())
+                )
+    finally:
+        del writer  # This closes the file.

@@ -10,7 +10,6 @@ from typing import Any, Callable
 from qgis.core import (
     QgsMapLayer,
     QgsProject,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -24,7 +23,7 @@ from ...core.types import Progress
 from ...core.warp.raster.source import Source
 from ...core.warp.result import Warped
 from ..common import tr
-from .project import file_of, insert_layer
+from .project import file_of, insert_layer, whole_file
 from .vectors import prepare_copy
 
 
@@ -59,21 +58,11 @@ def prepare_warp(
         return lambda progress: run_ortho(scene.sensor, source, progress=progress, **options)
     if isinstance(layer, QgsRasterLayer):
         # The panel shows the control on the layer, so it is in the layer's own coordinates.
+        options.setdefault("exif", "ignore")
         options.setdefault("source_units", "pixel" if Source(source).frame is None else "map")
         return lambda progress: run_warp(fit, source, output, progress=progress, **options)
-    if layer.providerType() == "ogr":
-        parts = QgsProviderRegistry.instance().decodeUri("ogr", source)
-        # Only a layer that shows just what its file holds can be read from that file.
-        altered = (
-            layer.isModified() or layer.fields().count() != layer.dataProvider().fields().count()
-        )
-        narrowed = selected or any(v for k, v in parts.items() if k not in ("path", "layerName"))
-        whole = parts.get("layerName") or len(layer.dataProvider().subLayers()) == 1
-        if whole and not (altered or narrowed) and layer.dataProvider().encoding() == "UTF-8":
-            names = [parts["layerName"]] if parts.get("layerName") else None
-            return lambda progress: run_warp(
-                fit, parts["path"], output, layers=names, progress=progress, **options
-            )
+    if not selected and (file := whole_file(layer, output)):
+        return lambda progress: run_warp(fit, output=output, progress=progress, **file, **options)
     return prepare_copy(fit, layer, output, selected, **options)
 
 

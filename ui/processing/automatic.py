@@ -108,5 +108,6 @@ class AdjustBlock(Algorithm):
         for name in ("ellipses", "residuals"):
             run.load(f"{folder}/quality.gpkg|layername={name}", name)
         if mosaic:
-            run.load(mosaic, tr("Mosaic"))
+            is_vector = mosaic.lower().endswith(".gpkg")
+            run.load(mosaic + "|layername=mosaic" * is_vector, tr("Mosaic"))
         return {"OUTPUT": folder, "SIGMA0": block.sigma0} | ({"MOSAIC": mosaic} if mosaic else {})

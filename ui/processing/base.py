@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -21,7 +22,7 @@ from qgis.core import (
 )
 
 from ...core.errors import Cancelled, TielineError, cancel_message
-from ...core.jobs.options import CONTROL_READING, CrsText, Option
+from ...core.jobs.options import CONTROL_READING, RASTER_READING, CrsText, Option
 from ..common import icon, tr, translated
 from ..compat import member
 from .run import Run
@@ -64,7 +65,12 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, Any]:
         try:
-            return self.execute(Run(self, parameters, context, feedback))
+            from .outputs import Outputs
+
+            run = Run(self, parameters, context, feedback)
+            run.outputs = Outputs(run)
+            run.outputs.protect_inputs()
+            return self.execute(run)
         except Cancelled as stop:
             raise QgsProcessingException(translated(cancel_message(stop))) from None
         except TielineError as error:
@@ -94,6 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_source_layer(self) -> None:
         title = tr("The layer to move, over which the fit is judged")
         self.addParameter(QgsProcessingParameterMapLayer("SOURCE", title, optional=True))
+        self.add_options(*(replace(option, advanced=True) for option in RASTER_READING))
 
     def add_features(
         self, name: str, title: str, kinds: Sequence[str], optional: bool = False
@@ -111,7 +118,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def _parameter(option: Option) -> Any:
-    name, title, default = option.name.upper(), translated(option.title), option.default
+    name, title, default = option.parameter, translated(option.title), option.default
     if option.kind is bool:
         return QgsProcessingParameterBoolean(name, title, False)
     if option.kind in (float, int):

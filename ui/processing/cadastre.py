@@ -103,7 +103,7 @@ class VectorField(Algorithm):
 
         result = run_field(run.get("File", "FIT"), minus=run.file("MINUS"), **run.values())
         (layer,), crs = run.show(result).value
-        return run.write_layer("OUTPUT", layer, crs)
+        return run.outputs.write_layer("OUTPUT", layer, crs)
 
 
 class CommonPoints(Algorithm):
@@ -191,7 +191,7 @@ class SheetCorners(Algorithm):
 
         size = run.get("Double", "WIDTH"), run.get("Double", "HEIGHT")
         result = run_sheets(run.get("File", "FIT"), size=size, extent=run.extent())
-        return run.write_layers(run.show(result).value)
+        return run.outputs.write_layers(run.show(result).value)
 
 
 class Export(Algorithm):

@@ -54,6 +54,7 @@ class FitPlane(Algorithm):
 
         from ...core.jobs.plane import run_plane
         from ..crs import to_text
+        from ..layers.vectors import Schema
 
         source, height = run.get("Source", "INPUT"), run.get("String", "Z_FIELD")
         features = list(source.getFeatures())
@@ -66,10 +67,10 @@ class FitPlane(Algorithm):
         for name in figures:
             added.append(field(name, "flag" if name == "flagged" else "real"))
         fields = QgsProcessingUtils.combineFields(source.fields(), added)
-        sink, output = run.sink("OUTPUT", fields, source.wkbType(), source.sourceCrs())
         for feature, *values in zip(features, *(column.tolist() for column in figures.values())):
             feature.setAttributes([*feature.attributes(), *values])
-            sink.addFeature(feature)
+        schema = Schema(source.sourceName(), fields, source.wkbType(), source.sourceCrs())
+        output = run.outputs.write_features("OUTPUT", schema, features)
         summary = plane.summary() | dict(
             zip(("normal_x", "normal_y", "normal_z"), plane.normal.tolist())
         )

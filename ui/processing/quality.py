@@ -52,7 +52,7 @@ class QualityLayers(Algorithm):
 
         values, raster = run.values(), run.get("OutputLayer", "ERROR_RASTER")
         result = run.show(run_quality(run.get("File", "FIT"), error_raster=raster, **values))
-        outputs = run.write_layers(result.value, values.get("confidence"))
+        outputs = run.outputs.write_layers(result.value, values.get("confidence"))
         return outputs | ({"ERROR_RASTER": raster} if raster else {})
 
 

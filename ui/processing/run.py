@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from qgis.core import QgsProcessingContext, QgsWkbTypes
+from qgis.core import QgsProcessingContext
 
 from ...core.errors import Cancelled, Notice
 from ...core.jobs.options import CrsText, Option
@@ -17,6 +16,9 @@ Result = TypeVar("Result", bound=Any)
 
 
 class Run:
+    #: Its ``Outputs``, which the algorithm sets before it runs.
+    outputs: Any
+
     def __init__(
         self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> None:
@@ -45,7 +47,7 @@ class Run:
         return {"overwrite": True} | {name: v for name, v in given.items() if v is not None}
 
     def _value(self, option: Option) -> Any:
-        name = option.name.upper()
+        name = option.parameter
         if option.kind is bool:
             return self.get("Boolean", name)
         if option.kind in (float, int):
@@ -83,41 +85,6 @@ class Run:
         if not self.parameters.get(name):
             return None
         return bounds(self.get("Extent", name, *([to_qgis(crs)] if crs else [])))
-
-    def write_layers(self, result: Any, confidence: float | None = None) -> dict[str, str]:
-        """Fill, with each of a job's layers, the output that is named after it."""
-        outputs: dict[str, str] = {}
-        for layer in result.layers:
-            outputs |= self.write_layer(layer.name.upper(), layer, result.crs, confidence)
-        return outputs
-
-    def write_layer(
-        self, name: str, layer: Any, crs: str | None, confidence: float | None = None
-    ) -> dict[str, str]:
-        """Fill an output with a layer of ``core``, and style it if it is to be loaded."""
-        from ..crs import to_qgis
-        from ..layers.styles import LayerStyler, features_of, fields_of, title_of
-
-        sink, output = self.sink(
-            name, fields_of(layer), QgsWkbTypes.parseType(layer.geometry), to_qgis(crs)
-        )
-        if sink is None:
-            return {}
-        sink.addFeatures(features_of(layer))
-        if self.context.willLoadLayerOnCompletion(output):
-            styler = LayerStyler(layer.name, title_of(layer, confidence))
-            self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(styler)
-        return {name: output}
-
-    def sink(self, name: str, fields: Any, kind: Any, crs: Any) -> tuple[Any, str]:
-        from ...core.formats.output import check_output
-
-        destination = self.get("OutputLayer", name)
-        is_layer = self.algorithm.parameterDefinition("INPUT") is not None
-        layer = self.get("VectorLayer", "INPUT") if is_layer else None
-        if layer is not None and os.path.isfile(destination):
-            check_output(destination, True, [layer.source().split("|")[0]])
-        return self.get("Sink", name, fields, kind, crs)
 
     def load(self, source: str, title: str) -> None:
         """Add a layer that is no output of its own to the project, when the run ends."""

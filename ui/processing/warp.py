@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 from qgis.core import (
     QgsFeatureRequest,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
 )
 
-from ...core.errors import OutputError
 from ...core.jobs.options import BENDING, RASTER_WARPING, among
 from ..common import tr
 from ..compat import member
@@ -65,23 +66,66 @@ class WarpVector(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.common import open_fit
-        from ..crs import to_qgis
-        from ..layers.vectors import warp_features
+        from ...core.jobs.warp import run_warp, writes_vectors
+        from ..layers.project import file_of, table_of, whole_file
+        from ..layers.vectors import Schema, warp_copy
 
         fit, source = open_fit(run.get("File", "FIT")), run.get("Source", "INPUT")
+        layer, values = run.outputs.input_layer("INPUT"), run.values()
+        in_file = layer is not None and layer.providerType() == "ogr"
+        name = (table_of(layer) if in_file else "") or source.sourceName()
+        origin = file_of(layer) if in_file else None
+        schema = Schema(name, source.fields(), source.wkbType(), source.sourceCrs(), origin)
         unchecked = member(
             "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
             "QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks",
         )
-        # Processing opens its output at once, so all that can fail or be cancelled comes first.
-        result = warp_features(
-            fit,
-            source.sourceName(),
-            lambda: source.getFeatures(QgsFeatureRequest(), unchecked),
-            report_count=lambda count: run.progress(count / max(1, source.featureCount())),
-            **among(run.values(), BENDING),
-        )
-        sink, output = run.sink("OUTPUT", source.fields(), source.wkbType(), to_qgis(fit.crs))
-        if not sink.addFeatures(run.show(result).value):
-            raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
-        return {"OUTPUT": output}
+        read = partial(source.getFeatures, QgsFeatureRequest(), unchecked)
+        place = run.outputs.own_file("OUTPUT", name)
+        if place is None or not writes_vectors(place.file):
+            return {"OUTPUT": _through_qgis(run, fit, schema, read, source.featureCount())}
+
+        values |= {"output_layer": place.table or None}
+        if (
+            in_file
+            and _takes_all(run.parameters["INPUT"])
+            and (file := whole_file(layer, place.file))
+        ):
+            run.show(run_warp(fit, output=place.file, progress=run.progress, **file, **values))
+        else:
+            run.show(warp_copy(fit, schema, read, place.file, run.progress, **values))
+        return {"OUTPUT": run.outputs.deliver("OUTPUT", place)}
+
+
+def _takes_all(value: Any) -> bool:
+    """Whether an input of features is its whole layer, with no selection, limit or filter."""
+    return not isinstance(value, QgsProcessingFeatureSourceDefinition) or not (
+        value.selectedFeaturesOnly
+        or value.featureLimit >= 0
+        or getattr(value, "filterExpression", "")
+    )
+
+
+def _through_qgis(run: Run, fit: Any, schema: Any, read: Callable[[], Any], total: int) -> str:
+    """Write a temporary layer, a table of a database, or a format that only QGIS writes."""
+    from ...core.jobs.warp import drawing_notices, run_read_back
+    from ..crs import to_qgis
+    from ..layers.vectors import warp_features
+
+    # Processing opens its output at once, so all that can fail or be cancelled comes first.
+    result = warp_features(
+        fit,
+        schema.name,
+        read,
+        report_count=lambda count: run.progress(count / max(1, total)),
+        **among(run.values(), BENDING),
+    )
+    features = run.show(result).value
+    if schema.fields.lookupField("PaperSpace") >= 0:  # A sheet's frame is not on the ground.
+        features = [feature for feature in features if feature["PaperSpace"] != 1]
+    run.warn(drawing_notices(schema.origin, schema.name))
+    output = run.outputs.write_features("OUTPUT", schema._replace(crs=to_qgis(fit.crs)), features)
+    if run.outputs.own_file("OUTPUT", schema.name) is not None:
+        shapes = (bytes(feature.geometry().asWkb()) for feature in features)
+        run.warn(run_read_back(output, schema.fields.names(), shapes, fit.crs))
+    return str(output)

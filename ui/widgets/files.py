@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QWidget
 from ...core.control import ControlSet
 from ...core.errors import InputError
 from ...core.formats.control.files import read_control
-from ...core.formats.output import check_output
+from ...core.formats.destination import check_output
 from ...core.formats.parts import PartError
 from ...core.formats.tables.columns import ColumnsError
 from ...core.jobs.common import Done
@@ -34,12 +34,12 @@ from ...core.sample import write_sample
 from ...core.types import Array
 from ...core.warp.raster.frames import in_own_frame
 from ...core.warp.raster.source import Source
-from ...core.warp.raster.viewing import render_pdf
+from ...core.warp.raster.viewing import count_pages, render_page
 from .. import crs
 from ..canvas.views import MainView
 from ..common import Messenger, profile_folder, tr
 from ..dialogs.columns import ColumnsDialog
-from ..layers.project import add_source, project_files
+from ..layers.project import add_source, can_move, project_files
 from ..layers.styles import shade_errors
 from ..state.session import Session
 
@@ -75,7 +75,7 @@ class FileCommands:
     def open_layer(self) -> None:
         if path := self.ask(tr("Open the layer to move"), tr("All files") + " (*)"):
             with self.messenger.refusals():
-                if source := self._render_page(path) if path.suffix.lower() == ".pdf" else path:
+                if source := self._choose_page(path):
                     self.session.set_source(add_source(source, visible=False))
 
     def open_control(self) -> None:
@@ -83,10 +83,10 @@ class FileCommands:
             with self.messenger.refusals():
                 self.load_control(path)
 
-    def load_control(self, path: Path, **options: Any) -> None:
+    def load_control(self, path: Path, exif: str | None = None, **options: Any) -> None:
         """Replace the control, as one step that can be undone."""
         try:
-            control = self._in_layer_units(read_control(path, **options))
+            control = self._in_layer_units(read_control(path, **options), exif)
         except ColumnsError as problem:
             dialog = ColumnsDialog(self.parent, problem)
             if "columns" in options:
@@ -102,7 +102,7 @@ class FileCommands:
                 self.parent, "Tieline", tr("Which control?"), names, 0, False
             )
             return self.load_control(path, part=name.split(":")[0]) if chosen else None
-        self.messenger.warn_of(control.notices)
+        self.messenger.warn_of(notice for notice in control.notices if notice.code != "exif")
         assumed = (
             self.session.target_crs if len(self.session.control) else self.session.default_crs()
         )
@@ -119,25 +119,53 @@ class FileCommands:
             )
         self.session.change(control=replace(control, notices=()))
         self.show_control()
+        if exif is None and self._is_turned_by_exif():
+            question = tr(
+                "Was the control measured in a picture viewer? Those turn this image by its EXIF "
+                "orientation, and QGIS does not."
+            )
+            self.messenger.offer(
+                question, tr("Yes, turn it"), partial(self.load_control, path, "apply", **options)
+            )
 
-    def _in_layer_units(self, control: ControlSet) -> ControlSet:
+    def _is_turned_by_exif(self) -> bool:
+        layer = self.session.source_layer
+        return (
+            can_move(layer)
+            and isinstance(layer, QgsRasterLayer)
+            and bool(Source(layer.source()).orientation)
+        )
+
+    def _in_layer_units(self, control: ControlSet, exif: str | None) -> ControlSet:
         layer = self.session.source_layer
         if not (isinstance(layer, QgsRasterLayer) and len(control)):
             return control
         try:
-            return in_own_frame(Source(layer.source()), control)
+            return in_own_frame(Source(layer.source(), exif=exif), control)
         except InputError as miss:
             # The control is loaded all the same, so that the user can see what is wrong.
             self.messenger.warning(miss)
             return control
 
-    def _render_page(self, path: Path) -> Path | None:
-        """A PDF has no pixels until a resolution is chosen."""
-        dpi, chosen = QInputDialog.getInt(
-            self.parent, "Tieline", tr("Render the PDF at (dpi)"), 300, 10, 4800
+    def _choose_page(self, path: Path) -> Path | None:
+        """The file itself, or a GeoTIFF of the page that the user chooses; ``None`` on a cancel."""
+        pages, page, dpi, ask = (
+            count_pages(path),
+            None,
+            None,
+            partial(QInputDialog.getInt, self.parent, "Tieline"),
         )
+        if pages > 1:
+            question = tr("{name} has {count} pages. Which one?", name=path.name, count=pages)
+            page, chosen = ask(question, 1, 1, pages)
+            if not chosen:
+                return None
+        if path.suffix.lower() == ".pdf":  # A PDF has no pixels until a resolution is chosen.
+            dpi, chosen = ask(tr("Render the PDF at (dpi)"), 300, 10, 4800)
+            if not chosen:
+                return None
         folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
-        return render_pdf(path, dpi, folder) if chosen else None
+        return render_page(path, dpi, page, folder) if page or dpi else path
 
     def show_control(self) -> None:
         self.main.zoom_to(self.session.control.pairs.target)

@@ -33,6 +33,8 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
         return pixel_control(rows, name, crs_text(dataset.GetGCPSpatialRef()), [])
     with checked(InputError, f"{name} is damaged", "Get a whole copy."):
         layers = [x for x in layers_of(dataset) if x.GetGeomType() != ogr.wkbNone]
+        if part is None and "control" in (x.GetName() for x in layers):
+            part = "control"  # Tieline writes control under this name, beside any other layers.
         layer = choose_part([(x.GetName(), x) for x in layers], part, name, "layers")
         if layer.GetFeatureCount() > MOST_ROWS:
             raise too_many_rows_error(name)

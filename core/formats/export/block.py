@@ -13,8 +13,9 @@ from ...block.adjust import Block
 from ...errors import OutputError, listed
 from ...fitting.layers import Layer, result_layers, suggest_exaggeration
 from ...types import PathLike
+from ..destination import check_outputs
 from ..geopackage import write_layers
-from ..output import check_outputs, write_text
+from ..output import write_text
 from ..saved_fit import save_fit
 from ..tables.table import format_csv
 

@@ -10,6 +10,7 @@ from ...fitting.result import Fit
 from ...gdal_access import checked, gdal, geotransform
 from ...ground import spatial_reference
 from ...types import Array, PathLike
+from ..destination import check_ending
 from ..output import staged
 
 
@@ -21,6 +22,7 @@ def write_image(
     crs: str | None = None,
 ) -> None:
     """A GeoTIFF from bytes or from floats (bands, rows, columns), whose nodata is NaN."""
+    check_ending(path, "GeoTIFF")
     count, height, width = bands.shape
     is_float = bands.dtype.kind == "f"
     with (

@@ -32,26 +32,26 @@ def ntv2(
                 f"{datum.GetName()} does not count in degrees, as NTv2 must. Export as proj."
             )
     require_regular(fit.mapping, extent)
-    rim = reproject(outline(extent, 20), source_crs, before)
+    rim = _seconds(outline(extent, 20), source_crs)
     if not np.isfinite(rim).all():
         raise InputError("The sheet lies outside the source CRS. Check --source-crs.")
-    area = bounds_of(rim * 3600)  # NTv2 counts in seconds
+    area = bounds_of(rim)
     width, height = area[2] - area[0], area[3] - area[1]
     finest, spacing = np.sqrt(width * height / MOST_NODES), max(width, height) / 24
     sites = fit.control.pairs.source.reshape(-1, 2)
-    kinks = 3600 * reproject(sites[inside(extent, sites)], source_crs, before)
+    kinks = _seconds(sites[inside(extent, sites)], source_crs)
 
     def mapped(seconds: Array) -> tuple[Array, Array]:
-        source = reproject(seconds / 3600, before, source_crs)
+        source = _from_seconds(seconds, source_crs)
         return source, fit.mapping(source)
 
     for _ in range(3):
         nodes = Nodes.over(area, 2.0 ** (np.round(4 * np.log2(spacing)) / 4))
         at = nodes.positions()
-        shifts = (3600 * reproject(mapped(at)[1], target_crs, after) - at).astype("f4")
+        shifts = (_seconds(mapped(at)[1], target_crs) - at).astype("f4")
         places = np.vstack([nodes.positions(2).reshape(-1, 2), kinks])
         source, truth = mapped(places)
-        gridded = reproject((places + nodes.interpolate(shifts, places)) / 3600, after, target_crs)
+        gridded = _from_seconds(places + nodes.interpolate(shifts, places), target_crs)
         departure = HEADROOM * float(
             np.linalg.norm(gridded - truth, axis=1)[inside(extent, source)].max()
         )
@@ -63,6 +63,20 @@ def ntv2(
             break
         spacing = max(finest, 0.9 * spacing * np.sqrt(tolerance / departure))
     return _encode(nodes, shifts, before, after), departure
+
+
+def _seconds(xy: Array, crs: str) -> Array:
+    """Positions (..., 2) on the CRS's own datum, as NTv2 counts: in seconds, and from Greenwich."""
+    return 3600 * (reproject(xy, crs, geographic_of(crs)) + _meridian(crs))
+
+
+def _from_seconds(seconds: Array, crs: str) -> Array:
+    return reproject(seconds / 3600 - _meridian(crs), geographic_of(crs), crs)
+
+
+def _meridian(crs: str) -> Array:
+    """The longitude and latitude from which the CRS counts, such as Ferro's, in degrees."""
+    return np.array([float(spatial_reference(crs).GetAttrValue("PRIMEM", 1) or 0), 0])
 
 
 def _encode(nodes: Nodes, shifts: Array, before: str, after: str) -> bytes:

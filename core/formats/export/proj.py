@@ -9,8 +9,10 @@ import numpy as np
 
 from ...cadastre.grid import require_regular, trial_places
 from ...collocation.grid import GridMapping, Nodes
+from ...errors import Notice, listed
 from ...fitting.result import Fit
 from ...geometry import widened
+from ...ground import axis_order, crs_name
 from ...models.parametric import ParametricMapping
 from ...models.polynomial import Polynomial
 from ...types import Array, Bounds
@@ -46,6 +48,38 @@ def formula_step(fit: Fit) -> str | None:
             f"+fwd_v={_numbers(v)}"
         )
     return None
+
+
+def pipeline(step: str, fit: Fit, source_crs: str | None, reader: str) -> tuple[str, list[Notice]]:
+    """The pipeline of one step from x, y to x, y, for the ``reader`` ``proj`` or ``gdal``.
+
+    GDAL gives and takes coordinates in the order that each CRS defines.
+    """
+    swaps = [
+        []
+        if (order := axis_order(crs)) == [1, 2]
+        else [f"+proj=axisswap +order={order[0]},{order[1]}"]
+        for crs in (source_crs, fit.crs)
+    ]
+    steps, notices = [step], []
+    if reader == "gdal":
+        steps = [*swaps[0], step, *swaps[1]]
+        if not source_crs and fit.control.source_units != "pixel":
+            message = (
+                "Without --source-crs, the source is taken to have easting first. If its CRS has "
+                "northing or latitude first, give it, or ogr2ogr -ct will misplace everything."
+            )
+            notices.append(Notice("axis-order", message))
+    elif swapped := [
+        crs_name(crs) for crs, swap in zip((source_crs, fit.crs), swaps) if crs and swap
+    ]:
+        message = (
+            f"This pipeline takes x east and y north, as cct and PostGIS give them. But "
+            f"{listed(swapped)} has northing or latitude first, so ogr2ogr -ct would misplace "
+            "everything: for that, export with --for gdal."
+        )
+        notices.append(Notice("axis-order", message))
+    return "+proj=pipeline " + " ".join(f"+step {step}" for step in steps) + "\n", notices
 
 
 def mesh_step(path: Path) -> str:

@@ -17,6 +17,10 @@ from .rows import Row, Table
 from .table import unprotect
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "合計", "總計", "平均"}
+_UNIT = re.compile(
+    r"(k|c|m)?m|met(er|re)s?|(us[ -]?)?(survey )?(ft|feet|foot)(us)?|px|pix(els?)?|deg(rees?)?|dd"
+    r"|dms|°|grad|gon|ken|in(ch(es)?)?|(map )?units?|公尺|米|像素|像元|度|間"
+)
 
 
 class ColumnsError(InputError):
@@ -68,7 +72,7 @@ class Columns:
                 )
 
     def _find_header(self) -> tuple[list[str], list[Row]]:
-        rows = self.table.rows
+        rows = without_units(self.table.rows)
         numeric = (i for i, (_, cells) in enumerate(rows) if sum(map(looks_numeric, cells)) >= 2)
         first = next(numeric, len(rows))
         known = [sum(simplified(c) in self.meanings for c in cells) for _, cells in rows[:100]]
@@ -204,6 +208,19 @@ class Columns:
         )
         self.notices.append(Notice("decimal-mark", message))
         return mark
+
+
+def without_units(rows: list[Row]) -> list[Row]:
+    """The rows without one that gives units under the header, such as m, m, px, px."""
+    for at, (_, cells) in enumerate(rows[:100]):
+        if at and not any(map(looks_numeric, cells)):
+            words = [word for cell in cells if (word := cell.strip("()[]-–. ").casefold())]
+            units = sum(bool(_UNIT.fullmatch(word)) for word in words)
+            if units >= max(2, len(words) / 2):
+                return rows[:at] + rows[at + 1 :]
+        elif sum(map(looks_numeric, cells)) >= 4:
+            break  # The data have begun.
+    return rows
 
 
 def _without_comments(rows: list[Row]) -> list[Row]:

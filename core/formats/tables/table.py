@@ -83,11 +83,9 @@ def parse_table(
 def _split(lines: Iterable[str], delimiter: str) -> list[Row]:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    # Strict, because an unclosed quote would swallow every row after it.
-    lines = (
-        re.sub(r'" +(?=[,;|\t\r\n]|$)', '"', s) if delimiter != " " and '" ' in s else s
-        for s in lines
-    )
+    if delimiter != " ":
+        lines = _without_padding(lines, delimiter)
+    # The reader is strict, because an unclosed quote would swallow every row after it.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows = []
     try:
@@ -100,6 +98,16 @@ def _split(lines: Iterable[str], delimiter: str) -> list[Row]:
     except csv.Error as error:
         raise csv.Error(f"row {reader.line_num}: {error}") from None
     return rows
+
+
+def _without_padding(lines: Iterable[str], delimiter: str) -> Iterable[str]:
+    """The lines without the spaces after a cell's closing quote, which the reader would refuse."""
+    whole, mark = "".join(lines), re.escape(delimiter)
+    if '" ' in whole:
+        # Each quoted cell is matched whole, so that a quote inside it is never taken for its end.
+        cell = rf'(?:^|(?<=[{mark}\r\n]))( *"(?:[^"]|"")*") *(?=[{mark}\r\n]|$)'
+        whole = re.sub(cell, r"\1", whole)
+    return io.StringIO(whole, newline="")
 
 
 def _score(sample: list[str], delimiter: str) -> tuple[float, int]:
@@ -121,7 +129,9 @@ def _score(sample: list[str], delimiter: str) -> tuple[float, int]:
 
 
 def _split_loosely(line: str, delimiter: str) -> list[str]:
-    line = re.sub(r'"([^"]*)"', lambda m: "0" if looks_numeric(m[1]) else "text", line[:2000])
+    line = re.sub(
+        r'"((?:[^"]|"")*)"', lambda m: "0" if looks_numeric(m[1]) else "text", line[:2000]
+    )
     return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
 
 

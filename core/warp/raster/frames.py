@@ -11,6 +11,7 @@ from ...errors import InputError, Notice
 from ...geometry import PIXEL_FRAME, apply_matrix, bounds_of, inside, outline, widened
 from ...options import SOURCE_UNITS
 from ...types import Array, Bounds
+from .exif import exif_notice
 from .source import Source
 
 _USUAL_DPI = (72, 96, 100, 150, 200, 240, 300, 400, 600, 1200)
@@ -29,11 +30,15 @@ def control_frame(
         raise InputError(f"{raster.name} is not georeferenced, so it has no map units. Use pixel.")
     sources = control.pairs.source[control.roles != "off"].reshape(-1, 2)
     sources = sources if len(sources) else outline(domain, 1)
-    sheet, known = (0, -raster.height, raster.width, 0), units or control.source_units
+    corners = outline((0, 0, raster.width, raster.height), 1)
+    sheet, known = (
+        bounds_of(apply_matrix(raster.pixel_frame, corners)),
+        units or control.source_units,
+    )
     on_pixels = inside(widened(sheet, 0.05), sources).mean() >= 0.75
 
     if raster.frame is not None and known != "pixel":
-        own = bounds_of(apply_matrix(raster.frame, outline((0, 0, raster.width, raster.height), 1)))
+        own = bounds_of(apply_matrix(raster.frame, corners))
         near = widened(domain, 0.5)
         if units or (np.maximum(own[:2], near[:2]) <= np.minimum(own[2:], near[2:])).all():
             doubtful = on_pixels and not known and not np.allclose(raster.frame, PIXEL_FRAME)
@@ -50,30 +55,38 @@ def control_frame(
                 _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
             )
 
-    notices = []
+    notices = _exif_notices(raster) if on_pixels else []
+    size = (sheet[2], -sheet[1])
     if not on_pixels:
         if not units:
             raise InputError(
                 _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
             )
         notices.append(Notice("off-sheet", _miss(raster, sources, sheet)))
-    elif raster.frame is not None and not known:
+    elif raster.frame is not None and not known and not np.array_equal(raster.frame, np.eye(3)):
         message = (
             f"{raster.name} is georeferenced, but the control lies on its pixels, so it was "
             "taken as pixels."
         )
         notices.append(Notice("source-units", message))
-    elif (reach := (np.abs(sources).max(axis=0) / (raster.width, raster.height)).max()) < 0.55:
+    elif (reach := (np.abs(sources).max(axis=0) / size).max()) < 0.55:
         message = (
             f"The control reaches only {reach:.0%} across {raster.name}, from its top-left corner. "
             "If it was measured on a smaller copy or at a lower dpi, warp that one instead."
         )
         notices.append(Notice("off-sheet", message))
-    return PIXEL_FRAME, notices
+    return raster.pixel_frame, notices
+
+
+def _exif_notices(raster: Source) -> list[Notice]:
+    unsettled = raster.exif is None and raster.orientation
+    return [exif_notice(raster.name, unsettled)] if unsettled else []
 
 
 def _miss(raster: Source, sources: Array, sheet: Bounds) -> str:
     start = f"The control misses {raster.name}, which has {raster.width} × {raster.height} pixels."
+    if notices := _exif_notices(raster):
+        return f"{start} {notices[0].message}"
     if inside(widened(sheet, 0.05), sources * (1, -1)).mean() >= 0.75:
         return f"{start} Its rows seem to count downwards: source y must be minus the row."
     factor = (np.abs(sources).max(axis=0) / (raster.width, raster.height)).max()
@@ -96,9 +109,10 @@ def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
     """The control in the coordinates that QGIS shows the raster in."""
     frame, notices = control_frame(raster, control, bounds_of(control.pairs.source), None)
     control = replace(control, notices=(*control.notices, *notices))
-    if raster.frame is None or frame is raster.frame:
+    shown = PIXEL_FRAME if raster.frame is None else raster.frame
+    if frame is shown:
         return control
-    matrix = raster.frame @ PIXEL_FRAME
+    matrix = shown @ np.linalg.inv(frame)
     pixel = float(np.sqrt(abs(np.linalg.det(matrix))))
     features = [
         replace(
@@ -108,4 +122,6 @@ def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
         )
         for f in control
     ]
-    return replace(control, features=features, source_units="map")
+    return replace(
+        control, features=features, source_units="pixel" if raster.frame is None else "map"
+    )

@@ -71,7 +71,10 @@ def write_geotiff(
                 dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
             mask = dataset.GetRasterBand(1).GetMaskBand()
 
-        for done, (window, (values, opacity)) in enumerate(_tiles(grid, resampler, progress), 1):
+        tiles = _tiles(grid, resampler, progress)
+        is_stretched = nodata is None and (source.dtype != "u1" or count < 3)
+        filled = _with_typical_margins(tiles) if is_stretched else ((w, t) for w, t in tiles if t)
+        for done, (window, (values, opacity)) in enumerate(filled, 1):
             for number, band in enumerate([*values, opacity][: count + alpha], 1):
                 content = np.ascontiguousarray(band).data.cast("B")
                 dataset.GetRasterBand(number).WriteRaster(*window, content)
@@ -116,7 +119,9 @@ def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
                 band.SetOffset(old.GetOffset() or 0)
 
 
-def _tiles(grid: Grid, resampler: Tiler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
+def _tiles(
+    grid: Grid, resampler: Tiler, progress: Progress
+) -> Iterator[tuple[Window, Tile | None]]:
     """Tiles in order, computed on every core, with only a few in memory at a time."""
     pixel = len(resampler.source.colours) * resampler.source.dtype.itemsize
     side = 1536 if pixel <= 4 else 1024 if pixel <= 16 else 256
@@ -127,5 +132,28 @@ def _tiles(grid: Grid, resampler: Tiler, progress: Progress) -> Iterator[tuple[W
     ]
     for done, (window, tile) in enumerate(map_in_threads(resampler.tile, windows, 6)):
         progress(done / len(windows))
-        if tile is not None:
-            yield window, tile
+        yield window, tile
+
+
+def _with_typical_margins(
+    tiles: Iterator[tuple[Window, Tile | None]],
+) -> Iterator[tuple[Window, Tile]]:
+    """The tiles, with a value of the sheet's own under their transparent pixels.
+
+    QGIS stretches such a raster between its least and greatest values, and counts hidden pixels
+    too. Zeros there would make the sheet look pale, or white.
+    """
+    typical, empty = None, []
+    for window, tile in tiles:
+        if tile is None or not tile[1].any():
+            empty.append(window)
+            continue
+        values, opacity = tile
+        if typical is None:
+            seen = values[:, opacity > 0]
+            typical = np.sort(seen[:, :: 1 + seen.shape[1] // 10_000])
+            typical = typical[:, typical.shape[1] // 2, None, None]
+        yield window, (values if opacity.all() else np.where(opacity, values, typical), opacity)
+    if typical is not None:
+        for x, y, w, h in empty:
+            yield (x, y, w, h), (np.tile(typical, (1, h, w)), np.zeros((h, w), "u1"))

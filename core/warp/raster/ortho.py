@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, Notice, OutputError, listed
-from ...formats.output import check_output, require_space, staged
+from ...formats.destination import check_output
+from ...formats.output import require_space, staged
 from ...gdal_access import checked
 from ...geometry import bounds_of
 from ...ground import WGS84, reproject_or_nan

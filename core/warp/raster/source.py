@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, OutputError
+from ...errors import InputError, Notice, OutputError
 from ...gdal_access import (
     checked,
     files_of,
@@ -19,7 +19,10 @@ from ...gdal_access import (
     open_dataset,
     own_frame,
 )
+from ...geometry import PIXEL_FRAME
+from ...options import EXIF_USES, check_choice
 from ...types import Array, PathLike, Progress
+from .exif import orientation_of, viewed_frame
 
 #: A raster that cannot be read at random is held in memory up to this size, else on disk.
 MOST_IN_MEMORY = 200_000_000
@@ -38,18 +41,23 @@ def gdal_type(dtype: Any) -> int:
     return int(gdal.GetDataTypeByName(name))
 
 
-def open_raster(path: PathLike, dpi: float | None = None) -> Any:
-    """A dataset that has bands. ``dpi`` is the resolution at which a PDF is rendered."""
-    dataset = open_dataset(path, gdal.OF_RASTER)
+def open_raster(path: PathLike, dpi: float | None = None, page: int | None = None) -> Any:
+    """A dataset that has bands. ``dpi`` renders a PDF, and ``page`` counts from 1."""
+    dataset, name = open_dataset(path, gdal.OF_RASTER), os.fspath(path)
+    parts = [part for part, _ in dataset.GetSubDatasets()]
+    if page is not None:
+        if page not in range(1, max(len(parts), 1) + 1):
+            raise InputError(f"{path} has no page {page}. Choose from 1 to {max(len(parts), 1)}.")
+        if parts:
+            dataset = open_dataset(name := parts[page - 1], gdal.OF_RASTER)
     if dpi is not None:
         if dataset.GetDriver().ShortName != "PDF":
             raise InputError(f"{path} is not a PDF, so it has no dpi to choose. Leave the dpi out.")
         if not 10 <= dpi <= 4800:
             raise InputError(f"{dpi:g} dpi cannot be rendered. Choose from 10 to 4800.")
-        dataset = open_dataset(path, gdal.OF_RASTER, [f"DPI={dpi}"])
+        dataset = open_dataset(name, gdal.OF_RASTER, [f"DPI={dpi}"])
     if not dataset.RasterCount:
-        parts = [name for name, _ in dataset.GetSubDatasets()]
-        remedy = f"Name one of its parts, such as {parts[0]}" if parts else "Choose another file"
+        remedy = f"Choose one of its {len(parts)} parts with --page" if parts else "Choose another"
         raise InputError(f"{path} has no bands of its own. {remedy}.")
     return dataset
 
@@ -58,20 +66,44 @@ class Source:
     """Reads windows from any thread, as values (bands, h, w) and an opacity (h, w) or ``None``.
 
     Unless ``keep_palette``, palette indices become colours, since indices must never be blended.
+    ``exif`` says whether pixel control follows the picture's EXIF orientation.
     """
 
     def __init__(
-        self, path: PathLike, dpi: float | None = None, keep_palette: bool = False
+        self,
+        path: PathLike,
+        dpi: float | None = None,
+        keep_palette: bool = False,
+        page: int | None = None,
+        exif: str | None = None,
     ) -> None:
-        self.path, self.name, self.dpi = os.fspath(path), Path(path).name, dpi
+        self.path, self.name, self.dpi, self.page = os.fspath(path), Path(path).name, dpi, page
         self._readable, self._local = self.path, threading.local()
         self._direct = False
         self._held: tuple[Array, Array | None] | None = None
-        self.dataset = dataset = self._local.dataset = open_raster(path, dpi)
+        self.dataset = dataset = self._local.dataset = open_raster(path, dpi, page)
         self.files = [self.path, *files_of(dataset)]
         self.width, self.height = dataset.RasterXSize, dataset.RasterYSize
         self.frame = own_frame(dataset)
+        #: The matrix from (column, row) to the frame of control that is in pixels.
+        self.pixel_frame, self.exif = PIXEL_FRAME, exif
+        self.orientation = orientation_of(dataset)
+        if exif is not None:
+            check_choice(exif, EXIF_USES, "use of the EXIF orientation")
+        if exif == "apply" and self.orientation:
+            self.pixel_frame = viewed_frame(self.orientation, self.width, self.height)
+        self._describe_bands(keep_palette)
 
+    def page_notices(self) -> list[Notice]:
+        """Warn if the file has more pages than the first, and none was chosen."""
+        pages = len(self.dataset.GetSubDatasets())
+        if pages < 2 or self.page is not None:
+            return []
+        message = f"{self.name} has {pages} pages, and the first was taken. Choose one with --page."
+        return [Notice("pages", message)]
+
+    def _describe_bands(self, keep_palette: bool) -> None:
+        dataset = self.dataset
         bands = [dataset.GetRasterBand(i + 1) for i in range(dataset.RasterCount)]
         has_alpha = len(bands) > 1 and bands[-1].GetColorInterpretation() == gdal.GCI_AlphaBand
         self.bands = bands[:-1] if has_alpha else bands
@@ -90,11 +122,15 @@ class Source:
 
         self.colours = [band.GetColorInterpretation() for band in self.bands]
         self.dtype, self.palette = self._stored, None
+        self.is_indexed = first.GetColorTable() is not None
         self._lookup = self._colour_lookup(first) if len(self.bands) == 1 else None
         if self._lookup is not None:
-            self.nodata = None  # The colour look-up already makes nodata transparent.
-            if keep_palette and first.GetColorTable():
-                self.palette = first.GetColorTable()
+            # The look-up has made nodata transparent. A palette that is kept needs an index for
+            # that again, because QGIS cannot draw a palette together with an alpha band.
+            table = first.GetColorTable() if keep_palette else None
+            self.nodata = self._spare_index(self._lookup, table.GetCount()) if table else None
+            if self.nodata is not None:
+                self.palette = table
             else:
                 grey = (self._lookup[:3] == self._lookup[0]).all()
                 rgb = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
@@ -116,6 +152,20 @@ class Source:
             lookup[3, int(self.nodata)] = 0
         return lookup
 
+    def _spare_index(self, lookup: Array, colours: int) -> int | None:
+        """An index that can stand for transparency, unless all are in use or some are partial."""
+        opacity = lookup[3, :colours]
+        if not np.isin(opacity, (0, 255)).all():
+            return None
+        if not opacity.all():
+            return int(opacity.argmin())
+        if colours < lookup.shape[1]:
+            return colours
+        used = np.zeros(colours, bool)
+        for top in range(0, self.height, 512):
+            used[self._read_stored((0, top, self.width, min(512, self.height - top)))[0][0]] = True
+        return None if used.all() else int(np.flatnonzero(~used)[-1])
+
     def prepare(self, scratch: Path, progress: Progress) -> None:
         """Decode once a raster that is stored in rows: tiles would decode it again and again."""
         block_width = self.dataset.GetRasterBand(1).GetBlockSize()[0]
@@ -136,7 +186,7 @@ class Source:
         ):
             options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]
             gdal.GetDriverByName("GTiff").CreateCopy(copy, self.dataset, 0, options, report)
-        self._readable, self._local, self.dpi = copy, threading.local(), None
+        self._readable, self._local = copy, threading.local()
 
     def _is_raw(self) -> bool:
         """A TIFF whose windows can be read straight from the file."""
@@ -159,14 +209,17 @@ class Source:
         if self._lookup is not None:
             own = self._lookup[3][values[0]]
             opacity = own if opacity is None else np.minimum(own, opacity)
-            if self.palette is None:
-                values = self._lookup[: len(self.colours), values[0]]
+            if self.palette is not None:
+                return np.where(opacity > 0, values, np.array(self.nodata, self.dtype)), None
+            values = self._lookup[: len(self.colours), values[0]]
         return values, None if opacity is None or opacity.min() == 255 else opacity
 
     def _read_stored(self, window: Window) -> tuple[Array, Array | None]:
         if not hasattr(self._local, "dataset"):
             with gdal_options(GTIFF_DIRECT_IO="YES" if self._direct else "NO"):
-                self._local.dataset = open_raster(self._readable, self.dpi)
+                is_own = self._readable == self.path
+                reading = (self.dpi, self.page) if is_own else ()
+                self._local.dataset = open_raster(self._readable, *reading)
         dataset, shape = self._local.dataset, (window[3], window[2])
         with checked(InputError, f"{self.name} is damaged", "Get a whole copy."), _strict():
             raw = dataset.ReadRaster(*window, buf_type=gdal_type(self._stored))

@@ -211,7 +211,8 @@ def _geolocation(nodes: Array, step: int) -> Iterator[dict[str, str]]:
     gdal.GetDriverByName("GTiff").CreateCopy(name, _in_memory(bands, nowhere))
     try:
         # GDAL also builds the way back, which is never taken, so it is kept as small as allowed.
-        with gdal_options(GDAL_GEOLOC_BACKMAP_OVERSAMPLE_FACTOR="0.1"):
+        # Its scratch files would go to the working folder, which may be read-only.
+        with gdal_options(GDAL_GEOLOC_BACKMAP_OVERSAMPLE_FACTOR="0.1", CPL_TMPDIR="/vsimem"):
             yield {
                 "X_DATASET": name, "X_BAND": "1", "Y_DATASET": name, "Y_BAND": "2",
                 "PIXEL_OFFSET": "0", "LINE_OFFSET": "0",

@@ -41,7 +41,7 @@ def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, out
     absolute = os.path.abspath(raster.path) if os.path.exists(raster.path) else raster.path
     with checked(OutputError, f"Cannot write {output}", "Check the free space."):
         view = gdal.Translate(
-            "", open_raster(absolute, raster.dpi), options=["-of", "VRT", "-nogcp"]
+            "", open_raster(absolute, raster.dpi, raster.page), options=["-of", "VRT", "-nogcp"]
         )
         view.SetMetadata({}, "RPC")
         view.SetGeoTransform(geotransform(matrix))

@@ -12,10 +12,18 @@ import numpy as np
 
 from ...errors import OutputError
 from ...formats.output import staged
-from ...gdal_access import checked, gdal, gdal_options, gdal_progress, geotransform, own_frame
+from ...gdal_access import (
+    checked,
+    gdal,
+    gdal_options,
+    gdal_progress,
+    geotransform,
+    own_frame,
+    try_open,
+)
 from ...geometry import PIXEL_FRAME, apply_matrix
 from ...matching.ink import MARGIN, snap_to_ink
-from ...types import Array, Progress
+from ...types import Array, PathLike, Progress
 from .source import Source, open_raster
 
 #: Larger rasters without overviews are slow to draw.
@@ -83,9 +91,16 @@ def _write_view(path: str, output: Path, progress: Progress | None) -> None:
         del view  # This closes the file.
 
 
-def render_pdf(path: Path, dpi: int, folder: Path) -> Path:
-    """The first page as a GeoTIFF in ``folder``. A rendering that is still current is reused."""
-    output = folder / f"{path.stem}_{dpi}dpi.tif"
+def count_pages(path: PathLike) -> int:
+    """How many pages a raster file has; 1 for any other file."""
+    dataset = try_open(path, gdal.OF_RASTER)
+    has_pages = dataset is not None and dataset.GetDriver().ShortName in ("PDF", "GTiff")
+    return max(1, len(dataset.GetSubDatasets())) if has_pages else 1
+
+
+def render_page(path: Path, dpi: int | None, page: int | None, folder: Path) -> Path:
+    """One page as a GeoTIFF in ``folder``. A rendering that is still current is reused."""
+    output = folder / (path.stem + f"_page{page}" * bool(page) + f"_{dpi}dpi" * bool(dpi) + ".tif")
     if not (output.exists() and output.stat().st_mtime >= path.stat().st_mtime):
         with (
             staged(output, False) as scratch,
@@ -93,7 +108,7 @@ def render_pdf(path: Path, dpi: int, folder: Path) -> Path:
         ):
             options = ["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
             gdal.GetDriverByName("GTiff").CreateCopy(
-                str(scratch), open_raster(path, dpi), 0, options
+                str(scratch), open_raster(path, dpi, page), 0, options
             )
     return output
 

@@ -8,16 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, Notice, OutputError
+from ...errors import InputError, OutputError
 from ...fitting.result import Fit
-from ...formats.output import check_output, require_space, staged
+from ...formats.destination import check_output
+from ...formats.output import require_space, staged
 from ...gdal_access import checked
 from ...geometry import apply_matrix
 from ...ground import is_geographic
 from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
 from ...types import Array, Bounds, PathLike, Progress
-from ..folds import check_regular
 from ..result import Warped
+from ..validity import check_regular
 from .frames import control_frame
 from .geotiff import creation_options, write_cog, write_geotiff
 from .lattice import Forward
@@ -38,6 +39,8 @@ def warp_raster(
     compress: str = "deflate",
     cog: bool = False,
     dpi: float | None = None,
+    page: int | None = None,
+    exif: str | None = None,
     source_units: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -47,8 +50,10 @@ def warp_raster(
     ``resampling`` defaults to cubic, or to nearest for a palette. ``resolution`` (a pixel's
     size) and ``extent`` are in target units. ``dpi`` renders a PDF. ``source_units`` says whether
     the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
+    ``page`` counts from 1. ``exif`` is ``apply`` for control that was measured on a photograph as
+    picture viewers show it, and ``ignore`` for control that was measured in QGIS.
     """
-    raster = Source(source, dpi, keep_palette=resampling in (None, "nearest"))
+    raster = Source(source, dpi, resampling in (None, "nearest"), page, exif)
     return warp_source(
         fit, raster, output, resampling=resampling, resolution=resolution, extent=extent,
         compress=compress, cog=cog, source_units=source_units, overwrite=overwrite,
@@ -80,9 +85,7 @@ def warp_source(
     if ending not in (".tif", ".tiff", ".vrt"):
         raise OutputError(f"A warped raster is a GeoTIFF. Give {output} the ending .tif.")
     frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
-    if (pages := len(raster.dataset.GetSubDatasets())) > 1:
-        message = f"{raster.name} has {pages} pages, and only the first was warped. Split it first."
-        notices.append(Notice("pages", message))
+    notices += raster.page_notices()
     if ending == ".vrt":
         if resampling or resolution or extent or cog:
             raise InputError(
@@ -99,7 +102,7 @@ def warp_source(
             placement.mapping, placement.samples(), raster.name, extent is not None
         )
     grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
-    resampling = resampling or ("cubic" if raster.palette is None else "nearest")
+    resampling = resampling or ("nearest" if raster.is_indexed else "cubic")
     resampler = _resampler(raster, fit, placement, grid, resampling)
 
     def stage(start: float, end: float) -> Progress:

@@ -62,7 +62,7 @@ def areas(geometries: Geometries, xy: Array, run_of: Array) -> tuple[Array, Arra
 def curved_areas(blobs: Sequence[bytes]) -> Array:
     """The area (n,) of each geometry in WKB, arcs included; 0 for points and lines."""
     shapes = (ogr.CreateGeometryFromWkb(blob) if blob else None for blob in blobs)
-    return np.array([s.GetArea() if s is not None and s.GetDimension() == 2 else 0 for s in shapes])
+    return np.array([_area(s) if s is not None and s.GetDimension() == 2 else 0 for s in shapes])
 
 
 def newly_invalid(before: Sequence[bytes], after: Sequence[bytes], doubtful: Array) -> list[int]:
@@ -81,3 +81,14 @@ def _is_valid(blob: bytes) -> bool:
         return bool(shape.IsValid())
     except RuntimeError:
         return False
+
+
+def _area(shape: Any) -> float:
+    """Most builds of GDAL cannot measure a TIN or a polyhedron, which then counts for nothing."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        return max(float(shape.GetArea()), 0)
+    except RuntimeError:
+        return 0
+    finally:
+        gdal.PopErrorHandler()

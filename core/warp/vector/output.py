@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import re
 import uuid
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, OutputError, listed
+from ...fitting.result import Fit
 from ...formats.geopackage import layer_reference
 from ...gdal_access import gdal, ogr
+from ...geometry import lattice
 from ...ground import spatial_reference
 from ...types import PathLike
+from .losses import Meant, values_of
 
 DRIVERS = {
     ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON",
     ".fgb": "FlatGeobuf", ".dxf": "DXF", ".sqlite": "SQLite", ".gml": "GML", ".csv": "CSV",
-    ".tab": "MapInfo File",
+    ".tab": "MapInfo File", ".mif": "MapInfo File",
 }  # fmt: skip
 _MANY_LAYERS = ("GPKG", "SQLite", "GML")
 _OPTIONS = {
@@ -32,7 +41,8 @@ def holds_many(path: PathLike) -> bool:
 
 
 class VectorOutput:
-    def __init__(self, path: Path, crs: str | None, layers: list[str]) -> None:
+    def __init__(self, path: Path, fit: Fit, layers: list[str]) -> None:
+        self.path, self.mapping, crs = path, fit.mapping, fit.crs
         self.driver = DRIVERS.get(path.suffix.lower(), "")
         if not self.driver:
             raise OutputError(
@@ -55,7 +65,7 @@ class VectorOutput:
         self.dataset = gdal.GetDriverByName(self.driver).Create(name, 0, 0, 0, gdal.GDT_Unknown)
         self.transacts = self.dataset.TestCapability(ogr.ODsCTransactions)
         self.layer: Any = None
-        self.names: list[str] = []
+        self.meant: list[Meant] = []
 
     def __enter__(self) -> VectorOutput:
         if self.transacts:
@@ -71,12 +81,36 @@ class VectorOutput:
                 for name in gdal.ReadDir(self.in_memory):
                     content = gdal.VSIGetMemFileBuffer_unsafe(f"{self.in_memory}/{name}")
                     (self.folder / name).write_bytes(content)
+            if error is None:
+                self._respell_endings()
         finally:
             self.layer = self.dataset = None
             if self.in_memory:
                 gdal.RmdirRecursive(self.in_memory)
 
-    def begin_layer(self, source: Any, dataset: Any, straightened: bool) -> None:
+    def _respell_endings(self) -> None:
+        """The drivers of shapefiles and MapInfo always write their endings in lower case."""
+        files = {file.name: file for file in self.folder.iterdir() if file.is_file()}
+        if self.path.name not in files:
+            for file in files.values():
+                is_main = file.suffix == self.path.suffix.lower()
+                file.rename(file.with_suffix(self.path.suffix if is_main else file.suffix.upper()))
+
+    def _mapinfo_options(self, source: Any) -> list[str]:
+        """MapInfo stores whole steps between its bounds, which by default are centimetres apart."""
+        extent = source.GetExtent(can_return_null=True) if source.GetFeatureCount() else None
+        landed = (
+            self.mapping(lattice((extent[0], extent[2], extent[1], extent[3]), 9))
+            if extent
+            else None
+        )
+        if landed is None or not np.isfinite(landed).all():
+            return []
+        middle, largest = landed.mean(axis=0), np.abs(landed).max()
+        half = max(2 * np.ptp(landed, axis=0).max(), largest / 20, 1e-3)
+        return ["BOUNDS=" + ",".join(map(repr, np.r_[middle - half, middle + half].tolist()))]
+
+    def begin_layer(self, source: Any, name: str, dataset: Any, straightened: bool) -> None:
         old = source.GetLayerDefn()
         fields = [old.GetFieldDefn(i) for i in range(old.GetFieldCount())]
         self.keeps_ids = self.driver in ("GPKG", "SQLite") or (
@@ -90,7 +124,9 @@ class VectorOutput:
                 "GEOMETRY_NAME=" + free_name(source.GetGeometryColumn() or "geom", taken)
             )
         if self.driver == "GPKG":
-            titles = {key: source.GetMetadataItem(key) for key in ("IDENTIFIER", "DESCRIPTION")}
+            # An identifier is unique in its file, so it belongs to the layer's old name.
+            keys = ("IDENTIFIER", "DESCRIPTION")[name != source.GetName() :]
+            titles = {key: source.GetMetadataItem(key) for key in keys}
             options += [f"{key}={title}" for key, title in titles.items() if title]
         if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
             kind = _common_type(source)
@@ -110,40 +146,55 @@ class VectorOutput:
                 self.unknown_text = [
                     i for i, f in enumerate(fields) if f.GetType() == ogr.OFTString
                 ]
-        for name in {field.GetDomainName() for field in fields} - {""}:
-            if self.driver == "GPKG" and self.dataset.GetFieldDomain(name) is None:
-                self.dataset.AddFieldDomain(dataset.GetFieldDomain(name))
+        if self.driver == "MapInfo File":
+            options += self._mapinfo_options(source)
+        for domain in {field.GetDomainName() for field in fields} - {""}:
+            if self.driver == "GPKG" and self.dataset.GetFieldDomain(domain) is None:
+                self.dataset.AddFieldDomain(dataset.GetFieldDomain(domain))
         reference = None if kind == ogr.wkbNone else self.reference
-        self.layer = self.dataset.CreateLayer(source.GetName(), reference, kind, options)
-        self.names.append(self.layer.GetName())
+        self.layer = self.dataset.CreateLayer(name, reference, kind, options)
         for index in range(1, old.GetGeomFieldCount()):
             extra = old.GetGeomFieldDefn(index)
             field = ogr.GeomFieldDefn(extra.GetName(), extra.GetType())
             field.SetSpatialRef(self.reference)
             self.layer.CreateGeomField(field)
         self.field_map = [self._copy_field(field) for field in fields]
+        if self.driver == "MapInfo File" and not fields:  # MapInfo demands a field.
+            self.layer.CreateField(ogr.FieldDefn("FID", ogr.OFTInteger))
         if self.driver == "GPKG":
             # This makes the table at once. Otherwise an empty layer would change its place in the
             # file.
             self.layer.ResetReading()
-        if self.driver == "DXF" and (
-            lost := [f.GetName() for f, at in zip(fields, self.field_map) if at < 0]
-        ):
-            gdal.Error(
-                gdal.CE_Warning,
-                1,
-                f"DXF cannot hold the fields {listed(lost)}. Use .gpkg to keep them.",
-            )
+        new = self.layer.GetLayerDefn()
+        stored = [new.GetFieldDefn(at).GetName() if at >= 0 else "" for at in self.field_map]
+        names = [field.GetName() for field in fields]
+        self.meant.append(Meant(self.layer.GetName(), names, stored, kind != ogr.wkbNone))
 
     def _copy_field(self, field: Any) -> int:
         if self.driver == "DXF":  # A DXF file has a fixed set of fields.
             return int(self.layer.GetLayerDefn().GetFieldIndex(field.GetName()))
-        self.layer.CreateField(field)
-        return int(self.layer.GetLayerDefn().GetFieldCount()) - 1
+        before = int(self.layer.GetLayerDefn().GetFieldCount())
+        self.layer.CreateField(self._storable(field))
+        return before if self.layer.GetLayerDefn().GetFieldCount() > before else -1
 
-    def write(self, features: list[Any]) -> None:
+    def _storable(self, field: Any) -> Any:
+        """The field in a form that the format can hold, where its driver would not see to that."""
+        name, kind = field.GetName(), field.GetType()
+        if self.driver == "GML":  # Signs such as ² and º cannot be in the name of an XML element.
+            name = re.sub(r"[\x80-\xbf]|[^\w.-]", "_", name)
+        elif self.driver == "MapInfo File":
+            name = re.sub(r"\W", "_", name, flags=re.ASCII)  # GDAL garbles other letters there.
+            known = self.dataset.GetDriver().GetMetadataItem(gdal.DMD_CREATIONFIELDDATATYPES)
+            if ogr.GetFieldTypeName(kind) not in known.split():
+                kind = ogr.OFTReal if kind == ogr.OFTInteger64 else ogr.OFTString
+        is_changed = (name, kind) != (field.GetName(), field.GetType())
+        return ogr.FieldDefn(name, kind) if is_changed else field
+
+    def write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
+        """``shapes`` are the features' geometries as WKB, or none if the layer has none."""
         definition, create = self.layer.GetLayerDefn(), self.layer.CreateFeature
-        for feature in features:
+        note, by_id = self.meant[-1].note, self.driver in ("GPKG", "SQLite")
+        for feature, wkb in zip(features, shapes or repeat(b"")):
             for index in self.unknown_text:
                 _require_utf8(feature, index)
             copy = ogr.Feature(definition)
@@ -152,8 +203,22 @@ class VectorOutput:
                 copy.SetGeometryDirectly(ogr.ForceTo(shape, self.promoted))
             if self.keeps_ids:
                 copy.SetFID(feature.GetFID())
-            if create(copy):
+            if any(map(create, _as_entities(copy))) if self.driver == "DXF" else create(copy):
                 raise RuntimeError(f"feature {feature.GetFID()} does not fit the format")
+            note(wkb, copy.GetFID() if by_id else None, partial(values_of, feature))
+
+
+def _as_entities(feature: Any) -> Iterator[Any]:
+    """GDAL writes no arc, multipoint or bare row to DXF. Reading back tells the user so."""
+    shape = feature.GetGeometryRef()
+    if shape is None or shape.IsEmpty():
+        return
+    shape = shape.GetLinearGeometry()
+    is_multipoint = ogr.GT_Flatten(shape.GetGeometryType()) == ogr.wkbMultiPoint
+    for part in shape if is_multipoint else [shape]:
+        entity = feature.Clone()
+        entity.SetGeometry(part)
+        yield entity
 
 
 def _require_utf8(feature: Any, index: int) -> None:

@@ -14,8 +14,8 @@ from ...gdal_access import ogr
 from ...geometry import inside
 from ...models.mapping import Mapping
 from ...types import Array
-from ..folds import check_regular
 from ..threads import map_in_threads
+from ..validity import check_regular, off_sheet_notice, reach_of
 from .audit import AreaChange, areas, curved_areas, newly_invalid
 from .edges import Junctions, Path, densify_path, finite_positions, unique_positions
 from .wkb import Geometries
@@ -111,7 +111,7 @@ class GeometryWarper:
         places, each = unique_positions(path.xy)  # Neighbours share most of their vertices.
         real = places[np.isfinite(places[:, 0] + places[:, 1])]
         notices += check_regular(self.mapping, real, self.name)
-        near = int(inside(self._reach(), real).sum())
+        near = int(inside(reach_of(self.mapping), real).sum())
         tally = Counter(added=len(path.xy) - len(xy), near=near, far=len(real) - near)
         landed, run_of = self.mapping(places).take(each, axis=0), geometries.run_of[path.original]
         after = geometries.rebuilt(landed, path.original, path.fraction)
@@ -127,11 +127,6 @@ class GeometryWarper:
         invalid = [] if self._is_affine else newly_invalid(blobs, after, doubtful)
         boxes = geometries.boxes(landed, run_of)
         return Moved(after, boxes, geometries.has_curves, (old, new), invalid, tally, notices)
-
-    def _reach(self) -> tuple[float, float, float, float]:
-        x0, y0, x1, y1 = self.mapping.domain
-        size = max(x1 - x0, y1 - y0) or math.inf
-        return x0 - size, y0 - size, x1 + size, y1 + size
 
     def _straightened(self, blob: bytes) -> bytes:
         shape = ogr.CreateGeometryFromWkb(blob) if blob else None
@@ -159,9 +154,5 @@ class GeometryWarper:
             )
             notices.append(Notice("invalid", message, tuple(map(str, self._invalid))))
         if self._tally["near"] < self._tally["far"]:
-            message = (
-                f"Most of {self.name} lies far from the control, so the result may be far off. "
-                "Check that the two are in the same coordinates."
-            )
-            notices.append(Notice("off-sheet", message))
+            notices.append(off_sheet_notice(self.name))
         return notices

@@ -30,6 +30,7 @@ def cluster(tmp_path):
 
     try:
         scheduler = start("scheduler", "--port", "0")
+        wait_until(card.exists)  # The client would wait for ever on a scheduler that has died.
         own = ("--no-nanny", "--nthreads", "1", "--local-directory", tmp_path)
         workers = [start("worker", *own) for _ in range(2)]
         with Client(scheduler_file=str(card), timeout=120) as client:

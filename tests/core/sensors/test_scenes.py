@@ -287,3 +287,39 @@ def test_a_scenes_utm_zone_is_that_of_its_hemisphere():
     # Sydney, Santiago and Oslo.
     places = np.array([(151.21, -33.87), (-70.65, -33.45), (10.75, 59.91)])
     assert [utm_of(p[None]) for p in places] == ["EPSG:32756", "EPSG:32719", "EPSG:32632"]
+
+
+@pytest.mark.parametrize("beside", ["scene_rpc.txt", "scene_RPC.TXT", "scene.RPB"])
+def test_an_rpc_beside_its_image_is_read_by_either_name(data, tmp_path, beside):
+    physical = tieline.read_scene(data / "satellite" / "worldview2.xml")
+    ground = physical.locate(np.array([(100.0, 200), (3000, 900)]), np.array([500.0, 600]))
+    vendor = xml(data / "satellite" / "worldview2.xml")["RPB"]
+    rpc = {
+        f"{n}_{p}_COEFF": vendor.numbers(f"{n}{p}COEF")
+        for n in ("SAMP", "LINE")
+        for p in ("NUM", "DEN")
+    }
+    lines = [
+        f"{key}_{n}: {v:+.15E}" for key, values in rpc.items() for n, v in enumerate(values, 1)
+    ]
+    units = {
+        "LINE": "pixels",
+        "SAMP": "pixels",
+        "LAT": "degrees",
+        "LONG": "degrees",
+        "HEIGHT": "meters",
+    }
+    for name, unit in units.items():
+        offset, scale = vendor.numbers(f"{name}OFFSET", f"{name}SCALE")
+        lines += [f"{name}_OFF: {offset:+015.8f} {unit}", f"{name}_SCALE: {scale:+015.8f} {unit}"]
+    image = write_raster(tmp_path / "scene.tif", np.zeros((9, 9), "u1"))
+    (tmp_path / beside.replace(".RPB", "_rpc.txt")).write_text("\r\n".join(lines) + "\r\n")
+    if beside.endswith("RPB"):
+        (folder := tmp_path / "rpb").mkdir()
+        image = folder / image.name
+        gdal.Translate(str(image), str(tmp_path / image.name), creationOptions=["PROFILE=BASELINE"])
+    meant = vendor_rpc(data / "satellite" / "worldview2.xml").project(
+        ground, np.array([500.0, 600])
+    )
+    for name in (image, image.with_name(beside)):
+        assert np.allclose(tieline.read_scene(name).project(ground, np.array([500.0, 600])), meant)

@@ -47,7 +47,7 @@ def test_margins_do_not_cover_the_neighbours_map(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "second, bands", [([(0, 0, 9), (9, 0, 0)], 4), ([(9, 0, 0), (0, 0, 9)], 2)]
+    "second, bands", [([(0, 0, 9), (9, 0, 0)], 4), ([(9, 0, 0), (0, 0, 9)], 1)]
 )
 def test_palette_indices_are_kept_only_under_one_palette(second, bands, tmp_path):
     indices = np.zeros((60, 60), "u1")
@@ -59,7 +59,7 @@ def test_palette_indices_are_kept_only_under_one_palette(second, bands, tmp_path
         tieline.warp_mosaic(sheets, tmp_path / "m.tif", resampling="nearest").path
     )[0]
     assert len(values) == bands
-    assert values[:-1, 30, [30, 90]].T.tolist() == (
+    assert values[:3, 30, [30, 90]].T.tolist() == (
         [[9, 0, 0], [0, 0, 9]] if bands == 4 else [[0], [0]]
     )
 

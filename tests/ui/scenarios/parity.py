@@ -18,7 +18,7 @@ ALGORITHMS = {"fit": "fit qualitylayers report", "warp": "warpraster warpvector"
 NOT_IN_PROCESSING = {
     "fit": {"layers", "report"},
     "orient": {"report"},
-    "warp": {"layers", "encoding"},
+    "warp": {"layers", "encoding", "output_layer"},
     "plane": {"columns", "encoding", "decimal"},
     "sheets": {"size", "sheet", "corners"},
 }
@@ -45,9 +45,11 @@ def test_every_option_has_its_parameter_with_the_same_choices(desk):
         absent = {"help", "json", "overwrite", "output", *NOT_IN_PROCESSING.get(name, ())}
         for option in command._actions:
             if option.option_strings and option.dest not in absent:
-                assert option.dest.upper() in offered, (name, option.dest)
+                assert option.dest.rstrip("_").upper() in offered, (name, option.dest)
                 if option.choices and option.dest != "decimal":
-                    assert offered[option.dest.upper()].options() == list(option.choices)
+                    assert offered[option.dest.rstrip("_").upper()].options() == list(
+                        option.choices
+                    )
     assert {option.name for option in FITTING} - set(vars(desk.session.work)) == {"source_extent"}
 
 

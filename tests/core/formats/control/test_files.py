@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 from osgeo import gdal, ogr
 
 import tieline
@@ -306,3 +306,26 @@ def test_oziexplorer_points_have_degrees_minutes_and_a_hemisphere(tmp_path):
     )
     expected = [(-70.65, -33.45), (151.21, -0.75), (-0.125, 59.91)]
     assert tieline.read_control(file).pairs.target[:, 0] == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize(
+    "units", [",px,px,m,m", "-,[pixel],[pixel],(US ft),(US ft)", ",像素,像素,公尺,公尺"]
+)
+def test_a_row_of_units_under_the_header_is_passed_over(tmp_path, units):
+    text = f"id,source_x,source_y,target_x,target_y\n{units}\nm,1,-2,30,40\nB,5,-6,70,80\n"
+    (tmp_path / "c.csv").write_text(text, "utf-8")
+    control = tieline.read_control(tmp_path / "c.csv")
+    assert [(f.id, f.target[0]) for f in control] == [("m", (30, 40)), ("B", (70, 80))]
+
+
+@given(
+    st.lists(
+        st.text('a",; \t|', max_size=6).map("x{}y".format), min_size=1, max_size=4, unique=True
+    )
+)
+@example(['x" ,y', 'x";y'])
+def test_ids_with_quotes_and_separators_come_back_as_they_were(tmp_path_factory, ids):
+    features = [tieline.Feature(id, [(n, -1)], [(n, 2)]) for n, id in enumerate(ids)]
+    path = tmp_path_factory.mktemp("ids") / "c.csv"
+    tieline.write_control(tieline.ControlSet(features), path)
+    assert [feature.id for feature in tieline.read_control(path)] == ids

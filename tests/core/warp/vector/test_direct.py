@@ -11,7 +11,7 @@ from osgeo import gdal, ogr
 import tieline
 from support.files import read_vector, sheet_fit, write_vector
 from support.simulate import TRUTHS
-from tieline.core.warp.vector import audit, direct, rtree, warp as vector
+from tieline.core.warp.vector import audit, copying, direct, rtree
 from tieline.core.warp.vector.wkb import Geometries
 
 BENT = sheet_fit(TRUTHS["poly3"], 100, 100, "poly3", crs="EPSG:32633")
@@ -70,9 +70,9 @@ def contents(path):
 def test_both_ways_write_the_same(source, tmp_path, monkeypatch):
     before = source.read_bytes()
     with monkeypatch.context() as patch:
-        patch.setattr(vector._Copy, "through_ogr", refuse)
+        patch.setattr(copying.LayerCopy, "through_ogr", refuse)
         quick = tieline.warp_vector(BENT, source, tmp_path / "quick.gpkg")
-    monkeypatch.setattr(vector._Copy, "directly", refuse)
+    monkeypatch.setattr(copying.LayerCopy, "directly", refuse)
     slow = tieline.warp_vector(BENT, source, tmp_path / "slow.gpkg")
     assert quick.summary == slow.summary and "vertices added" in quick.summary
     assert list(contents(quick.path)) == list(contents(slow.path))
@@ -168,9 +168,9 @@ def test_a_shapefile_comes_out_the_same_both_ways(kind, tmp_path, monkeypatch):
         layer.SetFeature(feature)
     dataset = layer = None
     with monkeypatch.context() as patch:
-        patch.setattr(vector._Copy, "through_ogr", refuse)
+        patch.setattr(copying.LayerCopy, "through_ogr", refuse)
         quick = tieline.warp_vector(BENT, source, tmp_path / "quick.gpkg")
-    monkeypatch.setattr(vector._Copy, "directly", refuse)
+    monkeypatch.setattr(copying.LayerCopy, "directly", refuse)
     slow = tieline.warp_vector(BENT, source, tmp_path / "slow.gpkg")
     assert list(contents(quick.path)) == list(contents(slow.path))
     assert read_vector(quick.path)[0][2]["geom"] == "甲" and not list(tmp_path.glob(".*"))

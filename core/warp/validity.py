@@ -1,10 +1,12 @@
-"""Warn of a fold, and refuse a horizon, within the layer that is being warped."""
+"""Is a layer where the fit holds: near its control, and short of any fold or horizon?"""
 
 from __future__ import annotations
 
+import math
+
 from ..errors import InputError, Notice
 from ..models.mapping import Mapping
-from ..types import Array
+from ..types import Array, Bounds
 
 
 def check_regular(
@@ -26,3 +28,19 @@ def check_regular(
             f"{message} Check the control, choose affine, or limit a raster with --extent."
         )
     return [Notice("horizon", f"{message} That part is left out.")]
+
+
+def reach_of(mapping: Mapping) -> Bounds:
+    """The source area that counts as near the control: as far again on every side."""
+    x0, y0, x1, y1 = mapping.domain
+    size = max(x1 - x0, y1 - y0) or math.inf
+    return x0 - size, y0 - size, x1 + size, y1 + size
+
+
+def off_sheet_notice(name: str) -> Notice:
+    """The warning for a layer that lies mostly beyond that reach."""
+    message = (
+        f"Most of {name} lies far from the control, so the result may be far off. "
+        "Check that the two are in the same coordinates."
+    )
+    return Notice("off-sheet", message)

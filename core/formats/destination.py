@@ -1,0 +1,112 @@
+"""Decide, before any work, whether a file may be written."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import OutputError, TielineError
+from ..types import PathLike
+
+#: The endings that promise a format. Any other ending is the user's to choose.
+_FORMATS = {
+    "GeoTIFF": ".tif .tiff", "JSON": ".json", "HTML": ".html .htm", "CSV": ".csv",
+    "NTv2": ".gsb", "text": "",
+    "": ".asc .bil .bmp .dbf .docx .dxf .ecw .fgb .geojson .gif .gml .gpkg .grd .img .jp2 .jpeg "
+        ".jpg .kml .kmz .mbtiles .nc .ods .pdf .png .qgs .qgz .sdat .shp .sqlite .tab .vrt .webp "
+        ".xls .xlsx .zip",
+}  # fmt: skip
+#: How GDAL and QGIS name a part of a file: a page, a table, a variable, or a member of an archive.
+_PARTS = (
+    r"(?:PDF|GTIFF_DIR):\d+:(.+)",
+    r'[A-Z0-9_]{2,}:"(.+)"(?::.*)?',
+    r"GPKG:(.+):[^:]+",
+    r"/vsi(?:zip|tar|gzip)/\{?(.+?\.(?:zip|kmz|tar|tgz|gz))(?:[}/].*)?",
+)
+
+
+def file_behind(name: PathLike) -> str:
+    """The file that holds what GDAL or QGIS calls by this name.
+
+    >>> file_behind("PDF:2:two.pdf"), file_behind("town.gpkg|layername=lots")
+    ('two.pdf', 'town.gpkg')
+    """
+    name = os.fspath(name)
+    if os.path.exists(name):
+        return name
+    name = name.partition("|")[0]
+    matches = (re.fullmatch(form, name, re.IGNORECASE) for form in _PARTS)
+    return next((found[1] for found in matches if found), name)
+
+
+def is_part_of(file: PathLike, dataset: PathLike) -> bool:
+    """Whether an existing file is that dataset, or one of its companions, under any name.
+
+    The file system is asked, so links and the case of letters cannot hide it.
+    """
+    main = file_behind(dataset)
+    if not (os.path.exists(main) and os.path.exists(file)):
+        return False
+    return os.path.samefile(file, main) or any(
+        os.path.exists(other) and os.path.samefile(file, other) for other in _companions(main)
+    )
+
+
+def _companions(path: str) -> list[str]:
+    """The files that GDAL reads with this one, such as a VRT's images or a shapefile's table."""
+    if Path(path).suffix.lower() in (".csv", ".json"):  # These stand alone, and are slow to open.
+        return []
+    try:
+        from ..gdal_access import files_of, gdal, try_open
+    except TielineError:  # Without GDAL, no job reads a file that has companions.
+        return []
+    dataset = try_open(path, gdal.OF_RASTER | gdal.OF_VECTOR)
+    return [] if dataset is None else [file_behind(file) for file in files_of(dataset)]
+
+
+def check_ending(path: PathLike, kind: str) -> None:
+    """Refuse an ending that promises another format than the ``kind`` that will be written."""
+    ending, own = Path(path).suffix.lower(), _FORMATS[kind].split()
+    if ending not in own and ending in " ".join(_FORMATS.values()).split():
+        remedy = f"Give it the ending {own[0]}" if own else "Give it an ending such as .txt"
+        raise OutputError(f"{path} would hold {kind}, which {ending} does not mean. {remedy}.")
+
+
+def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
+    """Refuse a path that must not or cannot be written."""
+    output = Path(path)
+    try:
+        exists = output.exists()
+    except OSError as error:
+        raise cannot_write_error(output, error) from None
+    if exists:
+        if any(is_part_of(output, other) for other in inputs):
+            raise OutputError(f"{output} is also an input. Choose another name for the output.")
+        if not output.is_file():
+            raise OutputError(f"{output} is a folder or a device. Give the name of a file.")
+        if not overwrite:
+            raise OutputError(f"{output} already exists. Choose another name, or use --overwrite.")
+    if not output.absolute().parent.is_dir():
+        raise OutputError(f"The folder {output.parent} does not exist. Create it first.")
+    return output
+
+
+def check_outputs(
+    paths: Iterable[PathLike | None], overwrite: bool, inputs: list[PathLike]
+) -> None:
+    """Check every output of a job before any is written."""
+    # Names that differ only in case are one file on Windows and macOS.
+    allowed = (check_output(path, overwrite, inputs) for path in paths if path)
+    outputs = [str(path.resolve()).casefold() for path in allowed]
+    if len(set(outputs)) < len(outputs):
+        raise OutputError("Two outputs have the same name. Give each its own.")
+
+
+def cannot_write_error(output: Path, error: OSError) -> OutputError:
+    """The refusal for an output that the system does not let us write."""
+    return OutputError(
+        f"Cannot write {output}: {error.strerror or error}. Check the free space and the "
+        "permissions, and that no other program has it open."
+    )

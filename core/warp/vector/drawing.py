@@ -1,0 +1,174 @@
+"""Warp a CAD drawing to another, by editing its entities where they stand.
+
+GDAL's driver would flatten arcs and blocks, and lose the layers' settings and the layouts.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, Notice, listed
+from ...fitting.result import Fit
+from ...formats.dxf import Record, drawing_bytes, read_drawing, written
+from ...geometry import bounds_of, determinant, inside
+from ...ground import spatial_reference
+from ...types import XY, Array, Bounds, PathLike, Progress
+from ..validity import check_regular, off_sheet_notice, reach_of
+from .entities import is_movable, moved_tags
+from .losses import crs_loss
+
+#: The code of ``$INSUNITS`` for a unit of so many metres.
+_UNITS = {1.0: 6, 0.3048: 2, 0.304801: 21}
+#: What GDAL's driver does not read as it is.
+_FLATTENED = {
+    "ARC": "arcs",
+    "CIRCLE": "circles",
+    "ELLIPSE": "ellipses",
+    "SPLINE": "splines",
+    "INSERT": "blocks",
+    "DIMENSION": "dimensions",
+}
+
+
+def warp_drawing(
+    fit: Fit, source: PathLike, output: Path, report: Progress
+) -> tuple[str, list[Notice]]:
+    """Write the drawing with its model moved. Returns a summary and warnings."""
+    records, name, mapping = read_drawing(source), Path(source).name, fit.mapping.for_warping()
+    model = _model_of(records)
+    movable = [entity for entity in model if is_movable(entity)]
+    try:
+        xy = _positions(movable, report)
+        notices = check_regular(mapping, xy, name)
+        landed, jacobians = mapping(xy), mapping.jacobian(xy)
+        row_of = {(x, y): row for row, (x, y) in enumerate(xy.tolist())}
+        for done, entity in enumerate(movable):
+            report(0.3 + 0.7 * done / len(movable))
+            entity.tags = moved_tags(entity, lambda at: (landed[row_of[at]], jacobians[row_of[at]]))
+    except (ValueError, IndexError):
+        raise InputError(f"{source} is damaged. Save the drawing again as a text DXF.") from None
+    scale = float(np.sqrt(np.median(np.abs(determinant(jacobians))))) if len(xy) else 1.0
+    if len(xy):
+        _update_settings(records, bounds_of(landed), scale, fit.crs)
+    output.write_bytes(drawing_bytes(records))
+    near = inside(reach_of(mapping), xy)
+    notices += [off_sheet_notice(name)] * bool(near.sum() < (~near).sum())
+    notices += _caveats(records, model, fit, scale, output.name)
+    return f"{sum(entity.parent is None for entity in movable)} entities", notices
+
+
+def flattening_notices(source: PathLike, output: PathLike) -> list[Notice]:
+    """Name what is lost when a drawing is read as plain features."""
+    records = read_drawing(source)
+    kinds = {entity.kind for entity in _model_of(records)}
+    flattened = [name for kind, name in _FLATTENED.items() if kind in kinds]
+    lost = [f"its {listed(flattened)} became plain lines"] * bool(flattened)
+    if kinds & {"TEXT", "MTEXT", "ATTRIB"}:
+        lost.append("its texts were moved, but not scaled or turned")
+    if hidden := [r.text(2).decode("utf-8", "replace") for r in records if _is_hidden_layer(r)]:
+        lost.append(f"its hidden layers {listed(hidden)} show")
+    if any(r.section == "ENTITIES" and r.is_on_paper for r in records):
+        lost.append("its paper space was left out")
+    message = (
+        f"{Path(source).name} was read as plain features, so in {Path(output).name} "
+        f"{'; '.join(lost)}. To keep the drawing as it is, warp all of it to a .dxf, without "
+        "--densify."
+    )
+    return [Notice("format-limit", message)] * bool(lost)
+
+
+def _is_hidden_layer(record: Record) -> bool:
+    """A layer is off if its colour is negative, and frozen by its first flag."""
+    return record.kind == "LAYER" and bool(record.number(62) < 0 or int(record.number(70)) & 1)
+
+
+def _model_of(records: list[Record]) -> list[Record]:
+    """The entities of model space, and those of the blocks that draw its dimensions."""
+    model = [
+        r
+        for r in records
+        if r.section == "ENTITIES"
+        and r.kind not in ("SECTION", "ENDSEC", "EOF")
+        and not r.is_on_paper
+    ]
+    pictures = {entity.text(2).upper() for entity in model if entity.kind.endswith("DIMENSION")} - {
+        b""
+    }
+    return model + [
+        r for r in records if r.block in pictures and r.kind not in ("BLOCK", "ENDBLK", "ENDSEC")
+    ]
+
+
+def _positions(entities: list[Record], report: Progress) -> Array:
+    """Every position (n, 2) that moving will ask for, so that one call can map them all."""
+    asked: dict[XY, None] = {}
+
+    def note(xy: XY) -> tuple[Array, Array]:
+        asked[xy] = None
+        return np.array(xy), np.eye(2)
+
+    for done, entity in enumerate(entities):
+        report(0.3 * done / len(entities))
+        moved_tags(entity, note)
+    return np.reshape(list(asked), (-1, 2))
+
+
+def _update_settings(records: list[Record], extent: Bounds, scale: float, crs: str | None) -> None:
+    """Make the drawing open on its new place, in its new unit, with dashes as long as before."""
+    x0, y0, x1, y1 = extent
+    reference = spatial_reference(crs) if crs else None
+    metres = reference.GetLinearUnits() if reference and reference.IsProjected() else 0
+    places = {b"$EXTMIN": {10: x0, 20: y0}, b"$EXTMAX": {10: x1, 20: y1}}
+    view = {12: (x0 + x1) / 2, 22: (y0 + y1) / 2, 17: 0, 27: 0, 40: max(x1 - x0, y1 - y0) or 1}
+    for record in records:
+        variable, is_view = b"", record.kind == "VPORT" and record.text(2).upper() == b"*ACTIVE"
+        for at, (code, value) in enumerate(
+            record.tags if record.section == "HEADER" or is_view else ()
+        ):
+            if code == 9:
+                variable = value.strip().upper()
+            elif code in (numbers := view if is_view else places.get(variable, {})):
+                record.tags[at] = code, written(numbers[code])
+            elif variable == b"$INSUNITS" and (crs or not math.isclose(scale, 1, rel_tol=0.1)):
+                record.tags[at] = code, b"%d" % _UNITS.get(round(metres, 6), 0)
+            elif variable in (b"$LTSCALE", b"$PDSIZE", b"$TEXTSIZE") and float(value) > 0:
+                record.tags[at] = code, written(float(value) * scale)
+
+
+def _caveats(
+    records: list[Record], model: list[Record], fit: Fit, scale: float, name: str
+) -> Iterator[Notice]:
+    if stuck := Counter(e.kind for e in model if e.parent is None and not is_movable(e)):
+        each = listed(f"{count} {kind}" for kind, count in stuck.items())
+        message = (
+            f"In {name}, {each} could not be moved, being of an unknown kind or tilted, and lie "
+            "where they were. Explode or flatten them in CAD, and warp again."
+        )
+        yield Notice("not-moved", message)
+    if loss := crs_loss(fit.crs, None, None):
+        message = f"{name} lost {loss}, since DXF has no place for one. Set it on opening."
+        yield Notice("format-limit", message)
+    if not fit.mapping.keeps_lines:
+        message = (
+            f"The fit bends straight lines, but in {name} only their vertices were moved, so a "
+            "line that ended on another may miss it slightly. Use --densify to follow it exactly."
+        )
+        yield Notice("arcs", message)
+    if not math.isclose(scale, 1, rel_tol=0.1) and any(e.number(30) or e.number(38) for e in model):
+        message = (
+            f"The plan was scaled by {scale:.4g}, but its heights (Z) are unchanged. If they are "
+            "in its old unit, scale them in CAD."
+        )
+        yield Notice("heights", message)
+    # A layout's first viewport is the sheet itself, and the others are windows on the model.
+    if any(record.kind == "VIEWPORT" and record.number(69) != 1 for record in records):
+        message = (
+            f"The layouts of {name} are unchanged, so their viewports look at the model's old "
+            "place. Pan them in CAD."
+        )
+        yield Notice("layouts", message)

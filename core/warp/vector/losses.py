@@ -1,0 +1,182 @@
+"""Read a vector file back, and name whatever it lost of what was meant.
+
+Drivers drop a CRS, heights, rows or digits without a word, and each in its own way. So no format
+is trusted: the file itself is asked.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+import numpy as np
+
+from ...errors import Notice, listed
+from ...gdal_access import gdal, layers_of, ogr, try_open
+from ...ground import crs_name, crs_text, means_the_same
+
+#: Rows are compared in full up to this many. After that, one in ``_EVERY`` is, and the first of
+#: each kind of geometry.
+_FIRST, _EVERY = 2000, 50
+_TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
+
+
+class Row(NamedTuple):
+    """A feature as it was meant to be written."""
+
+    #: Its place among all rows, and among those that have a geometry.
+    place: int
+    place_with_shape: int
+    #: Its id, where the format keeps that.
+    id: int | None
+    wkb: bytes
+    values: list[Any]
+
+
+@dataclass
+class Meant:
+    """What one layer of the output should hold. ``note`` is told of each row that is written."""
+
+    name: str
+    #: The fields' names in the input, and those that the driver gave them; empty if it took none.
+    fields: list[str]
+    stored: list[str]
+    is_spatial: bool = True
+    count: int = 0
+    with_shape: int = 0
+    rows: list[Row] = field(default_factory=list)
+    _kinds: set[bytes] = field(default_factory=set)
+
+    def note(self, wkb: bytes, id: int | None, values: Callable[[], list[Any]]) -> None:
+        """``values`` is called only for the rows that will be compared."""
+        kind = bytes(wkb[:5])
+        if self.count < _FIRST or not self.count % _EVERY or kind not in self._kinds:
+            self._kinds.add(kind)
+            self.rows.append(Row(self.count, self.with_shape, id, bytes(wkb), values()))
+        self.count += 1
+        self.with_shape += bool(wkb)
+
+
+def values_of(feature: Any) -> list[Any]:
+    """An OGR feature's values, in a form that can be compared across formats."""
+
+    def value(index: int) -> Any:
+        if not feature.IsFieldSetAndNotNull(index):
+            return None
+        kind = feature.GetFieldType(index)
+        if kind == ogr.OFTString:  # The bytes are taken, since they may be in any code page.
+            return bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8", "replace")
+        is_text = kind in _TIMES or kind == ogr.OFTBinary
+        return feature.GetFieldAsString(index) if is_text else feature.GetField(index)
+
+    return [value(index) for index in range(feature.GetFieldCount())]
+
+
+def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice]:
+    """One warning for each layer that did not come through whole, which names what it lost."""
+    # Unless it is told not to, GDAL leaves a description of a GML file beside it.
+    options = ["WRITE_GFS=NO"] if path.suffix.lower() == ".gml" else []
+    dataset, notices = try_open(path, gdal.OF_VECTOR, options), []
+    written = [] if dataset is None else layers_of(dataset)
+    by_name = {layer.GetName().lower(): layer for layer in written}
+    for place, meant in enumerate(layers):
+        in_place = written[place] if len(written) == len(layers) else None
+        layer = by_name.get(meant.name.lower(), in_place)
+        lost = (
+            ["everything: it cannot be read back"]
+            if layer is None
+            else list(_lost(layer, meant, crs))
+        )
+        if lost:
+            where = f"{path.name}" + f" ({meant.name})" * (len(layers) > 1)
+            remedy = "" if path.suffix.lower() == ".gpkg" else " Write a .gpkg to keep it all."
+            notices.append(Notice("format-limit", f"{where} lost {'; '.join(lost)}.{remedy}"))
+    return notices
+
+
+def crs_loss(crs: str | None, reference: Any, place: Any) -> str | None:
+    """What to say if a file's spatial ``reference`` does not mean ``crs`` at a place (x, y)."""
+    found = crs_text(reference)
+    if not crs or (found and means_the_same(crs, found, place)):
+        return None
+    read_as = f", and will be read as {crs_name(found)}" if found else ""
+    return f"its CRS ({crs_name(crs)}){read_as}"
+
+
+def _lost(layer: Any, meant: Meant, crs: str | None) -> Iterator[str]:
+    shapes = (ogr.CreateGeometryFromWkb(row.wkb) for row in meant.rows if row.wkb)
+    place = next((shape.GetEnvelope()[::2] for shape in shapes if not shape.IsEmpty()), None)
+    if meant.is_spatial and (loss := crs_loss(crs, layer.GetSpatialRef(), place)):
+        yield loss
+    definition = layer.GetLayerDefn()
+    columns = [definition.GetFieldIndex(name) if name else -1 for name in meant.stored]
+    if missing := [name for name, at in zip(meant.fields, columns) if at < 0]:
+        yield f"the fields {listed(missing, 20)}"
+    pairs = zip(meant.fields, meant.stored, columns)
+    if renamed := [f"{old} (now {new})" for old, new, at in pairs if at >= 0 and old != new]:
+        yield f"the names of the fields {listed(renamed, 20)}"
+
+    count = layer.GetFeatureCount()
+    only_shapes = count == meant.with_shape != meant.count
+    if only_shapes:
+        yield f"the {meant.count - count} of its {meant.count} rows that have no geometry"
+    elif count != meant.count:
+        yield f"its rows: it has {count} features instead of {meant.count}"
+        return
+    of_shapes, changed = dict[str, None](), dict[str, None]()
+    for row, feature in _read_back(layer, meant.rows, only_shapes):
+        of_shapes |= dict.fromkeys(_shape_losses(row.wkb, feature.GetGeometryRef()))
+        values = values_of(feature)
+        for name, value, at in zip(meant.fields, row.values, columns):
+            if at >= 0 and not _is_same(value, values[at]):
+                changed[name] = None
+    yield from of_shapes
+    if changed:
+        yield f"some values of the fields {listed(changed, 20)}, which read back differently"
+
+
+def _read_back(layer: Any, rows: list[Row], only_shapes: bool) -> Iterator[tuple[Row, Any]]:
+    if rows and rows[0].id is not None:
+        yield from ((row, f) for row in rows if (f := layer.GetFeature(row.id)) is not None)
+        return
+    wanted = {
+        r.place_with_shape if only_shapes else r.place: r for r in rows if r.wkb or not only_shapes
+    }
+    layer.ResetReading()
+    for place, feature in enumerate(iter(layer.GetNextFeature, None) if wanted else ()):
+        if place in wanted:
+            yield wanted[place], feature
+
+
+def _shape_losses(wkb: bytes, found: Any) -> Iterator[str]:
+    meant = ogr.CreateGeometryFromWkb(wkb) if wkb else None
+    if meant is None or meant.IsEmpty():
+        return
+    if found is None or found.IsEmpty():
+        yield "some geometries"
+        return
+    ours, theirs = meant.GetEnvelope3D(), found.GetEnvelope3D()
+    if meant.Is3D() and not (found.Is3D() and np.allclose(ours[4:], theirs[4:], 1e-9, 1e-6)):
+        yield "its Z values (heights)"
+    if meant.IsMeasured() and not found.IsMeasured():
+        yield "its M values (measures)"
+    if meant.GetDimension() != found.GetDimension() and not meant.GetGeometryName().startswith(
+        "GEO"
+    ):
+        yield "the type of some geometries"
+    if meant.HasCurveGeometry(True) and not found.HasCurveGeometry(True):
+        yield "its arcs, which are now straight segments"
+    # In map coordinates of seven digits, this allows half a millimetre.
+    elif np.abs(np.subtract(ours, theirs)[:4]).max() > 1e-10 * max(*map(abs, ours[:4]), 1):
+        yield "some digits of its coordinates"
+
+
+def _is_same(meant: Any, found: Any) -> bool:
+    if meant == found or (meant != meant and found != found):
+        return True
+    if isinstance(meant, float) and isinstance(found, (int, float)):
+        return math.isclose(meant, found, rel_tol=1e-12)
+    return False

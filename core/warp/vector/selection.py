@@ -1,0 +1,109 @@
+"""Which layers of a file are warped, under which names, and from which CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, Notice, listed
+from ...formats.container import STYLE_TABLE, raster_tables
+from ...gdal_access import layers_of, ogr, osr
+from ...geometry import widened
+from ...ground import crs_name, crs_text, same_crs, spatial_reference
+from ...types import Bounds, PathLike
+from .output import holds_many
+
+
+class Chosen(NamedTuple):
+    """A layer to be warped."""
+
+    layer: Any
+    #: Its name in the output.
+    name: str
+    #: What brings it into the CRS of the control's sources, if it is in another.
+    conversion: Any = None
+
+
+def choose_layers(
+    dataset: Any,
+    source: PathLike,
+    output: PathLike,
+    names: Sequence[str] | None,
+    new_name: str | None,
+    domain: Bounds,
+) -> tuple[list[Chosen], list[Notice]]:
+    """The layers that are named, or all; with warnings of what is left out or converted.
+
+    ``domain`` is where the control lies in the source frame.
+    """
+    every = {layer.GetName(): layer for layer in layers_of(dataset)}
+    if missing := [name for name in names or () if name not in every]:
+        raise InputError(f"{source} has no layer {listed(missing)}. It has {listed(every)}.")
+    layers = [every[name] for name in dict.fromkeys(names or every)]
+    tables = [layer.GetName() for layer in layers if layer.GetGeomType() == ogr.wkbNone]
+    if len(tables) == len(layers):
+        raise InputError(
+            f"{source} has no geometry. For a list of points, use 'tieline transform'."
+        )
+    notices = []
+    if not names and (rasters := raster_tables(dataset)):
+        message = f"The rasters {listed(rasters)} were left out. Warp each to a .tif of its own."
+        notices.append(Notice("left-out", message))
+    if not names and (new_name or not holds_many(output)):
+        layers = [layer for layer in layers if layer.GetName() not in tables]
+        if lost := [name for name in tables if name != STYLE_TABLE]:
+            message = f"The tables {listed(lost)} have no geometry and were left out. Use .gpkg."
+            notices.append(Notice("format-limit", message))
+    if new_name and len(layers) > 1:
+        raise InputError("Only one layer can be given a new name. Choose it with --layer.")
+
+    chosen = [Chosen(layer, new_name or layer.GetName()) for layer in layers]
+    return _in_one_crs(chosen, list(every.values()), domain, notices), notices
+
+
+def _in_one_crs(
+    chosen: list[Chosen], every: list[Any], domain: Bounds, notices: list[Notice]
+) -> list[Chosen]:
+    """A fit has no source CRS, so that is told from the layers that lie on its control."""
+    stated = {x.GetName(): crs for x in every if (crs := crs_text(x.GetSpatialRef()))}
+    if _are_one(stated.values()):
+        return chosen
+    wanted = [c.layer.GetName() for c in chosen if c.layer.GetName() in stated]
+    near = [
+        x.GetName() for x in every if x.GetName() in stated and _overlaps(x, widened(domain, 1))
+    ]
+    near = [name for name in near if name in wanted] or near
+    if not near or not _are_one(stated[name] for name in near):
+        if _are_one(stated[name] for name in wanted):
+            return chosen
+        each = listed(f"{name} ({crs_name(stated[name])})" for name in wanted)
+        raise InputError(
+            f"The layers {each} are in different CRSs, and one fit cannot serve them all. "
+            "Choose those of one CRS with --layer."
+        )
+    home, converted = stated[near[0]], []
+    for layer, name, _ in chosen:
+        own, conversion = stated.get(layer.GetName(), home), None
+        if not same_crs(own, home):
+            conversion = osr.CoordinateTransformation(*map(spatial_reference, (own, home)))
+            message = (
+                f"The layer {layer.GetName()} is in {crs_name(own)}, so it was first converted to "
+                f"{crs_name(home)}, which is the CRS of {near[0]} and of the control."
+            )
+            notices.append(Notice("converted", message))
+        converted.append(Chosen(layer, name, conversion))
+    return converted
+
+
+def _are_one(systems: Iterable[str]) -> bool:
+    distinct = list(dict.fromkeys(systems))
+    return all(same_crs(distinct[0], other) for other in distinct[1:])
+
+
+def _overlaps(layer: Any, area: Bounds) -> bool:
+    extent = layer.GetExtent(can_return_null=True) if layer.GetFeatureCount() else None
+    return extent is not None and bool(
+        (np.maximum(extent[::2], area[:2]) <= np.minimum(extent[1::2], area[2:])).all()
+    )
