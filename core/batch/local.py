@@ -6,7 +6,7 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     Executor,
@@ -16,6 +16,7 @@ from concurrent.futures import (
     wait,
 )
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -53,7 +54,8 @@ def run_locally(
         while waiting or running:
             while waiting and idle:
                 (at, job), worker = waiting.pop(), idle.pop()
-                running[worker.submit(work, job, overwrite, share)] = at, worker
+                with _signals_held():
+                    running[worker.submit(work, job, overwrite, share)] = at, worker
             yield None
             for future in wait(running, 0.2, FIRST_COMPLETED).done:
                 at, worker = running.pop(future)
@@ -68,6 +70,19 @@ def run_locally(
         stop.set()
         for worker in [*idle, *(worker for _, worker in running.values())]:
             worker.shutdown()
+
+
+@contextmanager
+def _signals_held() -> Iterator[None]:
+    """A worker inherits this, and so a Ctrl+C cannot break into it while it is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGINT, signal.SIGTERM))
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _until(stop: Any, job: Job, overwrite: bool, share: int) -> Outcome:
