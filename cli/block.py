@@ -43,6 +43,6 @@ def _block(options: Options) -> None:
     print(result.summary)
     if block.seams:
         print(f"The widest of {len(block.seams)} seams; seams.csv has them all.")
-        print_table(seam_rows(block.seams), left=2)
+        print_table(seam_rows(block), left=2)
     if mosaic:
         print(f"{mosaic.path}: {mosaic.summary}")

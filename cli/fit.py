@@ -12,6 +12,7 @@ from ..core.jobs.options import (
     EXAGGERATION,
     LOCAL_MODEL,
     MODEL,
+    PROJECTION,
     RASTER_READING,
     SOURCE_EXTENT,
     WEIGHTS,
@@ -32,7 +33,7 @@ def register(commands: Any) -> None:
     """Add the commands of this module to the parser."""
     command = add_command(commands, "fit", _fit, "adjust a model to control points and lines")
     add_control(command)
-    add_options(command, MODEL, *WEIGHTS)
+    add_options(command, MODEL, PROJECTION, *WEIGHTS)
     _add_source(command)
     add_options(command.add_argument_group("collocation and tps"), *LOCAL_MODEL)
     outputs = command.add_argument_group("outputs")
@@ -79,3 +80,5 @@ def _compare(options: Options) -> None:
         print(json.dumps(asdict(comparison) | {"candidates": comparison.records()}, indent=1))
     else:
         print_table(comparison_rows(comparison))
+        if comparison.projection:
+            print(result.summary)

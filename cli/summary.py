@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from ..core.fitting.appraisal import appraise
 from ..core.fitting.result import Fit, suggest
 from ..core.formats.figures import (
     feature_rows,
     figure,
     parameter_cells,
+    rmse_text,
     suggestion_line,
+    units_line,
     verdict_line,
 )
 from ..core.formats.saved_fit import fit_to_json
@@ -25,20 +28,24 @@ def show_fit(result: Done[Fit], as_json: bool) -> None:
         print(fit_to_json(fit), end="")
         return
     print(result.summary)
-    print(verdict_line(fit))
+    verdict = appraise(fit)
+    print(*filter(None, (verdict.quality, verdict.weakness)), verdict_line(fit), sep="\n")
     for role in ("control", "check"):
-        a = fit.accuracy(role)
+        a, units = fit.ground_accuracy(role), fit.units
         if a.points:
-            axes = f"x {figure(a.rmse_x)}, y {figure(a.rmse_y)}"
-            print(f"{a.points} {role} points: RMSE {figure(a.rmse)} ({axes})")
+            axes = f"x {units.plain(a.rmse_x)}, y {units.plain(a.rmse_y)}"
+            print(f"{a.points} {role} points: RMSE {rmse_text(fit, role)}; {axes}")
         if a.lines:
-            means = f"mean distance {figure(a.line_distance)}, mean angle {figure(a.line_angle)}°"
+            angle = figure(a.line_angle, 3)
+            means = f"mean distance {units.show(a.line_distance)}, mean angle {angle}°"
             print(f"{a.lines} {role} lines: {means}")
 
     print(f"\n{fit.formula}")
+    if fit.projection:
+        print(f"The formula ends in the plane of {fit.projection}")
     parameters = [parameter_cells(*item) for item in fit.parameters.items()]
     print_table([["parameter", "value", "sigma", "unit"], *parameters])
-    print()
+    print(f"\n{units_line(fit)}")
     if len(fit.control) > MOST_LISTED:
         print(f"The {MOST_LISTED} worst of {len(fit.control)} features; --json has them all.")
     print_table(feature_rows(fit, MOST_LISTED), left=3)

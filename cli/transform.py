@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.jobs.options import INVERSE
+from ..core.jobs.options import INVERSE, PREDICTION
 from .common import Options, add_command, add_options, add_table_reading, given, warn
 
 
@@ -13,7 +13,7 @@ def register(commands: Any) -> None:
     command = add_command(commands, "transform", _transform, "convert points, with their precision")
     command.add_argument("fit", metavar="FIT", help="a saved fit")
     command.add_argument("points", metavar="POINTS.csv", help="a table with columns x and y")
-    add_options(command, INVERSE)
+    add_options(command, INVERSE, PREDICTION)
     add_table_reading(command)
 
 

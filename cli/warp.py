@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.jobs.options import RASTER_WARPING, VECTOR_WARPING
+from ..core.jobs.options import RASTER_WARPING, TO_CRS, VECTOR_WARPING
 from .common import (
     Options,
     add_command,
@@ -23,6 +23,7 @@ def register(commands: Any) -> None:
     add("fit", metavar="FIT", help="a saved fit")
     add("source", metavar="INPUT", help="any raster or vector file that GDAL reads")
     add("output", metavar="OUTPUT", help="a .tif or .vrt, or a .gpkg, .shp, .dxf, …")
+    add_options(command, TO_CRS)
     add_overwrite(command)
     add_options(command.add_argument_group("rasters"), *RASTER_WARPING)
     add_options(command.add_argument_group("vectors"), *VECTOR_WARPING)

@@ -13,6 +13,10 @@ class Text(str):
     values: dict[str, object]
 
 
+class Figure(str):
+    """Numbers within a message, to which an interface gives the user's decimal mark."""
+
+
 def text(template: str, **values: object) -> Text:
     """A message from a template, which an interface can translate before it fills it in."""
     message = Text(template.format(**values))

@@ -136,3 +136,11 @@ def looks_like_degrees(xy: Array) -> bool:
     xy = xy.reshape(-1, 2)
     span = np.ptp(xy, axis=0).max()
     return bool((np.abs(xy) <= (180, 90)).all() and 0 < span < 0.25 * np.abs(xy).max())
+
+
+def wrapped(xy: Array, middle: Array | float, period: float | None) -> Array:
+    """Positions (..., 2) whose x has gone round by whole periods, to be nearest to ``middle``."""
+    if not period:
+        return xy
+    turns = np.round((xy[..., 0] - middle) / period)
+    return np.stack([xy[..., 0] - period * turns, xy[..., 1]], axis=-1)

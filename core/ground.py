@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError, Notice
-from .gdal_access import checked, ogr, osr
+from .gdal_access import checked, gdal, ogr, osr
 from .geometry import inside, looks_like_degrees, widened
 from .types import XY, Array
 
@@ -68,11 +70,28 @@ def is_geographic(crs: str | None) -> bool:
 
 def reproject(xy: Array, source: str, target: str) -> Array:
     """Positions (..., 2) in another CRS; infinite where that is impossible."""
-    with checked(InputError, "Cannot convert between the two CRSs", "Choose another.") as messages:
-        operation = osr.CoordinateTransformation(*map(spatial_reference, (source, target)))
-        messages.raise_failure()
-        moved = np.array(operation.TransformPoints(xy.reshape(-1, 2).tolist())).reshape(-1, 3)
-        messages.failures.clear()
+    return apply_operation(_operation(source, target, threading.get_ident()), xy)
+
+
+@lru_cache(maxsize=64)
+def _operation(source: str, target: str, _thread: int) -> Any:
+    """Finding an operation is slow, and no two threads may use one at the same time."""
+    with checked(InputError, "Cannot convert between the two CRSs", "Choose another."):
+        return osr.CoordinateTransformation(*map(spatial_reference, (source, target)))
+
+
+def apply_operation(operation: Any, xy: Array) -> Array:
+    """Positions (..., 2) after one of GDAL's transformations; infinite where it fails."""
+    points, moved = xy.reshape(-1, 2).tolist(), np.full((xy.size // 2, 3), np.inf)
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        # With its exceptions on, GDAL raises for a point that fails, but only twenty times.
+        for _ in range(22 if points else 0):
+            with suppress(RuntimeError):
+                moved = np.array(operation.TransformPoints(points))
+                break
+    finally:
+        gdal.PopErrorHandler()
     return moved[:, :2].reshape(xy.shape)
 
 
@@ -155,3 +174,59 @@ def reproject_or_nan(xy: Array, source: str, target: str) -> Array:
     """Positions (..., 2) in another CRS; NaN where they are NaN or cannot be converted."""
     moved = reproject(np.nan_to_num(xy), source, target) if len(xy) else xy
     return np.where(np.isfinite(moved) & np.isfinite(xy), moved, np.nan)
+
+
+@lru_cache(maxsize=32)
+def ellipsoid_of(crs: str) -> str:
+    """The CRS's ellipsoid in PROJ's words. A CRS on it that has no datum needs no shift."""
+    reference = spatial_reference(crs)
+    named = {298.257223563: "+ellps=WGS84", 298.257222101: "+ellps=GRS80"}
+    axes = f"+a={reference.GetSemiMajor()!r} +b={reference.GetSemiMinor()!r}"
+    is_modern = reference.GetSemiMajor() == 6378137
+    return named.get(round(reference.GetInvFlattening(), 9), axes) if is_modern else axes
+
+
+def in_degrees(xy: Array, crs: str) -> Array:
+    """Longitudes and latitudes (..., 2) on the CRS's own datum; NaN where there are none."""
+    degrees = reproject_or_nan(xy, crs, f"+proj=longlat {ellipsoid_of(crs)}")
+    return np.where(np.abs(np.nan_to_num(degrees[..., 1:])) <= 90, degrees, np.nan)
+
+
+@lru_cache(maxsize=32)
+def period_of(crs: str) -> float | None:
+    """How much x grows once round the earth, in a CRS whose meridians are upright lines."""
+    reference = spatial_reference(crs)
+    if reference.IsGeographic():
+        return round(2 * np.pi / float(reference.GetAngularUnits()), 6)
+    if not reference.IsProjected():
+        return None
+    places = np.array([(1.0, 0), (11, 0), (21, 0), (1, 50)])
+    x = reproject_or_nan(places, f"+proj=longlat {ellipsoid_of(crs)}", crs)[:, 0]
+    return float(36 * np.abs(np.diff(x[:3])).min()) if abs(x[0] - x[3]) < 1e-3 else None
+
+
+def is_on_earth(crs: str) -> bool:
+    """Whether the CRS is known and is tied to the earth, as a site's local grid is not."""
+    try:
+        reference = spatial_reference(crs)
+    except InputError:
+        return False
+    return bool(reference.IsGeographic() or reference.IsProjected())
+
+
+def is_datum_shift_unknown(source: str, target: str) -> bool:
+    """Whether PROJ can only take the longitudes on one ellipsoid for those on a different one."""
+    ends, options = (
+        [spatial_reference(crs) for crs in (source, target)],
+        osr.CoordinateTransformationOptions(),
+    )
+    if abs(ends[0].GetSemiMinor() - ends[1].GetSemiMinor()) < 1 or not hasattr(
+        options, "SetBallparkAllowed"
+    ):
+        return False
+    options.SetBallparkAllowed(False)
+    try:
+        with checked(InputError, "", ""):
+            return osr.CreateCoordinateTransformation(*ends, options) is None
+    except InputError:
+        return True

@@ -47,7 +47,9 @@ def show(folder: Path) -> None:
     quality = folder / "quality.gpkg"
     layers = [
         QgsVectorLayer(f"{quality}|layername=residuals", f"Residuals ×{EXAGGERATION}"),
-        QgsVectorLayer(f"{quality}|layername=ellipses", f"Error ellipses 1σ ×{EXAGGERATION}"),
+        QgsVectorLayer(
+            f"{quality}|layername=prediction", f"Prediction ellipses 95 % ×{EXAGGERATION}"
+        ),
         outlines(folder / "parcels.gpkg", "Old parcels, warped", "#e8830c", "dash"),
         outlines(folder / "survey.gpkg", "Survey", "#c2185b", "solid"),
         sheet := QgsRasterLayer(str(folder / "sheet.tif"), "Old sheet, warped"),

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QPushButton
 
-from ..core.errors import Notice, Text, TielineError
+from ..core.errors import Figure, Notice, Text, TielineError
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 
@@ -50,8 +50,10 @@ def translated(message: object) -> str:
     if isinstance(message, Exception) and message.args:
         message = message.args[0]
     if isinstance(message, Text):
-        values = {k: translated(v) if isinstance(v, Text) else v for k, v in message.values.items()}
+        values = {k: translated(v) if isinstance(v, str) else v for k, v in message.values.items()}
         return tr(message.template, **values)
+    if isinstance(message, Figure):
+        return message.replace(".", QLocale().decimalPoint())
     return str(message)
 
 

@@ -22,6 +22,7 @@ from ..jobs.options import (
     PART,
     RASTER_WARPING,
     TARGET_CRS,
+    TO_CRS,
     VECTOR_WARPING,
     CrsText,
     flag,
@@ -33,7 +34,7 @@ from ..types import PathLike
 READ, WRITTEN = ("input", "control", "fit"), ("output", "report", "save_fit")
 #: A row's ``encoding`` is that of its shapefile, so its control is read without one.
 ROW_READING = (TARGET_CRS, PART, COLUMNS, DECIMAL)
-WARPING = (*RASTER_WARPING, *VECTOR_WARPING)
+WARPING = (TO_CRS, *RASTER_WARPING, *VECTOR_WARPING)
 _KINDS = {option.name: option.kind for option in (*ROW_READING, *FITTING, *WARPING)}
 _NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS)}
 _NAMES["layer"] = "layers"

@@ -14,10 +14,8 @@ from ..errors import Notice
 from ..fitting.result import Fit
 from ..formats.figures import figure
 from ..formats.tables.table import format_csv
-from ..ground import spatial_reference
-from ..types import Array
-
-_METRES_A_DEGREE = 111_320
+from ..quality.on_ground import root_mean_square
+from ..quality.units import Units
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,8 @@ class Outcome:
     output: str = ""
     #: The cause of a failure, or the warnings.
     message: str = ""
+    #: The error again, in pixels of the scan.
+    error_pixels: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,29 +76,26 @@ def worst_first(outcomes: list[Outcome]) -> tuple[Outcome, ...]:
 
 def figures_of(fit: Fit) -> dict[str, Any]:
     """In metres where the CRS allows, so that sheets in feet or degrees rank with the rest."""
-    factor = 1.0
-    if fit.crs:
-        reference = spatial_reference(fit.crs)
-        factor = _METRES_A_DEGREE if reference.IsGeographic() else reference.GetLinearUnits()
-
-    def rms(distances: Array) -> float | None:
-        known = distances[np.isfinite(distances)]
-        return factor * float(np.sqrt(np.mean(known**2))) if len(known) else None
-
-    misses = fit.residuals.distance
-    tests = {
-        "check_rmse": rms(misses[fit.control.roles == "check"]),
-        "leave_one_out": rms(fit.reliability.get("leave_one_out", np.empty(0))),
-    }
+    figures, checks = fit.ground_figures(), fit.having("check")
+    misses, left_out = (
+        figures["distance"],
+        figures.get("leave_one_out", figures["distance"] * np.nan),
+    )
+    check_rmse, leave_one_out = root_mean_square(misses[checks]), root_mean_square(left_out)
+    tested = (misses, checks) if (check_rmse or 0) > (leave_one_out or 0) else (left_out, fit.used)
     return {
-        "error": max((value for value in tests.values() if value is not None), default=None),
-        "unit": "m" if fit.crs else "",
-        "rmse": rms(misses[fit.used]),
-        **tests,
+        "error": max(
+            (value for value in (check_rmse, leave_one_out) if value is not None), default=None
+        ),
+        "unit": "m" if fit.units.are_metres else "",
+        "rmse": root_mean_square(misses[fit.used]),
+        "check_rmse": check_rmse,
+        "leave_one_out": leave_one_out,
         "sigma0": fit.sigma0,
         "suspects": int(fit.flagged.sum()),
         "features": int(fit.used.sum()),
         "model": fit.model,
+        "error_pixels": fit.ground.in_pixels(*tested),
     }
 
 
@@ -106,7 +103,11 @@ def outcome_rows(outcomes: Iterable[Outcome]) -> list[list[str]]:
     """A header, and each sheet's cells for the terminal."""
     rows = [["sheet", "status", "model", "features", "error", "suspects", ""]]
     for o in outcomes:
-        error = "untested" if o.error is None else f"{figure(o.error)} {o.unit}".strip()
+        error = (
+            "untested"
+            if o.error is None
+            else Units(o.unit == "m", pixels=o.error_pixels).show(o.error, o.error_pixels)
+        )
         cells = [o.model, figure(o.features), error, figure(o.suspects)]
         is_failed = o.status == "failed"
         note = o.message if is_failed else textwrap.shorten(o.message, 70, placeholder=" …")

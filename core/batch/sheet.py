@@ -13,7 +13,7 @@ from ..gdal_access import files_of, gdal, open_dataset, try_open
 from ..jobs.area import source_area
 from ..jobs.common import file_names, open_control, open_fit
 from ..jobs.fit import run_fit, run_save
-from ..jobs.options import FITTING, among
+from ..jobs.options import FITTING, RASTER_READING, UNITS_OF_SOURCES, among
 from ..jobs.quality import run_report
 from ..jobs.warp import is_raster, run_warp
 from ..options import version
@@ -106,7 +106,10 @@ def _run(job: Job, overwrite: bool, progress: Progress | None) -> dict[str, Any]
             run_save(fit, files["save_fit"], overwrite=True)
         if "report" in files:
             names = file_names(**{column: files.get(column) for column in READ})
-            run_report(fit, files["report"], names=names, overwrite=True)
+            reading = among(job.options, (*RASTER_READING, UNITS_OF_SOURCES))
+            run_report(
+                fit, files["report"], source=files["input"], names=names, overwrite=True, **reading
+            )
     warnings = dict.fromkeys(notice.message for notice in (*fit.warnings, *warped.warnings))
     figures = figures_of(fit) | {"message": " ".join(" ".join(warnings).split())}
     record.finish(_recipe(job, record), read, figures)

@@ -10,7 +10,7 @@ import numpy as np
 from ..control import ControlSet
 from ..errors import InputError, Notice
 from ..fitting.result import Fit
-from ..geometry import inside, lattice, widened
+from ..geometry import determinant, inside, lattice, widened
 from ..models.chain import ChainMapping
 
 
@@ -19,6 +19,7 @@ def chain_fits(fits: Sequence[Fit], check: ControlSet | None = None) -> Fit:
     if len(fits) < 2:
         raise InputError("A chain needs two fits or more, in the order in which they apply.")
     places, notices = lattice(fits[0].area, 9), []
+    noise = fits[0].added_noise
     for number, (before, after) in enumerate(zip(fits, fits[1:]), 1):
         places = before.mapping(places)
         if not inside(widened(after.area, 1), places).any():
@@ -26,6 +27,8 @@ def chain_fits(fits: Sequence[Fit], check: ControlSet | None = None) -> Fit:
                 f"Fit {number} ends far from where fit {number + 1} starts. Give the fits in the "
                 "order in which they apply."
             )
+        growth = np.nanmedian(np.abs(determinant(after.mapping.jacobian(places))))
+        noise = float(growth * noise + after.added_noise)
         if inside(widened(after.area, 0.2), places).mean() < 0.5:
             message = (
                 f"Much of the sheet lies outside the control of fit {number + 1}, where that fit "
@@ -50,5 +53,6 @@ def chain_fits(fits: Sequence[Fit], check: ControlSet | None = None) -> Fit:
         used=np.zeros(len(control), bool),
         flagged=np.zeros(len(control), bool),
         area=fits[0].area,
+        noise=noise**0.5 or None,
         warnings=tuple(notices),
     )

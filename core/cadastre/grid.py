@@ -29,6 +29,11 @@ def require_regular(mapping: Mapping, extent: Bounds) -> None:
             "The mapping folds over, or has its horizon, within the extent, so it cannot be "
             "inverted. Give a smaller extent, or choose a simpler model."
         )
+    if mapping.is_torn(extent):
+        raise InputError(
+            "The sheet goes round a pole or the whole earth, where longitudes jump and no grid "
+            "can follow. Give a smaller extent, or warp the layer itself."
+        )
 
 
 def bake_grid(fit: Fit, spacing: float | None = None, extent: Bounds | None = None) -> Fit:
@@ -49,6 +54,7 @@ def bake_grid(fit: Fit, spacing: float | None = None, extent: Bounds | None = No
         fit,
         model="grid",
         mapping=grid,
+        noise=fit.noise and fit.added_noise**0.5,
         formula=f"{fit.model}, looked up bilinearly on {nodes.columns} × {nodes.rows} nodes",
         parameters={
             "spacing": Parameter(nodes.spacing, None, "source"),

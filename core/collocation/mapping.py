@@ -14,6 +14,7 @@ from ..models.mapping import Mapping
 from ..models.parametric import ParametricMapping
 from ..types import Array
 from .kernels import Kernel, row_strips
+from .noise_field import NoiseField
 from .patches import Patch
 from .sites import Sites
 from .sums import CellSum, Sum
@@ -34,6 +35,8 @@ class CollocationMapping(Mapping):
     covariogram: Array
     #: How far the signal may be off, as a share of the control's radius, for the sake of speed.
     tolerance: float = 0.0
+    #: Where that variance differs from place to place, ``nugget`` is only its median.
+    noise_field: NoiseField | None = None
     _kept: dict[int, tuple[System, Array]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -75,6 +78,10 @@ class CollocationMapping(Mapping):
     def for_warping(self, tolerance: float = 1e-9) -> Mapping:
         return replace(self, tolerance=tolerance)
 
+    @property
+    def included_noise(self) -> float:
+        return self.nugget
+
     def _signal(self, xy: Array) -> Array:
         signal = np.zeros_like(xy)
         for number, rows, share in self._shares(xy):
@@ -109,7 +116,8 @@ class CollocationMapping(Mapping):
 
     def _covariance(self, xy: Array) -> Array:
         reduced = self.trend.source.reduce(xy)
-        covariance = np.where(np.isfinite(xy[:, :1, None]), self.nugget * np.eye(2), np.nan)
+        noise = self.noise_field(reduced)[:, None, None] if self.noise_field else self.nugget
+        covariance = np.where(np.isfinite(xy[:, :1, None]), noise * np.eye(2), np.nan)
         for number, rows, share in self._shares(reduced):
             (system, design), indices = self._system(number), np.arange(len(xy))[rows]
             for strip in row_strips(len(indices), len(system.xy), 2_000_000):
@@ -135,8 +143,11 @@ class CollocationMapping(Mapping):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        field = self.noise_field
+        varying = {name: getattr(field, name).tolist() for name in ("xy", "variances") if field}
         return {
             "kind": "collocation",
+            **({"noise_field": varying} if varying else {}),
             "trend": self.trend.to_dict(),
             "kernel": asdict(self.kernel),
             "nugget": self.nugget,
@@ -149,6 +160,7 @@ class CollocationMapping(Mapping):
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> CollocationMapping:
+        varying = {name: np.array(v, float) for name, v in saved.get("noise_field", {}).items()}
         return cls(
             ParametricMapping.from_dict(saved["trend"]),
             Kernel(**saved["kernel"]),
@@ -159,4 +171,5 @@ class CollocationMapping(Mapping):
             ],
             float(saved["nugget"]),
             np.array(saved["covariogram"], float).reshape(-1, 2),
+            noise_field=NoiseField(**varying) if varying else None,
         )

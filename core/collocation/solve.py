@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,12 +17,16 @@ from ..types import Array
 from .kernels import SHAPES, Kernel
 from .likelihood import TrendResiduals, covariogram, estimate_covariance, trend_step
 from .mapping import CollocationMapping
+from .noise_field import NoiseField
 from .patches import Patch, split_into_patches
 from .sites import Sites
 from .system import System
 
 #: Up to this many rows of the covariance matrix are solved in one piece.
 MOST_WHOLE, MOST_SPLINE = 2500, 8000
+#: Noise that varies by place is estimated in so many rounds. It is given up if it makes the
+#: squared leave-one-out misses larger than this many times those under one noise for all.
+NOISE_ROUNDS, MOST_LOSS = 4, 1.1
 
 
 @dataclass(frozen=True)
@@ -74,35 +79,66 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
     )
     unit_noise = np.broadcast_to(np.eye(2), measuring.shape) if stated else measuring
 
-    def residuals_under(trend: ParametricMapping) -> TrendResiduals:
-        misses = (sites.normals * (pairs.target - trend(pairs.source))).sum(axis=-1)
-        return TrendResiduals(sites, unit_noise, sites.design(trend), misses)
-
-    residuals = residuals_under(trend)
-    empirical = covariogram(residuals)
+    misses = (sites.normals * (pairs.target - trend(pairs.source))).sum(axis=-1)
+    residuals = TrendResiduals(sites, unit_noise, sites.design(trend), misses)
+    solve = partial(
+        _solve, pairs, trend, settings.spline or rows <= MOST_WHOLE, covariogram(residuals)
+    )
     kernel, nugget = _covariance(residuals, settings, trend.source.scale)
-    noisy, whole = residuals.noisy(nugget), settings.spline or rows <= MOST_WHOLE
+    even, field = solve(residuals, kernel, nugget)
+    if settings.spline or settings.noise is not None or not field.varies():
+        return even
+    for turn in range(NOISE_ROUNDS):
+        # A feature has no say in its own weight, or a blunder would pass for a bad district.
+        variances = field.by_district()(field.xy, skipped=1)
+        nugget = float(np.median(variances))
+        weighted = replace(residuals, unit_noise=unit_noise * (variances / nugget)[:, None, None])
+        if turn == 1:  # Under one noise for all, the bad districts had distorted the signal too.
+            kernel = _covariance(weighted, settings, trend.source.scale)[0]
+        uneven, field = solve(weighted, kernel, nugget)
+        field = replace(field, variances=field.variances * variances / nugget)
+    uneven.mapping.noise_field = field.by_district()
+    before, after = (np.nanmean(solution.left_out**2) for solution in (even, uneven))
+    return uneven if after <= MOST_LOSS * before else even
 
+
+def _solve(
+    pairs: Pairs,
+    trend: ParametricMapping,
+    whole: bool,
+    empirical: Array,
+    residuals: TrendResiduals,
+    kernel: Kernel,
+    nugget: float,
+) -> tuple[Solution, NoiseField]:
+    """The solution under a known covariance, and what its corrections say of the ``nugget``."""
+    noisy, sites = residuals.noisy(nugget), residuals.sites
     chosen = (
         np.arange(len(pairs)) if whole else np.random.default_rng(0).permutation(len(pairs))[:1200]
     )
     system = System(noisy[chosen], kernel)
     step, covariance, squares = trend_step(system, residuals[chosen])
     trend = replace(trend, parameters=trend.parameters + step, parameter_covariance=covariance)
-    residuals, freedom = residuals_under(trend), 2 * len(chosen) - len(step)
+    misses = (sites.normals * (pairs.target - trend(pairs.source))).sum(axis=-1)
+    residuals = replace(residuals, design=sites.design(trend), misses=misses)
+    freedom, middles = 2 * len(chosen) - len(step), sites.ends.mean(axis=1)
 
-    patches = split_into_patches(sites.ends.mean(axis=1), whole)
+    patches = split_into_patches(middles, whole)
     weights, precision = _weigh_patches(patches, residuals, noisy, system, covariance, whole)
     with np.errstate(all="ignore"):
         left_out = solve_2x2(precision, weights) if freedom > 1 else weights * np.nan
     left_out[np.isinf(left_out)] = np.nan  # Nothing else checks that feature.
-    return Solution(
+    solution = Solution(
         CollocationMapping(trend, kernel, noisy, patches, nugget, empirical),
         left_out,
         (left_out * weights).sum(axis=1),
         np.einsum("nij,nji->n", noisy.noise, precision).clip(0, 2),
         float(np.sqrt(squares / freedom)) if freedom > 0 else None,
     )
+    own = nugget * residuals.unit_noise
+    corrections = nugget * np.einsum("ni,nij,nj->n", weights, own, weights)
+    shares = np.einsum("nij,nji->n", own, precision)
+    return solution, NoiseField(middles, corrections / np.maximum(shares, 1e-12))
 
 
 def _covariance(

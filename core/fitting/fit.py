@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,11 +18,20 @@ from ..geometry import Frame
 from ..models import GLOBAL_MODEL_NAMES, check_model, get_model
 from ..options import COVARIANCES, LOCAL_OPTIONS, check_choice
 from ..quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
+from ..quality.on_ground import root_mean_square, with_lengths
 from ..types import Bounds
 from .assessment import assess
+from .choice_of_plane import choose_plane, is_wide
 from .local import fit_local
 from .problem import Problem, build_problem
+from .projections import projection_name
 from .result import Fit
+
+if TYPE_CHECKING:
+    from .projected import Plane
+
+#: A projection is recommended if the fit misses by this many times as much without it.
+MUCH_BETTER = 1.5
 
 
 def fit(
@@ -40,6 +49,7 @@ def fit(
     range: float | None = None,
     noise: float | None = None,
     smooth: bool = False,
+    projection: str | None = None,
 ) -> Fit:
     """Adjust a model to the features whose role is ``control``.
 
@@ -47,6 +57,9 @@ def fit(
     or ``posterior`` (scale them by σ̂0); by default they are trusted unless the global test finds
     them too small. ``robust`` leaves gross errors out, and flags them. ``crs`` replaces the
     control's target CRS. ``source_extent`` is the sheet over which the fit is judged.
+
+    ``projection`` is the plane in which the model is fitted: a CRS, ``auto`` to find the sheet's
+    own, or ``none`` for that of the target CRS. By default only the model ``auto`` looks for one.
 
     ``collocation`` estimates its ``covariance``, ``range`` (source units) and ``noise`` (target
     units) unless they are given, about an affine ``trend``. ``tps`` is exact unless ``noise`` is
@@ -70,6 +83,49 @@ def fit(
     local = {name: value for name, value in local.items() if value is not None}
     problem.options.update(local)
     settings = _local_settings(model, local)
+    if plane := choose_plane(problem, model, projection):
+        problem.options["projection"] = projection or "auto"
+        return _adjust_in(plane, model, settings, robust)
+    result = _adjust(problem, model, settings, robust)
+    if projection is None and model != "auto":
+        return replace(
+            result,
+            warnings=(*result.warnings, *_projection_notices(result, problem, settings, robust)),
+        )
+    return result
+
+
+def _adjust_in(plane: Plane, model: str, settings: Settings, robust: bool) -> Fit:
+    settings = replace(settings, noise=settings.noise and settings.noise / plane.unit)
+    return plane.handed_on(_adjust(plane.problem, model, settings, robust))
+
+
+def _projection_notices(
+    fit: Fit, problem: Problem, settings: Settings, robust: bool
+) -> list[Notice]:
+    """Warn if the same model would do much better in a projection."""
+    is_quick = len(problem.pairs) <= (5000 if fit.model in GLOBAL_MODEL_NAMES else 100)
+    if not (is_quick and fit.redundancy and is_wide(problem)):
+        return []
+    try:
+        plane = choose_plane(problem, fit.model, "auto")
+        other = _adjust_in(plane, fit.model, settings, robust) if plane else fit
+    except (InputError, UnsolvableError):
+        return []
+    now, then = (root_mean_square(f.ground_figures()["leave_one_out"]) for f in (fit, other))
+    if not (other.projection and now and then is not None and now > max(MUCH_BETTER * then, 1e-3)):
+        return []
+    message = text(
+        "The sheet seems to be drawn in another projection ({name}), in which this model would "
+        "miss by {then} instead of {now}. Set the projection to auto (--projection auto).",
+        name=projection_name(other.projection),
+        then=other.units.plain(then),
+        now=fit.units.plain(now),
+    )
+    return [Notice("projection", message)]
+
+
+def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> Fit:
     if model == "auto":
         comparison = _compare(problem, robust)
         model = comparison.choice
@@ -97,12 +153,16 @@ def compare(
     sigma_target: float | None = None,
     robust: bool = False,
     source_extent: Bounds | None = None,
+    projection: str | None = None,
 ) -> Comparison:
     """Rank every model by its leave-one-out error. The options are those of ``fit``."""
     problem = build_problem(
         control, "auto", sigma_source, sigma_target, None, robust, None, source_extent
     )
-    return _compare(problem, robust)
+    plane = choose_plane(problem, "auto", projection)
+    inner = plane.problem if plane else problem
+    comparison = replace(_compare(inner, robust), projection=plane.crs if plane else None)
+    return with_lengths(comparison, inner.control, plane.unit if plane else 1.0)
 
 
 def _compare(problem: Problem, robust: bool) -> Comparison:

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry import Frame, apply_matrix, bounds_of, inside, lattice
-from ..quality.ellipses import Ellipses
+from ..quality.ellipses import ONE_SIGMA
 from ..quality.planning import grid_over
 from ..types import Array
+from .appraisal import LEVEL
 from .result import Fit, suggest
 
 
@@ -68,7 +69,9 @@ def check_exaggeration(exaggeration: float | None) -> None:
         raise InputError(f"An exaggeration of {exaggeration} cannot be drawn. Give one above 0.")
 
 
-def suggest_exaggeration(fit: Fit, confidence: float | None = None) -> float:
+def suggest_exaggeration(
+    fit: Fit, confidence: float | None = None, prediction: bool = False
+) -> float:
     """A round factor that makes typical vectors and ellipses visible without a tangle."""
     shown = fit.used | (fit.control.roles == "check")
     pairs = fit.control.pairs[shown]
@@ -77,23 +80,26 @@ def suggest_exaggeration(fit: Fit, confidence: float | None = None) -> float:
     radius = Frame.around(pairs.target).scale
     sizes = [
         fit.residuals.distance[shown],
-        fit.ellipses(pairs.source[:500, 0], confidence).major,
+        fit.ellipses(pairs.source[:500, 0], confidence, prediction).major,
     ]
     typical = max(float(np.quantile(np.nan_to_num(size), 0.8)) for size in sizes)
-    if typical <= 1e-11 * radius:
+    if typical <= 1e-7 * radius:
         return 1.0
     return max(1.0, round_down(radius * min(0.15, 1.2 / math.sqrt(len(pairs))) / typical))
 
 
 def result_layers(
-    fit: Fit, exaggeration: float | None = None, confidence: float | None = None
+    fit: Fit,
+    exaggeration: float | None = None,
+    confidence: float | None = None,
+    prediction: bool = False,
 ) -> list[Layer]:
-    """``residuals`` and ``ellipses``, in the target frame.
+    """``residuals``, and the mapping's own ``ellipses`` or those of ``prediction``.
 
     Geometry is exaggerated and attributes are true size. A vector starts where the source lands.
     """
     check_exaggeration(exaggeration)
-    scale = exaggeration or suggest_exaggeration(fit, confidence)
+    scale = exaggeration or suggest_exaggeration(fit, confidence, prediction)
     pairs, roles, residuals = fit.control.pairs, fit.control.roles, fit.residuals
     labels = {
         "id": pairs.ids,
@@ -109,28 +115,52 @@ def result_layers(
     start, vector = residuals.mapped[rows, ends], residuals.at_ends[rows, ends]
     figures = {name: values[rows] for name, values in (labels | fit.feature_figures()).items()}
     figures |= {"residual_x": vector[:, 0], "residual_y": vector[:, 1]}
-    ellipses = fit.ellipses(pairs.source[rows, ends], confidence)
+    figures |= _on_ground(fit, "distance", fit.ground.residuals.distance[rows], rows)
+    own = {name: values[rows] for name, values in labels.items()}
     return [
         Layer(
             "residuals", "LineString", np.stack([start, start + scale * vector], axis=1), figures
         ),
-        ellipse_layer(
-            "ellipses", ellipses, scale, confidence, {k: v[rows] for k, v in labels.items()}
+        _ellipse_layer(
+            "prediction" if prediction else "ellipses",
+            fit,
+            pairs.source[rows, ends],
+            scale,
+            confidence,
+            own,
         ),
     ]
 
 
-def ellipse_layer(
-    name: str, ellipses: Ellipses, scale: float, confidence: float | None, labels: dict[str, Array]
+def _on_ground(fit: Fit, name: str, lengths: Array, rows: Array | None = None) -> dict[str, Array]:
+    """Columns of metres and pixels for lengths in the fit's ``units``, NaN where unknown."""
+    own = fit.ground.pixels
+    pixels = own[rows] if own is not None and rows is not None else fit.units.pixels or np.nan
+    return {
+        f"{name}_metres": lengths * (1 if fit.units.are_metres else np.nan),
+        f"{name}_pixels": lengths * pixels,
+    }
+
+
+def _ellipse_layer(
+    name: str,
+    fit: Fit,
+    places: Array,
+    scale: float,
+    confidence: float | None,
+    labels: dict[str, Array],
 ) -> Layer:
-    """Ellipses as polygons, drawn ``scale`` times their size, with ``labels`` as columns."""
-    count = len(ellipses.major)
+    """The ellipses of source ``places``, ``scale`` times their size, with ``labels`` as columns."""
+    ellipses = fit.ellipses(places, confidence, name == "prediction")
+    on_ground = fit.ground_ellipses(places, confidence, name == "prediction")
     columns = labels | {
-        "exaggeration": np.full(count, float(scale)),
+        "exaggeration": np.full(len(places), float(scale)),
         "semi_major": ellipses.major,
         "semi_minor": ellipses.minor,
         "direction": ellipses.angle,
-        "confidence": np.full(count, confidence or 1 - math.exp(-0.5)),
+        "confidence": np.full(len(places), confidence or ONE_SIGMA),
+        **_on_ground(fit, "major", on_ground.major),
+        **_on_ground(fit, "minor", on_ground.minor),
     }
     return Layer(name, "Polygon", ellipses.rings(scale), columns)
 
@@ -139,13 +169,13 @@ def planning_layers(
     fit: Fit, exaggeration: float | None = None, confidence: float | None = None
 ) -> list[Layer]:
     """``precision``, a grid of ellipses over the sheet, and the suggested next point and line."""
-    ellipses = fit.ellipses(grid_over(fit.area), confidence)
+    ellipses = fit.ellipses(places := grid_over(fit.area), confidence)
     largest = float(np.nan_to_num(ellipses.major).max())
     if exaggeration is None:  # The largest ellipse then just fits its cell.
         centres = ellipses.centre[np.isfinite(ellipses.major)]
         cell = np.ptp(centres, axis=0).max() / 10 if len(centres) else 0
         exaggeration = round_down(0.6 * cell / largest) if cell and largest > 1e-10 * cell else 1.0
-    layers = [ellipse_layer("precision", ellipses, exaggeration, confidence, {})]
+    layers = [_ellipse_layer("precision", fit, places, exaggeration, confidence, {})]
     suggestions = suggest(fit)
     for kind, geometry, ends in (("point", "Point", 1), ("line", "LineString", 2)):
         own = [s for s in suggestions if s.kind == kind]
@@ -166,10 +196,15 @@ def planning_layers(
 def all_layers(
     fit: Fit, exaggeration: float | None = None, confidence: float | None = None
 ) -> list[Layer]:
-    """The residuals and ellipses, and then the layers for planning more control."""
-    return result_layers(fit, exaggeration, confidence) + planning_layers(
-        fit, exaggeration, confidence
-    )
+    """The residuals and ellipses, the layers for planning more control, and the prediction."""
+    check_exaggeration(exaggeration)
+    level = confidence or LEVEL
+    scale = exaggeration or suggest_exaggeration(fit, level, prediction=True)
+    return [
+        *result_layers(fit, scale, confidence),
+        *planning_layers(fit, exaggeration, confidence),
+        result_layers(fit, scale, level, prediction=True)[1],
+    ]
 
 
 def predicted_error(fit: Fit, cells: int = 256) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from ..errors import InputError, Notice, listed, text
 from ..geometry import bounds_of, check_extent
 from ..options import VARIANCES
 from ..types import Array, Bounds
+from .longitudes import without_jump
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,7 @@ def build_problem(
         x0, y0, x1, y1 = map(float, source_extent)
         check_extent(source_extent := (x0, y0, x1, y1), "source extent")
     control = replace(control, crs=crs) if crs else control
+    control = without_jump(control)
     is_tie = np.array([bool(f.target_sheet) for f in control], bool)
     if len(sheets := {f.source_sheet for f in control if f.role != "off"} - {""}) > 1:
         raise InputError(

@@ -10,13 +10,21 @@ from numpy.typing import ArrayLike
 
 from ..control import ControlSet
 from ..errors import Notice
-from ..geometry import transposed
+from ..geometry import lattice, transposed
 from ..models.mapping import Mapping
 from ..quality.ellipses import Ellipses, confidence_factor
 from ..quality.global_test import GlobalTest
+from ..quality.on_ground import OnGround, on_ground, ruler_for
 from ..quality.planning import Suggestion, best_next_features
 from ..quality.residuals import Accuracy, Residuals, accuracy_of, residuals_of
+from ..quality.units import Units
 from ..types import Array, Bounds
+
+#: The figures of reliability that are lengths.
+LENGTHS = ("leave_one_out", "detectable", "effect")
+#: The model that fits best has also fitted some noise: about as much as so many parameters would.
+COST_OF_CHOOSING = 1.5
+_TESTED = ("control", "check")
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,8 @@ class Fit:
     #: The options that were asked for.
     options: dict[str, object] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
+    #: The CRS in whose plane the model was fitted, if that is not the target CRS.
+    projection: str | None = None
 
     @property
     def crs(self) -> str | None:
@@ -71,8 +81,45 @@ class Fit:
 
     def accuracy(self, role: str = "control") -> Accuracy:
         """Overall figures of the ``control`` that was used, or of the ``check`` features."""
-        chosen = self.used if role == "control" else self.control.roles == role
-        return accuracy_of(self.residuals, self.control.pairs.is_line, chosen)
+        return accuracy_of(self.residuals, self.control.pairs.is_line, self.having(role))
+
+    def having(self, role: str) -> Array:
+        """Which features (n,) are ``control`` that was used, or ``check``."""
+        return self.used if role == "control" else self.control.roles == role
+
+    @cached_property
+    def ground(self) -> OnGround:
+        return on_ground(self.mapping, self.control, self.residuals)
+
+    @property
+    def units(self) -> Units:
+        """How its lengths on the ground are shown to people."""
+        return self.ground.units
+
+    def ground_accuracy(self, role: str = "control") -> Accuracy:
+        """As ``accuracy``, but in metres on the ground if there is a CRS."""
+        return accuracy_of(self.ground.residuals, self.control.pairs.is_line, self.having(role))
+
+    @property
+    def rmse_metres(self) -> dict[str, float | None]:
+        """On the ground, of the ``control`` and the ``check`` points; ``None`` without a CRS."""
+        return {r: self.ground_accuracy(r).rmse if self.ground.ruler else None for r in _TESTED}
+
+    @property
+    def rmse_pixels(self) -> dict[str, float | None]:
+        """The same in pixels of the scan; ``None`` unless the sources are pixels."""
+        distances, points = self.ground.residuals.distance, ~self.control.pairs.is_line
+        return {r: self.ground.in_pixels(distances, self.having(r) & points) for r in _TESTED}
+
+    def ground_figures(self) -> dict[str, Array]:
+        """As ``feature_figures``, but in metres if there is a CRS, and with any ``pixels``."""
+        figures, ground = self.feature_figures(), self.ground
+        figures |= {name: figures[name] * ground.scale for name in LENGTHS if name in figures}
+        figures |= dict(zip(("residual_x", "residual_y"), ground.residuals.vectors.T))
+        figures["distance"] = ground.residuals.distance
+        if ground.pixels is not None:
+            figures["pixels"] = ground.residuals.distance * ground.pixels
+        return figures
 
     def feature_figures(self) -> dict[str, Array]:
         """Every per-feature figure, under the name that it has in files and layers."""
@@ -87,25 +134,76 @@ class Fit:
             "flagged": self.flagged,
         }
 
-    def transform(self, xy: ArrayLike, inverse: bool = False) -> tuple[Array, Array]:
+    def transform(
+        self, xy: ArrayLike, inverse: bool = False, prediction: bool = False
+    ) -> tuple[Array, Array]:
         """Positions (..., 2) in the other frame, and their covariances (..., 2, 2) there.
 
-        Both are NaN beyond a fold or a horizon, where no answer can be trusted.
+        Both are NaN beyond a fold or a horizon, where no answer can be trusted. The covariances
+        are the mapping's own, or with ``prediction`` those of a point measured like the control.
         """
         source = self.mapping.inverse(xy) if inverse else np.asarray(xy, float)
         regular = self.mapping.is_regular(source)[..., None]
         source = np.where(regular, source, np.nan)
         covariance = self.mapping.covariance(source)
+        if prediction:
+            covariance = self._with_noise(source, covariance)
         if not inverse:
             return self.mapping(source), covariance
         back = np.linalg.inv(np.where(regular[..., None], self.mapping.jacobian(source), np.eye(2)))
         return source, back @ covariance @ transposed(back)
 
-    def ellipses(self, xy: ArrayLike, confidence: float | None = None) -> Ellipses:
-        """Error ellipses of mapped source positions: 1σ, or at a confidence such as 0.95."""
-        estimated_from = self.redundancy if self.variance == "posterior" else None
-        factor = confidence_factor(confidence, estimated_from)
-        return Ellipses.from_covariance(*self.transform(xy), factor)
+    def ellipses(
+        self, xy: ArrayLike, confidence: float | None = None, prediction: bool = False
+    ) -> Ellipses:
+        """Error ellipses of mapped source positions: 1σ, or at a confidence such as 0.95.
+
+        They hold the true mapping, or with ``prediction`` a point measured like the control.
+        """
+        return Ellipses.from_covariance(
+            *self.transform(xy, False, prediction), self._factor(confidence)
+        )
+
+    def ground_ellipses(
+        self, xy: ArrayLike, confidence: float | None = None, prediction: bool = False
+    ) -> Ellipses:
+        """As ``ellipses``, but with axes in metres and angles from east if there is a CRS."""
+        centres, covariance = self.transform(xy, False, prediction)
+        if ruler := ruler_for(self.crs):
+            slopes = ruler.slopes(centres)
+            covariance = slopes @ covariance @ transposed(slopes)
+        return Ellipses.from_covariance(centres, covariance, self._factor(confidence))
+
+    def _factor(self, confidence: float | None) -> float:
+        return confidence_factor(
+            confidence, self.redundancy if self.variance == "posterior" else None
+        )
+
+    @property
+    def added_noise(self) -> float:
+        """The variance that a new point has beyond the mapping's covariance, in target units."""
+        if self.noise is not None:
+            return max(self.noise**2 - self.mapping.included_noise, 0)
+        # A sheet of a block has no noise of its own, so its residuals have to tell.
+        shares = np.nansum(self.reliability.get("redundancy", np.zeros(len(self.used)))[self.used])
+        squares = (self.residuals.distance**2 * (1 + self.control.pairs.is_line))[self.used]
+        return float(squares.sum() / shares) if shares > 0.5 else 0.0
+
+    def _with_noise(self, source: Array, covariance: Array) -> Array:
+        # Control that was computed and not measured still misses by its rounding.
+        rounding = 1e-9 * np.ptp(self.mapping(lattice(self.area, 3)), axis=0).max()
+        noise = np.fmax(self.added_noise, rounding**2)
+        covariance = covariance + noise * self.mapping.noise_shape(source)
+        if self.options.get("model") == "auto" and self.variance == "posterior":
+            covariance = covariance * (1 + COST_OF_CHOOSING / max(self.redundancy, 1))
+        ruler = ruler_for(self.crs)
+        if not (ruler and ruler.is_geographic) or self.mapping.in_plane is not self.mapping:
+            return covariance
+        # The fit took degrees for a plane, but errors are round on the ground and not in degrees.
+        squeeze = np.cos(np.radians(np.clip(self.mapping(source)[..., 1], -89, 89)))
+        stretch = np.stack([np.ones_like(squeeze), squeeze], axis=-1)
+        stretch /= np.sqrt((stretch**2).mean(axis=-1, keepdims=True))
+        return covariance * stretch[..., None] * stretch[..., None, :]
 
 
 def for_every_feature(figures: dict[str, Array], used: Array) -> dict[str, Array]:

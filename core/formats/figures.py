@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 
+from ..errors import Figure
+from ..fitting.projections import projection_name
 from ..fitting.result import Fit, Parameter
 from ..geometry import bounds_of
+from ..models import GLOBAL_MODEL_NAMES
+from ..quality.on_ground import root_mean_square
+from ..quality.units import FOOT, Units
 
 if TYPE_CHECKING:
-    from ..block.seams import Seam
-    from ..quality.comparison import Comparison
+    from ..block.adjust import Block
+    from ..quality.comparison import Candidate, Comparison
     from ..quality.planning import Suggestion
 
 
@@ -34,13 +38,14 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def residual_decimals(fit: Fit) -> int:
-    """Enough to show three digits of a typical residual, but no rounding noise."""
-    misses = fit.reliability["leave_one_out"] if fit.model == "tps" else fit.residuals.distance
+    """Enough to show three digits of a typical residual on the ground, but no rounding noise."""
+    misses = fit.ground_figures()["leave_one_out" if fit.model == "tps" else "distance"]
     distances = sorted(misses[np.isfinite(misses)].tolist())
     if not distances:
         return 3
     x0, y0, x1, y1 = bounds_of(fit.control.pairs.target)
-    typical = max(distances[len(distances) // 2], 1e-6 * math.hypot(x1 - x0, y1 - y0), 1e-10)
+    least = 1e-6 * math.hypot(x1 - x0, y1 - y0) * fit.units.scale
+    typical = max(distances[len(distances) // 2], least, 0.01 if fit.units.are_metres else 1e-10)
     return max(0, 2 - math.floor(math.log10(typical)))
 
 
@@ -50,17 +55,40 @@ def parameter_cells(name: str, parameter: Parameter) -> list[str]:
 
 
 def fit_line(fit: Fit) -> str:
-    """The model, and how much control shaped it."""
+    """The model, how much control shaped it, and any projection in which it was fitted."""
     lines = int(fit.control.pairs.is_line[fit.used].sum())
-    return f"{fit.model} from {int(fit.used.sum()) - lines} points and {lines} lines"
+    plane = f"; projection: {projection_name(fit.projection)}" if fit.projection else ""
+    return f"{fit.model} from {int(fit.used.sum()) - lines} points and {lines} lines{plane}"
+
+
+def rmse_text(fit: Fit, role: str) -> str:
+    """The RMSE of the ``control`` or the ``check`` points, with its units."""
+    return fit.units.show(fit.ground_accuracy(role).rmse, fit.rmse_pixels[role])
+
+
+def leave_one_out_text(fit: Fit) -> str:
+    """The RMS miss of each feature under a fit without it, with its units."""
+    return fit.units.show(root_mean_square(fit.ground_figures()["leave_one_out"][fit.used]))
+
+
+def sigma0_text(fit: Fit) -> str:
+    """σ̂0 is a pure number if sigmas are stated, and otherwise a length."""
+    stated = [fit.options.get(name) is not None for name in ("sigma_source", "sigma_target")]
+    pairs = fit.control.pairs[fit.used]
+    if (
+        any(stated)
+        or np.isfinite([pairs.sigma_source, pairs.sigma_target]).any()
+        or fit.model not in GLOBAL_MODEL_NAMES
+    ):
+        return Figure(figure(fit.sigma0))
+    return fit.units.of_target(fit.sigma0)
 
 
 def verdict_line(fit: Fit) -> str:
     """One sentence on the global test, or on the leave-one-out error of a local model."""
-    start = f"Redundancy {fit.redundancy}, σ̂0 {figure(fit.sigma0)}, {fit.variance} variance. "
+    start = f"Redundancy {fit.redundancy}, σ̂0 {sigma0_text(fit)}, {fit.variance} variance. "
     if fit.model in ("tps", "collocation"):
-        misses = fit.reliability["leave_one_out"][fit.used]
-        return f"Leave-one-out RMSE {figure(float(np.sqrt(np.mean(misses**2))))}."
+        return f"Leave-one-out RMSE {leave_one_out_text(fit)}."
     if (test := fit.global_test) is None:
         return start + "The global test needs stated sigmas and redundancy."
     expected = f"σ̂0 should lie between {figure(test.lower, 3)} and {figure(test.upper, 3)}"
@@ -72,11 +100,14 @@ def verdict_line(fit: Fit) -> str:
 
 def feature_rows(fit: Fit, most: int) -> list[list[str]]:
     """A header and the features, or only the ``most`` worst of them."""
-    figures, decimals = fit.feature_figures(), residual_decimals(fit)
+    figures, decimals = fit.ground_figures(), residual_decimals(fit)
     shown = np.arange(len(fit.control))
     if len(shown) > most:
         shown = np.lexsort((-figures["distance"], ~fit.flagged))[:most]
-    places = dict.fromkeys(("residual_x", "residual_y", "distance", "leave_one_out"), decimals)
+    if fit.units.with_feet:
+        figures["feet"] = figures["distance"] / FOOT
+    places = dict.fromkeys(("residual_x", "residual_y", "distance", "feet"), decimals)
+    places |= {"pixels": 1, "leave_one_out": decimals}
     places |= {"redundancy": 2, "p_value": 4, "detectable": decimals, "effect": decimals}
     names = [name for name in places if name in figures]
     titles = [{"residual_x": "dx", "residual_y": "dy"}.get(n, n.replace("_", " ")) for n in names]
@@ -90,9 +121,33 @@ def feature_rows(fit: Fit, most: int) -> list[list[str]]:
     return rows
 
 
-def comparison_rows(comparison: Comparison) -> list[list[str]]:
+def units_line(fit: Fit) -> str:
+    """What the lengths in a table of features are in."""
+    if fit.units.are_metres:
+        return "Lengths are in metres on the ground, with dx east and dy north."
+    return "Lengths are in target units, since the targets have no CRS on the earth."
+
+
+def candidate_errors(candidate: Candidate) -> tuple[str, str]:
+    """A model's leave-one-out error and check RMSE, with their units."""
+    c, are_metres = (
+        candidate,
+        candidate.leave_one_out_metres is not None or candidate.check_rmse_metres is not None,
+    )
+    own, check = (
+        (c.leave_one_out_metres, c.check_rmse_metres)
+        if are_metres
+        else (c.leave_one_out, c.check_rmse)
+    )
+    units = Units(
+        are_metres, pixels=c.leave_one_out_pixels / own if own and c.leave_one_out_pixels else None
+    )
+    return units.show(own), units.show(check)
+
+
+def comparison_rows(comparison: Comparison, name_of: Callable[[str], str] = str) -> list[list[str]]:
     """A header, and each model's cells, best first."""
-    rows = [["model", "parameters", "leave one out", "check RMSE", "σ̂0", "extra parameters", ""]]
+    rows = [["model", "parameters", "leave one out", "check RMSE", "extra parameters", ""]]
     for c in comparison.candidates:
         gain = ""
         if c.p_value is not None:
@@ -100,16 +155,25 @@ def comparison_rows(comparison: Comparison) -> list[list[str]]:
                 f"{'' if c.significant else 'not '}significant over {c.extends} (p {c.p_value:.2g})"
             )
         note = "cannot be fitted" if c.refusal else "folds" if c.folds else ""
-        figures = map(figure, (c.parameters, c.leave_one_out, c.check_rmse, c.sigma0))
-        rows.append([c.model, *figures, gain, "← auto" if c.model == comparison.choice else note])
+        rows.append(
+            [
+                name_of(c.model),
+                figure(c.parameters),
+                *candidate_errors(c),
+                gain,
+                "← auto" if c.model == comparison.choice else note,
+            ]
+        )
     return rows
 
 
-def seam_rows(seams: Iterable[Seam], most: int = 20) -> list[list[str]]:
+def seam_rows(block: Block, most: int = 20) -> list[list[str]]:
     """A header, and the widest seams of a block."""
-    widest = sorted(seams, key=lambda seam: -seam.after)[:most]
-    rows = [[*s.sheets, str(s.ties), figure(s.before), figure(s.after)] for s in widest]
-    return [["sheet", "neighbour", "ties", "gap before", "gap after"], *rows]
+    rows = [["sheet", "neighbour", "ties", "gap before", "gap after"]]
+    for seam in sorted(block.seams, key=lambda seam: -seam.after)[:most]:
+        gaps = map(block.fits[seam.sheets[0]].units.of_target, (seam.before, seam.after))
+        rows.append([*seam.sheets, str(seam.ties), *gaps])
+    return rows
 
 
 def suggestion_line(suggestion: Suggestion) -> str:

@@ -26,7 +26,7 @@ from ..types import PathLike
 from .output import write_text
 from .text import decode, read_bytes
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _RELIABILITY = ("redundancy", "p_value", "detectable", "effect", "leave_one_out")
 
 
@@ -46,10 +46,12 @@ def load_fit(path: PathLike) -> Fit:
 def fit_to_json(fit: Fit) -> str:
     """The text of a saved fit."""
     control, check = fit.accuracy("control"), fit.accuracy("check")
+    mapping = fit.mapping.to_dict()
     summary = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _version_needed(mapping),
         "model": fit.model,
         "crs": fit.crs,
+        "projection": fit.projection,
         "source_units": fit.control.source_units,
         "options": fit.options,
         "redundancy": fit.redundancy,
@@ -59,12 +61,14 @@ def fit_to_json(fit: Fit) -> str:
         "noise": fit.noise,
         "area": fit.area,
         "rmse": {"control": control.rmse, "check": check.rmse},
+        "rmse_metres": fit.rmse_metres,
+        "rmse_pixels": fit.rmse_pixels,
         "accuracy": {"control": asdict(control), "check": asdict(check)},
         "formula": fit.formula,
         "parameters": {name: asdict(parameter) for name, parameter in fit.parameters.items()},
         "correlations": fit.correlations.tolist(),
         "warnings": [asdict(notice) for notice in fit.warnings],
-        "mapping": fit.mapping.to_dict(),
+        "mapping": mapping,
     }
     # One line a key and one a feature: readable, and still written by the fast encoder.
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
@@ -75,6 +79,13 @@ def fit_to_json(fit: Fit) -> str:
     )
     features = "  " + ",\n  ".join(parts)
     return "\n".join(["{", *lines, ' "features": [', features, " ]", "}", ""])
+
+
+def _version_needed(mapping: dict[str, Any]) -> int:
+    """Whatever the first release can read aright is still written for it."""
+    if mapping["kind"] == "projected" or "noise_field" in mapping:
+        return 2
+    return max(map(_version_needed, mapping.get("steps", ())), default=1)
 
 
 def json_safe(value: Any) -> Any:
@@ -112,15 +123,15 @@ def feature_from_dict(saved: dict[str, Any]) -> Feature:
     return Feature(**{key: saved[key] for key in Feature.__dataclass_fields__ if key in saved})
 
 
-def check_version(saved: Any, name: str, what: str) -> None:
+def check_version(saved: Any, name: str, what: str, latest: int = FORMAT_VERSION) -> None:
     """Refuse JSON that is not Tieline's, or is from a newer release. ``what`` is its kind."""
     version = saved.get("format_version") if isinstance(saved, dict) else None
     if not isinstance(version, int) or version < 1:
         raise InputError(f"{name} is not a Tieline {what}. Check that it is the right file.")
-    if version > FORMAT_VERSION:
+    if version > latest:
         raise InputError(
             f"{name} has format version {version}, from a newer Tieline; this one reads up to "
-            f"{FORMAT_VERSION}. Update Tieline."
+            f"{latest}. Update Tieline."
         )
 
 
@@ -158,6 +169,13 @@ def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
         from ..sensors.mapping import SceneMapping
 
         return SceneMapping.from_dict(saved)
+    if saved["kind"] == "projected":
+        from ..models.projected import ProjectedMapping
+
+        numbers = (float(saved[key]) for key in ("middle", "unit", "inflation"))
+        return ProjectedMapping(
+            mapping_from_dict(saved["inner"]), saved["plane"], saved["crs"], *numbers
+        )
     if saved["kind"] == "grid":
         return GridMapping.from_dict(saved)
     if saved["kind"] == "chain":
@@ -195,6 +213,7 @@ def _rebuild(saved: dict[str, Any]) -> Fit:
             if rows and name in rows[0]
         },
         options=dict(saved["options"]),
+        projection=saved.get("projection"),
         warnings=tuple(
             Notice(w["code"], w["message"], tuple(w["features"])) for w in saved["warnings"]
         ),

@@ -216,6 +216,7 @@ def read_scene(path: PathLike) -> Sensor:
                 return build_sensor(_from_xml(text, name))
             check_version(saved := json.loads(text), name, "scene")
             if "mapping" not in saved:
+                check_version(saved, name, "scene", latest=1)
                 return build_sensor(saved)
             if (sensor := getattr(fit_from_json(text, name).mapping, "sensor", None)) is None:
                 raise InputError(

@@ -20,6 +20,7 @@ from ..errors import InputError, Notice
 from ..fitting.layers import MapLayers
 from ..fitting.result import Fit
 from ..formats.control.files import write_control
+from ..formats.figures import rmse_text
 from ..formats.output import write_text
 from ..formats.saved_fit import save_fit
 from ..formats.tables.marks import read_marks, review_csv
@@ -43,8 +44,10 @@ def run_grid(
     opened = open_fit(fit)
     grid = bake_grid(opened, spacing, extent)
     save_fit(grid, output, overwrite=overwrite)
-    largest, rms = (grid.parameters[f"gridding_{name}"].value for name in ("max", "rms"))
-    summary = f"{grid.formula}; gridding adds {rms:.3g} RMS and {largest:.3g} at most"
+    largest, rms = (
+        opened.units.of_target(grid.parameters[f"gridding_{name}"].value) for name in ("max", "rms")
+    )
+    summary = f"{grid.formula}; gridding adds {rms} RMS and {largest} at most"
     return done(grid, summary, opened.caveats)
 
 
@@ -61,8 +64,8 @@ def run_chain(
     checks = None if check is None else open_control(check, {})
     chain = chain_fits(steps, checks)
     save_fit(chain, output, overwrite=overwrite)
-    rmse = chain.accuracy("check").rmse
-    summary = chain.formula + ("" if rmse is None else f"; check RMSE {rmse:.4g}")
+    is_checked = bool(chain.accuracy("check").points)
+    summary = chain.formula + f"; check RMSE {rmse_text(chain, 'check')}" * is_checked
     read = () if checks is None else checks.notices
     return done(chain, summary, *(step.caveats for step in steps), read, chain.warnings)
 

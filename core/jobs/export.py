@@ -16,6 +16,7 @@ from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step, pipel
 from ..formats.output import staged, write_text
 from ..geometry import PIXEL_FRAME, check_extent, lattice
 from ..options import EXPORTS, PIPELINE_READERS, check_choice
+from ..quality.units import Units
 from ..sensors.mapping import SceneMapping
 from ..sensors.rpc import fit_rpc, rpc_text
 from ..types import Bounds, PathLike
@@ -33,10 +34,13 @@ class Exported:
     departure: float
     what: str
     warnings: tuple[Notice, ...] = ()
+    #: How people are shown the departure; ``None`` if ``what`` names its unit.
+    units: Units | None = None
 
     @property
     def summary(self) -> str:
-        return f"{self.what}; largest departure from the fit {self.departure:.3g}"
+        length = self.units.of_target(self.departure) if self.units else f"{self.departure:.3g}"
+        return f"{self.what}; largest departure from the fit {length}"
 
 
 def run_export(
@@ -112,7 +116,7 @@ def export_fit(
             "--extent to come closer."
         )
         notices.append(Notice("departure", message))
-    return Exported(path, departure, what, tuple(notices))
+    return Exported(path, departure, what, tuple(notices), fit.units)
 
 
 def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:

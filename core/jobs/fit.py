@@ -7,6 +7,7 @@ from typing import Any
 from ..control import ControlSet
 from ..errors import Notice, listed, text
 from ..fitting.fit import compare, fit
+from ..fitting.projections import projection_name
 from ..fitting.result import Fit
 from ..formats.figures import fit_line
 from ..formats.output import write_text
@@ -24,7 +25,7 @@ from .common import (
     open_control,
     open_fit,
 )
-from .options import CONTROL_READING, RASTER_READING, without
+from .options import CONTROL_READING, RASTER_READING, among, without
 
 
 def run_fit(
@@ -60,7 +61,14 @@ def run_fit(
         from .quality import run_report
 
         names = file_names(control=control, source=source)
-        run_report(result, report, names=names, overwrite=overwrite)
+        run_report(
+            result,
+            report,
+            source=source,
+            names=names,
+            overwrite=overwrite,
+            **among(options, RASTER_READING),
+        )
     if output:
         save_fit(result, output, overwrite=overwrite)
     return done(result, fit_line(result), result.warnings, notices)
@@ -86,7 +94,10 @@ def run_compare(
         rows = comparison.records()
         table = format_csv([list(rows[0]), *(list(row.values()) for row in rows)])
         write_text(output, table, overwrite)
-    return done(comparison, f"auto takes {comparison.choice}", features.notices, notices)
+    plane = comparison.projection and f"; projection: {projection_name(comparison.projection)}"
+    return done(
+        comparison, f"auto takes {comparison.choice}{plane or ''}", features.notices, notices
+    )
 
 
 def run_save(fit: FitInput, output: PathLike, *, overwrite: bool = False) -> Done[Fit]:

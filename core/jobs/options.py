@@ -121,8 +121,13 @@ SOURCE_EXTENT = Option(
     "source_extent", tuple, text("Extent, in source units"),
     "the sheet over which the fit is judged", advanced=True,
 )
+PROJECTION = Option(
+    "projection", str, text("Projection of the sheet: auto, none or a CRS"),
+    "the plane in which the model is fitted; default: auto for the model auto, else none",
+    metavar="auto|none|CRS",
+)
 WEIGHTS = (SIGMA_SOURCE, SIGMA_TARGET, VARIANCE, ROBUST)
-COMPARING = (SIGMA_SOURCE, SIGMA_TARGET, ROBUST)
+COMPARING = (SIGMA_SOURCE, SIGMA_TARGET, ROBUST, PROJECTION)
 LOCAL_MODEL = (
     Option("trend", GLOBAL_MODEL_NAMES, text("Trend"), "default: affine"),
     Option("covariance", COVARIANCES, text("Covariance"), "default: the likeliest"),
@@ -130,7 +135,7 @@ LOCAL_MODEL = (
     Option("noise", float, text("Noise"), "in target units; default: estimated, and 0 for tps"),
     Option("smooth", bool, text("Smooth the spline"), "estimate the noise for tps too"),
 )
-FITTING = (MODEL, *WEIGHTS, *LOCAL_MODEL, SOURCE_EXTENT)
+FITTING = (MODEL, *WEIGHTS, *LOCAL_MODEL, SOURCE_EXTENT, PROJECTION)
 
 EXAGGERATION = Option(
     "exaggeration", float, text("Exaggeration"), "of the drawn layers; default: automatic",
@@ -138,12 +143,20 @@ EXAGGERATION = Option(
 )
 CONFIDENCE = Option(
     "confidence", float, text("Confidence, such as 0.95 (1σ if not set)"),
-    "of the ellipses, such as 0.95; default: 1σ", positive=True,
+    "of the ellipses, such as 0.95; default: 1σ, and 0.95 for prediction", positive=True,
 )
 INVERSE = Option(
     "inverse", bool, text("Inverse: from target to source"), "go from target to source"
 )
+PREDICTION = Option(
+    "prediction", bool, text("Prediction: the precision of a newly measured point"),
+    "the sigmas of a newly measured point, and not only of the mapping",
+)
 
+TO_CRS = Option(
+    "to_crs", CrsText, text("CRS of the output, if not the fit's"),
+    "of the output, and of its resolution, extent and tolerance; default: the fit's", metavar="CRS",
+)
 RESAMPLING = Option(
     "resampling", RESAMPLINGS, text("Resampling"), "default: cubic; nearest for a palette"
 )

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from ..errors import listed
+from ..errors import InputError, Notice, listed
 from ..fitting.layers import MapLayers, all_layers
-from ..formats.export.report import write_report
+from ..formats.export.report import report_html
 from ..formats.figures import fit_line
+from ..formats.output import write_text
 from ..types import PathLike
 from .common import Done, FitInput, check_files, done, file_names, open_fit
 
@@ -39,10 +41,23 @@ def run_quality(
 
 
 def run_report(
-    fit: FitInput, output: PathLike, *, names: dict[str, str] | None = None, overwrite: bool = False
+    fit: FitInput,
+    output: PathLike,
+    *,
+    source: PathLike | None = None,
+    names: dict[str, str] | None = None,
+    overwrite: bool = False,
+    **reading: Any,
 ) -> Done[Path]:
-    """Write the HTML report. ``names`` are the inputs that it lists at the top."""
-    check_files([(output, "HTML")], [fit], overwrite)
-    opened = open_fit(fit)
-    write_report(opened, output, inputs=names or file_names(fit=fit), overwrite=overwrite)
-    return done(Path(output), fit_line(opened), opened.caveats)
+    """Write the HTML report, whose picture shows the ``source``. ``names`` are its inputs."""
+    check_files([(output, "HTML")], [fit, source], overwrite)
+    opened, backdrop, notices = open_fit(fit), None, []
+    if source:
+        from .backdrop import backdrop_of
+
+        try:
+            backdrop = backdrop_of(source, opened, reading)
+        except InputError as error:
+            notices.append(Notice("no-picture", f"The report does not show the sheet. {error}"))
+    write_text(output, report_html(opened, names or file_names(fit=fit), backdrop), overwrite)
+    return done(Path(output), fit_line(opened), opened.caveats, notices)

@@ -17,6 +17,7 @@ def run_transform(
     points: PathLike,
     *,
     inverse: bool = False,
+    prediction: bool = False,
     output: PathLike | None = None,
     overwrite: bool = False,
     **reading: Any,
@@ -24,7 +25,7 @@ def run_transform(
     """The points in the other frame with their precision, as CSV, which ``output`` also gets."""
     check_files([(output, "CSV")], [fit, points], overwrite)
     opened = open_fit(fit)
-    table, notices = transformed_table(opened, points, inverse, **reading)
+    table, notices = transformed_table(opened, points, inverse, prediction, **reading)
     if output:
         write_text(output, table, overwrite)
     return done(table, f"transformed by {opened.model}", opened.caveats, notices)

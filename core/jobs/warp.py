@@ -16,6 +16,7 @@ from ..formats.output import staged
 from ..gdal_access import checked, gdal, open_dataset
 from ..types import PathLike, Progress
 from ..warp.result import Warped
+from ..warp.target import aimed_at, tear_notices
 from .common import Done, FitInput, check_files, done, open_fit
 from .options import RASTER_WARPING, VECTOR_WARPING, among, flag
 
@@ -61,6 +62,7 @@ def run_warp_shapes(
     id_of: Callable[[Key], object],
     *,
     in_place: bool = False,
+    to_crs: str | None = None,
     report_count: Progress | None = None,
     **bending: Any,
 ) -> Done[list[tuple[Key, bytes]]]:
@@ -79,13 +81,14 @@ def run_warp_shapes(
             keys, blobs = zip(*batch)
             yield keys, blobs
 
-    opened, warped = open_fit(fit), list[tuple[Key, bytes]]()
+    (opened, of_crs), warped = aimed_at(open_fit(fit), to_crs), list[tuple[Key, bytes]]()
+    of_crs += tear_notices(opened, opened.area)
     warper = GeometryWarper(opened.mapping, name, **bending)
     warper.survey(blobs for _, blobs in batches())
     for keys, moved in warper.move_all(batches(), id_of):
         warped += zip(keys, moved.blobs)
     of_fit = opened.caveats if in_place else fit_notices(opened)
-    return done(warped, warper.summary(), of_fit, warper.notices())
+    return done(warped, warper.summary(), of_fit, of_crs, warper.notices())
 
 
 def fit_notices(fit: Fit) -> list[Notice]:

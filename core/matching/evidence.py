@@ -30,10 +30,11 @@ class Matches:
 
     @property
     def summary(self) -> str:
-        a = self.fit.accuracy()
-        parts = [f"{a.points} points at {a.rmse:.3g} RMS"] if a.rmse is not None else []
+        a = self.fit.ground_accuracy()
+        show = self.fit.units.show
+        parts = [f"{a.points} points at {show(a.rmse)} RMS"] if a.rmse is not None else []
         parts += (
-            [f"{a.lines} lines at {a.line_distance:.3g}"] if a.line_distance is not None else []
+            [f"{a.lines} lines at {show(a.line_distance)}"] if a.line_distance is not None else []
         )
         rates = f"{self.rate:.0%} of candidates matched, against {self.chance_rate:.1%} by chance"
         return f"{' and '.join(parts)} under {self.fit.model}; {rates}"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry import transposed
-from ..types import Array
+from ..types import Array, Bounds
 from .mapping import Mapping
 
 
@@ -31,6 +31,9 @@ class ChainMapping(Mapping):
 
     def for_warping(self, tolerance: float = 1e-9) -> Mapping:
         return ChainMapping([step.for_warping(tolerance) for step in self.steps])
+
+    def is_torn(self, extent: Bounds) -> bool:
+        return self.steps[0].is_torn(extent)
 
     def _forward(self, xy: Array) -> Array:
         return reduce(lambda positions, step: step(positions), self.steps, xy)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..control import Pairs
 from ..errors import InputError
-from ..geometry import determinant, lattice, solve_2x2
+from ..geometry import bounds_of, determinant, lattice, solve_2x2
 from ..types import Array, Bounds
 
 
@@ -62,6 +62,32 @@ class Mapping(ABC):
     def landing(self, pairs: Pairs) -> Array:
         """Where the features' sources land. Over terrain, that depends on their own heights."""
         return self(pairs.source)
+
+    @property
+    def in_plane(self) -> Mapping:
+        """The mapping as it was fitted, before PROJ hands it on to another CRS."""
+        return self
+
+    def within_plane(self, pairs: Pairs) -> tuple[Mapping, Pairs, Array] | None:
+        """If PROJ hands it on: the mapping and the pairs before that, and PROJ's own Jacobians."""
+        return None
+
+    def is_torn(self, extent: Bounds) -> bool:
+        """Whether longitudes jump by a whole turn within a source extent, as they do at a pole."""
+        return False
+
+    def footprint(self, xy: Array) -> Bounds:
+        """The target extent of a sheet that is sampled at these positions (n, 2)."""
+        return bounds_of(self(xy))
+
+    def noise_shape(self, xy: Array) -> Array:
+        """The covariances (..., 2, 2) of points that are measured with a noise of 1."""
+        return np.broadcast_to(np.eye(2), (*xy.shape, 2))
+
+    @property
+    def included_noise(self) -> float:
+        """The variance of a single point that ``covariance`` includes already."""
+        return 0.0
 
     def is_regular(self, xy: ArrayLike) -> Array:
         """False beyond a fold or a horizon, where the map is turned inside out."""

@@ -41,6 +41,10 @@ class Candidate:
     folds: bool = False
     #: Why it cannot be fitted.
     refusal: str | None = None
+    #: The two errors again, on the ground and on the scan.
+    leave_one_out_metres: float | None = None
+    check_rmse_metres: float | None = None
+    leave_one_out_pixels: float | None = None
 
     @property
     def significant(self) -> bool | None:
@@ -55,10 +59,17 @@ class Comparison:
     choice: str
     #: The gross errors that a robust comparison did without.
     left_out: tuple[str, ...] = ()
+    #: The CRS in whose plane the models were fitted, if that is not the target CRS.
+    projection: str | None = None
 
     def records(self) -> list[dict[str, object]]:
         """The candidates as plain values."""
-        return [vars(c) | {"significant": c.significant} for c in self.candidates]
+        rows = [vars(c) | {"significant": c.significant} for c in self.candidates]
+        # A program may count on the columns' order, so the later ones go last.
+        return [
+            {k: row[k] for k in sorted(row, key=lambda k: k.endswith(("metres", "pixels")))}
+            for row in rows
+        ]
 
 
 def compare_models(

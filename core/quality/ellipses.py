@@ -10,6 +10,9 @@ import numpy as np
 from ..errors import InputError
 from ..types import Array
 
+#: How often a standard ellipse holds the truth.
+ONE_SIGMA = 1 - math.exp(-0.5)
+
 
 @dataclass(frozen=True, eq=False)
 class Ellipses:

@@ -51,12 +51,31 @@ def residuals_of(mapping: Mapping, pairs: Pairs) -> Residuals:
     back = (directions(mapped, line) * gap).sum(axis=-1)
     ours, theirs = mapped[:, 1] - mapped[:, 0], pairs.target[:, 1] - pairs.target[:, 0]
     angle = np.degrees(np.arctan2(np.abs(cross(ours, theirs)), np.abs((ours * theirs).sum(axis=1))))
+    of_lines, apart = across[..., None] * normals, (np.abs(across) + np.abs(back)).mean(axis=1) / 2
+    if line.any() and (before := mapping.within_plane(pairs)):
+        # A line is straight in the plane of the fit, and not in the CRS that it is handed on to.
+        inner = residuals_of(*before[:2])
+        of_lines, angle = (before[2] @ inner.at_ends[..., None])[..., 0], inner.angle
+        apart = inner.distance * length_ratio(of_lines, inner.at_ends, before[2][:, 0])
     return Residuals(
         mapped,
-        np.where(line[:, None, None], across[..., None] * normals, gap),
-        np.where(line, (np.abs(across) + np.abs(back)).mean(axis=1) / 2, np.hypot(*gap[:, 0].T)),
+        np.where(line[:, None, None], of_lines, gap),
+        np.where(line, apart, np.hypot(*gap[:, 0].T)),
         np.where(line, angle, np.nan),
     )
+
+
+def length_ratio(after: Array, before: Array, slopes: Array) -> Array:
+    """How much longer (n,) each feature's residuals (n, end, xy) are after a change of units.
+
+    A residual of no length has no direction, and takes the mean of the ``slopes`` (n, 2, 2).
+    """
+    new, old = (np.linalg.norm(vectors, axis=(1, 2)) for vectors in (after, before))
+    most, least = np.linalg.svd(np.nan_to_num(slopes), compute_uv=False).T
+    with np.errstate(all="ignore"):
+        ratio = new / old
+    # Beyond these limits the ratio is rounding noise.
+    return np.where((ratio > least / 2) & (ratio < most * 2), ratio, np.sqrt(least * most))
 
 
 def accuracy_of(residuals: Residuals, is_line: Array, chosen: Array) -> Accuracy:

@@ -23,6 +23,10 @@
       <translation>1σ 橢圓約有 39 % 的機率包含真實位置</translation>
     </message>
     <message>
+      <source>A feature on this map is within {length} of its true place, 19 times in 20.</source>
+      <translation>這張圖上的地物，20 次中有 19 次距真實位置不超過 {length}。</translation>
+    </message>
+    <message>
       <source>A photograph's EXIF orientation</source>
       <translation>相片的 EXIF 方向</translation>
     </message>
@@ -49,6 +53,10 @@
     <message>
       <source>Accept</source>
       <translation>接受</translation>
+    </message>
+    <message>
+      <source>Add a few more points, far apart, so that errors can show.</source>
+      <translation>請再加幾個相距較遠的點，誤差才能顯現。</translation>
     </message>
     <message>
       <source>Add a line by clicking a whole segment of a vector layer</source>
@@ -123,6 +131,14 @@
       <translation>建議新增的點</translation>
     </message>
     <message>
+      <source>CRS</source>
+      <translation>坐標參考系統</translation>
+    </message>
+    <message>
+      <source>CRS of the output, if not the fit's</source>
+      <translation>輸出的坐標參考系統（若與擬合不同）</translation>
+    </message>
+    <message>
       <source>Cancel</source>
       <translation>取消</translation>
     </message>
@@ -149,6 +165,14 @@
     <message>
       <source>Check RMSE</source>
       <translation>檢核 RMSE</translation>
+    </message>
+    <message>
+      <source>Check RMSE in metres on the ground</source>
+      <translation>檢核點地面 RMSE（公尺）</translation>
+    </message>
+    <message>
+      <source>Check RMSE in pixels</source>
+      <translation>檢核點 RMSE（像素）</translation>
     </message>
     <message>
       <source>Check lines</source>
@@ -347,10 +371,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>編碼（非 Unicode 時）</translation>
     </message>
     <message>
-      <source>Error ellipses {level} ×{scale}</source>
-      <translation>誤差橢圓 {level} ×{scale}</translation>
-    </message>
-    <message>
       <source>Every sigma is 0, so nothing may be corrected. Give one frame a sigma above 0.</source>
       <translation>所有標準差都是 0，沒有可改正的量。請為其中一側給定大於 0 的標準差。</translation>
     </message>
@@ -451,6 +471,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>0 表示毫無檢核，2 表示完全受檢核</translation>
     </message>
     <message>
+      <source>Gentle bend</source>
+      <translation>輕微彎曲</translation>
+    </message>
+    <message>
       <source>Geoid</source>
       <translation>大地水準面</translation>
     </message>
@@ -503,8 +527,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>該粗差若未被發現，會使地圖偏移的距離</translation>
     </message>
     <message>
-      <source>How far the moved source misses the target, in target units</source>
-      <translation>移動後的來源與目標的差距（目標單位）</translation>
+      <source>How far the moved source misses the target</source>
+      <translation>移動後的來源與目標相差多遠</translation>
     </message>
     <message>
       <source>How far the signal reaches, in source units</source>
@@ -531,6 +555,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>編號</translation>
     </message>
     <message>
+      <source>If that is close enough for your purpose, warp the layer. If not, add a point at the {part} of the sheet.</source>
+      <translation>若此精度已敷使用，即可校正圖層；否則請在圖幅的{part}加一個點。</translation>
+    </message>
+    <message>
+      <source>If that is close enough for your purpose, warp the layer. More points of the same kind would gain little.</source>
+      <translation>若此精度已敷使用，即可校正圖層。再加同類的點，助益不大。</translation>
+    </message>
+    <message>
       <source>In source units. Empty takes the default; 0 is exact</source>
       <translation>以來源單位表示。留空採用預設值；0 表示無誤差</translation>
     </message>
@@ -541,6 +573,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Inverse: from target to source</source>
       <translation>反向：由目標至來源</translation>
+    </message>
+    <message>
+      <source>It is about equally good all over the sheet.</source>
+      <translation>整個圖幅的精度大致相同。</translation>
+    </message>
+    <message>
+      <source>It is weakest at the {part} of the sheet, where a feature may be {length} off.</source>
+      <translation>最弱之處在圖幅的{part}，該處地物可能偏差 {length}。</translation>
     </message>
     <message>
       <source>Joins a fit to an intermediate frame with a fit from it, carrying both their errors. Chain the result again for more steps.</source>
@@ -623,6 +663,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>自動匹配的兩側都必須是向量圖層或網格檔。請先選擇。</translation>
     </message>
     <message>
+      <source>Mend those features or switch them off, and fit again.</source>
+      <translation>請修正或停用這些圖徵，再重新擬合。</translation>
+    </message>
+    <message>
       <source>Method</source>
       <translation>方法</translation>
     </message>
@@ -659,6 +703,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尚無控制資料。請新增點或線，或開啟控制檔。</translation>
     </message>
     <message>
+      <source>No feature stands out as wrong. The one that agrees least is {name}, by {length}.</source>
+      <translation>沒有明顯錯誤的圖徵。最不一致的是 {name}，相差 {length}。</translation>
+    </message>
+    <message>
       <source>No match was found that chance could not explain. Check that the layers show the same area, or place two or three points as a start.</source>
       <translation>找不到可排除偶然性的匹配。請確認兩圖層涵蓋同一區域，或先點選兩三個點作為起始。</translation>
     </message>
@@ -681,6 +729,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Now click the same feature in the source view. Esc cancels.</source>
       <translation>請在來源視窗點選同一圖徵。按 Esc 取消。</translation>
+    </message>
+    <message>
+      <source>Of new files. A raster is still resampled only once</source>
+      <translation>用於新檔案。影像仍只重新取樣一次</translation>
     </message>
     <message>
       <source>Opacity of the preview</source>
@@ -751,6 +803,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>部分：檔案中的哪一幅地圖、工作表或圖層</translation>
     </message>
     <message>
+      <source>Perspective</source>
+      <translation>透視</translation>
+    </message>
+    <message>
       <source>Pixel size, in target units</source>
       <translation>像元大小（目標單位）</translation>
     </message>
@@ -791,8 +847,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>預估誤差</translation>
     </message>
     <message>
-      <source>Predicted error {level} ×{scale}</source>
-      <translation>預估誤差 {level} ×{scale}</translation>
+      <source>Prediction adds the error of one more point to that of the mapping</source>
+      <translation>預測是在轉換的誤差上，再加上一個點的誤差</translation>
+    </message>
+    <message>
+      <source>Prediction ellipses</source>
+      <translation>預測橢圓</translation>
+    </message>
+    <message>
+      <source>Prediction ellipses {level} ×{scale}</source>
+      <translation>預測橢圓 {level} ×{scale}</translation>
+    </message>
+    <message>
+      <source>Prediction: the precision of a newly measured point</source>
+      <translation>預測：新量測點的精度</translation>
     </message>
     <message>
       <source>Preparing a quick view of {name}</source>
@@ -811,8 +879,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>目前以 {model} 預覽。</translation>
     </message>
     <message>
+      <source>Projection</source>
+      <translation>投影</translation>
+    </message>
+    <message>
+      <source>Projection of the sheet: auto, none or a CRS</source>
+      <translation>圖幅的投影：auto、none 或坐標參考系統</translation>
+    </message>
+    <message>
       <source>Quality layers</source>
       <translation>品質圖層</translation>
+    </message>
+    <message>
+      <source>RMSE in metres on the ground</source>
+      <translation>地面 RMSE（公尺）</translation>
+    </message>
+    <message>
+      <source>RMSE in pixels</source>
+      <translation>RMSE（像素）</translation>
     </message>
     <message>
       <source>Radius for marks without a common name</source>
@@ -911,6 +995,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>用途</translation>
     </message>
     <message>
+      <source>Rubber sheet</source>
+      <translation>橡皮伸縮</translation>
+    </message>
+    <message>
       <source>Run a table of jobs</source>
       <translation>執行批次工作表</translation>
     </message>
@@ -979,6 +1067,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖幅 {names} 無法決定：與地面的連結不足。請加入地面控制、在多個邊加入連結，或改用較簡單的模型。</translation>
     </message>
     <message>
+      <source>Shift</source>
+      <translation>平移</translation>
+    </message>
+    <message>
+      <source>Shift and turn</source>
+      <translation>平移與旋轉</translation>
+    </message>
+    <message>
+      <source>Shift, turn and scale</source>
+      <translation>平移、旋轉與縮放</translation>
+    </message>
+    <message>
       <source>Show the whole source layer</source>
       <translation>顯示整個來源圖層</translation>
     </message>
@@ -989,6 +1089,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Smooth the spline</source>
       <translation>平滑樣條</translation>
+    </message>
+    <message>
+      <source>Smoothed rubber sheet</source>
+      <translation>平滑橡皮伸縮</translation>
     </message>
     <message>
       <source>Snap to vertices, segments and ink lines</source>
@@ -1017,6 +1121,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Spacing, in source units</source>
       <translation>格網間距（來源單位）</translation>
+    </message>
+    <message>
+      <source>Stretch and shear</source>
+      <translation>拉伸與剪切</translation>
+    </message>
+    <message>
+      <source>Stronger bend</source>
+      <translation>較強彎曲</translation>
     </message>
     <message>
       <source>Summary</source>
@@ -1147,6 +1259,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>位置已正確的圖層</translation>
     </message>
     <message>
+      <source>The layer to move, for the report's picture</source>
+      <translation>要移動的圖層，用於報告中的圖</translation>
+    </message>
+    <message>
       <source>The layer to move, over which the fit is judged</source>
       <translation>要移動的圖層（於其範圍內評估成果）</translation>
     </message>
@@ -1171,6 +1287,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>轉換通過每個圖徵，因此殘差沒有意義。請以留一驗證與檢核數據判斷。</translation>
     </message>
     <message>
+      <source>The mapping's own ellipses</source>
+      <translation>轉換本身的誤差橢圓</translation>
+    </message>
+    <message>
+      <source>The mapping's own ellipses {level} ×{scale}</source>
+      <translation>轉換本身的誤差橢圓 {level} ×{scale}</translation>
+    </message>
+    <message>
+      <source>The mapping's own error {level} ×{scale}</source>
+      <translation>轉換本身的誤差 {level} ×{scale}</translation>
+    </message>
+    <message>
       <source>The model was chosen without the gross errors {ids}, but they are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>選擇模型時已排除粗差 {ids}，但它們仍參與擬合。請修正、停用，或改用穩健擬合。</translation>
     </message>
@@ -1181,6 +1309,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The points are in degrees. Reproject them to a CRS in metres.</source>
       <translation>這些點以度為單位。請重新投影至以公尺為單位的 CRS。</translation>
+    </message>
+    <message>
+      <source>The projection in which the sheet was drawn</source>
+      <translation>繪製此圖幅所用的投影</translation>
+    </message>
+    <message>
+      <source>The residual in feet</source>
+      <translation>以英尺計的殘差</translation>
+    </message>
+    <message>
+      <source>The residual in pixels of the scan</source>
+      <translation>以掃描圖像素計的殘差</translation>
     </message>
     <message>
       <source>The residual under a fit without this feature</source>
@@ -1211,6 +1351,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>選取的建議；未選取時為全部</translation>
     </message>
     <message>
+      <source>The sheet seems to be drawn in another projection ({name}), in which this model would miss by {then} instead of {now}. Set the projection to auto (--projection auto).</source>
+      <translation>此圖幅似乎以另一種投影繪製（{name}），在該投影中此模型的誤差為 {then}，而非 {now}。請將投影設為自動（--projection auto）。</translation>
+    </message>
+    <message>
       <source>The sheets have different target CRSs. Give them all the same one.</source>
       <translation>各圖幅的目標 CRS 不同。請設為相同。</translation>
     </message>
@@ -1239,8 +1383,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制資料剛好足夠，沒有多餘觀測，誤差無法顯現。請增加控制資料。</translation>
     </message>
     <message>
+      <source>There is too little control to tell how good this fit is.</source>
+      <translation>控制太少，無法判斷擬合的好壞。</translation>
+    </message>
+    <message>
       <source>There is unsaved control from {time}.</source>
       <translation>有 {time} 未儲存的控制資料。</translation>
+    </message>
+    <message>
+      <source>These features disagree with the rest, by up to {length}: {ids}.</source>
+      <translation>這些圖徵與其餘控制不一致，最多相差 {length}：{ids}。</translation>
     </message>
     <message>
       <source>This needs the Processing plugin. Enable it in the plugin manager.</source>
@@ -1281,6 +1433,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Trend</source>
       <translation>趨勢</translation>
+    </message>
+    <message>
+      <source>Try the model {model}, which misses by {percent} % less.</source>
+      <translation>可改用模型 {model}，其誤差小 {percent} %。</translation>
     </message>
     <message>
       <source>Two lines ({ids}) leave the scale free. Add a point off them, or a third line.</source>
@@ -1339,6 +1495,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>向量</translation>
     </message>
     <message>
+      <source>Very wavy bend</source>
+      <translation>強烈波狀彎曲</translation>
+    </message>
+    <message>
       <source>Warp</source>
       <translation>糾正</translation>
     </message>
@@ -1365,6 +1525,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Was the control measured in a picture viewer? Those turn this image by its EXIF orientation, and QGIS does not.</source>
       <translation>控制點是在看圖軟體中量測的嗎？看圖軟體會依 EXIF 方向旋轉這張影像，QGIS 則不會。</translation>
+    </message>
+    <message>
+      <source>Wavy bend</source>
+      <translation>波狀彎曲</translation>
     </message>
     <message>
       <source>What sets the size of standard deviations and ellipses</source>
@@ -1419,6 +1583,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>是，請旋轉</translation>
     </message>
     <message>
+      <source>a feature is within {length}, 19 times in 20</source>
+      <translation>地物 20 次中有 19 次在 {length} 之內</translation>
+    </message>
+    <message>
       <source>an exact fit, so errors cannot show: add more control</source>
       <translation>無多餘觀測，誤差無法顯現：請增加控制資料</translation>
     </message>
@@ -1431,6 +1599,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>各圖層所在的資料夾</translation>
     </message>
     <message>
+      <source>bottom</source>
+      <translation>下方</translation>
+    </message>
+    <message>
       <source>cannot be fitted</source>
       <translation>無法求解</translation>
     </message>
@@ -1441,6 +1613,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>check RMSE {rmse}</source>
       <translation>檢核 RMSE {rmse}</translation>
+    </message>
+    <message>
+      <source>choose a CRS…</source>
+      <translation>選擇坐標參考系統…</translation>
     </message>
     <message>
       <source>control</source>
@@ -1459,6 +1635,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>未通過：σ̂0 應介於 {lower} 與 {upper} 之間</translation>
     </message>
     <message>
+      <source>find it automatically</source>
+      <translation>自動尋找</translation>
+    </message>
+    <message>
       <source>folds over</source>
       <translation>發生摺疊</translation>
     </message>
@@ -1471,6 +1651,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>就地修改（可一次復原）</translation>
     </message>
     <message>
+      <source>left</source>
+      <translation>左側</translation>
+    </message>
+    <message>
       <source>line</source>
       <translation>線</translation>
     </message>
@@ -1479,8 +1663,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>線 {distance}</translation>
     </message>
     <message>
+      <source>lower left</source>
+      <translation>左下</translation>
+    </message>
+    <message>
+      <source>lower right</source>
+      <translation>右下</translation>
+    </message>
+    <message>
       <source>mean distance {distance}; angle {angle}°</source>
       <translation>平均距離 {distance}；夾角 {angle}°</translation>
+    </message>
+    <message>
+      <source>middle</source>
+      <translation>中央</translation>
     </message>
     <message>
       <source>not significant</source>
@@ -1507,8 +1703,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>後驗：依殘差</translation>
     </message>
     <message>
+      <source>prediction: where a feature is</source>
+      <translation>預測：地物所在的範圍</translation>
+    </message>
+    <message>
       <source>prior: from the stated sigmas</source>
       <translation>先驗：依給定的標準差</translation>
+    </message>
+    <message>
+      <source>right</source>
+      <translation>右側</translation>
     </message>
     <message>
       <source>significant</source>
@@ -1523,12 +1727,40 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>taiwan-ken 將臺灣地籍坐標（間）轉換為 TWD67 TM2。其標準誤差為 7.36 m，不適用於澎湖與蘭嶼。</translation>
     </message>
     <message>
+      <source>target units</source>
+      <translation>目標單位</translation>
+    </message>
+    <message>
+      <source>that of the fit</source>
+      <translation>與擬合相同</translation>
+    </message>
+    <message>
+      <source>that of the target CRS</source>
+      <translation>與目標坐標參考系統相同</translation>
+    </message>
+    <message>
       <source>the image's own RPC</source>
       <translation>影像本身的 RPC</translation>
     </message>
     <message>
+      <source>the mapping's own</source>
+      <translation>轉換本身</translation>
+    </message>
+    <message>
+      <source>top</source>
+      <translation>上方</translation>
+    </message>
+    <message>
       <source>unknown: state sigmas or add control</source>
       <translation>未知：請給定標準差或增加控制資料</translation>
+    </message>
+    <message>
+      <source>upper left</source>
+      <translation>左上</translation>
+    </message>
+    <message>
+      <source>upper right</source>
+      <translation>右上</translation>
     </message>
     <message>
       <source>warnings: {count}</source>
@@ -1541,6 +1773,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>y, north or latitude</source>
       <translation>y、北距或緯度</translation>
+    </message>
+    <message>
+      <source>{claim} But that is too hopeful: it holds for only {held} of {count} check points.</source>
+      <translation>{claim}但這太樂觀：{count} 個檢核點中只有 {held} 個符合。</translation>
+    </message>
+    <message>
+      <source>{claim} That holds for {held} of {count} check points.</source>
+      <translation>{claim}{count} 個檢核點中有 {held} 個符合。</translation>
     </message>
     <message>
       <source>{entry} is impossible here. Give 0 or more.</source>
@@ -1557,6 +1797,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{file} names no CRS, so its targets are taken as {crs}. If that is wrong, set the target CRS under Options.</source>
       <translation>{file} 未指定 CRS，因此其目標視為 {crs}。若不正確，請在「選項」設定目標 CRS。</translation>
+    </message>
+    <message>
+      <source>{length} ({beside})</source>
+      <translation>{length}（{beside}）</translation>
+    </message>
+    <message>
+      <source>{length} target units</source>
+      <translation>{length} 目標單位</translation>
     </message>
     <message>
       <source>{name} cannot be edited. Warp it to a new file.</source>
@@ -1585,6 +1833,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} is not a file. Export it to one first.</source>
       <translation>{name} 不是檔案。請先匯出為檔案。</translation>
+    </message>
+    <message>
+      <source>{tip}, in metres on the ground</source>
+      <translation>{tip}，以地面公尺計</translation>
+    </message>
+    <message>
+      <source>{tip}, in target units</source>
+      <translation>{tip}，以目標單位計</translation>
+    </message>
+    <message>
+      <source>{title} ({name})</source>
+      <translation>{title}（{name}）</translation>
     </message>
     <message>
       <source>σ source</source>

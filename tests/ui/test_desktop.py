@@ -25,6 +25,7 @@ FILES = [
     "front_ends.py",
     "cases.py",
     "drawn.py",
+    "ground.py",
 ]
 
 

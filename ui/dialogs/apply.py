@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
-from qgis.gui import QgsFileWidget
+from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -19,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.options import COMPRESSIONS, RESAMPLINGS
 from ..common import Messenger, tr
+from ..crs import to_qgis, to_text
 from ..fields import Choice, NumberField, ok_cancel
 from ..layers.project import can_move, project_layers
 
@@ -55,10 +56,17 @@ class ApplyDialog(QDialog):
             tr("off"), tr("How far a bent edge may stray, in target units"), messenger
         )
         self.selected = QCheckBox(tr("Selected features only"))
+        self.crs = QgsProjectionSelectionWidget(
+            toolTip=tr("Of new files. A raster is still resampled only once")
+        )
+        self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.crs.setNotSetText(tr("that of the fit"))
+        self.crs.setCrs(to_qgis(None))
         buttons = ok_cancel(self)
         form = QFormLayout(self)
         form.addRow(self.layers)
         form.addRow(tr("Folder"), self.folder)
+        form.addRow(tr("CRS"), self.crs)
         form.addRow(tr("Rasters"), self.raster_output)
         form.addRow(tr("Resampling"), self.resampling)
         form.addRow(tr("Resolution"), self.resolution)
@@ -82,17 +90,20 @@ class ApplyDialog(QDialog):
 
     def plan(self, layer: QgsMapLayer) -> tuple[str | None, dict[str, Any]]:
         """The output's ending, or ``None`` for in place, and the options."""
+        aim = {"to_crs": chosen} if (chosen := to_text(self.crs.crs())) else {}
         if isinstance(layer, QgsVectorLayer):
-            return self.vector_output.value(), {
+            ending = self.vector_output.value()
+            return ending, {
+                **(aim if ending else {}),
                 "selected": self.selected.isChecked(),
                 "densify": self.densify.value or None,
             }
         if self.raster_output.value() == "vrt":
-            return ".vrt", {}
+            return ".vrt", aim
         options = {
             "resampling": self.resampling.value(),
             "resolution": self.resolution.value or None,
             "cog": self.raster_output.value() == "cog",
             "compress": self.compress.value(),
         }
-        return ".tif", options
+        return ".tif", options | aim

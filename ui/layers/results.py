@@ -34,18 +34,24 @@ class ResultLayers(QObject):
 
     def update(self) -> None:
         fit, display, stale = self.session.fit, self.session.display, find_results()
-        wanted = (fit, display.exaggeration, display.confidence, display.planning)
+        wanted = (
+            fit,
+            display.exaggeration,
+            display.confidence,
+            display.planning,
+            display.prediction,
+        )
         if wanted == self._drawn:
             return
         self._drawn = wanted
         if fit is not None:
-            contents = result_layers(fit, display.exaggeration, display.confidence)
+            contents = result_layers(
+                fit, display.exaggeration, display.confidence, display.prediction
+            )
             if display.planning:
                 contents += planning_layers(fit, display.exaggeration, display.confidence)
             for content in reversed(contents):
-                self._show(
-                    stale.pop(content.name, None), content, title_of(content, display.confidence)
-                )
+                self._show(stale.pop(content.name, None), content, title_of(content))
         # Results of an earlier fit would be a wrong map.
         for layer in stale.values():
             if fit is not None:  # The user has switched this layer off.

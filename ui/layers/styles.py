@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import ClassVar
 
 from qgis.core import (
+    QgsColorRampLegendNodeSettings,
     QgsFeature,
     QgsFields,
     QgsGeometry,
@@ -18,7 +19,9 @@ from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.fitting.layers import Layer
-from ..common import RESOURCES, tr
+from ...core.quality.ellipses import ONE_SIGMA
+from ...core.quality.units import Units
+from ..common import RESOURCES, tr, translated
 from ..compat import field
 from ..numbers import show
 
@@ -52,19 +55,21 @@ def features_of(layer: Layer) -> list[QgsFeature]:
 
 def apply_style(layer: QgsVectorLayer, name: str) -> None:
     """Give a layer the symbols of one of the plugin's styles."""
-    document = QDomDocument()
+    document, name = QDomDocument(), "ellipses" if name == "prediction" else name
     document.setContent((RESOURCES / "styles" / f"{name}.qml").read_text("utf-8"))
     layer.importNamedStyle(document, QgsVectorLayer.StyleCategory.Symbology)
 
 
-def title_of(layer: Layer, confidence: float | None) -> str:
+def title_of(layer: Layer) -> str:
     """A name that states the exaggeration, so that every legend does."""
     scale = show(next(iter(layer.columns.get("exaggeration", ())), 1))
-    level = f"{100 * confidence:g} %" if confidence else "1σ"
+    confidence = next(iter(layer.columns.get("confidence", ())), ONE_SIGMA)
+    level = "1σ" if confidence == ONE_SIGMA else f"{100 * confidence:g} %"
     return {
         "residuals": tr("Residuals ×{scale}", scale=scale),
-        "ellipses": tr("Error ellipses {level} ×{scale}", level=level, scale=scale),
-        "precision": tr("Predicted error {level} ×{scale}", level=level, scale=scale),
+        "ellipses": tr("The mapping's own ellipses {level} ×{scale}", level=level, scale=scale),
+        "prediction": tr("Prediction ellipses {level} ×{scale}", level=level, scale=scale),
+        "precision": tr("The mapping's own error {level} ×{scale}", level=level, scale=scale),
         "field": tr("Vector field") + f" ×{scale}",
         "corners": tr("Sheet corners"),
         "sheets": tr("Sheets"),
@@ -73,7 +78,7 @@ def title_of(layer: Layer, confidence: float | None) -> str:
     }[layer.name]
 
 
-def shade_errors(layer: QgsRasterLayer) -> None:
+def shade_errors(layer: QgsRasterLayer, units: Units) -> None:
     """Pale where the predicted error is small, and dark red where it is large."""
     statistics = layer.dataProvider().bandStatistics(1)
     low, high = statistics.minimumValue, statistics.maximumValue
@@ -81,6 +86,14 @@ def shade_errors(layer: QgsRasterLayer) -> None:
     renderer.setClassificationMin(low)
     renderer.setClassificationMax(max(high, low * 1.001))
     renderer.createShader(QgsGradientColorRamp(QColor("#fff7d6"), QColor("#a50f15")), classes=5)
+    shader = renderer.shader().rasterShaderFunction()
+    steps = shader.colorRampItemList()
+    for step in steps:
+        step.label = translated(units.of_target(step.value))
+    shader.setColorRampItemList(steps)
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)
+    shader.setLegendSettings(legend)
     renderer.setOpacity(0.7)
     layer.setRenderer(renderer)
 

@@ -54,7 +54,10 @@ def prepare_warp(
         scene: Any = fit.mapping
         if options.pop("cog", False):
             raise InputError(tr("An orthoimage is a plain GeoTIFF. Choose that format."))
-        options |= scene.terrain_settings | {"output": output, "crs": fit.crs}
+        options |= scene.terrain_settings | {
+            "output": output,
+            "crs": options.pop("to_crs", fit.crs),
+        }
         return lambda progress: run_ortho(scene.sensor, source, progress=progress, **options)
     if isinstance(layer, QgsRasterLayer):
         # The panel shows the control on the layer, so it is in the layer's own coordinates.

@@ -103,7 +103,7 @@ class AdjustBlock(Algorithm):
             **run.values(),
         )
         block = run.show(result).value.block
-        for first, second, _, before, after in seam_rows(block.seams)[1:]:
+        for first, second, _, before, after in seam_rows(block)[1:]:
             run.feedback.pushInfo(f"{first} – {second}: {before} → {after}")
         for name in ("ellipses", "residuals"):
             run.load(f"{folder}/quality.gpkg|layername={name}", name)

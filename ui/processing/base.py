@@ -97,8 +97,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_file("CONTROL", tr("Control file"), optional)
         self.add_options(*CONTROL_READING)
 
-    def add_source_layer(self) -> None:
-        title = tr("The layer to move, over which the fit is judged")
+    def add_source_layer(self, title: str = "") -> None:
+        title = title or tr("The layer to move, over which the fit is judged")
         self.addParameter(QgsProcessingParameterMapLayer("SOURCE", title, optional=True))
         self.add_options(*(replace(option, advanced=True) for option in RASTER_READING))
 

@@ -13,7 +13,7 @@ from qgis.core import (
 
 from ...core.errors import InputError
 from ...core.jobs.options import FITTING
-from ..common import tr
+from ..common import tr, translated
 from .base import Algorithm
 from .run import Run
 
@@ -52,16 +52,24 @@ class FitModel(Algorithm):
             ("CHECK_RMSE", tr("Check RMSE")),
             ("SIGMA0", "σ̂0"),
             ("SUSPECTS", tr("Suspects")),
+            ("RMSE_METRES", tr("RMSE in metres on the ground")),
+            ("RMSE_PIXELS", tr("RMSE in pixels")),
+            ("CHECK_RMSE_METRES", tr("Check RMSE in metres on the ground")),
+            ("CHECK_RMSE_PIXELS", tr("Check RMSE in pixels")),
         ):
             self.addOutput(QgsProcessingOutputNumber(name, title))
+        self.addOutput(QgsProcessingOutputString("FITTED_PROJECTION", tr("Projection")))
 
     def execute(self, run: Run) -> dict[str, Any]:
+        from ...core.fitting.appraisal import appraise
         from ...core.jobs.fit import run_fit
 
         output = run.output()
         fit = run.show(
             run_fit(_control(run), output=output, **run.source_layer() | run.values())
         ).value
+        for sentence in filter(None, appraise(fit)):
+            run.feedback.pushInfo(translated(sentence))
         return {
             "OUTPUT": output,
             "FITTED_MODEL": fit.model,
@@ -69,6 +77,11 @@ class FitModel(Algorithm):
             "CHECK_RMSE": fit.accuracy("check").rmse,
             "SIGMA0": fit.sigma0,
             "SUSPECTS": int(fit.flagged.sum()),
+            "RMSE_METRES": fit.rmse_metres["control"],
+            "RMSE_PIXELS": fit.rmse_pixels["control"],
+            "CHECK_RMSE_METRES": fit.rmse_metres["check"],
+            "CHECK_RMSE_PIXELS": fit.rmse_pixels["check"],
+            "FITTED_PROJECTION": fit.projection or "",
         }
 
 

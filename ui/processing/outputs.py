@@ -44,23 +44,21 @@ class Outputs:
             ):
                 require_apart(place, inputs)
 
-    def write_layers(self, result: MapLayers, confidence: float | None = None) -> dict[str, str]:
+    def write_layers(self, result: MapLayers) -> dict[str, str]:
         """Fill, with each of a job's layers, the output that is named after it."""
         outputs: dict[str, str] = {}
         for layer in result.layers:
-            outputs |= self.write_layer(layer.name.upper(), layer, result.crs, confidence)
+            outputs |= self.write_layer(layer.name.upper(), layer, result.crs)
         return outputs
 
-    def write_layer(
-        self, name: str, layer: Layer, crs: str | None, confidence: float | None = None
-    ) -> dict[str, str]:
+    def write_layer(self, name: str, layer: Layer, crs: str | None) -> dict[str, str]:
         """Fill an output with a layer of ``core``, and style it if it is to be loaded."""
         kind = QgsWkbTypes.parseType(layer.geometry)
         schema = Schema(layer.name, fields_of(layer), kind, to_qgis(crs))
         if not (output := self.write_features(name, schema, features_of(layer))):
             return {}
         if self.context.willLoadLayerOnCompletion(output):
-            styler = LayerStyler(layer.name, title_of(layer, confidence))
+            styler = LayerStyler(layer.name, title_of(layer))
             self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(styler)
         return {name: output}
 

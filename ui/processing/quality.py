@@ -33,10 +33,11 @@ class QualityLayers(Algorithm):
         self.add_options(EXAGGERATION, CONFIDENCE)
         for name, title, kind, usual in (
             ("RESIDUALS", tr("Residuals"), "Line", True),
-            ("ELLIPSES", tr("Ellipses"), "Polygon", True),
+            ("ELLIPSES", tr("The mapping's own ellipses"), "Polygon", True),
             ("PRECISION", tr("Grid of ellipses"), "Polygon", False),
             ("NEXT_POINT", tr("Best next point"), "Point", False),
             ("NEXT_LINE", tr("Best next line"), "Line", False),
+            ("PREDICTION", tr("Prediction ellipses"), "Polygon", True),
         ):
             self.addParameter(
                 QgsProcessingParameterFeatureSink(name, title, source_type(kind), None, True, usual)
@@ -52,7 +53,7 @@ class QualityLayers(Algorithm):
 
         values, raster = run.values(), run.get("OutputLayer", "ERROR_RASTER")
         result = run.show(run_quality(run.get("File", "FIT"), error_raster=raster, **values))
-        outputs = run.outputs.write_layers(result.value, values.get("confidence"))
+        outputs = run.outputs.write_layers(result.value)
         return outputs | ({"ERROR_RASTER": raster} if raster else {})
 
 
@@ -69,11 +70,14 @@ class Report(Algorithm):
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
+        self.add_source_layer(tr("The layer to move, for the report's picture"))
         self.add_destination("OUTPUT", tr("Report"), "HTML (*.html)")
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.quality import run_report
+        from ..layers.project import file_of
 
-        output = run.output()
-        run.show(run_report(run.get("File", "FIT"), output, **run.values()))
+        output, layer = run.output(), run.get("Layer", "SOURCE")
+        source = None if layer is None else file_of(layer)
+        run.show(run_report(run.get("File", "FIT"), output, source=source, **run.values()))
         return {"OUTPUT": output}

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputString
 
-from ...core.jobs.options import COMPARING, INVERSE, SOURCE_EXTENT, TABLE_READING
+from ...core.jobs.options import COMPARING, INVERSE, PREDICTION, SOURCE_EXTENT, TABLE_READING
 from ..common import tr
 from .base import Algorithm
 from .run import Run
@@ -24,7 +24,7 @@ class Transform(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_file("POINTS", tr("Points"))
-        self.add_options(INVERSE, *TABLE_READING)
+        self.add_options(INVERSE, *TABLE_READING, PREDICTION)
         self.add_destination("OUTPUT", tr("Points"), "CSV (*.csv)")
 
     def execute(self, run: Run) -> dict[str, Any]:

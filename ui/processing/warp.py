@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
-from ...core.jobs.options import BENDING, RASTER_WARPING, among
+from ...core.jobs.options import BENDING, RASTER_WARPING, TO_CRS, among
 from ..common import tr
 from ..compat import member
 from .base import Algorithm
@@ -35,7 +35,7 @@ class WarpRaster(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
-        self.add_options(*RASTER_WARPING)
+        self.add_options(*RASTER_WARPING, TO_CRS)
         self.addParameter(QgsProcessingParameterRasterDestination("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -44,7 +44,7 @@ class WarpRaster(Algorithm):
 
         fit, output = open_fit(run.get("File", "FIT")), run.get("OutputLayer", "OUTPUT")
         source, values = run.get("RasterLayer", "INPUT").source(), run.values()
-        values["extent"] = run.extent(crs=fit.crs)
+        values["extent"] = run.extent(crs=values.get("to_crs", fit.crs))
         run.show(run_warp(fit, source, output, progress=run.progress, **values))
         return {"OUTPUT": output}
 
@@ -61,7 +61,7 @@ class WarpVector(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_features("INPUT", tr("Vector layer"), ["AnyGeometry"])
-        self.add_options(*BENDING)
+        self.add_options(*BENDING, TO_CRS)
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Warped")))
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -118,14 +118,15 @@ def _through_qgis(run: Run, fit: Any, schema: Any, read: Callable[[], Any], tota
         schema.name,
         read,
         report_count=lambda count: run.progress(count / max(1, total)),
-        **among(run.values(), BENDING),
+        **among(run.values(), (*BENDING, TO_CRS)),
     )
     features = run.show(result).value
     if schema.fields.lookupField("PaperSpace") >= 0:  # A sheet's frame is not on the ground.
         features = [feature for feature in features if feature["PaperSpace"] != 1]
     run.warn(drawing_notices(schema.origin, schema.name))
-    output = run.outputs.write_features("OUTPUT", schema._replace(crs=to_qgis(fit.crs)), features)
+    crs = run.values().get("to_crs", fit.crs)
+    output = run.outputs.write_features("OUTPUT", schema._replace(crs=to_qgis(crs)), features)
     if run.outputs.own_file("OUTPUT", schema.name) is not None:
         shapes = (bytes(feature.geometry().asWkb()) for feature in features)
-        run.warn(run_read_back(output, schema.fields.names(), shapes, fit.crs))
+        run.warn(run_read_back(output, schema.fields.names(), shapes, crs))
     return str(output)

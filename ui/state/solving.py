@@ -49,7 +49,7 @@ def solve(work: Work, source_extent: Bounds | None, image: str) -> Outcome:
     try:
         if work.model in ORIENTATIONS:
             return Outcome(_orient(work, image, shared))
-        shared["source_extent"] = source_extent
+        shared |= {"source_extent": source_extent, "projection": work.projection}
         own = {name: getattr(work, name) for name in LOCAL_OPTIONS.get(work.model, ())}
         return Outcome(run_fit(work.control, model=work.model, **shared, **own).value)
     except TielineError as problem:

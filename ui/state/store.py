@@ -58,13 +58,14 @@ def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, 
         saved = json.loads(content)
         check_version(saved, name, "project")
         sheets = []
+        # Version 1 had neither projections nor prediction, and its work opens as it was left.
         for s in saved["sheets"]:
             control = ControlSet(
                 list(map(feature_from_dict, s["features"])), s["crs"], s["source_units"]
             )
-            work = Work(control, s["model"], **s["options"])
+            work = Work(control, s["model"], **{"projection": "none"} | s["options"])
             sheets.append(Sheet(s["layer_id"], s["name"], s["source"], s["reference_id"], work))
-        return sheets, Display(**saved["display"]), saved
+        return sheets, Display(**{"prediction": False} | saved["display"]), saved
     except (ValueError, LookupError, TypeError):
         raise InputError(tr("{name} is damaged. Open an earlier copy.", name=name)) from None
 

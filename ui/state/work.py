@@ -25,6 +25,7 @@ class Work:
     dem: str | None = None
     geoid: str | None = None
     filter: bool = False
+    projection: str = "auto"
 
     def fit_options(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("control", "model")}
@@ -35,7 +36,9 @@ class Display:
     """How results are drawn. An exaggeration of ``None`` is chosen automatically."""
 
     exaggeration: float | None = None
-    confidence: float | None = None
+    confidence: float | None = 0.95
+    #: The ellipses are those of a newly measured point, and not the mapping's own.
+    prediction: bool = True
     #: Show the grid of ellipses and the suggested next features.
     planning: bool = False
     preview: bool = True

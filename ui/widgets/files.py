@@ -39,7 +39,7 @@ from .. import crs
 from ..canvas.views import MainView
 from ..common import Messenger, profile_folder, tr
 from ..dialogs.columns import ColumnsDialog
-from ..layers.project import add_source, can_move, project_files
+from ..layers.project import add_source, can_move, file_of, project_files
 from ..layers.styles import shade_errors
 from ..state.session import Session
 
@@ -255,13 +255,16 @@ class FileCommands:
                 "Reference": self.session.reference_layer,
             }
             inputs = {what: layer.name() for what, layer in layers.items() if layer is not None}
-            self._write(path, partial(run_report, fit, path, names=inputs))
+            source = None if layers["Source"] is None else file_of(layers["Source"])
+            self._write(
+                path, partial(run_report, fit, path, source=source, names=inputs, exif="ignore")
+            )
 
     def write_error_raster(self) -> None:
         fit, title = self.session.fit, tr("Write a raster of predicted error")
         path = fit and self.ask(title, "GeoTIFF (*.tif)", "predicted_error.tif")
         if fit and path and self._write(path, partial(run_quality, fit, error_raster=path)):
-            shade_errors(add_source(path))
+            shade_errors(add_source(path), fit.units)
 
     def _write(self, path: Path, job: Callable[..., Done[Any]]) -> bool:
         """Run a job whose output the user has agreed to replace. Tells whether it succeeded."""

@@ -9,13 +9,13 @@ from qgis.PyQt.QtGui import QFont
 from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from ...core.errors import TielineError
+from ...core.formats.figures import candidate_errors
 from ...core.jobs.common import Done
 from ...core.jobs.fit import run_compare
 from ...core.jobs.options import COMPARING, among
 from ...core.models import MODEL_NAMES
 from ...core.quality.comparison import Candidate, Comparison
 from ..common import tr, translated
-from ..numbers import show
 from ..state.session import Session
 from ..state.solving import BackgroundRunner
 
@@ -65,7 +65,7 @@ class ModelsPage(QTreeWidget):
             item.setFlags(Qt.ItemFlag.ItemIsEnabled)
         for c in result.value.candidates:
             item = QTreeWidgetItem(
-                self, [c.model, show(c.leave_one_out), show(c.check_rmse), _remark(c)]
+                self, [c.model, *map(translated, candidate_errors(c)), _remark(c)]
             )
             if c.model == result.value.choice:
                 font = QFont()

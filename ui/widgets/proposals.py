@@ -20,9 +20,8 @@ from ...core.control import ControlSet
 from ...core.jobs.match import run_match
 from ...core.matching.evidence import Matches
 from .. import crs
-from ..common import Messenger, tr
+from ..common import Messenger, tr, translated
 from ..layers.matching import match_inputs
-from ..numbers import show
 from ..state.session import Session
 from ..state.tasks import Tasks
 from ..state.work import Sheet
@@ -36,7 +35,7 @@ class ProposalsPage(QWidget):
     def __init__(self, session: Session, jobs: Tasks, messenger: Messenger) -> None:
         super().__init__()
         self.session, self.jobs, self.messenger = session, jobs, messenger
-        self._misses: dict[str, float] = {}
+        self._misses: dict[str, str] = {}
         self.list = QTreeWidget(rootIsDecorated=False)
         self.list.setHeaderLabels([tr("Id"), tr("Kind"), tr("Residual")])
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -75,9 +74,8 @@ class ProposalsPage(QWidget):
 
     def _arrive(self, sheet: Sheet, found: Matches) -> None:
         if sheet is self.session.sheet:
-            self._misses = dict(
-                zip(found.control.pairs.ids, found.fit.residuals.distance[found.fit.used])
-            )
+            misses = map(found.fit.units.show, found.fit.ground.residuals.distance[found.fit.used])
+            self._misses = dict(zip(found.control.pairs.ids, misses))
             control, wanted = found.control, self.session.target_crs
             targets = crs.convert(control.pairs.target, crs.to_qgis(control.crs), wanted)
             self.session.propose(control.with_targets(targets, crs.to_text(wanted)))
@@ -89,7 +87,8 @@ class ProposalsPage(QWidget):
         self.list.clear()
         for feature in self.session.proposals:
             QTreeWidgetItem(
-                self.list, [feature.id, word(feature.kind), show(self._misses.get(feature.id), 3)]
+                self.list,
+                [feature.id, word(feature.kind), translated(self._misses.get(feature.id, "–"))],
             )
         for button in (self.accept, self.reject):
             button.setEnabled(bool(len(self.session.proposals)))

@@ -11,6 +11,7 @@ from .. import crs
 from ..common import Messenger, tr
 from ..fields import Choice, NumberField
 from ..state.session import Session
+from .projection_field import ProjectionField
 from .scene_fields import SceneFields
 
 
@@ -82,14 +83,22 @@ class OptionsPage(QWidget):
             tr("A 1σ ellipse holds the true position about 39 % of the time"),
             lambda level: session.show(confidence=level),
         )
+        self.prediction = Choice(
+            {True: tr("prediction: where a feature is"), False: tr("the mapping's own")},
+            tr("Prediction adds the error of one more point to that of the mapping"),
+            lambda on: session.show(prediction=on),
+        )
+        self.projection = ProjectionField(session)
         self.planning = QCheckBox(tr("Show where the fit is weak, and what to add next"))
         self.planning.clicked.connect(lambda on: session.show(planning=on))
         form = QFormLayout(self)
         self.scene = SceneFields(session)
         form.addRow(self.scene)
         form.addRow(tr("Target CRS"), self.crs)
+        form.addRow(tr("Projection"), self.projection)
         form.addRow(tr("Variance"), self.variance)
         form.addRow(tr("Exaggeration"), self.exaggeration)
+        form.addRow(tr("Ellipses"), self.prediction)
         form.addRow(tr("Confidence"), self.confidence)
         form.addRow(self.planning)
         self._add_local_options(form)
@@ -144,6 +153,7 @@ class OptionsPage(QWidget):
             widget.setEnabled(name in own)
         self.smooth.setChecked(self.session.work.smooth)
         self.smooth.setEnabled("smooth" in own)
+        self.prediction.set_value(self.session.display.prediction)
         self.confidence.set_value(self.session.display.confidence)
 
     def _change_crs(self, new: crs.Crs) -> None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from html import escape
 
+from ...core.fitting.appraisal import appraise, predicted_reach
+from ...core.fitting.projections import projection_name
 from ...core.fitting.result import Fit
-from ...core.formats.figures import parameter_cells
+from ...core.formats.figures import leave_one_out_text, parameter_cells, rmse_text, sigma0_text
 from ...core.options import LOCAL_OPTIONS
 from ..common import tr, translated
 from ..numbers import localised, show
@@ -23,22 +25,16 @@ def headline(outcome: Outcome) -> str:
         return tr("No control yet. Add points or lines, or open a control file.")
     fit = outcome.fit
     parts = [f"<b>{fit.model}</b>"]
-    if fit.model in LOCAL_OPTIONS and fit.redundancy:
-        misses = fit.reliability["leave_one_out"][fit.used]
-        parts.append(f"{tr('Leave one out')} {show(float((misses**2).mean() ** 0.5), 3)}")
-        if (rmse := fit.accuracy("check").rmse) is not None:
-            parts.append(tr("check RMSE {rmse}", rmse=show(rmse, 3)))
-    elif fit.redundancy:
-        control, check = fit.accuracy("control"), fit.accuracy("check")
-        if control.rmse is not None:
-            parts.append(f"RMSE {show(control.rmse, 3)}")
-        if control.line_distance is not None:
-            parts.append(tr("lines {distance}", distance=show(control.line_distance, 3)))
-        if check.rmse is not None:
-            parts.append(tr("check RMSE {rmse}", rmse=show(check.rmse, 3)))
-        parts.append(f"σ̂0 {show(fit.sigma0, 3)}")
-    else:
-        parts.append(tr("an exact fit, so errors cannot show: add more control"))
+    if reach := predicted_reach(fit):
+        length = translated(fit.units.show(reach.typical))
+        parts.append(tr("a feature is within {length}, 19 times in 20", length=length))
+    parts += (
+        _residuals(fit)
+        if fit.redundancy
+        else [tr("an exact fit, so errors cannot show: add more control")]
+    )
+    if fit.projection:
+        parts.append(escape(projection_name(fit.projection).split(",")[0]))
     if fit.flagged.any():
         parts.append("<b>" + tr("suspects: {count}", count=int(fit.flagged.sum())) + "</b>")
     if fit.warnings:
@@ -46,11 +42,29 @@ def headline(outcome: Outcome) -> str:
     return " · ".join(parts)
 
 
+def _residuals(fit: Fit) -> list[str]:
+    control, parts = fit.ground_accuracy("control"), []
+    if fit.model in LOCAL_OPTIONS:
+        parts.append(f"{tr('Leave one out')} {translated(leave_one_out_text(fit))}")
+    else:
+        if control.points:
+            parts.append(f"RMSE {translated(rmse_text(fit, 'control'))}")
+        if control.lines:
+            parts.append(
+                tr("lines {distance}", distance=translated(fit.units.plain(control.line_distance)))
+            )
+    if fit.accuracy("check").points:
+        parts.append(tr("check RMSE {rmse}", rmse=translated(rmse_text(fit, "check"))))
+    return parts
+
+
 def details(fit: Fit | None) -> str:
     """Rich text with the fit's warnings, tests, accuracy and parameters."""
     if fit is None:
         return ""
     warnings = "".join(f"<p>⚠ {escape(translated(w.message))}</p>" for w in fit.warnings)
+    said = [w.message for w in fit.warnings]
+    verdict = escape(" ".join(translated(line) for line in appraise(fit) if line not in said))
     variance = {
         "prior": tr("prior: from the stated sigmas"),
         "posterior": tr("posterior: from the residuals"),
@@ -58,9 +72,11 @@ def details(fit: Fit | None) -> str:
     }
     rows = [
         [tr("Redundancy"), str(fit.redundancy)],
-        ["σ̂0", show(fit.sigma0)],
+        ["σ̂0", translated(sigma0_text(fit))],
         [tr("Variance"), variance[fit.variance]],
     ]
+    if fit.projection:
+        rows.insert(0, [tr("Projection"), projection_name(fit.projection)])
     if test := fit.global_test:
         limits = {"lower": show(test.lower, 3), "upper": show(test.upper, 3)}
         passed = tr("passes: σ̂0 lies between {lower} and {upper}", **limits)
@@ -70,18 +86,24 @@ def details(fit: Fit | None) -> str:
         ("control", tr("Control points"), tr("Control lines")),
         ("check", tr("Check points"), tr("Check lines")),
     ):
-        a = fit.accuracy(role)
+        a = fit.ground_accuracy(role)
         if a.points:
-            figures = f"RMSE {show(a.rmse)} (x {show(a.rmse_x)}; y {show(a.rmse_y)})"
+            x, y = (translated(fit.units.plain(axis)) for axis in (a.rmse_x, a.rmse_y))
+            figures = f"RMSE {translated(rmse_text(fit, role))}; x {x}; y {y}"
             rows.append([f"{points} ({a.points})", figures])
         if a.lines:
-            means = {"distance": show(a.line_distance), "angle": show(a.line_angle)}
+            means = {
+                "distance": translated(fit.units.show(a.line_distance)),
+                "angle": show(a.line_angle, 3),
+            }
             rows.append(
                 [f"{lines} ({a.lines})", tr("mean distance {distance}; angle {angle}°", **means)]
             )
     header = [tr("Parameter"), tr("Value"), "σ", tr("Unit")]
     parameters = [list(map(localised, parameter_cells(*item))) for item in fit.parameters.items()]
-    return f"{warnings}{table(rows)}<p>{escape(fit.formula)}</p>{table([header, *parameters])}"
+    return f"<p>{verdict}</p>{warnings}{table(rows)}<p>{escape(fit.formula)}</p>" + table(
+        [header, *parameters]
+    )
 
 
 def table(rows: list[list[str]]) -> str:

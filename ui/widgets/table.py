@@ -68,9 +68,21 @@ class FeatureTable(QTableView):
             least = (3 if key in ("id", "kind") else 4) * line
             self.setColumnWidth(column, max(least, self.horizontalHeader().sectionSizeHint(column)))
         self.selectionModel().selectionChanged.connect(self._lead)
+        self.features.modelReset.connect(self._show_units)
+        self._show_units()
         self.doubleClicked.connect(self._visit)
         self.features.modelReset.connect(self._follow)
         session.selection_changed.connect(self._follow)
+
+    def _show_units(self) -> None:
+        keys, units = self.features.keys, self.features.units
+        self.setColumnHidden(keys.index("pixels"), not units.pixels)
+        self.setColumnHidden(keys.index("feet"), not units.with_feet)
+        for column in range(len(keys)):
+            if self.columnWidth(column) < (
+                least := self.horizontalHeader().sectionSizeHint(column)
+            ):
+                self.setColumnWidth(column, least)
 
     def _rows(self) -> set[int]:
         spans = self.selectionModel().selection()

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from ...core.formats.figures import residual_decimals
+from ...core.quality.units import FOOT, Units
 from ...core.types import Array
 from .. import numbers
 from ..common import Messenger, tr
@@ -43,8 +44,10 @@ def _columns() -> dict[str, tuple[str, str]]:
         ),
         "distance": (
             tr("Residual"),
-            tr("How far the moved source misses the target, in target units"),
+            tr("How far the moved source misses the target"),
         ),
+        "pixels": ("px", tr("The residual in pixels of the scan")),
+        "feet": ("ft", tr("The residual in feet")),
         "residual_x": ("dx", tr("Target minus moved source, in x")),
         "residual_y": ("dy", tr("Target minus moved source, in y")),
         "sigma_source": (
@@ -83,7 +86,7 @@ class FeatureModel(QAbstractTableModel):
         self.keys = list(self._titles)
         self._sorting = (-1, False)
         self._figures: dict[str, Array] = {}
-        self._decimals = 3
+        self._decimals, self.units = 3, Units()
         self.control = session.control
         #: The feature in each row.
         self.order: list[int] = []
@@ -92,7 +95,10 @@ class FeatureModel(QAbstractTableModel):
     def reload(self) -> None:
         self.beginResetModel()
         self.control, fit = self.session.control, self.session.fit
-        self._figures = fit.feature_figures() if fit else {}
+        self._figures = fit.ground_figures() if fit else {}
+        self.units = fit.units if fit else self.units
+        if fit and self.units.with_feet:
+            self._figures["feet"] = self._figures["distance"] / FOOT
         self._decimals = residual_decimals(fit) if fit else 3
         self.order = list(range(len(self.control)))
         column, descending = self._sorting
@@ -126,7 +132,12 @@ class FeatureModel(QAbstractTableModel):
             Role.DisplayRole,
             Role.ToolTipRole,
         ):
-            return self._titles[self.keys[section]][role == Role.ToolTipRole]
+            title, tip = self._titles[key := self.keys[section]]
+            if key in _RESIDUALS and self.units.are_metres:
+                title, tip = f"{title} (m)", tr("{tip}, in metres on the ground", tip=tip)
+            elif key in _RESIDUALS:
+                tip = tr("{tip}, in target units", tip=tip)
+            return tip if role == Role.ToolTipRole else title
         return None
 
     def flags(self, index: QModelIndex) -> Any:
@@ -162,8 +173,8 @@ class FeatureModel(QAbstractTableModel):
         if value is None or np.isnan(value):
             return ""
         return (
-            numbers.show_fixed(value, self._decimals)
-            if key in _RESIDUALS
+            numbers.show_fixed(value, 1 if key == "pixels" else self._decimals)
+            if key in (*_RESIDUALS, "pixels", "feet")
             else numbers.show(value, 6 if key == "height" else 3)
         )
 

@@ -10,10 +10,14 @@ from typing import Any
 import numpy as np
 
 from ...errors import TielineError
+from ...fitting.appraisal import Appraisal, appraise
 from ...fitting.fit import compare
+from ...fitting.projections import projection_name
 from ...fitting.result import Fit, suggest
 from ...geometry import has_area
+from ...models.titles import model_title
 from ...options import ORIENTATIONS
+from ...quality.comparison import Comparison
 from ...types import PathLike
 from ..figures import (
     comparison_rows,
@@ -21,11 +25,14 @@ from ..figures import (
     figure,
     fixed,
     parameter_cells,
+    rmse_text,
     suggestion_line,
+    units_line,
     verdict_line,
 )
 from ..output import write_text
 from . import charts
+from .sheet_picture import Backdrop, sheet_picture
 
 _STYLE = Path(__file__).parents[3] / "resources" / "report.css"
 MOST_ROWS = 2000
@@ -59,7 +66,11 @@ FORMULAS = {
         "include the noise, and its p value is that of the leave-one-out miss"
     ),
     "Model test": "F = (fall in eᵀΣ⁻¹e / extra parameters) / σ̂0², significant at 1 %",
-    "Ellipse": (
+    "Prediction ellipse": (
+        "the mapping's own covariance plus that of one point, times the quantile of χ²(2), or of "
+        "F(2, r) if the variance is posterior; the verdict gives its longer semi-axis"
+    ),
+    "Mapping's own ellipse": (
         "semi-axes √eigenvalues of J C Jᵀ, with C the parameters' covariance and J = "
         "d(target)/d(parameters)"
     ),
@@ -77,8 +88,9 @@ def write_report(
     write_text(path, report_html(fit, inputs or {}), overwrite)
 
 
-def report_html(fit: Fit, inputs: Mapping[str, str]) -> str:
-    """The whole page, with the names of the ``inputs`` at its top."""
+def report_html(fit: Fit, inputs: Mapping[str, str], backdrop: Backdrop | None = None) -> str:
+    """The whole page, with the names of the ``inputs``, and the sheet as its ``backdrop``."""
+    comparison = _comparison(fit)
     warnings = "".join(f"<li>{escape(w.message)}</li>" for w in fit.warnings)
     rows = feature_rows(fit, MOST_ROWS)
     cut = (
@@ -88,30 +100,36 @@ def report_html(fit: Fit, inputs: Mapping[str, str]) -> str:
     )
     parameters = [parameter_cells(*item) for item in fit.parameters.items()]
     sections = {
+        "Verdict": _verdict(appraise(fit, comparison)) + sheet_picture(fit, backdrop),
         "Warnings": f'<ul class="warnings">{warnings}</ul>' if warnings else "<p>None.</p>",
         "Inputs": _table([*inputs.items(), *_inputs(fit)], header=False),
         "Tests and accuracy": _paragraphs([verdict_line(fit)]) + _table(_accuracy(fit)),
-        "Residuals and ellipses": charts.residual_map(fit),
         "Distribution of the residuals": charts.histogram(fit),
         "Covariance of the signal": charts.covariance_plot(fit),
         "Parameters": _paragraphs([fit.formula])
         + _table([["parameter", "value", "σ", "unit"], *parameters]),
         "Correlations": _correlations(fit),
-        "Other models": _comparison(fit),
+        "Other models": _table(comparison_rows(comparison, model_title)) if comparison else "",
         "Where control would help most": _paragraphs(map(suggestion_line, suggest(fit))),
-        "Features": _paragraphs([cut]) + _table(rows, left=3),
+        "Features": _paragraphs([units_line(fit), cut]) + _table(rows, left=3),
         "Formulas": _table(FORMULAS.items(), header=False),
     }
     body = "\n".join(
         f"<h2>{title}</h2>\n{content}" for title, content in sections.items() if content
     )
-    title = f"Tieline report: {escape(fit.model)} fit"
+    title = f"Tieline report: {escape(inputs.get('Source') or model_title(fit.model))}"
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta '
         f'charset="utf-8">\n<title>{title}</title>\n'
         f"<style>\n{_STYLE.read_text('utf-8')}</style>\n</head>\n"
         f"<body>\n<h1>{title}</h1>\n{body}\n</body>\n</html>\n"
     )
+
+
+def _verdict(verdict: Appraisal) -> str:
+    questions = ("How good is it?", "Where is it weak?", "What is doubtful?", "What next?")
+    answers = (f"<dt>{q}</dt><dd>{escape(a)}</dd>" for q, a in zip(questions, verdict) if a)
+    return f'<dl class="verdict">{"".join(answers)}</dl>\n'
 
 
 def _paragraphs(lines: Iterable[str]) -> str:
@@ -149,13 +167,18 @@ def _inputs(fit: Fit) -> list[tuple[str, str]]:
     return [
         (
             "Model",
-            fit.model + (", chosen automatically" if fit.options.get("model") == "auto" else ""),
+            model_title(fit.model)
+            + (", chosen automatically" if fit.options.get("model") == "auto" else ""),
         ),
         ("Target CRS", crs.split('"')[1] if '"' in crs else crs),
+        *(
+            [("Projection", f"{projection_name(fit.projection)}: {fit.projection}")]
+            if fit.projection
+            else []
+        ),
         *sigmas,
         ("Variance", fit.variance),
         ("Robust", "yes" if fit.options.get("robust") else "no"),
-        ("Units", "residuals, ellipses and blunders are in target units"),
     ]
 
 
@@ -164,11 +187,9 @@ def _accuracy(fit: Fit) -> list[list[object]]:
         ["", "points", "RMSE x", "RMSE y", "RMSE", "lines", "mean distance", "mean angle (°)"]
     ]
     for role in ("control", "check"):
-        a = fit.accuracy(role)
-        points, lines = (
-            map(figure, (a.rmse_x, a.rmse_y, a.rmse)),
-            map(figure, (a.line_distance, a.line_angle)),
-        )
+        a = fit.ground_accuracy(role)
+        points = (*map(fit.units.plain, (a.rmse_x, a.rmse_y)), rmse_text(fit, role))
+        lines = (fit.units.show(a.line_distance), figure(a.line_angle, 3))
         rows.append([role, a.points, *points, a.lines, *lines])
     return rows
 
@@ -192,15 +213,15 @@ def _correlations(fit: Fit) -> str:
     )
 
 
-def _comparison(fit: Fit) -> str:
+def _comparison(fit: Fit) -> Comparison | None:
     if not fit.used.any() or fit.model in ORIENTATIONS:
-        return ""
+        return None
     options: dict[str, Any] = {
         k: fit.options.get(k) for k in ("sigma_source", "sigma_target", "robust")
     }
     # The choice of auto depends on the area, so the report must judge over the same one.
     options["source_extent"] = fit.area if has_area(fit.area) else None
     try:
-        return _table(comparison_rows(compare(fit.control, **options)))
+        return compare(fit.control, projection=fit.projection or "none", **options)
     except TielineError:
-        return ""
+        return None

@@ -17,15 +17,16 @@ if TYPE_CHECKING:
 
 
 def transformed_table(
-    fit: Fit, path: PathLike, inverse: bool, **reading: Any
+    fit: Fit, path: PathLike, inverse: bool, prediction: bool, **reading: Any
 ) -> tuple[str, list[Notice]]:
     """A table's points in the other frame as CSV, with their sigmas and its other columns."""
     points = read_points(path, **reading)
-    xy, covariance = fit.transform(points.positions, inverse)
+    xy, covariance = fit.transform(points.positions, inverse, prediction)
     if len(lost := np.flatnonzero(np.isnan(xy[:, 0]))):
         raise InputError(
             f"Points {listed(lost + 1)} of {path} lie beyond a fold or the horizon of "
-            "the fit. Remove them, add control near them, or choose a simpler model."
+            "the fit, or off the globe. Remove them, add control near them, or choose a simpler "
+            "model."
         )
     sigmas = np.sqrt(np.maximum(covariance[:, (0, 1), (0, 1)], 0))
     header = ("x", "y", "sigma_x", "sigma_y", "cov_xy")

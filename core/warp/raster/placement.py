@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ...geometry import apply_matrix, bounds_of, determinant, lattice, outline
+from ...geometry import apply_matrix, determinant, lattice, outline
 from ...models.mapping import Mapping
 from ...types import Array, Bounds
 
@@ -61,7 +61,7 @@ class Placement:
         regular = self.samples()[self.regular]
         if not len(regular):
             raise InputError("The fit turns the whole raster inside out. Choose a simpler model.")
-        return bounds_of(self.mapping(regular))
+        return self.mapping.footprint(regular)
 
     def pixel_size(self, geographic: bool) -> tuple[float, float]:
         """That of a typical source pixel. Degrees of longitude and latitude differ in length."""

@@ -19,6 +19,11 @@ from .source import Source, open_raster
 def pixel_matrix(fit: Fit, frame: Array) -> Array:
     """From (column, row), counted from the top-left corner, to the target."""
     matrix = fit.mapping.matrix
+    if fit.mapping.in_plane is not fit.mapping:
+        raise InputError(
+            "Going from the sheet's projection to this CRS bends the image, which a world file or "
+            "a VRT cannot. Warp to a .tif, or fit with --projection none."
+        )
     if matrix is None or np.abs(matrix[2, :2]).any():
         raise InputError(
             f"A {fit.model} fit bends the image, which a world file or a VRT cannot. "

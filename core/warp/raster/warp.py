@@ -8,16 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, OutputError
+from ...errors import InputError, Notice, OutputError
+from ...fitting.projected import into_crs
+from ...fitting.projections import projection_name
 from ...fitting.result import Fit
 from ...formats.destination import check_output
 from ...formats.output import require_space, staged
 from ...gdal_access import checked
-from ...geometry import apply_matrix
+from ...geometry import apply_matrix, bounds_of
 from ...ground import is_geographic
 from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
 from ...types import Array, Bounds, PathLike, Progress
 from ..result import Warped
+from ..target import aimed_at, tear_notices
 from ..validity import check_regular
 from .frames import control_frame
 from .geotiff import creation_options, write_cog, write_geotiff
@@ -42,6 +45,7 @@ def warp_raster(
     page: int | None = None,
     exif: str | None = None,
     source_units: str | None = None,
+    to_crs: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
@@ -52,13 +56,22 @@ def warp_raster(
     the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
     ``page`` counts from 1. ``exif`` is ``apply`` for control that was measured on a photograph as
     picture viewers show it, and ``ignore`` for control that was measured in QGIS.
+    ``to_crs`` replaces the target CRS, and its units, with no second resampling.
     """
     raster = Source(source, dpi, resampling in (None, "nearest"), page, exif)
-    return warp_source(
+    fit, notices = aimed_at(fit, to_crs)
+    if Path(output).suffix.lower() == ".vrt" and fit.projection and not to_crs:
+        fit = into_crs(fit, plane := fit.projection)
+        message = (
+            f"A VRT cannot bend the image, so its CRS is the sheet's own: {projection_name(plane)}."
+        )
+        notices.append(Notice("own-projection", message))
+    warped = warp_source(
         fit, raster, output, resampling=resampling, resolution=resolution, extent=extent,
         compress=compress, cog=cog, source_units=source_units, overwrite=overwrite,
         progress=progress,
     )  # fmt: skip
+    return replace(warped, warnings=(*notices, *warped.warnings))
 
 
 def warp_source(
@@ -98,9 +111,11 @@ def warp_source(
     options = creation_options(compress, raster)
     placement = Placement(fit.mapping, frame, raster.width, raster.height)
     if not placement.regular.all():
+        # Corners that lie off the globe are no fault of the fit, and are simply left out.
         notices += check_regular(
-            placement.mapping, placement.samples(), raster.name, extent is not None
+            fit.mapping.in_plane, placement.samples(), raster.name, extent is not None
         )
+    notices += tear_notices(fit, bounds_of(placement.samples()))
     grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
     resampling = resampling or ("nearest" if raster.is_indexed else "cubic")
     resampler = _resampler(raster, fit, placement, grid, resampling)
@@ -141,7 +156,7 @@ def _resampler(
     def land(pixels: Array) -> Array:
         return apply_matrix(np.linalg.inv(grid.matrix), placement.landing(pixels))
 
-    if fit.mapping.keeps_lines:
+    if fit.mapping.in_plane.keeps_lines or fit.mapping.is_torn(bounds_of(placement.samples())):
         return Resampler(raster, locate, resampling)
     pairs = fit.control.pairs[fit.used]
     knots = np.vstack([pairs.source[:, 0], pairs.source[pairs.is_line, 1]])

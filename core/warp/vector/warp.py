@@ -20,6 +20,7 @@ from ...gdal_access import (
 )
 from ...types import PathLike, Progress
 from ..result import Warped
+from ..target import aimed_at, tear_notices
 from .copying import LayerCopy
 from .direct import NeedsOgrError
 from .drawing import flattening_notices, warp_drawing
@@ -38,6 +39,7 @@ def warp_vector(
     densify: float | None = None,
     keep_vertices: bool = False,
     encoding: str | None = None,
+    to_crs: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
@@ -47,14 +49,17 @@ def warp_vector(
     unless ``keep_vertices``. ``densify`` adds vertices until edges stay that close to their true
     image, in target units. ``encoding`` is that of a shapefile that does not state its own.
 
-    ``output_layer`` renames a single layer. An existing GeoPackage keeps its other layers. What
-    the format could not keep is found by reading the output back, and named in the warnings.
+    ``to_crs`` replaces the target CRS, and its units. ``output_layer`` renames a single layer.
+    An existing GeoPackage keeps its other layers. What the format could not keep is found by
+    reading the output back, and named in the warnings.
     """
     report = progress or (lambda _: None)
     dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
     chosen, notices = choose_layers(
         dataset, source, output, layers, output_layer, fit.mapping.domain
     )
+    fit, of_crs = aimed_at(fit, to_crs)
+    notices += of_crs + tear_notices(fit, fit.area)
     inputs = _protected(dataset, source, output, chosen)
     name = chosen[0].layer.GetName() if len(chosen) == 1 else Path(source).name
     new_warper = partial(GeometryWarper, fit.mapping, name, densify, keep_vertices)

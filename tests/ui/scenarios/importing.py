@@ -55,4 +55,5 @@ def test_a_project_of_format_version_1_opens_whole(desk):
     desk.settle()
     assert desk.session.control == tieline.read_control(FIXTURES / "version1" / "control.csv")
     assert desk.session.fit.model == "poly2" and desk.session.display.confidence == 0.95
+    assert desk.session.work.projection == "none" and not desk.session.display.prediction
     assert desk.session.source_layer.isValid() and desk.named("Residuals").featureCount() == 42

@@ -40,7 +40,7 @@ def test_points_and_lines_are_digitised_with_snapping_then_fitted_and_warped(des
     assert desk.session.fit.model == "poly2" and desk.session.fit.variance == "prior"
     assert (
         desk.named("Residuals ×").featureCount()
-        == desk.named("Error ellipses").featureCount()
+        == desk.named("Prediction ellipses 95 %").featureCount()
         == 13
     )
     result = desk.warp()
@@ -73,7 +73,7 @@ def test_west_hartford_is_georeferenced_from_the_panel(desk):
     desk.begin(scan, crs="EPSG:3857", control=desk.data / "west_hartford/scan.jpg.points")
     assert desk.said("taken as EPSG:3857")
     desk.pick(desk.panel.model_bar.model, "poly2")
-    assert "RMSE 19.6" in desk.panel.status.text()
+    assert "RMSE 14.6 m (9.34 px)" in desk.panel.status.text()
     result = desk.warp()
     assert result.crs().authid() == "EPSG:3857" and result.extent().contains(-8098347, 5125162)
     desk.photograph("west_hartford")

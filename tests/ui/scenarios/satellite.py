@@ -38,7 +38,7 @@ def test_a_scene_is_oriented_by_clicks_and_orthorectified_by_the_same_button(des
         abs(fit.parameters["column0"].value + 3) < 0.2
         and abs(fit.parameters["row0"].value - 4) < 0.2
     )
-    assert desk.named("Error ellipses").featureCount() == 4
+    assert desk.named("Prediction ellipses 95 %").featureCount() == 4
     panel.source.zoom_full()
     panel.files.show_control()
     desk.photograph("satellite")

@@ -34,13 +34,16 @@ def test_weak_places_the_error_raster_and_the_report(desk):
     desk.pick(desk.panel.model_bar.model, "auto")
     desk.settle()
     desk.panel.options.planning.click()
-    assert desk.named("Predicted error 1σ").featureCount() == 80
+    assert desk.named("The mapping's own error 95 %").featureCount() == 80
     assert desk.named("Best next line").featureCount() == 1
     for action, file in (("error_raster", "error.tif"), ("report", "report.html")):
         desk.answer_file(desk.folder / file)
         desk.press(action)
     assert desk.named("error").renderer().type() == "singlebandpseudocolor"
-    assert "old_sheet" in (desk.folder / "report.html").read_text("utf-8")
+    legend = desk.named("error").renderer().legendSymbologyItems()
+    assert all(" m (" in label and " px)" in label for label, _ in legend)
+    report = (desk.folder / "report.html").read_text("utf-8")
+    assert "old_sheet" in report and "data:image/jpeg" in report
     desk.photograph("planning")
     desk.panel.options.planning.click()
     assert not desk.project.mapLayersByName("Best next line")

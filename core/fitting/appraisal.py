@@ -1,0 +1,166 @@
+"""A fit in four answers: how good, where weak, which features to look at, and what next."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..errors import listed, text
+from ..geometry import lattice
+from ..models.titles import model_title
+from ..quality.comparison import Comparison
+from ..types import Array
+from .result import Fit
+
+LEVEL = 0.95
+#: A sheet is equally good all over if its worst place is less than this many times a typical one.
+EVEN = 1.15
+#: With fewer spare equations than this, the residuals say little about the noise.
+THIN = 6
+#: Another model is worth a change if it leaves this share of the error.
+WORTH_A_MODEL = 0.75
+#: The warnings that come before any other advice, the gravest first.
+_URGENT = (
+    "misfit", "swapped-axes", "stray", "horizon", "fold", "projection", "two-targets", "scale",
+    "bunched", "one-direction",
+)  # fmt: skip
+_PARTS = (
+    (text("lower left"), text("bottom"), text("lower right")),
+    (text("left"), text("middle"), text("right")),
+    (text("upper left"), text("top"), text("upper right")),
+)
+
+
+class Reach(NamedTuple):
+    """How far from its true place a feature may lie, 19 times in 20, in the fit's ``units``."""
+
+    typical: float
+    worst: float
+    #: The source position of the worst.
+    weakest: Array
+
+    @property
+    def is_uneven(self) -> bool:
+        # The errors of an exact fit are rounding noise, which has no weak place.
+        return self.worst > EVEN * self.typical + 1e-6
+
+
+class Appraisal(NamedTuple):
+    """One or two sentences each; empty if there is nothing to say."""
+
+    quality: str
+    weakness: str
+    features: str
+    next_step: str
+
+
+def predicted_reach(fit: Fit) -> Reach | None:
+    """From the prediction ellipses over the sheet; ``None`` if nothing tells their size."""
+    places = lattice(fit.area, 9, margin=-0.03)
+    radii = fit.ground_ellipses(places, LEVEL, prediction=True).major
+    if fit.variance == "unknown" or np.isnan(radii).all():
+        return None
+    return Reach(float(np.nanmedian(radii)), float(np.nanmax(radii)), places[np.nanargmax(radii)])
+
+
+def appraise(fit: Fit, comparison: Comparison | None = None) -> Appraisal:
+    """The verdict on a fit. With a ``comparison``, it may advise another model."""
+    reach = predicted_reach(fit)
+    return Appraisal(
+        _quality(fit, reach),
+        _weakness(fit, reach),
+        _features(fit),
+        _next_step(fit, reach, comparison),
+    )
+
+
+def _quality(fit: Fit, reach: Reach | None) -> str:
+    if reach is None:
+        return text("There is too little control to tell how good this fit is.")
+    claim = text(
+        "A feature on this map is within {length} of its true place, 19 times in 20.",
+        length=fit.units.show(reach.typical),
+    )
+    checks = fit.control.pairs[fit.having("check") & ~fit.control.pairs.is_line]
+    if not len(checks):
+        return claim
+    ellipses = fit.ellipses(checks.source[:2000, 0], LEVEL, prediction=True)
+    landed = fit.residuals.vectors[fit.having("check") & ~fit.control.pairs.is_line][:2000]
+    held = ellipses.contains(ellipses.centre + landed)
+    figures = {"claim": claim, "held": int(held.sum()), "count": len(held)}
+    # Among many checks a shortfall of a few in a hundred is certain to show, but does not matter.
+    if special.bdtr(held.sum(), len(held), 0.9) < 0.02:
+        return text(
+            "{claim} But that is too hopeful: it holds for only {held} of {count} check points.",
+            **figures,
+        )
+    return text("{claim} That holds for {held} of {count} check points.", **figures)
+
+
+def _weakness(fit: Fit, reach: Reach | None) -> str:
+    if reach is None:
+        return ""
+    if not reach.is_uneven:
+        return text("It is about equally good all over the sheet.")
+    return text(
+        "It is weakest at the {part} of the sheet, where a feature may be {length} off.",
+        part=_part_of(fit, reach.weakest),
+        length=fit.units.show(reach.worst),
+    )
+
+
+def _part_of(fit: Fit, source: Array) -> str:
+    low, size = np.array(fit.area[:2]), np.subtract(fit.area[2:], fit.area[:2])
+    column, row = np.clip(3 * (source - low) / np.where(size > 0, size, 1), 0, 2).astype(int)
+    # Mirrored sources are nearly always rows that count downwards.
+    return _PARTS[row if fit.mapping.orientation > 0 else 2 - row][column]
+
+
+def _features(fit: Fit) -> str:
+    figures, ids = fit.ground_figures(), fit.control.pairs.ids
+    misses = np.fmax(figures["distance"], figures.get("leave_one_out", np.nan))
+    order = np.argsort(-np.nan_to_num(misses))
+    if len(suspects := order[fit.flagged[order]]):
+        return text(
+            "These features disagree with the rest, by up to {length}: {ids}.",
+            ids=listed(ids[suspects]),
+            length=fit.units.show(misses[suspects[0]]),
+        )
+    if not (fit.redundancy and fit.used.any()):
+        return ""
+    worst = order[fit.used[order]][0]
+    return text(
+        "No feature stands out as wrong. The one that agrees least is {name}, by {length}.",
+        name=ids[worst],
+        length=fit.units.show(misses[worst]),
+    )
+
+
+def _next_step(fit: Fit, reach: Reach | None, comparison: Comparison | None) -> str:
+    warnings = {notice.code: notice.message for notice in fit.warnings}
+    if urgent := [warnings[code] for code in _URGENT if code in warnings]:
+        return urgent[0]
+    if reach is None or (fit.used.any() and fit.variance == "posterior" and fit.redundancy < THIN):
+        return text("Add a few more points, far apart, so that errors can show.")
+    errors = {c.model: c.leave_one_out or 0 for c in comparison.candidates} if comparison else {}
+    if comparison and 0 < errors[comparison.choice] < WORTH_A_MODEL * errors.get(fit.model, 0):
+        return text(
+            "Try the model {model}, which misses by {percent} % less.",
+            model=model_title(comparison.choice),
+            percent=round(100 - 100 * errors[comparison.choice] / errors[fit.model]),
+        )
+    # This comes after the model, since too simple a model makes sound features look wrong.
+    if (fit.flagged & fit.used).any():
+        return text("Mend those features or switch them off, and fit again.")
+    if reach.is_uneven:
+        return text(
+            "If that is close enough for your purpose, warp the layer. If not, add a point at "
+            "the {part} of the sheet.",
+            part=_part_of(fit, reach.weakest),
+        )
+    return text(
+        "If that is close enough for your purpose, warp the layer. More points of the same kind "
+        "would gain little."
+    )
