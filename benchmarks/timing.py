@@ -25,10 +25,10 @@ class Cost(NamedTuple):
     printed: str = ""
 
 
-def run(*command: object) -> Cost:
+def run(*command: object, may_refuse: bool = False) -> Cost:
     watched = [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
     done = subprocess.run(watched, capture_output=True, text=True)
-    if done.returncode:
+    if done.returncode and not (may_refuse and "Traceback" not in done.stderr):
         sys.exit(done.stderr)
     printed, _, last = done.stdout.rstrip().rpartition("\n")
     seconds, megabytes = map(float, last.split())

@@ -22,9 +22,11 @@ def register(commands: Any) -> None:
     command.add_argument(
         "source", metavar="SOURCE", help="a raster, a vector file or a table of points"
     )
-    command.add_argument("target", metavar="TARGET")
+    command.add_argument(
+        "target", metavar="TARGET", help="the reference: vectors, points or a raster"
+    )
     command.add_argument("-o", "--output", metavar="CONTROL.csv", required=True)
-    command.add_argument("--start", metavar="FIT", help="a rough fit; a scan needs one")
+    command.add_argument("--start", metavar="FIT", help="a rough fit, such as of three clicks")
     add_options(command, *MATCHING)
     add_overwrite(command)
 

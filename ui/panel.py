@@ -56,7 +56,7 @@ class Panel(QgsDockWidget):
         self.models = ModelsPage(session)
         self.options = OptionsPage(session, messenger)
         self.warp_bar = WarpBar(session, messenger)
-        self.proposals = ProposalsPage(session, self.warp_bar.jobs, messenger)
+        self.proposals = ProposalsPage(session, self.main, self.warp_bar.jobs, messenger)
         self.preview = Preview(self.main)
         self.welcome = Welcome(self.files)
         self.keys = Keys(self.toolbar, self.preview)

@@ -22,7 +22,7 @@ from typing import Any
 
 from ..errors import Cancelled
 from ..gdal_access import limit_gdal_cache
-from ..warp.threads import cores
+from ..threads import cores
 from .jobs import Job
 from .outcome import Outcome
 from .sheet import failure, run_job

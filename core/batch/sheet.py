@@ -17,8 +17,8 @@ from ..jobs.options import FITTING, RASTER_READING, UNITS_OF_SOURCES, among
 from ..jobs.quality import run_report
 from ..jobs.warp import is_raster, run_warp
 from ..options import version
+from ..threads import using_cores
 from ..types import Progress
-from ..warp.threads import using_cores
 from .jobs import READ, ROW_READING, WARPING, WRITTEN, Job
 from .outcome import Outcome, figures_of
 from .record import Record

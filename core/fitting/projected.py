@@ -92,7 +92,7 @@ def plane_for(problem: Problem, crs: str, projection: str, conformal: bool) -> P
         ends = wrapped(
             ends, sheet_middle(pairs.source[counted], ends[counted, :, 0], period), period
         )
-    stretch = _longest_stretch(pairs.target[:, 0], crs, projection)
+    stretch = longest_stretch(pairs.target[:, 0], crs, projection)
     typical = float(np.median(stretch)) if len(stretch) else 1.0
     sigmas = pairs.sigma_target * (stretch if problem.stated else 1)
     inner = replace(
@@ -103,7 +103,7 @@ def plane_for(problem: Problem, crs: str, projection: str, conformal: bool) -> P
     return Plane(projection, inner, problem, crs, 1 / typical, estimated)
 
 
-def _longest_stretch(xy: Array, source: str, target: str) -> Array:
+def longest_stretch(xy: Array, source: str, target: str) -> Array:
     """What one unit becomes. So a sigma in degrees is read as degrees of latitude."""
     slopes = np.nan_to_num(conversion_slopes(xy, source, target))
     stretch = np.linalg.svd(slopes, compute_uv=False)[:, 0]
@@ -127,7 +127,7 @@ def into_crs(fit: Fit, crs: str) -> Fit:
         raise InputError(f"The sheet lies outside {crs_name(crs)}. Choose another CRS.")
     period = period_of(crs)
     middle = sheet_middle(nodes[known], there[known, 0], period) if period else 0.0
-    unit = float(np.median(_longest_stretch(landed[known], fit.crs, crs)))
+    unit = float(np.median(longest_stretch(landed[known], fit.crs, crs)))
     mapping = ProjectedMapping(fit.mapping, fit.crs, crs, middle, unit)
     targets = reproject_or_nan(fit.control.pairs.target, fit.crs, crs)
     control = fit.control.with_targets(np.nan_to_num(wrapped(targets, middle, period)), crs)

@@ -54,8 +54,8 @@ def drawing_of_points(xy: Array) -> Drawing:
     return Drawing(points, np.empty((0, 2, 2)), [points])
 
 
-def drawing_of(blobs: Sequence[bytes]) -> Drawing:
-    """The corners, straight segments and landmarks of geometries that are given as WKB."""
+def drawing_of(blobs: Sequence[bytes], landmarks: bool = True) -> Drawing:
+    """The corners, straight segments and any ``landmarks`` of geometries that are given as WKB."""
     parts = [
         p
         for blob in blobs
@@ -76,6 +76,8 @@ def drawing_of(blobs: Sequence[bytes]) -> Drawing:
     flipped = (segments[:, 0] @ (1, 1j)) > (segments[:, 1] @ (1, 1j))
     segments = np.unique(np.where(flipped[:, None, None], segments[:, ::-1], segments), axis=0)
     segments = segments[np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1) > 5 * tolerance]
+    if not landmarks:
+        return Drawing(np.empty((0, 2)), segments)
     ends, degree = np.unique(segments.reshape(-1, 2), axis=0, return_counts=True)
     corners = _distinct(np.vstack([ends[degree >= 3], *map(_sharp, simplified)]))
 

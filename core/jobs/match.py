@@ -2,43 +2,29 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, NamedTuple, Union
+from functools import partial
+from typing import Any
 
-import numpy as np
-
-from ..control import ControlSet
-from ..errors import InputError, Notice, once_each
+from ..errors import InputError, UnsolvableError, once_each
 from ..fitting.result import Fit
 from ..formats.control.files import write_control
-from ..formats.drawings import drawing_of, drawing_of_points, read_shapes
-from ..formats.tables.point_list import read_points
-from ..gdal_access import gdal, try_open
-from ..ground import crs_text, reproject, reproject_shapes, same_crs
-from ..matching.evidence import Matches
-from ..matching.search import Content, Image, match_contents
-from ..types import Array, PathLike, Progress
-from ..warp.raster.source import Source
-from .area import frame_of
+from ..geometry import apply_matrix, bounds_of, check_extent, lattice, outline, widened
+from ..matching.evidence import Image, Matches
+from ..matching.images import has_opencv, look_alike
+from ..matching.linework import Drawing
+from ..matching.scan.search import part_of
+from ..matching.search import Content, match_contents
+from ..models import check_model
+from ..options import FEATURE_KINDS, check_choice
+from ..types import Bounds, PathLike, Progress
 from .common import FitInput, check_files, open_fit
+from .match_inputs import LayerInput, load_source, load_target
+from .match_scan import in_crs, match_scan
 from .options import FEATURES, MOST
 
 #: The warnings of the verifying fit that say something about the matches themselves.
 _TELLING = ("mirrored", "bunched", "one-direction", "fold")
-_TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".ods")
-MOST_PIXELS = 400_000_000
-
-
-class Shapes(NamedTuple):
-    """The geometries of a layer that is in no file, or that shows only part of one."""
-
-    wkb: list[bytes]
-    crs: str | None
-
-
-LayerInput = Union[Shapes, PathLike]
 
 
 def match(
@@ -49,16 +35,24 @@ def match(
     start: Fit | None = None,
     features: str = FEATURES.default,
     most: int = MOST.default,
+    area: Bounds | None = None,
     progress: Progress | None = None,
 ) -> Matches:
     """Propose up to ``most`` conjugate ``features`` (``points``, ``lines`` or ``both``).
 
-    A scan needs a rough ``start`` to be matched to vectors; nothing else does. The result is
-    verified under ``model``, and refused if chance could explain it. Its targets are in the CRS
-    of the start, or else in that of the ``target`` layer.
+    Without a rough ``start``, the whole ``target`` is searched, or an ``area`` of it. The result is
+    verified under ``model``, and refused if chance could explain it. Its targets, like the area,
+    are in the CRS of the start, or else in that of the ``target`` layer.
     """
     return run_match(
-        source, target, model=model, start=start, features=features, most=most, progress=progress
+        source,
+        target,
+        model=model,
+        start=start,
+        features=features,
+        most=most,
+        area=area,
+        progress=progress,
     )
 
 
@@ -70,7 +64,9 @@ def run_match(
     start: FitInput | None = None,
     features: str = FEATURES.default,
     most: int = MOST.default,
+    area: Bounds | None = None,
     raster_crs: str | None = None,
+    convert: bool = True,
     output: PathLike | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -78,59 +74,82 @@ def run_match(
 ) -> Matches:
     """As ``match``, and write the control. ``raster_crs`` replaces that of a target raster.
 
-    ``reading`` has the ``dpi``, ``page`` and ``exif`` of a source raster.
+    Unless they are to ``convert``, the matches stay in that raster's CRS. ``reading`` has the
+    ``dpi``, ``page`` and ``exif`` of a source raster.
     """
     check_files([(output, None)], [source, target, start], overwrite)
-    rough = open_fit(start) if start else None
+    _check(model, features, most, area)
+    report, rough = progress or (lambda _: None), open_fit(start) if start else None
     wanted = rough.crs if rough else None
-    ours, _, of_source = _load(source, rough.control if rough else None, None, reading)
-    theirs, crs, of_target = _load(target, None, wanted, {})
-    crs = raster_crs or crs
-    report = progress or (lambda _: None)
-    found = match_contents(ours, theirs, model, rough, features, most, report)
+    ours, _, of_source = load_source(source, rough.control if rough else None, reading)
+    report(0.02)
+    if rough and isinstance(ours, Image) and not area:
+        sheet = apply_matrix(ours.frame, outline((0, 0, ours.grey.shape[1], len(ours.grey)), 1))
+        area = searched_round(rough, bounds_of(sheet))
+    is_scan, drawing = isinstance(ours, Image), part_of(report, 0.02, 0.1)
+    theirs, crs, of_target = load_target(target, is_scan, raster_crs, wanted, area, drawing)
+    found = _find(
+        ours, theirs, crs or wanted, rough, model, features, most, part_of(report, 0.1, 1)
+    )
 
-    in_pixels = isinstance(ours, Image) and ours.in_pixels
-    control = replace(found.control, crs=crs or wanted, source_units="pixel" if in_pixels else None)
-    if crs and wanted and not same_crs(crs, wanted):
-        # An image cannot be reprojected beforehand, so its matches are converted afterwards.
-        control = control.with_targets(reproject(control.pairs.target, crs, wanted), wanted)
+    units = "pixel" if isinstance(ours, Image) and ours.in_pixels else None
+    frames: dict[str, Any] = {"crs": crs or wanted, "source_units": units}
+    control = replace(found.control, **frames)
+    # An image cannot be reprojected beforehand, so its matches are converted afterwards.
+    control = in_crs(control, wanted) if convert else control
     report(1.0)
     losses = write_control(control, output, overwrite=overwrite) if output else ()
     telling = [notice for notice in found.fit.warnings if notice.code in _TELLING]
     warnings = once_each(rough.caveats if rough else (), of_source, of_target, telling, losses)
-    return replace(found, control=control, warnings=warnings)
+    verified = replace(found.fit, control=replace(found.fit.control, **frames))
+    return replace(found, control=control, fit=verified, warnings=warnings)
 
 
-def _load(
-    layer: LayerInput, control: ControlSet | None, wanted: str | None, reading: dict[str, Any]
-) -> tuple[Content, str | None, list[Notice]]:
-    """A layer and its CRS. A raster takes the frame of ``control``, and vectors the CRS wanted."""
-    if not isinstance(layer, Shapes):
-        dataset = try_open(layer, gdal.OF_RASTER)
-        if Path(layer).suffix.lower() in _TABLE_ENDINGS or not (dataset or os.path.exists(layer)):
-            points = read_points(layer)
-            return drawing_of_points(points.positions), None, list(points.notices)
-        if dataset is not None and dataset.RasterCount:
-            raster = Source(layer, **reading)
-            frame = frame_of(raster, control or ControlSet())[0]
-            image = Image(_grey(raster), frame, frame is raster.pixel_frame)
-            return image, crs_text(raster.dataset.GetSpatialRef()), raster.page_notices()
-        layer = Shapes(*read_shapes(layer))
-    if layer.crs and wanted and not same_crs(layer.crs, wanted):
-        layer = Shapes(reproject_shapes(layer.wkb, layer.crs, wanted), wanted)
-    return drawing_of(layer.wkb), layer.crs, []
+def searched_round(start: Fit, sheet: Bounds) -> Bounds:
+    """The target area in which a ``sheet``, in source units, is looked for from a start."""
+    return widened(bounds_of(start.mapping(lattice(sheet, 5))), 0.5)
 
 
-def _grey(raster: Source) -> Array:
-    if raster.width * raster.height > MOST_PIXELS:
-        raise InputError(
-            f"{raster.name} has more than {MOST_PIXELS:,} pixels. Match a smaller copy."
-        )
-    grey = np.empty((raster.height, raster.width), "u1" if raster.dtype == "u1" else "f4")
-    for top in range(0, raster.height, 512):
-        values, opacity = raster.read((0, top, raster.width, min(512, raster.height - top)))
-        rows = np.nan_to_num(values[:3].mean(axis=0, dtype="f4"))
-        grey[top : top + 512] = (
-            rows if opacity is None else np.where(opacity > 0, rows, np.median(rows))
-        )
-    return grey
+def _check(model: str | None, features: str, most: int, area: Bounds | None) -> None:
+    check_model(model or "auto")
+    check_choice(features, FEATURE_KINDS, "kind of feature")
+    check_extent(area, "area")
+    if most < 10:
+        raise InputError("A match cannot be verified with fewer than 10 features. Ask for more.")
+
+
+def _find(
+    source: Content,
+    target: Content,
+    crs: str | None,
+    start: Fit | None,
+    model: str | None,
+    features: str,
+    most: int,
+    progress: Progress,
+) -> Matches:
+    """Two images may be views of one thing, or a scan and a map that share only their lines."""
+    like_to_like = partial(match_contents, source, target, model, start, features, most, progress)
+    if not isinstance(source, Image) or (
+        isinstance(target, Drawing) and len(target.corners) and not len(target.segments)
+    ):
+        return like_to_like()
+    by_lines = partial(
+        match_scan, source, target, crs, start, model or "auto", features, most, progress
+    )
+    if isinstance(target, Drawing):
+        return by_lines()
+    if target.in_pixels and not start:
+        return like_to_like()
+    if not has_opencv():
+        return by_lines()
+    first, second = (
+        (like_to_like, by_lines) if look_alike(source, target) else (by_lines, like_to_like)
+    )
+    try:
+        return first()
+    except UnsolvableError as refusal:
+        try:
+            return second()
+        except UnsolvableError:
+            raise refusal from None

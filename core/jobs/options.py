@@ -243,6 +243,10 @@ MOST = Option("most", int, text("Features to keep"), "features to keep", 400)
 MATCHING = (
     replace(MODEL, default=None, help="under which the match is verified"), FEATURES, MOST,
     *RASTER_READING,
+    Option(
+        "area", tuple, text("Area of the target to search"),
+        "of the target, to search only there; default: round the start, or all of it",
+    ),
 )
 
 BLOCK = (

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -40,6 +42,21 @@ class Matches:
         return f"{' and '.join(parts)} under {self.fit.model}; {rates}"
 
 
+class Proposal(NamedTuple):
+    """A place where a scan may lie, as control at its corners, and its score over the best's."""
+
+    control: ControlSet
+    share: float
+
+
+class NoMatchError(UnsolvableError):
+    """No place can be trusted, but the user may recognise one of the ``places``."""
+
+    def __init__(self, message: str, places: Iterable[Proposal] = ()) -> None:
+        super().__init__(message, "no-match")
+        self.places = tuple(places)
+
+
 def no_match_error() -> UnsolvableError:
     """The refusal for layers between which nothing convincing was found."""
     message = text(
@@ -71,6 +88,24 @@ def as_pairs(source: Array, target: Array) -> Pairs:
 def point_ends(xy: Array) -> Array:
     """Points (n, 2) as features (n, end, xy), whose two ends are the same."""
     return np.stack([xy, xy], axis=1)
+
+
+def as_control(pairs: Pairs, stated: bool = True) -> ControlSet:
+    """Pairs as control, with their sigmas if those are ``stated``."""
+    sigmas = zip(pairs.sigma_source.tolist(), pairs.sigma_target.tolist())
+    shapes = zip(pairs.source.tolist(), pairs.target.tolist(), pairs.is_line.tolist(), sigmas)
+    return ControlSet(
+        [
+            Feature(
+                f"m{number}",
+                source[: 1 + line],
+                target[: 1 + line],
+                "control",
+                *(own if stated else ()),
+            )
+            for number, (source, target, line, own) in enumerate(shapes, 1)
+        ]
+    )
 
 
 def trimmed_fit(pairs: Pairs, richest: str) -> tuple[Mapping, float]:
@@ -113,14 +148,18 @@ def verify_matches(pairs: Pairs, model: str, most: int, rates: tuple[float, floa
         pairs.is_line, length, np.median(length[pairs.is_line]) * 1.5 if pairs.is_line.any() else 0
     )
     pairs = pairs[thin_evenly(pairs.source.mean(axis=1), merit, most)]
-    features = [
-        Feature(str(i), source[: 1 + line], target[: 1 + line])
-        for i, (source, target, line) in enumerate(
-            zip(pairs.source.tolist(), pairs.target.tolist(), pairs.is_line.tolist())
-        )
-    ]
+    features = as_control(pairs, stated=bool(np.ptp(pairs.sigma_target))).features
     result = fit(ControlSet(features), model, robust=True)
     inliers = [f for f, used in zip(features, result.used) if used]
     return Matches(
         ControlSet([replace(f, id=f"m{i}") for i, f in enumerate(inliers, 1)]), result, *rates
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    grey: Array
+    #: From (column, row) to the layer's own coordinates.
+    frame: Array
+    #: Whether those are pixels, and not map units.
+    in_pixels: bool = False

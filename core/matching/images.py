@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..control import lengths
+from ..control import Pairs, lengths
 from ..errors import TielineError, UnsolvableError
-from ..geometry import apply_matrix
+from ..geometry import apply_matrix, bounds_of, lattice
+from ..models.mapping import Mapping
 from ..quality.residuals import residuals_of
-from ..types import Array, Progress
-from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
+from ..types import Progress
+from .evidence import (
+    Image,
+    as_pairs,
+    no_match_error,
+    point_ends,
+    significance,
+    thin_evenly,
+    trimmed_fit,
+)
 from .linework import LEAST_SIGNIFICANCE, Drawing, Hypothesis, Matcher
+from .patches import refined
 
 #: Larger images are matched at this many pixels a side.
 LARGEST = 3000
@@ -30,10 +42,11 @@ def _opencv() -> Any:
 
 
 class View:
-    """An image's features, in the frame that ``frame`` takes its (column, row) to."""
+    """An image's features in its own frame, found at no more than ``largest`` pixels a side."""
 
-    def __init__(self, image: Array, frame: Array, points: bool) -> None:
-        cv2, factor = _opencv(), -(-max(image.shape) // LARGEST)
+    def __init__(self, content: Image, points: bool, largest: int = LARGEST) -> None:
+        self.image, image, frame = content, content.grey, content.frame
+        cv2, factor = _opencv(), -(-max(image.shape) // largest)
         rows, columns = (size // factor for size in image.shape)
         small = (
             image[: rows * factor, : columns * factor]
@@ -107,7 +120,11 @@ def match_images(
         ]
     except UnsolvableError:
         raise no_match_error() from None
-    by_points = Hypothesis(LEAST_SIGNIFICANCE, points, mapping, (len(points) / len(ours), chance))
+    rates = (len(points) / len(ours), chance)
+    progress(0.6)
+    if features != "lines":
+        points, mapping = _sharpened(source.image, target.image, points, mapping, richest)
+    by_points = Hypothesis(LEAST_SIGNIFICANCE, points, mapping, rates)
     if features == "points" or not (len(source.segments) and len(target.segments)):
         return by_points
     progress(0.7)
@@ -126,4 +143,41 @@ def match_images(
         np.vstack([getattr(a.pairs, side) for a in (by_points, by_lines)])
         for side in ("source", "target")
     )
-    return by_lines._replace(pairs=as_pairs(*both))
+    # The points are far sharper than the lines, which would blur the fit if they weighed as much.
+    misses = [residuals_of(mapping, a.pairs).distance for a in (by_points, by_lines)]
+    sigmas = [
+        np.full(len(m), max(np.sqrt(np.mean(m**2) / axes), 0.01 * target.pixel))
+        for m, axes in zip(misses, (2, 1))
+    ]
+    return by_lines._replace(pairs=replace(as_pairs(*both), sigma_target=np.concatenate(sigmas)))
+
+
+def _sharpened(
+    source: Image, target: Image, points: Pairs, mapping: Mapping, richest: str
+) -> tuple[Pairs, Mapping]:
+    """The points after patch matching, with more between them; unchanged if the patches differ."""
+    keys = points.source[thin_evenly(points.source[:, 0], np.zeros(len(points)), 300), 0]
+    places = np.vstack([keys, lattice(bounds_of(keys), 20, margin=0.1)])
+    for _ in range(2):
+        if len(found := refined(source, target, mapping, places)) < max(10, len(keys) / 3):
+            break
+        with suppress(UnsolvableError):
+            mapping, miss = trimmed_fit(found, richest)
+            points = found[residuals_of(mapping, found).distance <= 3 * miss + 1e-12]
+    return points, mapping
+
+
+def has_opencv() -> bool:
+    """Whether two images can be matched by their key points."""
+    try:
+        return bool(_opencv())
+    except TielineError:
+        return False
+
+
+def look_alike(source: Image, target: Image) -> bool:
+    """Whether small copies show at once that these are two views of one thing."""
+    with suppress(UnsolvableError):
+        small = (View(image, True, 1000) for image in (source, target))
+        return bool(match_images(next(small), next(small), "points", "projective", lambda _: None))
+    return False

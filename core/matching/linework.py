@@ -13,9 +13,9 @@ from scipy.spatial import cKDTree
 
 from ..control import Pairs, lengths
 from ..errors import UnsolvableError
-from ..geometry import cross
+from ..geometry import cross, inside
 from ..models.mapping import Mapping
-from ..types import Array, Progress
+from ..types import Array, Bounds, Progress
 from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
 from .patterns import propose_correspondences
 
@@ -29,6 +29,11 @@ class Drawing:
     segments: Array  # (m, 2, 2)
     #: Sets of points by which the whole can be recognised, most telling first.
     landmarks: list[Array] = field(default_factory=list)
+
+    def within(self, area: Bounds) -> Drawing:
+        """The part that lies in an area."""
+        corners, *landmarks = (xy[inside(area, xy)] for xy in (self.corners, *self.landmarks))
+        return Drawing(corners, self.segments[inside(area, self.segments).any(axis=1)], landmarks)
 
     @cached_property
     def corner_tree(self) -> cKDTree:

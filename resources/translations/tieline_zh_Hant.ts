@@ -51,6 +51,10 @@
       <translation>疑似粗差：與其他圖徵的差異超出偶然誤差的範圍</translation>
     </message>
     <message>
+      <source>A web map has no end. Give an area of it to search, or a start.</source>
+      <translation>網路地圖沒有邊界。請指定搜尋範圍或起始擬合。</translation>
+    </message>
+    <message>
       <source>Accept</source>
       <translation>接受</translation>
     </message>
@@ -113,6 +117,10 @@
     <message>
       <source>Apply…</source>
       <translation>套用…</translation>
+    </message>
+    <message>
+      <source>Area of the target to search</source>
+      <translation>目標的搜尋範圍</translation>
     </message>
     <message>
       <source>Bake a fit to a grid</source>
@@ -419,6 +427,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {ids} 的 x 與 y 似乎顛倒。請將其對調。</translation>
     </message>
     <message>
+      <source>Features {ids} were only a rough start, and are now switched off.</source>
+      <translation>圖徵 {ids} 只是粗略的起點，現已停用。</translation>
+    </message>
+    <message>
       <source>Find common points</source>
       <translation>尋找共同點</translation>
     </message>
@@ -427,8 +439,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尋找控制資料</translation>
     </message>
     <message>
-      <source>Finds conjugate points and lines between two vector layers, a scan and a vector layer (from a rough fit), or two images (with OpenCV). A match that chance could explain is refused.</source>
-      <translation>在兩個向量圖層、掃描圖與向量圖層（須有概略成果）或兩張影像（須有 OpenCV）之間尋找共軛點與線。可能出於偶然的匹配會被拒絕。</translation>
+      <source>Finds conjugate points and lines between two vector layers, between a scan and vectors, a raster or a web map, or between two images (with OpenCV). A rough fit helps, but is not needed. A match that chance could explain is refused.</source>
+      <translation>在兩個向量圖層之間、掃描圖與向量、影像或網路地圖之間，或兩張影像之間（需 OpenCV）尋找共軛點與線。粗略擬合有幫助，但非必要。可能出於巧合的比對會被拒絕。</translation>
     </message>
     <message>
       <source>Fit</source>
@@ -647,6 +659,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>定位衛星影像的像元</translation>
     </message>
     <message>
+      <source>Look at the best places…</source>
+      <translation>查看最可能的位置…</translation>
+    </message>
+    <message>
       <source>Makes residual vectors, error ellipses, a grid of ellipses over the sheet, the best next point and line, and a raster of predicted error from a saved fit. Geometry is exaggerated; the attributes are true size.</source>
       <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
     </message>
@@ -655,12 +671,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>自動匹配</translation>
     </message>
     <message>
-      <source>Match the two layers. A scan needs two or three points first</source>
-      <translation>匹配兩個圖層。掃描圖須先點選兩三個點</translation>
+      <source>Match the two layers, from the control so far or from nothing</source>
+      <translation>比對兩個圖層，可依現有控制，也可從頭搜尋</translation>
     </message>
     <message>
-      <source>Matching needs a vector layer or a raster file on both sides. Choose them first.</source>
-      <translation>自動匹配的兩側都必須是向量圖層或網格檔。請先選擇。</translation>
+      <source>Matching needs a layer to move and one to move it onto. Choose them first.</source>
+      <translation>比對需要一個要移動的圖層和一個參考圖層。請先選擇。</translation>
     </message>
     <message>
       <source>Mend those features or switch them off, and fit again.</source>
@@ -699,6 +715,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以已儲存的成果移動圖層的每個節點。屬性、Z 與 M 均會保留。</translation>
     </message>
     <message>
+      <source>Near the start, the reference's lines meet the scan's no better than by chance. Check that the start is on the right block, or choose a reference that shows what the sheet shows, such as parcels or roads.</source>
+      <translation>在起始位置附近，參考圖層的線與掃描圖的吻合程度不比巧合高。請確認起點在正確的街廓，或改用內容與圖幅相同的參考圖層，例如宗地或道路。</translation>
+    </message>
+    <message>
       <source>No control yet. Add points or lines, or open a control file.</source>
       <translation>尚無控制資料。請新增點或線，或開啟控制檔。</translation>
     </message>
@@ -709,6 +729,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>No match was found that chance could not explain. Check that the layers show the same area, or place two or three points as a start.</source>
       <translation>找不到可排除偶然性的匹配。請確認兩圖層涵蓋同一區域，或先點選兩三個點作為起始。</translation>
+    </message>
+    <message>
+      <source>No place stands out from those that chance finds. The best lie about {places}. If the sheet is in the reference, give a smaller area, or two or three points as a start.</source>
+      <translation>沒有任何位置明顯勝過巧合。最可能的位置在 {places} 附近。若圖幅在參考圖層範圍內，請縮小範圍，或先點兩三個點作為起點。</translation>
     </message>
     <message>
       <source>No sigmas are stated, so the prior variance takes every target to be good to 1 unit. State the sigmas, or use the posterior variance.</source>
@@ -733,6 +757,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Of new files. A raster is still resampled only once</source>
       <translation>用於新檔案。影像仍只重新取樣一次</translation>
+    </message>
+    <message>
+      <source>Only in view</source>
+      <translation>僅限目前範圍</translation>
     </message>
     <message>
       <source>Opacity of the preview</source>
@@ -813,6 +841,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Pixels</source>
       <translation>像元</translation>
+    </message>
+    <message>
+      <source>Place {number}: score {score} %</source>
+      <translation>位置 {number}：得分 {score} %</translation>
     </message>
     <message>
       <source>Point {ids} is at (0, 0), far from all the others, and seems never to have been filled in. Give it its coordinates, or switch it off.</source>
@@ -1259,6 +1291,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>位置已正確的圖層</translation>
     </message>
     <message>
+      <source>The layer to move must be a file or a vector layer. Save it first.</source>
+      <translation>要移動的圖層必須是檔案或向量圖層。請先儲存。</translation>
+    </message>
+    <message>
       <source>The layer to move, for the report's picture</source>
       <translation>要移動的圖層，用於報告中的圖</translation>
     </message>
@@ -1315,6 +1351,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>繪製此圖幅所用的投影</translation>
     </message>
     <message>
+      <source>The reference has too few lines where the scan was looked for, so any match would be chance. Check that it covers the sheet, and that its CRS and the start's are right.</source>
+      <translation>在搜尋掃描圖之處，參考圖層的線太少，任何比對都只是巧合。請確認它涵蓋圖幅，且它與起始擬合的坐標參考系統正確。</translation>
+    </message>
+    <message>
+      <source>The reference is too large to search whole. Give a smaller area, or two or three points as a start.</source>
+      <translation>參考圖層太大，無法全部搜尋。請縮小範圍，或先點兩三個點作為起點。</translation>
+    </message>
+    <message>
       <source>The residual in feet</source>
       <translation>以英尺計的殘差</translation>
     </message>
@@ -1343,6 +1387,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>穩健平差已將 {ids} 視為粗差排除。請修正或停用。</translation>
     </message>
     <message>
+      <source>The scan has too few straight lines to rule out chance. Place control by hand.</source>
+      <translation>掃描圖的直線太少，無法排除巧合。請手動放置控制。</translation>
+    </message>
+    <message>
       <source>The scan or vector layer that is to be moved</source>
       <translation>要移動的掃描圖或向量圖層</translation>
     </message>
@@ -1355,6 +1403,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>此圖幅似乎以另一種投影繪製（{name}），在該投影中此模型的誤差為 {then}，而非 {now}。請將投影設為自動（--projection auto）。</translation>
     </message>
     <message>
+      <source>The sheet's pattern repeats, so only chance would decide between its places about {places}. Place the control by hand, or use a reference that shows more.</source>
+      <translation>圖幅的圖形重複，在 {places} 附近的幾個位置之間只能憑巧合決定。請手動放置控制，或改用內容更多的參考圖層。</translation>
+    </message>
+    <message>
       <source>The sheets have different target CRSs. Give them all the same one.</source>
       <translation>各圖幅的目標 CRS 不同。請設為相同。</translation>
     </message>
@@ -1365,6 +1417,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The smallest blunder that is flagged 80 % of the time</source>
       <translation>有 80 % 機率被標示的最小粗差</translation>
+    </message>
+    <message>
+      <source>The start lies outside the reference's CRS. Check the CRS of both.</source>
+      <translation>起始位置在參考圖層的坐標參考系統之外。請檢查兩者的坐標參考系統。</translation>
     </message>
     <message>
       <source>The targets look like degrees, but their sigma looks like metres. Give it in degrees, or use a projected CRS.</source>
@@ -1545,6 +1601,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Which control?</source>
       <translation>要使用哪一組控制資料？</translation>
+    </message>
+    <message>
+      <source>With no control yet, search only what the main map shows</source>
+      <translation>尚無控制時，只搜尋主地圖顯示的範圍</translation>
     </message>
     <message>
       <source>Workers: jobs at once</source>

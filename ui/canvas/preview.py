@@ -52,6 +52,7 @@ class Preview(CanvasOverlay):
         self._asked: tuple[Bounds, float] | None = None
         self._timer = QTimer(session, singleShot=True, interval=60, timeout=self._render)
         session.outcome_changed.connect(self._refit)
+        session.proposals_changed.connect(self.updatePosition)
         session.display_changed.connect(self.update)
         session.displayed_source.changed.connect(self.forget)
 
@@ -61,7 +62,7 @@ class Preview(CanvasOverlay):
 
     @property
     def mapping(self) -> Mapping | None:
-        fit = self.session.outcome.best
+        fit = self.session.proposed_fit or self.session.outcome.best
         return fit.mapping if fit and self.session.display.preview else None
 
     def blink(self, hidden: bool) -> None:

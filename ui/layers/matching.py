@@ -7,34 +7,49 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsRasterLayer, QgsVectorLayer
 
 from ...core.errors import InputError
-from ...core.jobs.match import LayerInput, Shapes
+from ...core.jobs.match_inputs import LayerInput, Shapes
+from ...core.types import Bounds
 from .. import crs
 from ..common import tr
+from .picture import picture_of
 
 
 def match_inputs(
-    source: QgsMapLayer | None, target: Any, wanted: crs.Crs, context: Any
+    source: QgsMapLayer | None,
+    targets: list[Any],
+    wanted: crs.Crs,
+    area: Bounds | None,
+    context: Any,
 ) -> dict[str, Any]:
     """The layers as keywords of ``run_match``, which can then run on any thread.
 
     QGIS itself converts a vector target to the CRS ``wanted``, by the datum shifts of ``context``.
+    Several ``targets``, or one that is no file, are matched as they are drawn in the ``area``.
     """
-    inputs = {
-        "source": _input(source, crs.Crs(), context),
-        "target": _input(target, wanted, context),
-    }
+    if source is None or not targets:
+        raise InputError(
+            tr("Matching needs a layer to move and one to move it onto. Choose them first.")
+        )
+    if not _is_readable(source):
+        raise InputError(tr("The layer to move must be a file or a vector layer. Save it first."))
+    inputs: dict[str, Any] = {"source": _input(source, crs.Crs(), context)}
+    if len(targets) > 1 or not _is_readable(target := targets[0]):
+        if area is None:
+            raise InputError(tr("A web map has no end. Give an area of it to search, or a start."))
+        return inputs | {"target": picture_of(targets, wanted, area, context)}
+    inputs["target"] = _input(target, wanted, context)
     if isinstance(target, QgsRasterLayer):
-        return inputs | {"raster_crs": crs.to_text(target.crs())}
+        inputs["raster_crs"] = crs.to_text(target.crs())
     return inputs
 
 
-def _input(layer: QgsMapLayer | None, wanted: crs.Crs, context: Any) -> LayerInput:
-    if isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal":
+def _is_readable(layer: QgsMapLayer) -> bool:
+    return isinstance(layer, QgsVectorLayer) or layer.providerType() == "gdal"
+
+
+def _input(layer: QgsMapLayer, wanted: crs.Crs, context: Any) -> LayerInput:
+    if isinstance(layer, QgsRasterLayer):
         return str(layer.source())
-    if not isinstance(layer, QgsVectorLayer):
-        raise InputError(
-            tr("Matching needs a vector layer or a raster file on both sides. Choose them first.")
-        )
     request = QgsFeatureRequest().setNoAttributes()
     if crs.is_real(layer.crs()) and crs.is_real(wanted):
         request.setDestinationCrs(wanted, context)

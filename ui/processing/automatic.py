@@ -27,9 +27,9 @@ class Match(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds conjugate points and lines between two vector layers, a scan and a vector "
-            "layer (from a rough fit), or two images (with OpenCV). A match that chance could "
-            "explain is refused."
+            "Finds conjugate points and lines between two vector layers, between a scan and "
+            "vectors, a raster or a web map, or between two images (with OpenCV). A rough fit "
+            "helps, but is not needed. A match that chance could explain is refused."
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
@@ -41,18 +41,20 @@ class Match(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.common import open_fit
-        from ...core.jobs.match import run_match
-        from ..crs import to_qgis
+        from ...core.jobs.match import run_match, searched_round
+        from ..crs import bounds, to_qgis, to_text
         from ..layers.matching import match_inputs
 
         start = open_fit(file) if (file := run.file("START")) else None
         source, target = run.get("Layer", "SOURCE"), run.get("Layer", "TARGET")
         wanted = to_qgis(start.crs) if start and start.crs else target.crs()
-        layers = match_inputs(source, target, wanted, run.context.transformContext())
-        output = run.output()
-        run.show(
-            run_match(start=start, output=output, progress=run.progress, **layers, **run.values())
+        values = run.values() | {"area": run.extent("AREA", to_text(wanted))}
+        drawn = values["area"] or (
+            searched_round(start, bounds(source.extent())) if start else None
         )
+        values |= match_inputs(source, [target], wanted, drawn, run.context.transformContext())
+        output = run.output()
+        run.show(run_match(start=start, output=output, progress=run.progress, **values))
         return {"OUTPUT": output}
 
 

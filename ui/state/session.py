@@ -41,6 +41,8 @@ class Session(QObject):
         self.display, self.outcome = Display(), Outcome()
         self.selection: frozenset[str] = frozenset()
         self.proposals = ControlSet()
+        #: Where the proposals would put the layer.
+        self.proposed_fit: Fit | None = None
         self.solver = BackgroundRunner(self, Outcome(pending=True))
         self.solver.finished.connect(self._take_outcome)
 
@@ -166,8 +168,8 @@ class Session(QObject):
     def next_number(self) -> int:
         return max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1
 
-    def propose(self, proposals: ControlSet) -> None:
-        self.proposals = proposals
+    def propose(self, proposals: ControlSet, fit: Fit | None = None) -> None:
+        self.proposals, self.proposed_fit = proposals, fit if len(proposals) else None
         self.proposals_changed.emit()
 
     def add(self, source: Sequence[XY], target: Sequence[XY], target_sheet: str = "") -> None:

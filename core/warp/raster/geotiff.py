@@ -13,8 +13,8 @@ from ...formats.output import to_disk
 from ...gdal_access import Messages, gdal, gdal_options, gdal_progress, geotransform
 from ...ground import spatial_reference
 from ...options import COMPRESSIONS, check_choice
+from ...threads import cores, map_in_threads
 from ...types import Progress
-from ..threads import cores, map_in_threads
 from .placement import Grid
 from .source import Source, Window, gdal_type
 from .tiles import Tile

@@ -13,8 +13,8 @@ from ...errors import InputError, Notice, listed
 from ...gdal_access import ogr
 from ...geometry import inside
 from ...models.mapping import Mapping
+from ...threads import map_in_threads
 from ...types import Array
-from ..threads import map_in_threads
 from ..validity import check_regular, off_sheet_notice, reach_of
 from .audit import AreaChange, areas, curved_areas, newly_invalid
 from .edges import Junctions, Path, densify_path, finite_positions, unique_positions

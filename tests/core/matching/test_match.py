@@ -1,5 +1,6 @@
 import sys
 
+import cv2
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -157,6 +158,40 @@ def test_two_views_of_west_hartford_register(data, tmp_path, features):
         {"points", "lines"} if features == "both" else {features}
     )
     assert refused(source, write_raster(tmp_path / "c.tif", page[1400:, :1200]), features=features)
+
+
+def test_a_steep_view_is_registered_more_closely_than_by_sift_with_magsac(data, random, tmp_path):
+    page = gdal.Open(str(data / "west_hartford/scan.jpg")).ReadAsArray(
+        1500, 2000, 2400, 2400, buf_xsize=1200, buf_ysize=1200, resample_alg=gdal.GRIORA_Average
+    )[1]
+    corners = np.float32(
+        [
+            [(0, 0), (1200, 0), (1200, 1200), (0, 1200)],
+            [(420, 250), (800, 280), (1180, 900), (30, 820)],
+        ]
+    )
+    truth = cv2.getPerspectiveTransform(*corners)
+    fine = cv2.warpPerspective(page, [(4, 0, 1.5), (0, 4, 1.5), (0, 0, 1)] @ truth, (4800, 4000))
+    view = cv2.resize(fine, (1200, 1000), interpolation=cv2.INTER_AREA)
+    view = (0.7 * view + 30 + random.normal(0, 4, view.shape)).clip(0, 255).astype("u1")
+    places = lattice((100, 100, 1100, 1100), 9)
+    seen = cv2.perspectiveTransform(places[None], truth)[0]
+
+    (ours, first), (theirs, second) = (
+        cv2.SIFT_create().detectAndCompute(i, None) for i in (view, page)
+    )
+    good = [
+        a for a, b in cv2.BFMatcher().knnMatch(first, second, 2) if a.distance < 0.8 * b.distance
+    ]
+    keys = np.float32([(ours[a.queryIdx].pt, theirs[a.trainIdx].pt) for a in good])
+    peer = cv2.findHomography(keys[:, 0], keys[:, 1], cv2.USAC_MAGSAC, 3)[0]
+    of_peer = rms(cv2.perspectiveTransform(seen[None], peer)[0] - places)
+
+    found = tieline.match(
+        write_raster(tmp_path / "a.tif", view), write_raster(tmp_path / "b.tif", page)
+    )
+    mapped = tieline.fit(found.control, "projective").mapping((seen + 0.5) * (1, -1))
+    assert rms(mapped - (places + 0.5) * (1, -1)) < min(0.05, of_peer / 2)
 
 
 def test_without_opencv_images_say_how_to_get_it(sample, monkeypatch):

@@ -1,8 +1,15 @@
+import re
+import subprocess
+
 import numpy as np
 import processing
 from osgeo import gdal
+from qgis.core import QgsRasterLayer, QgsSettings
 
 import tieline
+from support.files import write_vector
+from support.scans import CRS, Case
+from tieline.core.jobs.match_scan import in_crs
 from tieline.core.sample import town
 
 CORNERS = town.parcels()[:, 0]
@@ -20,7 +27,7 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.press(page.search)
     desk.settle()
     count = len(desk.session.proposals)
-    assert count > 200 and desk.session.control.features == placed
+    assert count >= 12 and desk.session.control.features == placed
     desk.photograph("proposals")
     page.list.setCurrentItem(page.list.topLevelItem(0))
     desk.press(page.reject)
@@ -30,6 +37,72 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.settle()
     assert len(desk.session.control) == count + 2 and not len(desk.session.proposals)
     assert np.abs(desk.session.fit.mapping(CORNERS) - town.to_ground(CORNERS)).max() < 0.1
+
+
+def tiles_of(desk, case):
+    """The parcels in a web map's style, as a folder of tiles."""
+    QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
+    case.render_reference(desk.folder)
+    command = ["gdal2tiles.py", "--xyz", "-q", "-z", "17-18", "-r", "bilinear", "-w", "none"]
+    subprocess.run([*command, str(case.reference), str(desk.folder / "tiles")], check=True)
+    address = f"type=xyz&zmin=17&zmax=18&url=file://{desk.folder}/tiles/{{z}}/{{x}}/{{y}}.png"
+    return desk.project.addMapLayer(QgsRasterLayer(address, "web map", "wms"))
+
+
+def search(desk):
+    desk.panel.tabs.setCurrentWidget(desk.panel.proposals)
+    desk.press(desk.panel.proposals.search)
+    desk.wait(lambda: not desk.panel.warp_bar.jobs.running, 120)
+    desk.settle()
+
+
+def test_a_plat_lands_on_a_web_map_and_its_rough_clicks_are_switched_off(desk):
+    case = Case(desk.data, "bel_crest")
+    tiles = tiles_of(desk, case)
+    tieline.write_control(case.start().control, desk.folder / "rough.csv")
+    desk.begin(case.scan, crs=CRS, control=desk.folder / "rough.csv")
+    search(desk)
+    assert len(desk.session.proposals) >= 12, desk.messages
+    desk.panel.main.zoom_to(desk.session.proposals.pairs.target[:, 0])
+    desk.photograph("web_map")
+    desk.press(desk.panel.proposals.accept)
+    assert desk.said("rough start") and list(desk.session.control.roles[:3]) == ["off"] * 3
+    assert case.errors(desk.session.control)[0] < case.limit
+
+    x0, y0, x1, y1 = case.area(250)
+    values = {"SOURCE": desk.layer, "TARGET": tiles, "OUTPUT": "TEMPORARY_OUTPUT"}
+    found = processing.run("tieline:match", values | {"AREA": f"{x0},{x1},{y0},{y1} [{CRS}]"})
+    control = tieline.read_control(found["OUTPUT"])
+    assert control.crs == "EPSG:3857"
+    assert case.errors(in_crs(control, CRS))[0] < case.limit
+
+
+def test_with_no_clear_winner_the_best_places_are_offered(desk):
+    case = Case(desk.data, "washington_manor")
+    near = gdal.VectorTranslate("", str(case.reference), format="Memory", spatFilter=case.area(100))
+    shapes = [feature.geometry().Clone() for feature in near.GetLayer(0)]
+    twin = [
+        re.sub(r"(\d{6})(\.\d+ )", lambda m: f"{int(m[1]) + 900}{m[2]}", s.ExportToWkt())
+        for s in shapes
+    ]
+    twins = write_vector(
+        desk.folder / "twins.gpkg", {"twins": [s.ExportToWkt() for s in shapes] + twin}, crs=CRS
+    )
+    desk.begin(case.scan, twins, crs=CRS)
+    search(desk)
+    page = desk.panel.proposals
+    assert desk.said("No place stands out") and page.places.count() >= 2
+    truth, misses = case.points("truth"), []
+    for number in (0, 1):
+        desk.pick(page.places, page.places.itemText(number))
+        misses.append(np.abs(desk.panel.preview.mapping(truth[0]) - truth[1]).max())
+    assert min(misses) < 3 and max(misses) > 800
+    desk.pick(page.places, page.places.itemText(int(np.argmin(misses))))
+    desk.photograph("places")
+    desk.press(page.accept)
+    desk.settle()
+    search(desk)
+    assert case.errors(desk.session.proposals)[0] < case.limit
 
 
 def test_processing_matches_parcels_with_no_start(desk):

@@ -1,0 +1,138 @@
+"""The layers that are to be matched, as images and drawings."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, Callable, NamedTuple, Union
+
+import numpy as np
+
+from ..control import ControlSet
+from ..errors import InputError, Notice, text
+from ..formats.drawings import drawing_of, drawing_of_points, read_shapes
+from ..formats.tables.point_list import read_points
+from ..gdal_access import gdal, try_open
+from ..geometry import apply_matrix, outline
+from ..ground import crs_text, reproject_shapes, same_crs
+from ..matching.evidence import Image
+from ..matching.linework import Drawing
+from ..matching.search import Content
+from ..types import Array, Bounds, PathLike, Progress
+from ..warp.raster.source import Source, Window
+from .area import frame_of
+from .match_scan import converted
+
+_TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".ods")
+MOST_PIXELS = 400_000_000
+
+
+class Shapes(NamedTuple):
+    """The geometries of a layer that is in no file, or that shows only part of one."""
+
+    wkb: list[bytes]
+    crs: str | None
+
+
+class Picture(NamedTuple):
+    """What a program draws for a layer that is no file, such as a web map. Drawing may be slow."""
+
+    draw: Callable[[Progress], Image]
+    crs: str | None
+
+
+LayerInput = Union[Shapes, Picture, PathLike]
+
+
+class Loaded(NamedTuple):
+    content: Content
+    crs: str | None
+    notices: list[Notice]
+
+
+def load_source(layer: LayerInput, control: ControlSet | None, reading: dict[str, Any]) -> Loaded:
+    """The layer that is to be moved. A raster takes the frame that the ``control`` is in."""
+    if (raster := _as_raster(layer, reading)) is None:
+        return _load_drawing(layer, None, True)
+    frame = frame_of(raster, control or ControlSet())[0]
+    image = Image(
+        _grey(raster, (0, 0, raster.width, raster.height)), frame, frame is raster.pixel_frame
+    )
+    return Loaded(image, None, raster.page_notices())
+
+
+def load_target(
+    layer: LayerInput,
+    for_scan: bool,
+    crs: str | None,
+    wanted: str | None,
+    area: Bounds | None,
+    progress: Progress,
+) -> Loaded:
+    """The reference, or its part in an ``area``. Vectors are converted to the CRS ``wanted``.
+
+    ``crs`` replaces a raster's own. The area is in the CRS wanted, or else in the layer's.
+    """
+    if isinstance(layer, Picture):
+        return Loaded(layer.draw(progress), layer.crs, [])
+    if (raster := _as_raster(layer, {})) is None:
+        loaded = _load_drawing(layer, wanted, not for_scan)
+        if area and isinstance(loaded.content, Drawing):
+            return loaded._replace(content=loaded.content.within(area))
+        return loaded
+    crs, frame = crs or crs_text(raster.dataset.GetSpatialRef()), frame_of(raster, ControlSet())[0]
+    low, high = np.zeros(2, int), np.array([raster.width, raster.height])
+    if area:
+        pixels = apply_matrix(np.linalg.inv(frame), converted(outline(area, 4), wanted, crs))
+        low, high = (
+            np.nan_to_num(f(pixels, axis=0)).clip(0, high).astype(int) for f in (np.min, np.max)
+        )
+        if (high - low).min() < 16:
+            raise InputError(
+                f"{raster.name} does not cover where the scan is looked for. Check the start or "
+                "the area, and the CRS."
+            )
+    (x, y), (width, height) = low.tolist(), (high - low).tolist()
+    image = Image(
+        _grey(raster, (x, y, width, height)),
+        frame @ [(1, 0, x), (0, 1, y), (0, 0, 1)],
+        frame is raster.pixel_frame,
+    )
+    return Loaded(image, crs, raster.page_notices())
+
+
+def _as_raster(layer: LayerInput, reading: dict[str, Any]) -> Source | None:
+    if isinstance(layer, (Shapes, Picture)) or Path(layer).suffix.lower() in _TABLE_ENDINGS:
+        return None
+    dataset = try_open(layer, gdal.OF_RASTER)
+    return Source(layer, **reading) if dataset is not None and dataset.RasterCount else None
+
+
+def _load_drawing(layer: LayerInput, wanted: str | None, landmarks: bool) -> Loaded:
+    if isinstance(layer, Picture):
+        raise InputError(text("The layer to move must be a file or a vector layer. Save it first."))
+    if not isinstance(layer, Shapes):
+        if Path(layer).suffix.lower() in _TABLE_ENDINGS or not os.path.exists(layer):
+            points = read_points(layer)
+            return Loaded(drawing_of_points(points.positions), None, list(points.notices))
+        layer = Shapes(*read_shapes(layer))
+    if layer.crs and wanted and not same_crs(layer.crs, wanted):
+        layer = Shapes(reproject_shapes(layer.wkb, layer.crs, wanted), wanted)
+    return Loaded(drawing_of(layer.wkb, landmarks), layer.crs, [])
+
+
+def _grey(raster: Source, window: Window) -> Array:
+    x, y, width, height = window
+    if width * height > MOST_PIXELS:
+        raise InputError(
+            f"{raster.name} has more than {MOST_PIXELS:,} pixels. Match a smaller copy, or give a "
+            "smaller area."
+        )
+    grey = np.empty((height, width), "u1" if raster.dtype == "u1" else "f4")
+    for top in range(0, height, 512):
+        values, opacity = raster.read((x, y + top, width, min(512, height - top)))
+        rows = np.nan_to_num(values[:3].mean(axis=0, dtype="f4"))
+        grey[top : top + 512] = (
+            rows if opacity is None else np.where(opacity > 0, rows, np.median(rows))
+        )
+    return grey

@@ -1,0 +1,181 @@
+"""Find control between a scan and the lines of a reference, in whatever CRS that is."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..control import ControlSet, Pairs, lengths
+from ..errors import InputError, text
+from ..fitting.fit import fit
+from ..fitting.projected import longest_stretch
+from ..fitting.result import Fit
+from ..geometry import apply_matrix, lattice, outline
+from ..ground import ellipsoid_of, in_degrees, is_geographic, reproject, reproject_or_nan, same_crs
+from ..matching.evidence import (
+    Image,
+    Matches,
+    NoMatchError,
+    Proposal,
+    as_control,
+    as_pairs,
+    point_ends,
+)
+from ..matching.scan.agreement import Witnesses
+from ..matching.scan.control import honest_pairs
+from ..matching.scan.local import Scan
+from ..matching.scan.overlay import Overlay
+from ..matching.scan.search import UndecidedError, from_nothing, from_starts, part_of, starts_from
+from ..matching.scan.strokes import Strokes
+from ..matching.scan.tracing import traced
+from ..matching.search import Content
+from ..models import GLOBAL_MODEL_NAMES, get_model
+from ..options import LOCAL_OPTIONS
+from ..types import Array, Progress
+
+#: A raster reference is reduced to so many pixels round a start, and with none.
+TRACED_NEAR, TRACED_WHOLE = 14e6, 60e6
+
+
+class Plane:
+    """Matching needs true shapes, so a CRS of degrees is replaced by a plane about ``middle``."""
+
+    def __init__(self, crs: str | None, middle: Array) -> None:
+        self.given = self.crs = crs
+        if crs and is_geographic(crs):
+            lon, lat = in_degrees(middle, crs).tolist()
+            self.crs = f"+proj=stere +lon_0={lon!r} +lat_0={lat!r} {ellipsoid_of(crs)}"
+
+    def enter(self, xy: Array, crs: str | None) -> Array:
+        return converted(xy, crs, self.crs)
+
+
+def converted(xy: Array, source: str | None, target: str | None) -> Array:
+    """Positions (..., 2) in another CRS; unchanged if either is unknown."""
+    return (
+        reproject_or_nan(xy, source, target)
+        if source and target and not same_crs(source, target)
+        else xy
+    )
+
+
+def in_crs(control: ControlSet, crs: str | None) -> ControlSet:
+    """Control with its targets, and their sigmas, in another CRS if both are known."""
+    if not (control.crs and crs) or same_crs(control.crs, crs):
+        return replace(control, crs=control.crs or crs)
+    targets = control.pairs.target
+    growth = float(np.median(longest_stretch(targets[:, 0], control.crs, crs)))
+    moved = control.with_targets(reproject(targets, control.crs, crs), crs)
+    return replace(
+        moved,
+        features=[
+            replace(f, sigma_target=f.sigma_target and f.sigma_target * growth) for f in moved
+        ],
+    )
+
+
+def match_scan(
+    scan: Image,
+    reference: Content,
+    crs: str | None,
+    start: Fit | None,
+    model: str,
+    features: str,
+    most: int,
+    progress: Progress,
+) -> Matches:
+    """The control is in ``crs``, which is the ``reference``'s."""
+    strokes = Strokes(scan.grey, scan.frame)
+    witnesses, units = Witnesses(strokes), "pixel" if scan.in_pixels else None
+    progress(0.1)
+    plane = Plane(crs, _middle_of(reference))
+    starts = _starts(strokes, start, plane) if start else []
+    if isinstance(reference, Image):
+        pixels = TRACED_NEAR if starts else TRACED_WHOLE
+        segments = traced(reference.grey, reference.frame, pixels, part_of(progress, 0.1, 0.3))
+    else:
+        segments = reference.segments
+    segments = plane.enter(segments, crs)
+    lines = Scan(strokes, witnesses, segments[np.nan_to_num(lengths(segments)) > 0])
+
+    def control_of(pairs: Pairs, stated: bool) -> ControlSet:
+        control = as_control(
+            replace(pairs, source=apply_matrix(strokes.frame, pairs.source)), stated
+        )
+        return in_crs(replace(control, crs=plane.crs, source_units=units), crs)
+
+    try:
+        if len(lines.segments) < 10:
+            raise UndecidedError("empty")
+        search = part_of(progress, 0.3, 0.95)
+        placed = from_starts(lines, starts, search) if starts else from_nothing(lines, search)
+    except UndecidedError as refusal:
+        corners = point_ends(outline(strokes.bounds, 1)[:4])
+        best = max((place.score for place in refusal.places), default=1)
+        places = [
+            Proposal(
+                control_of(as_pairs(corners, place.overlay.flattened().ground(corners)), False),
+                place.score / best,
+            )
+            for place in refusal.places
+        ]
+        raise NoMatchError(_explanation(refusal.cause, bool(starts), places), places) from None
+    # A model that follows the control locally needs it dense.
+    least = (
+        most // 2
+        if model in LOCAL_OPTIONS
+        else get_model(model).size
+        if model in GLOBAL_MODEL_NAMES
+        else 0
+    )
+    control = control_of(
+        honest_pairs(placed.contacts, placed.is_bent, lines.segments, features, least, most), True
+    )
+    verified = fit(control, "collocation" if model == "tps" else model, projection="auto")
+    return Matches(control, verified, *placed.rates)
+
+
+def _middle_of(reference: Content) -> Array:
+    if isinstance(reference, Image):
+        return apply_matrix(reference.frame, np.array(reference.grey.shape[::-1]) / 2)
+    return np.median(reference.segments[:, 0], axis=0) if len(reference.segments) else np.zeros(2)
+
+
+def _starts(strokes: Strokes, start: Fit, plane: Plane) -> list[Overlay]:
+    """The start is surest at its own control. One that has none is sampled all over the sheet."""
+    source = np.unique(start.control.pairs.source[start.used].reshape(-1, 2), axis=0)[:500]
+    if len(source) < 2:
+        source = apply_matrix(strokes.frame, lattice(strokes.bounds, 3))
+    ground = plane.enter(start.mapping(source), start.crs)
+    if not np.isfinite(ground).all():
+        raise InputError(text("The start lies outside the reference's CRS. Check the CRS of both."))
+    return starts_from(strokes, source, ground, start.mapping.orientation < 0)
+
+
+def _explanation(cause: str, has_start: bool, places: list[Proposal]) -> str:
+    """What was seen, and what would help."""
+    if cause == "empty" or not places:
+        return text(
+            "The reference has too few lines where the scan was looked for, so any match would be "
+            "chance. Check that it covers the sheet, and that its CRS and the start's are right."
+        )
+    if cause == "chance":
+        return text(
+            "Near the start, the reference's lines meet the scan's no better than by chance. Check "
+            "that the start is on the right block, or choose a reference that shows what the sheet "
+            "shows, such as parcels or roads."
+        )
+    middles = (place.control.pairs.target[:, 0].mean(axis=0) for place in places[:3])
+    where = "; ".join(f"({x:.7g}, {y:.7g})" for x, y in middles)
+    if has_start:
+        return text(
+            "The sheet's pattern repeats, so only chance would decide between its places about "
+            "{places}. Place the control by hand, or use a reference that shows more.",
+            places=where,
+        )
+    return text(
+        "No place stands out from those that chance finds. The best lie about {places}. If the "
+        "sheet is in the reference, give a smaller area, or two or three points as a start.",
+        places=where,
+    )

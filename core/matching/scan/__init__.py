@@ -1,0 +1,1 @@
+"""Lay the lines of a reference over the ink of a scan."""

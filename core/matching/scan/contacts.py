@@ -1,0 +1,116 @@
+"""Pair the reference's lines with the ink beside them, and measure how well the two agree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from ...control import lengths
+from ...types import Array
+from ..evidence import no_match_error
+from .overlay import Overlay, basis_of, normals_of, pieces_on, profiles_across
+from .runs import FAINTEST
+from .strokes import Strokes
+
+#: In working pixels: how far from a line its partner may lie, and how long a piece of it is.
+REACH, PIECE = 15, 16
+#: Unless the close lines agree within a pixel, at least this share is taken to be drawn loosely.
+LOOSE = 0.3
+#: A piece has a partner about as often as so many pieces round it do.
+NEIGHBOURS = 60
+
+
+class Contacts(NamedTuple):
+    """Pieces of the reference that have ink beside them."""
+
+    pieces: Array  # (n, end, xy) on the ground
+    #: The ``overlay`` that the ink's ``offsets`` are from, in working pixels across each piece.
+    overlay: Overlay
+    offsets: Array
+    weights: Array
+
+    @property
+    def scatter(self) -> float:
+        return float(np.sqrt(np.average(self.offsets**2, weights=self.weights)))
+
+    def under(self, model: str, without: Array | None = None) -> Contacts:
+        """The same after a fit of the model, which may be ``without`` some rows."""
+        bare, weights = Overlay(self.overlay.matrix), self.weights.copy()
+        middles, design = self.pieces.mean(axis=1), self.overlay.design(self.pieces, model)
+        bend = (self.overlay(middles) - bare(middles)) * normals_of(self.overlay(self.pieces))
+        offsets = self.offsets + bend.sum(axis=1)
+        if without is not None:
+            weights[without] = 0
+        change = _solved(design, offsets, weights)
+        overlay = Overlay(bare.matrix, basis_of(model) @ change)
+        return self._replace(overlay=overlay, offsets=offsets - design @ change)
+
+
+def contacts_of(strokes: Strokes, segments: Array, overlay: Overlay, model: str) -> Contacts:
+    """Each piece's ink, under the overlay that suits it best.
+
+    A piece may have several lines beside it, or none. Each is weighed by its chance of being the
+    partner. Most partners lie close, but some lines were drawn or surveyed loosely, and leaving
+    those out would flatter the fit. So the misses are a mixture of a narrow and a wide kind.
+    """
+    pieces = pieces_on(segments, overlay, strokes.bounds, PIECE, 20_000)
+    ends = overlay(pieces)
+    rows, offsets, strengths = _ink_beside(strokes, ends)
+    is_near = np.abs(offsets) < REACH
+    if is_near.sum() < NEIGHBOURS:
+        raise no_match_error()
+    # The other lines round about tell how often one lies beside a piece by chance.
+    others = np.bincount(rows, strengths)[rows] - strengths
+    clutter = (others[is_near] + 0.5) / (6 * REACH)
+    rows, offsets, strengths = rows[is_near], offsets[is_near], strengths[is_near]
+    round_about = cKDTree(ends.mean(axis=1)).query(ends.mean(axis=1), min(NEIGHBOURS, len(ends)))[1]
+    design, sizes = overlay.design(pieces, model)[rows], strengths * lengths(ends)[rows] / PIECE
+    narrow, loose, usual, misses = 1.5, 0.2, np.full(len(pieces), 0.5), offsets
+    for _ in range(8):
+        kinds = np.array([(1 - loose) * _bell(misses, narrow), loose * _bell(misses, REACH / 2)])
+        odds = (usual / (1 - usual))[rows] * strengths * kinds.sum(axis=0) / clutter
+        chances = odds / (1 + np.bincount(rows, odds)[rows])
+        # A line that meets ink where its neighbours do not, such as the sheet's frame, is luck.
+        weights = (
+            chances
+            * sizes
+            * np.minimum(usual[rows] / np.average(usual[rows], weights=chances), 1) ** 2
+        )
+        close, wide = weights * kinds / kinds.sum(axis=0)
+        change = _solved(design, offsets, close + wide)
+        misses = offsets - design @ change
+        narrow = float(np.clip(np.sqrt(close @ misses**2 / close.sum()), 0.05, REACH / 4))
+        loose = float(np.clip(wide.sum() / (close + wide).sum(), LOOSE * min(narrow, 1) ** 2, 0.6))
+        usual = np.bincount(rows, chances, len(pieces))[round_about].mean(axis=1).clip(0.01, 0.9)
+    kept, overlay = chances > 0.2, replace(overlay, bend=overlay.bend + basis_of(model) @ change)
+    if kept.sum() < NEIGHBOURS / 2:
+        raise no_match_error()
+    return Contacts(pieces[rows[kept]], overlay, misses[kept], weights[kept])
+
+
+def _bell(misses: Array, sigma: float) -> Array:
+    return np.exp(-0.5 * (misses / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))
+
+
+def _ink_beside(strokes: Strokes, ends: Array) -> tuple[Array, Array, Array]:
+    """For each line of ink: the row of its piece, its offset from it, and its strength up to 1."""
+    across, middles = np.arange(-3 * REACH, 3 * REACH + 0.1, 0.5), ends.mean(axis=1)
+    halves = (np.stack(half, axis=1) for half in ((ends[:, 0], middles), (middles, ends[:, 1])))
+    profiles = sum(profiles_across(strokes.channels, half, across) for half in halves) / 2
+    smooth = ndimage.gaussian_filter1d(profiles, 1.2, axis=1)
+    before, top, after = smooth[:, :-2], smooth[:, 1:-1], smooth[:, 2:]
+    rows, columns = np.nonzero((top > before) & (top >= after) & (top > FAINTEST))
+    before, top, after = before[rows, columns], top[rows, columns], after[rows, columns]
+    offsets = across[columns + 1] + 0.5 * (after - before) / (2 * (2 * top - before - after))
+    return rows, offsets, np.minimum(top / 0.35, 1) ** 2
+
+
+def _solved(design: Array, offsets: Array, weights: Array) -> Array:
+    """Weighted least squares, in which what nothing determines stays 0."""
+    normal = design.T @ (design * weights[:, None])
+    ridge = (1e-7 * weights.sum() + 1e-12) * np.eye(len(normal))
+    return np.linalg.solve(normal + ridge, design.T @ (weights * offsets))

@@ -1,0 +1,138 @@
+"""Real scans land on the parcels of today, and never in a wrong place."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, strategies as st
+from osgeo import gdal
+
+import tieline
+from support.files import write_raster, write_vector
+from support.scans import CHANGES, CRS, SHEETS, Case
+from support.simulate import grid
+from support.wide import convert
+from tieline.core.matching.scan.overlay import Overlay, similarity_matrix
+from tieline.core.sample.drawing import draw_sheet
+
+
+def lands(case, control):
+    error, predicted = case.errors(control)
+    assert error < case.limit
+    assert 0.5 < predicted / error < 2
+    return True
+
+
+def refusal(*arguments, **options):
+    with pytest.raises(tieline.UnsolvableError, match="chance") as raised:
+        tieline.match(*arguments, **options)
+    return raised.value
+
+
+@pytest.mark.parametrize(
+    "name, start", list(zip(SHEETS, ["rough1", "wrong", "rough3", "rough2", "rough2"]))
+)
+def test_the_command_writes_control_that_is_right_and_honest(name, start, data, cli):
+    case = Case(data, name)
+    cli("fit", case.folder / f"{start}.csv", "-o", "start.json")
+    status, printed, _ = cli(
+        "match", case.scan, case.reference, "--start", "start.json", "-o", "c.csv"
+    )
+    assert status == 0 and " m (" in printed
+    assert lands(case, tieline.read_control("c.csv"))
+
+
+@pytest.mark.parametrize(
+    "name, change", [("circular", "negative"), ("washington_manor", "padded"), ("wilmot", "faded")]
+)
+def test_varied_scans_land_on_thinned_parcels_from_two_clicks(name, change, data, tmp_path, random):
+    case = (
+        Case(data, name)
+        .vary(tmp_path, **CHANGES[change])
+        .thin_reference(tmp_path, random, 0.15, 0.15)
+    )
+    assert lands(
+        case,
+        tieline.match(
+            case.scan, case.reference, start=case.start("rough2", "similarity", 2)
+        ).control,
+    )
+
+
+def test_a_plat_is_found_in_its_whole_town_and_refused_in_the_other(data):
+    case, done = Case(data, "circular"), []
+    assert lands(case, tieline.match(case.scan, case.reference, progress=done.append).control)
+    assert done == sorted(done) and len(done) > 50 and done[-1] == 1
+    refused = refusal(case.scan, case.other_town)
+    assert "No place stands out" in str(refused) and len(refused.places) == 5
+
+
+def test_an_area_limits_the_search_and_a_search_can_be_cancelled(data):
+    case = Case(data, "bel_crest")
+    found = tieline.match(
+        case.scan, case.reference, area=(area := case.area(150)), features="lines"
+    )
+    assert lands(case, found.control) and {f.kind for f in found.control} == {"line"}
+    refusal(case.scan, case.reference, area=np.add(area, 700).tolist())
+
+    def cancel(done):
+        if done > 0.4:
+            raise tieline.Cancelled()
+
+    with pytest.raises(tieline.Cancelled):
+        tieline.match(case.scan, case.reference, area=area, progress=cancel)
+
+
+@pytest.mark.parametrize("style, crs", [("light", CRS), ("dark", "EPSG:4326")])
+def test_a_georeferenced_image_serves_as_the_reference(style, crs, data, tmp_path):
+    case = Case(data, "bel_crest").render_reference(tmp_path, style=style)
+    gdal.Warp(str(tmp_path / "map.tif"), str(case.reference), dstSRS=crs, resampleAlg="cubic")
+    found = tieline.match(case.scan, tmp_path / "map.tif", start=case.start())
+    assert found.control.crs == CRS and lands(case, found.control)
+
+
+def test_a_start_in_degrees_gets_control_in_degrees(data):
+    case = Case(data, "bel_crest")
+    rough = case.start(model="similarity", count=2).control
+    degrees = rough.with_targets(convert(rough.pairs.target, CRS, "EPSG:4326"), "EPSG:4326")
+    control = tieline.match(
+        case.scan, case.reference, start=tieline.fit(degrees, "similarity")
+    ).control
+    (source, target), fit = case.points("truth"), tieline.fit(control, "auto")
+    misses = convert(fit.mapping(source), control.crs, CRS) - target
+    assert np.sqrt((misses**2).sum(axis=1).mean()) < case.limit
+    assert 0.3 < fit.ground_ellipses(source, prediction=True).major.mean() < 1
+
+
+def test_each_refusal_says_what_was_seen(data, tmp_path):
+    case = Case(data, "bel_crest")
+    source, target = case.points("rough1")
+    for shift, words in ((900, "no better than by chance"), (50_000, "too few lines")):
+        start = tieline.fit(tieline.ControlSet.from_points(source, target + shift), crs=CRS)
+        assert words in str(refusal(case.scan, case.reference, start=start))
+    blank = write_raster(tmp_path / "blank.tif", np.full((300, 400), 255, "u1"))
+    assert "too few straight lines" in str(refusal(blank, case.reference, start=case.start()))
+
+
+def test_a_regular_grid_is_never_placed(tmp_path):
+    cell = np.array([(0, 0), (80, 0), (80, 80), (0, 80), (0, 0)])
+    rings = 80 * np.stack(np.mgrid[1:9, 1:9], axis=-1).reshape(-1, 1, 2) + cell
+    edges = np.stack([rings[:, :-1], rings[:, 1:]], axis=2).reshape(-1, 2, 2)
+    scan = write_raster(tmp_path / "grid.tif", draw_sheet(edges.astype(float), (800, 800), 3))
+    lots = 80 * np.stack(np.mgrid[-15:15, -15:15], axis=-1).reshape(-1, 1, 2) + cell
+    texts = ["POLYGON ((" + ",".join(f"{x} {y}" for x, y in ring) + "))" for ring in lots]
+    start = tieline.fit(tieline.ControlSet.from_points(grid(300, 2), grid(300, 2) + 5))
+    refused = refusal(scan, write_vector(tmp_path / "lots.gpkg", {"lots": texts}), start=start)
+    assert len(refused.places) > 1 and refused.places[1].share > 0.9
+
+
+@given(turn=st.floats(-3, 3), zoom=st.floats(0.05, 20), seed=st.integers(0, 99))
+def test_an_overlay_is_inverted_and_flattened_without_moving(turn, zoom, seed):
+    bend = np.random.default_rng(seed).normal(0, 4, (10, 2))
+    overlay, pixels = (
+        Overlay(similarity_matrix(zoom * np.exp(1j * turn), 5e5j), bend),
+        grid(700) + 800,
+    )
+    assert overlay(overlay.ground(pixels)) == pytest.approx(pixels, abs=1e-3)
+    linear = replace(overlay, bend=bend * (np.arange(10) < 3)[:, None])
+    assert linear.flattened()(linear.ground(pixels)) == pytest.approx(pixels, abs=1e-3)

@@ -1,0 +1,58 @@
+"""What QGIS draws for some layers, such as a web map, as an image to match against."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsMapRendererCustomPainterJob, QgsMapSettings, QgsRasterLayer, QgsRectangle
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
+
+from ...core.jobs.match_inputs import Picture
+from ...core.matching.evidence import Image
+from ...core.types import Bounds, Progress
+from .. import crs
+
+#: The picture's longer side in pixels, unless the layers have less detail than that.
+SIDE = 3600
+
+
+def picture_of(layers: list[Any], wanted: crs.Crs, area: Bounds, context: Any) -> Picture:
+    """The layers are read now. The picture can then be drawn on any thread."""
+    size = np.subtract(area[2:], area[:2])
+    pixel = max(size.max() / SIDE, min(_finest_pixel(layer, wanted, area) for layer in layers))
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(wanted)
+    settings.setTransformContext(context)
+    settings.setOutputSize(QSize(*np.maximum(size / pixel, 32).astype(int).tolist()))
+    settings.setExtent(QgsRectangle(*area))
+    settings.setBackgroundColor(QColor("white"))
+    image = QImage(settings.outputSize(), QImage.Format.Format_RGB32)
+    image.fill(QColor("white"))
+    job = QgsMapRendererCustomPainterJob(settings, painter := QPainter(image))
+    job.prepare()
+    pixel, shown = settings.mapUnitsPerPixel(), settings.visibleExtent()
+    frame = np.array([(pixel, 0, shown.xMinimum()), (0, -pixel, shown.yMaximum()), (0, 0, 1)])
+
+    def draw(progress: Progress) -> Image:
+        progress(0)
+        job.renderPrepared()
+        painter.end()
+        grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+        values = np.frombuffer(grey.constBits().asstring(grey.bytesPerLine() * grey.height()), "u1")
+        return Image(values.reshape(grey.height(), -1)[:, : grey.width()], frame)
+
+    return Picture(draw, crs.to_text(wanted))
+
+
+def _finest_pixel(layer: Any, wanted: crs.Crs, area: Bounds) -> float:
+    """Tiles that are drawn finer than their last level would only show its blur."""
+    levels = layer.dataProvider().nativeResolutions() if isinstance(layer, QgsRasterLayer) else []
+    if not levels:
+        return 0.0
+    corners = np.reshape(area, (2, 2))
+    own = crs.convert(corners, wanted, layer.crs())
+    return float(np.nan_to_num(min(levels) * math.dist(*corners) / math.dist(*own)))
