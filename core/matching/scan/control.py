@@ -162,7 +162,7 @@ def _representatives(
     if len(groups) < 4:
         raise no_match_error()
     # Where a slight bend has not shown through a few typical features, closer ones are taken.
-    spread = 1.0 if count < 25 else 0.7
+    spread = 1.0 if count < 25 else 0.7 if count < FEW else 0.45
     basis = basis_of("poly3" if model == "poly3" else "poly2")
     design = np.einsum("net,nex,txp->nep", terms_at(ends), offers.normals, basis, optimize=True)
     chosen = _balanced(groups, design, offers.misses / (sigma * spread))
