@@ -30,22 +30,32 @@ def picture_of(layers: list[Any], wanted: crs.Crs, area: Bounds, context: Any) -
     settings.setOutputSize(QSize(*np.maximum(size / pixel, 32).astype(int).tolist()))
     settings.setExtent(QgsRectangle(*area))
     settings.setBackgroundColor(QColor("white"))
-    image = QImage(settings.outputSize(), QImage.Format.Format_RGB32)
-    image.fill(QColor("white"))
-    job = QgsMapRendererCustomPainterJob(settings, painter := QPainter(image))
-    job.prepare()
-    pixel, shown = settings.mapUnitsPerPixel(), settings.visibleExtent()
-    frame = np.array([(pixel, 0, shown.xMinimum()), (0, -pixel, shown.yMaximum()), (0, 0, 1)])
+    return Picture(_Drawing(settings).draw, crs.to_text(wanted))
 
-    def draw(progress: Progress) -> Image:
+
+class _Drawing:
+    def __init__(self, settings: QgsMapSettings) -> None:
+        self.image = QImage(settings.outputSize(), QImage.Format.Format_RGB32)
+        self.image.fill(QColor("white"))
+        self.painter = QPainter(self.image)
+        self.job = QgsMapRendererCustomPainterJob(settings, self.painter)
+        self.job.prepare()
+        pixel, shown = settings.mapUnitsPerPixel(), settings.visibleExtent()
+        self.frame = np.array(
+            [(pixel, 0, shown.xMinimum()), (0, -pixel, shown.yMaximum()), (0, 0, 1)]
+        )
+
+    def draw(self, progress: Progress) -> Image:
         progress(0)
-        job.renderPrepared()
-        painter.end()
-        grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+        self.job.renderPrepared()
+        grey = self.image.convertToFormat(QImage.Format.Format_Grayscale8)
         values = np.frombuffer(grey.constBits().asstring(grey.bytesPerLine() * grey.height()), "u1")
-        return Image(values.reshape(grey.height(), -1)[:, : grey.width()], frame)
+        return Image(values.reshape(grey.height(), -1)[:, : grey.width()], self.frame)
 
-    return Picture(draw, crs.to_text(wanted))
+    def __del__(self) -> None:
+        # A search may be cancelled before it draws, and Qt crashes if the image goes first.
+        del self.job
+        self.painter.end()
 
 
 def _finest_pixel(layer: Any, wanted: crs.Crs, area: Bounds) -> float:

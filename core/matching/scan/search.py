@@ -26,6 +26,8 @@ from .sweep import sweep
 CLEAR, LEAST_LEAD = 2.1, 1.15
 #: A lesser lead is multiplied by its score over the mirrored reference's, if that is this much.
 OVER_CHANCE = 1.15
+#: A refusal speaks of a repeating pattern if its best place has so many times that score.
+TELLING = 1.5
 #: With no start, so many proposals are tried, and the best must have this many times the merit.
 PROPOSALS, OVER_THE_NEXT = 50, 1.8
 #: So many places are offered for the user to choose from.
@@ -101,7 +103,7 @@ def _from_start(whole: Scan, start: Overlay, progress: Progress) -> Placed:
     if (ahead := _lead_of(places)) < CLEAR:
         over = best.score / _by_chance(scan, best.overlay, part_of(progress, 0.6, 0.9))
         if ahead < LEAST_LEAD or over < OVER_CHANCE or ahead * over < CLEAR:
-            raise UndecidedError("chance" if over < 1.5 else "rivals", places)
+            raise UndecidedError("chance" if over < TELLING else "rivals", places)
     progress(0.9)
     overlay = scan.bent(best)
     model = "poly3" if overlay.bend[6:].any() else "poly2"

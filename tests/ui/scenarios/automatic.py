@@ -1,3 +1,4 @@
+import gc
 import re
 import subprocess
 
@@ -61,6 +62,12 @@ def test_a_plat_lands_on_a_web_map_and_its_rough_clicks_are_switched_off(desk):
     tiles = tiles_of(desk, case)
     tieline.write_control(case.start().control, desk.folder / "rough.csv")
     desk.begin(case.scan, crs=CRS, control=desk.folder / "rough.csv")
+    desk.panel.tabs.setCurrentWidget(desk.panel.proposals)
+    desk.press(desk.panel.proposals.search)
+    desk.press(desk.panel.warp_bar.cancel)
+    desk.settle()
+    gc.collect()
+    assert desk.said("Cancelled") and not len(desk.session.proposals)
     search(desk)
     assert len(desk.session.proposals) >= 12, desk.messages
     desk.panel.main.zoom_to(desk.session.proposals.pairs.target[:, 0])
