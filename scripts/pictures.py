@@ -43,7 +43,7 @@ def workbench(desk: Any) -> None:
     desk.press(desk.panel.welcome.sample)
     desk.settle()
     desk.session.select(["5"])
-    desk.session.show(opacity=0.55, exaggeration=100)
+    desk.session.show(opacity=0.55, exaggeration=25)
     desk.press("line")
     desk.photograph("workbench")
 
@@ -76,7 +76,7 @@ def cadastre(desk: Any) -> None:
     desk.begin(folder / "old_parcels.gpkg", folder / "survey.gpkg", control=Path(control))
     outline(desk.reference, "#c2185b")
     desk.pick(desk.panel.model_bar.model, "affine")
-    desk.session.show(exaggeration=15, preview=False)
+    desk.session.show(exaggeration=4, preview=False)
     desk.panel.tabs.setCurrentIndex(2)
     desk.pause(6)
     show_all(desk, desk.reference)

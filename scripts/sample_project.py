@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QSize
 from tieline.cli import main as tieline
 from tieline.core.sample import write_tutorials
 
-EXAGGERATION = 100
+EXAGGERATION = 25
 
 
 def georeference(folder: Path) -> None:
