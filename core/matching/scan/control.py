@@ -74,10 +74,13 @@ def honest_pairs(
         with suppress(UnsolvableError):
             refit = fit(as_control(pairs), "auto").mapping
             departure = np.sqrt(np.mean((refit(overlay(ground)) - ground) ** 2)) / overlay.pixel
-            # What the fit cannot follow is part of each feature's error.
-            pairs = replace(
-                pairs, sigma_target=np.hypot(pairs.sigma_target, departure * overlay.pixel)
+            # What the fit cannot follow is part of each feature's error. So is what whole regions
+            # share, since more features do not average that away.
+            shared = min(errors[model], contacts.scatter / 2) * np.sqrt(
+                max(1 - COUNTS[0] / count, 0)
             )
+            extra = np.hypot(departure, shared) * overlay.pixel
+            pairs = replace(pairs, sigma_target=np.hypot(pairs.sigma_target, extra))
         # More features claim more precision, so they have to earn it.
         trials.append((departure / sigma + count / 500, pairs))
         if departure < (CLOSE_ENOUGH if count < FEW else 4 * CLOSE_ENOUGH) * sigma:
