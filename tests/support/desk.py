@@ -169,6 +169,7 @@ class Desk:
             words = [label.text() for label in dialog.findChildren(QLabel)]
             self.failures.append(f"Unexpected dialog {dialog.windowTitle()}: {words}")
             dialog.accept()
+            dialog.close()  # A file dialog without a name does not let itself be accepted.
 
     def answer_file(self, path, then=None):
         def reply(dialog):
