@@ -83,12 +83,11 @@ def _quality(fit: Fit, reach: Reach | None) -> str:
         "A feature on this map is within {length} of its true place, 19 times in 20.",
         length=fit.units.show(reach.typical),
     )
-    checks = fit.control.pairs[fit.having("check") & ~fit.control.pairs.is_line]
+    checks = np.flatnonzero(fit.having("check") & ~fit.control.pairs.is_line)[:2000]
     if not len(checks):
         return claim
-    ellipses = fit.ellipses(checks.source[:2000, 0], LEVEL, prediction=True)
-    landed = fit.residuals.vectors[fit.having("check") & ~fit.control.pairs.is_line][:2000]
-    held = ellipses.contains(ellipses.centre + landed)
+    ellipses = fit.ellipses(fit.control.pairs.source[checks, 0], LEVEL, prediction=True)
+    held = ellipses.contains(ellipses.centre + fit.residuals.vectors[checks])
     figures = {"claim": claim, "held": int(held.sum()), "count": len(held)}
     # Among many checks a shortfall of a few in a hundred is certain to show, but does not matter.
     if special.bdtr(held.sum(), len(held), 0.9) < 0.02:

@@ -88,6 +88,13 @@ def suggest_exaggeration(
     return max(1.0, round_down(radius * min(0.15, 1.2 / math.sqrt(len(pairs))) / typical))
 
 
+def drawn_ends(fit: Fit) -> tuple[Array, Array]:
+    """The feature and the end of each vector and ellipse. A line has one at both of its ends."""
+    is_line, is_shown = fit.control.pairs.is_line, fit.control.roles != "off"
+    rows, ends = np.nonzero(np.column_stack([is_shown, is_shown & is_line]))
+    return rows, ends
+
+
 def result_layers(
     fit: Fit,
     exaggeration: float | None = None,
@@ -108,10 +115,7 @@ def result_layers(
         "status": np.where(fit.flagged, "suspect", roles),
         "exaggeration": np.full(len(pairs), float(scale)),
     }
-    # A line has a vector and an ellipse at each of its ends.
-    rows, ends = np.nonzero(
-        (roles != "off")[:, None] & np.column_stack([pairs.is_line | True, pairs.is_line])
-    )
+    rows, ends = drawn_ends(fit)
     start, vector = residuals.mapped[rows, ends], residuals.at_ends[rows, ends]
     figures = {name: values[rows] for name, values in (labels | fit.feature_figures()).items()}
     figures |= {"residual_x": vector[:, 0], "residual_y": vector[:, 1]}

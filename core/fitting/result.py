@@ -17,7 +17,7 @@ from ..quality.global_test import GlobalTest
 from ..quality.on_ground import OnGround, on_ground, ruler_for
 from ..quality.planning import Suggestion, best_next_features
 from ..quality.residuals import Accuracy, Residuals, accuracy_of, residuals_of
-from ..quality.units import Units
+from ..quality.units import FOOT, Units
 from ..types import Array, Bounds
 
 #: The figures of reliability that are lengths.
@@ -112,13 +112,15 @@ class Fit:
         return {r: self.ground.in_pixels(distances, self.having(r) & points) for r in _TESTED}
 
     def ground_figures(self) -> dict[str, Array]:
-        """As ``feature_figures``, but in metres if there is a CRS, and with any ``pixels``."""
+        """As ``feature_figures``, but in metres if there is a CRS, with any pixels and feet."""
         figures, ground = self.feature_figures(), self.ground
         figures |= {name: figures[name] * ground.scale for name in LENGTHS if name in figures}
         figures |= dict(zip(("residual_x", "residual_y"), ground.residuals.vectors.T))
         figures["distance"] = ground.residuals.distance
         if ground.pixels is not None:
             figures["pixels"] = ground.residuals.distance * ground.pixels
+        if self.units.with_feet:
+            figures["feet"] = ground.residuals.distance / FOOT
         return figures
 
     def feature_figures(self) -> dict[str, Array]:

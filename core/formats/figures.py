@@ -13,7 +13,7 @@ from ..fitting.result import Fit, Parameter
 from ..geometry import bounds_of
 from ..models import GLOBAL_MODEL_NAMES
 from ..quality.on_ground import root_mean_square
-from ..quality.units import FOOT, Units
+from ..quality.units import Units
 
 if TYPE_CHECKING:
     from ..block.adjust import Block
@@ -104,8 +104,6 @@ def feature_rows(fit: Fit, most: int) -> list[list[str]]:
     shown = np.arange(len(fit.control))
     if len(shown) > most:
         shown = np.lexsort((-figures["distance"], ~fit.flagged))[:most]
-    if fit.units.with_feet:
-        figures["feet"] = figures["distance"] / FOOT
     places = dict.fromkeys(("residual_x", "residual_y", "distance", "feet"), decimals)
     places |= {"pixels": 1, "leave_one_out": decimals}
     places |= {"redundancy": 2, "p_value": 4, "detectable": decimals, "effect": decimals}

@@ -42,7 +42,7 @@ class Plane:
     """Matching needs true shapes, so a CRS of degrees is replaced by a plane about ``middle``."""
 
     def __init__(self, crs: str | None, middle: Array) -> None:
-        self.given = self.crs = crs
+        self.crs = crs
         if crs and is_geographic(crs):
             lon, lat = in_degrees(middle, crs).tolist()
             self.crs = f"+proj=stere +lon_0={lon!r} +lat_0={lat!r} {ellipsoid_of(crs)}"

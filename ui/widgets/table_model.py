@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
 from ...core.formats.figures import residual_decimals
-from ...core.quality.units import FOOT, Units
+from ...core.quality.units import Units
 from ...core.types import Array
 from .. import numbers
 from ..common import Messenger, tr
@@ -97,8 +97,6 @@ class FeatureModel(QAbstractTableModel):
         self.control, fit = self.session.control, self.session.fit
         self._figures = fit.ground_figures() if fit else {}
         self.units = fit.units if fit else self.units
-        if fit and self.units.with_feet:
-            self._figures["feet"] = self._figures["distance"] / FOOT
         self._decimals = residual_decimals(fit) if fit else 3
         self.order = list(range(len(self.control)))
         column, descending = self._sorting

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...fitting.appraisal import LEVEL, predicted_reach
-from ...fitting.layers import round_down, suggest_exaggeration
+from ...fitting.layers import drawn_ends, round_down, suggest_exaggeration
 from ...fitting.result import Fit
 from ...geometry import apply_matrix, bounds_of, determinant, lattice, outline, solve_2x2, widened
 from ...types import Array
@@ -77,10 +77,7 @@ def _image(backdrop: Backdrop, page: Array) -> str:
 
 def _features(fit: Fit, page: Array, scale: float) -> list[str]:
     pairs, roles = fit.control.pairs, fit.control.roles
-    # A line has a stroke and an ellipse at each of its ends.
-    rows, ends = np.nonzero(
-        (roles != "off")[:, None] & np.column_stack([pairs.is_line | True, pairs.is_line])
-    )
+    rows, ends = drawn_ends(fit)
     count, status = len(rows), np.where(fit.flagged, "suspect", roles)[rows]
     drawn = np.flatnonzero(
         (np.arange(count) % (1 + count // MOST_DRAWN) == 0) | (status == "suspect")
