@@ -9,7 +9,7 @@ from .errors import InputError, listed
 
 VARIANCES = ("prior", "posterior")
 RESAMPLINGS = ("nearest", "bilinear", "cubic", "lanczos")
-COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg")
+COMPRESSIONS = ("deflate", "none", "lzw", "zstd", "packbits", "jpeg", "auto")
 PLANE_METHODS = ("gauss-helmert", "gauss-markov")
 SOURCE_UNITS = ("pixel", "map")
 EXPORTS = ("world", "proj", "ntv2", "rpc")

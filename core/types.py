@@ -1,4 +1,4 @@
-"""Type names shared by the whole package."""
+"""Type names shared by the whole package, and the stages of progress."""
 
 from __future__ import annotations
 
@@ -14,3 +14,8 @@ Bounds = tuple[float, float, float, float]
 PathLike = Union[str, "os.PathLike[str]"]
 #: Told the fraction done. It may raise ``Cancelled`` to stop the work.
 Progress = Callable[[float], None]
+
+
+def part_of(progress: Progress, start: float, end: float) -> Progress:
+    """Progress within one stage of the work."""
+    return lambda done: progress(start + (end - start) * done)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ..errors import listed, text
+from ..errors import Notice, listed, text
 from ..geometry import lattice
 from ..models.titles import model_title
 from ..quality.comparison import Comparison
@@ -56,6 +57,7 @@ class Appraisal(NamedTuple):
     next_step: str
 
 
+@lru_cache(maxsize=2)
 def predicted_reach(fit: Fit) -> Reach | None:
     """From the prediction ellipses over the sheet; ``None`` if nothing tells their size."""
     places = lattice(fit.area, 9, margin=-0.03)
@@ -69,15 +71,16 @@ def appraise(fit: Fit, comparison: Comparison | None = None) -> Appraisal:
     """The verdict on a fit. With a ``comparison``, it may advise another model."""
     reach = predicted_reach(fit)
     return Appraisal(
-        _quality(fit, reach),
+        quality_of(fit),
         _weakness(fit, reach),
         _features(fit),
         _next_step(fit, reach, comparison),
     )
 
 
-def _quality(fit: Fit, reach: Reach | None) -> str:
-    if reach is None:
+def quality_of(fit: Fit) -> str:
+    """How good the fit is, in a sentence, and whether its check points bear that out."""
+    if (reach := predicted_reach(fit)) is None:
         return text("There is too little control to tell how good this fit is.")
     claim = text(
         "A feature on this map is within {length} of its true place, 19 times in 20.",
@@ -118,8 +121,7 @@ def _part_of(fit: Fit, source: Array) -> str:
 
 
 def _features(fit: Fit) -> str:
-    figures, ids = fit.ground_figures(), fit.control.pairs.ids
-    misses = np.fmax(figures["distance"], figures.get("leave_one_out", np.nan))
+    misses, ids = misses_of(fit), fit.control.pairs.ids
     order = np.argsort(-np.nan_to_num(misses))
     if len(suspects := order[fit.flagged[order]]):
         return text(
@@ -137,11 +139,21 @@ def _features(fit: Fit) -> str:
     )
 
 
+def gravest_warning(fit: Fit) -> Notice | None:
+    """The warning that has to be dealt with before anything else, if there is one."""
+    warnings = {notice.code: notice for notice in fit.warnings}
+    return next((warnings[code] for code in _URGENT if code in warnings), None)
+
+
+def is_thin(fit: Fit) -> bool:
+    """Whether there is too little spare control for the residuals to tell the noise."""
+    return bool(fit.used.any() and fit.variance != "prior" and fit.redundancy < THIN)
+
+
 def _next_step(fit: Fit, reach: Reach | None, comparison: Comparison | None) -> str:
-    warnings = {notice.code: notice.message for notice in fit.warnings}
-    if urgent := [warnings[code] for code in _URGENT if code in warnings]:
-        return urgent[0]
-    if reach is None or (fit.used.any() and fit.variance == "posterior" and fit.redundancy < THIN):
+    if urgent := gravest_warning(fit):
+        return urgent.message
+    if reach is None or is_thin(fit):
         return text("Add a few more points, far apart, so that errors can show.")
     errors = {c.model: c.leave_one_out or 0 for c in comparison.candidates} if comparison else {}
     if comparison and 0 < errors[comparison.choice] < WORTH_A_MODEL * errors.get(fit.model, 0):
@@ -163,3 +175,9 @@ def _next_step(fit: Fit, reach: Reach | None, comparison: Comparison | None) -> 
         "If that is close enough for your purpose, warp the layer. More points of the same kind "
         "would gain little."
     )
+
+
+def misses_of(fit: Fit) -> Array:
+    """How far each feature (n,) lies from where the others put it, in the fit's ``units``."""
+    figures = fit.ground_figures()
+    return np.fmax(figures["distance"], figures.get("leave_one_out", np.nan))

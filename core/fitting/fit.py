@@ -17,7 +17,15 @@ from ..errors import InputError, Notice, UnsolvableError, listed, text
 from ..geometry import Frame
 from ..models import GLOBAL_MODEL_NAMES, check_model, get_model
 from ..options import COVARIANCES, LOCAL_OPTIONS, check_choice
-from ..quality.comparison import Candidate, Comparison, compare_models, ranked, weighted_rms
+from ..quality.comparison import (
+    FEWEST_FOR_SIGNAL,
+    MOST_FOR_SIGNAL,
+    Candidate,
+    Comparison,
+    compare_models,
+    ranked,
+    weighted_rms,
+)
 from ..quality.on_ground import root_mean_square, with_lengths
 from ..types import Bounds
 from .assessment import assess
@@ -128,7 +136,6 @@ def _projection_notices(
 def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> Fit:
     if model == "auto":
         comparison = _compare(problem, robust)
-        model = comparison.choice
         if not robust and (ids := comparison.left_out):
             message = text(
                 "The model was chosen without the gross errors {ids}, but they are still in the "
@@ -138,6 +145,8 @@ def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> F
             problem = replace(
                 problem, notices=(*problem.notices, Notice("gross-errors", message, ids))
             )
+        chosen = _adjust(problem, comparison.choice, settings, robust)
+        return replace(chosen, reason=comparison.reason)
     if model in ("tps", "collocation"):
         return fit_local(problem, settings, robust)
     family, used = get_model(model), problem.active.copy()
@@ -177,8 +186,7 @@ def _compare(problem: Problem, robust: bool) -> Comparison:
             without, pairs[~np.isin(pairs.ids, without.left_out)]
         ):
             comparison = without
-    # Fewer features cannot show a signal, and more would take too long just to try it.
-    if not 40 <= len(pairs) <= 5000:
+    if not FEWEST_FOR_SIGNAL <= len(pairs) <= MOST_FOR_SIGNAL:
         return comparison
     used = problem.active & ~np.isin(problem.pairs.ids, comparison.left_out)
     try:

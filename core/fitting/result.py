@@ -65,6 +65,8 @@ class Fit:
     warnings: tuple[Notice, ...] = ()
     #: The CRS in whose plane the model was fitted, if that is not the target CRS.
     projection: str | None = None
+    #: Why this model was taken, if it was chosen automatically. It is not saved.
+    reason: str = ""
 
     @property
     def crs(self) -> str | None:

@@ -13,11 +13,10 @@ from ..geometry import apply_matrix, bounds_of, check_extent, lattice, outline, 
 from ..matching.evidence import Image, Matches
 from ..matching.images import has_opencv, look_alike
 from ..matching.linework import Drawing
-from ..matching.scan.search import part_of
 from ..matching.search import Content, match_contents
 from ..models import check_model
 from ..options import FEATURE_KINDS, check_choice
-from ..types import Bounds, PathLike, Progress
+from ..types import Bounds, PathLike, Progress, part_of
 from .common import FitInput, check_files, open_fit
 from .match_inputs import LayerInput, load_source, load_target
 from .match_scan import in_crs, match_scan

@@ -26,13 +26,13 @@ from ..matching.scan.agreement import Witnesses
 from ..matching.scan.control import honest_pairs
 from ..matching.scan.local import Scan
 from ..matching.scan.overlay import Overlay
-from ..matching.scan.search import UndecidedError, from_nothing, from_starts, part_of, starts_from
+from ..matching.scan.search import UndecidedError, from_nothing, from_starts, starts_from
 from ..matching.scan.strokes import Strokes
 from ..matching.scan.tracing import traced
 from ..matching.search import Content
 from ..models import GLOBAL_MODEL_NAMES, get_model
 from ..options import LOCAL_OPTIONS
-from ..types import Array, Progress
+from ..types import Array, Progress, part_of
 
 #: A raster reference is reduced to so many pixels round a start, and with none.
 TRACED_NEAR, TRACED_WHOLE = 14e6, 60e6

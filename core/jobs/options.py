@@ -167,7 +167,10 @@ RESOLUTION = Option(
 OUTPUT_EXTENT = Option(
     "extent", tuple, text("Extent, in target units"), "of the output, in target units"
 )
-COMPRESS = Option("compress", COMPRESSIONS, text("Compression"), default="deflate")
+COMPRESS = Option(
+    "compress", COMPRESSIONS, text("Compression"),
+    "auto is about as compact as the input, and has overviews; default: deflate", "deflate",
+)
 DPI = Option(
     "dpi", float, text("Render the PDF at (dpi)"), "at which to render a PDF; default: 150",
     positive=True,

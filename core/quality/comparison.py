@@ -11,7 +11,7 @@ from scipy import special
 from ..adjustment.estimate import Estimate, estimate
 from ..adjustment.robust import find_inliers
 from ..control import Pairs
-from ..errors import UnsolvableError
+from ..errors import UnsolvableError, text
 from ..geometry import Frame, lattice
 from ..models import get_model, global_models
 from ..types import Array, Bounds
@@ -21,6 +21,8 @@ from .slips import scale_between
 
 #: Extra parameters are significant below this p-value.
 SIGNIFICANT = 0.01
+#: Fewer features cannot show a signal, and more would take too long just to try collocation.
+FEWEST_FOR_SIGNAL, MOST_FOR_SIGNAL = 40, 5000
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,42 @@ class Comparison:
     left_out: tuple[str, ...] = ()
     #: The CRS in whose plane the models were fitted, if that is not the target CRS.
     projection: str | None = None
+
+    @property
+    def reason(self) -> str:
+        """Why the choice fell as it did, as one sentence."""
+        tested = {c.model: c for c in self.candidates if c.leave_one_out is not None}
+        if (chosen := tested.get(self.choice)) is None:
+            return text("There is too little control to test a richer model.")
+        simpler = [
+            c.leave_one_out or 0
+            for c in tested.values()
+            if c.parameters
+            and c.parameters < (chosen.parameters or np.inf)
+            and not get_model(c.model).keeps_scale
+        ]
+        if simpler and (chosen.leave_one_out or 0) < 0.97 * min(simpler):
+            percent = int(100 - 100 * (chosen.leave_one_out or 0) / min(simpler))
+            return text(
+                "It misses {percent} % less than any simpler model.", percent=min(percent, 99)
+            )
+        return text("No richer model does measurably better.")
+
+    def unranked(self, features: int) -> dict[str, str]:
+        """The models that took no part among so many features, each with the reason."""
+        reasons: dict[str, str] = {
+            "tps": text("Not ranked: it meets every point, so it would hide mistakes.")
+        }
+        if not any(c.model == "collocation" for c in self.candidates):
+            limits = {"fewest": FEWEST_FOR_SIGNAL, "most": MOST_FOR_SIGNAL, "count": features}
+            reasons["collocation"] = (
+                text("Not ranked: it cannot be fitted to this control.")
+                if FEWEST_FOR_SIGNAL <= features <= MOST_FOR_SIGNAL
+                else text(
+                    "Ranked only with {fewest} to {most} features, and there are {count}.", **limits
+                )
+            )
+        return reasons
 
     def records(self) -> list[dict[str, object]]:
         """The candidates as plain values."""

@@ -12,7 +12,7 @@ from ...adjustment.estimate import estimate
 from ...errors import UnsolvableError
 from ...geometry import apply_matrix
 from ...models import get_model
-from ...types import Array, Progress
+from ...types import Array, Progress, part_of
 from ..evidence import as_pairs, point_ends
 from .agreement import lead
 from .anchors import propose
@@ -47,11 +47,6 @@ class UndecidedError(Exception):
 
     def __init__(self, cause: str, places: Sequence[Place] = ()) -> None:
         self.cause, self.places = cause, [place for place in places[:OFFERED] if place.score > 0]
-
-
-def part_of(progress: Progress, start: float, end: float) -> Progress:
-    """Progress within one stage of the work."""
-    return lambda done: progress(start + (end - start) * done)
 
 
 def starts_from(strokes: Strokes, source: Array, ground: Array, mirrored: bool) -> list[Overlay]:

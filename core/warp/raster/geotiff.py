@@ -16,7 +16,7 @@ from ...options import COMPRESSIONS, check_choice
 from ...threads import cores, map_in_threads
 from ...types import Progress
 from .placement import Grid
-from .source import Source, Window, gdal_type
+from .source import Source, Window, gdal_type, is_lossy
 from .tiles import Tile
 
 
@@ -32,9 +32,38 @@ def creation_options(compress: str, source: Source) -> list[str]:
     """GDAL's options for a compression. One that would harm this raster is refused."""
     check_choice(compress, COMPRESSIONS, "compression")
     plain = source.dtype == "u1" and source.palette is None and source.nodata is None
-    if compress == "jpeg" and not (plain and len(source.colours) in (1, 3)):
+    suits_jpeg, more = plain and len(source.colours) in (1, 3), []
+    if compress == "auto":
+        compress = "jpeg" if suits_jpeg and is_lossy(source.dataset, source.path) else "deflate"
+        if source.is_bilevel and source.palette is not None:
+            more = ["NBITS=4"]
+        elif compress == "deflate" and source.palette is None and source.dtype.itemsize <= 4:
+            more = ["PREDICTOR=2"]
+    if compress == "jpeg" and not suits_jpeg:
         raise InputError("JPEG suits only 8-bit grey or RGB without nodata. Choose deflate.")
-    return [f"COMPRESS={compress.upper()}", "BIGTIFF=IF_SAFER", f"NUM_THREADS={cores()}"]
+    return [f"COMPRESS={compress.upper()}", *more, "BIGTIFF=IF_SAFER", f"NUM_THREADS={cores()}"]
+
+
+def add_overviews(path: Path, progress: Progress) -> None:
+    """Averaged overviews, without which a scan's thin lines break up when all of it shows."""
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    try:
+        band = dataset.GetRasterBand(1)
+        # The colours of any other palette may be classes, which must not be blended.
+        is_blended = (
+            not band.GetColorTable() or band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "4"
+        )
+        with gdal_progress(progress) as report, gdal_options(GDAL_TIFF_INTERNAL_MASK="YES"):
+            if levels := overview_levels(dataset):
+                dataset.BuildOverviews("AVERAGE" if is_blended else "NEAREST", levels, report)
+    finally:
+        band = dataset = None  # This closes the file.
+
+
+def overview_levels(dataset: Any) -> list[int]:
+    """From a quarter of the size, since a half would add a third to the file."""
+    longest = max(dataset.RasterXSize, dataset.RasterYSize)
+    return [2**k for k in range(2, 16) if longest / 2**k > 300]
 
 
 def write_geotiff(
@@ -96,6 +125,7 @@ def write_cog(
     plain: Path, path: Path, options: list[str], resampling: str, progress: Progress
 ) -> None:
     """Copy the GeoTIFF ``plain`` to a cloud-optimised one, with overviews."""
+    options = [option for option in options if not option.startswith("NBITS")]
     overviews = "RESAMPLING=" + ("NEAREST" if resampling == "nearest" else "AVERAGE")
     with gdal_progress(progress) as report:
         gdal.GetDriverByName("COG").CreateCopy(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import os
 import threading
 from pathlib import Path
@@ -32,6 +33,11 @@ _TYPES = {
     "UInt64": "u8", "Int64": "i8", "Float32": "f4", "Float64": "f8",
 }  # fmt: skip
 
+#: The metadata item that marks a lossless copy of an image that was compressed with loss.
+WAS_LOSSY = "TIELINE_WAS_LOSSY"
+#: The colours of a two-colour scan's palette, of which the last is transparent.
+SHADES = 16
+
 Window = tuple[int, int, int, int]  # column, row, width, height
 
 
@@ -60,6 +66,17 @@ def open_raster(path: PathLike, dpi: float | None = None, page: int | None = Non
         remedy = f"Choose one of its {len(parts)} parts with --page" if parts else "Choose another"
         raise InputError(f"{path} has no bands of its own. {remedy}.")
     return dataset
+
+
+def is_lossy(dataset: Any, path: PathLike) -> bool:
+    """Whether the raster's pixels have been through JPEG or its like."""
+    driver = dataset.GetDriver().ShortName
+    if driver == "PDF" and os.path.isfile(path):
+        with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as pdf:
+            return any(pdf.find(name) >= 0 for name in (b"/DCTDecode", b"/JPXDecode"))
+    stored = f"{driver} {dataset.GetMetadataItem('COMPRESSION', 'IMAGE_STRUCTURE')}".upper()
+    lossy = any(name in stored for name in ("JPEG", "JP2", "WEBP", "ECW", "MRSID"))
+    return lossy or bool(dataset.GetMetadataItem(WAS_LOSSY))
 
 
 class Source:
@@ -136,6 +153,22 @@ class Source:
                 rgb = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
                 self.dtype, self.bands = np.dtype("u1"), []
                 self.colours = [gdal.GCI_GrayIndex] if grey else rgb
+
+    @property
+    def is_bilevel(self) -> bool:
+        """Whether it has just two colours, both opaque."""
+        if self._lookup is None or self._opacity:
+            return False
+        return np.flatnonzero(self._lookup[3]).tolist() == [0, 1]
+
+    def keep_two_colours(self) -> None:
+        """Read a bilevel scan as a palette, whose other entries are the blends for overviews."""
+        lookup: Any = self._lookup
+        self.palette, self.nodata, self.is_indexed = gdal.ColorTable(), SHADES - 1, True
+        self.dtype, self.bands, self.colours = np.dtype("u1"), [], [gdal.GCI_PaletteIndex]
+        blends = np.linspace(lookup[:, 0], lookup[:, 1], SHADES - 1).round().astype(int).tolist()
+        for index, colour in enumerate([blends[0], blends[-1], *blends[1:-1], (255, 0, 255, 0)]):
+            self.palette.SetColorEntry(index, tuple(colour))
 
     def _colour_lookup(self, band: Any) -> Array | None:
         """Red, green, blue and opacity (4, indices) of a palette or 1-bit band."""

@@ -69,7 +69,7 @@ class Resampler:
         tile = self._filled(part, nodes, step) if min(part[2:]) > 0 else None
         if tile is None or part == window:
             return tile
-        whole = self._blank(w, h)
+        whole = blank_tile(self.source, self.nodata, w, h)
         for plane, made in zip(whole, tile):
             plane[..., y0 : y0 + part[3], x0 : x0 + part[2]] = made
         return whole
@@ -111,13 +111,9 @@ class Resampler:
             return terrain_lattice(self.locate, window, size, self.terrain_tolerance)
         return smooth_lattice(self.locate, window, size, self.forward)
 
-    def _blank(self, width: int, height: int) -> Tile:
-        shape = (len(self.source.colours), height, width)
-        return np.full(shape, self.nodata or 0, self.source.dtype), np.zeros(shape[1:], "u1")
-
     def _in_quarters(self, window: Window) -> Tile:
         x, y, w, h = window
-        values, opacity = self._blank(w, h)
+        values, opacity = blank_tile(self.source, self.nodata, w, h)
         for left, right in ((0, w // 2), (w // 2, w)):
             for top, bottom in ((0, h // 2), (h // 2, h)):
                 part = (x + left, y + top, right - left, bottom - top)
@@ -140,6 +136,9 @@ class Resampler:
                 _in_memory(bands, nodata),
                 _memory_dataset(*size, len(bands), bands.dtype),
             )
+            # GDAL leaves alone the chunks that no source reaches, and 0 there would pass for data.
+            for band in range(len(bands) if fill else 0):
+                tile.GetRasterBand(band + 1).Fill(fill)
             tile.SetMetadata(lattice, "GEOLOCATION")
             options = [
                 *("-r", method, "-et", short_cut, "-wm", "8", *more),
@@ -178,6 +177,12 @@ class Resampler:
         result = warp(np.concatenate([values, solid[None]]), method, 0, nodata, *alpha)
         seen = warp(opacity[None], "near", 0, None)[0] * (result[-1] > 0)
         return np.where(seen > 0, result[:-1], np.array(fill, values.dtype)), seen
+
+
+def blank_tile(source: Source, nodata: float | None, width: int, height: int) -> Tile:
+    """A tile with the source's kind of bands, in which nothing shows."""
+    shape = (len(source.colours), height, width)
+    return np.full(shape, nodata or 0, source.dtype), np.zeros(shape[1:], "u1")
 
 
 def _short_cut(nodes: Array) -> str:

@@ -7,11 +7,11 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...errors import OutputError
-from ...formats.output import staged
 from ...gdal_access import (
     checked,
     gdal,
@@ -19,15 +19,17 @@ from ...gdal_access import (
     gdal_progress,
     geotransform,
     own_frame,
-    try_open,
 )
 from ...geometry import PIXEL_FRAME, apply_matrix
 from ...matching.ink import MARGIN, snap_to_ink
-from ...types import Array, PathLike, Progress
+from ...types import Array, Progress
+from .geotiff import overview_levels
 from .source import Source, open_raster
 
-#: Larger rasters without overviews are slow to draw.
-MOST_PLAIN_PIXELS = 60_000_000
+#: Larger rasters without overviews are slow to draw, and their thin lines break up.
+MOST_PLAIN_PIXELS = 8_000_000
+#: The ink under a line is looked for only within a window of so many pixels.
+MOST_INK_PIXELS = 60_000_000
 #: The cache keeps the overviews of this many rasters.
 MOST_CACHED = 8
 
@@ -79,38 +81,31 @@ def _write_view(path: str, output: Path, progress: Progress | None) -> None:
             COMPRESS_OVERVIEW="LZW", BIGTIFF_OVERVIEW="IF_SAFER", INTERLEAVE_OVERVIEW="PIXEL"
         ),
     ):
-        view = gdal.Translate(str(output), dataset, options=["-of", "VRT", "-nogcp"])
+        view = gdal.Translate(
+            str(output), dataset, options=["-of", "VRT", "-nogcp", *_as_colours(dataset)]
+        )
         view.SetMetadata({}, "RPC")
         if own_frame(dataset) is None:
             view.SetGeoTransform(geotransform(PIXEL_FRAME))
         if progress:
-            longest = max(view.RasterXSize, view.RasterYSize)
-            levels = [2**k for k in range(2, 16) if longest / 2**k > 400]
-            method = "NEAREST" if view.GetRasterBand(1).GetColorTable() else "AVERAGE"
-            view.BuildOverviews(method, levels, report)
+            view.BuildOverviews("AVERAGE", overview_levels(view), report)
         del view  # This closes the file.
 
 
-def count_pages(path: PathLike) -> int:
-    """How many pages a raster file has; 1 for any other file."""
-    dataset = try_open(path, gdal.OF_RASTER)
-    has_pages = dataset is not None and dataset.GetDriver().ShortName in ("PDF", "GTiff")
-    return max(1, len(dataset.GetSubDatasets())) if has_pages else 1
+def is_recoloured(path: str) -> bool:
+    """Whether the raster's quick view has other bands than it has, and so needs its own style."""
+    return bool(_as_colours(open_raster(path)))
 
 
-def render_page(path: Path, dpi: int | None, page: int | None, folder: Path) -> Path:
-    """One page as a GeoTIFF in ``folder``. A rendering that is still current is reused."""
-    output = folder / (path.stem + f"_page{page}" * bool(page) + f"_{dpi}dpi" * bool(dpi) + ".tif")
-    if not (output.exists() and output.stat().st_mtime >= path.stat().st_mtime):
-        with (
-            staged(output, False) as scratch,
-            checked(OutputError, f"Cannot render {path.name}", "Choose a lower dpi."),
-        ):
-            options = ["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
-            gdal.GetDriverByName("GTiff").CreateCopy(
-                str(scratch), open_raster(path, dpi, page), 0, options
-            )
-    return output
+def _as_colours(dataset: Any) -> list[str]:
+    """Options of ``gdal_translate`` that turn indices and single bits into values to average."""
+    band = dataset.GetRasterBand(1)
+    if dataset.RasterCount > 1:
+        return []
+    if band.GetColorTable():
+        return ["-expand", "rgba"]
+    is_one_bit = band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1"
+    return ["-scale", "0", "1", "0", "255"] * is_one_bit
 
 
 def snap_line(raster: Source, ends: Array, reach: float) -> Array | None:
@@ -121,7 +116,7 @@ def snap_line(raster: Source, ends: Array, reach: float) -> Array | None:
     size = (raster.width, raster.height)
     low = np.clip(pixels.min(axis=0) - reach - MARGIN, 0, size).astype(int)
     high = np.clip(pixels.max(axis=0) + reach + MARGIN, 0, size).astype(int)
-    if not 0 < np.prod(high - low) <= MOST_PLAIN_PIXELS:
+    if not 0 < np.prod(high - low) <= MOST_INK_PIXELS:
         return None
     values, _ = raster.read((*low.tolist(), *(high - low).tolist()))
     snapped = snap_to_ink(np.nan_to_num(values[:3].mean(axis=0, dtype="f4")), pixels - low, reach)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,12 +19,12 @@ from ...gdal_access import checked
 from ...geometry import apply_matrix, bounds_of
 from ...ground import is_geographic
 from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
-from ...types import Array, Bounds, PathLike, Progress
+from ...types import Array, Bounds, PathLike, Progress, part_of
 from ..result import Warped
 from ..target import aimed_at, tear_notices
 from ..validity import check_regular
 from .frames import control_frame
-from .geotiff import creation_options, write_cog, write_geotiff
+from .geotiff import add_overviews, creation_options, write_cog, write_geotiff
 from .lattice import Forward
 from .placement import Grid, Placement, plan_grid
 from .source import Source
@@ -56,6 +57,7 @@ def warp_raster(
     the control is in ``pixel`` or ``map`` units; by default that is told from where it lies.
     ``page`` counts from 1. ``exif`` is ``apply`` for control that was measured on a photograph as
     picture viewers show it, and ``ignore`` for control that was measured in QGIS.
+    ``compress`` may be ``auto``, for a file about as compact as the input, with overviews.
     ``to_crs`` replaces the target CRS, and its units, with no second resampling.
     """
     raster = Source(source, dpi, resampling in (None, "nearest"), page, exif)
@@ -108,6 +110,8 @@ def warp_source(
             write_vrt(raster, pixel_matrix(fit, frame), fit.crs, scratch, Path(output))
         return Warped(Path(output), "placed without resampling", tuple(notices))
 
+    if compress == "auto" and raster.is_bilevel and resampling in (None, "nearest"):
+        raster.keep_two_colours()
     options = creation_options(compress, raster)
     placement = Placement(fit.mapping, frame, raster.width, raster.height)
     if not placement.regular.all():
@@ -120,8 +124,7 @@ def warp_source(
     resampling = resampling or ("nearest" if raster.is_indexed else "cubic")
     resampler = _resampler(raster, fit, placement, grid, resampling)
 
-    def stage(start: float, end: float) -> Progress:
-        return lambda done: report(start + (end - start) * done)
+    stage = partial(part_of, report)
 
     with staged(output, overwrite, raster.files) as scratch, closing(raster):
         size = grid.width * grid.height * (len(raster.colours) + 1) * raster.dtype.itemsize
@@ -137,7 +140,10 @@ def warp_source(
                 write_geotiff(plain, grid, fit.crs, resampler, lossless, messages, stage(0.1, 0.6))
                 write_cog(plain, scratch, options, resampler.resampling, stage(0.6, 0.99))
             else:
-                write_geotiff(scratch, grid, fit.crs, resampler, options, messages, stage(0.1, 1))
+                end = 0.8 if compress == "auto" else 1
+                write_geotiff(scratch, grid, fit.crs, resampler, options, messages, stage(0.1, end))
+                if compress == "auto":
+                    add_overviews(scratch, stage(end, 0.99))
         report(1.0)
     summary = f"{grid.width} × {grid.height} pixels of {grid.pixel[0]:.6g}"
     return Warped(Path(output), summary, tuple(notices), recoloured=not raster.bands)

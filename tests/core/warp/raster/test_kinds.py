@@ -150,3 +150,56 @@ def test_a_pdf_needs_the_dpi_of_its_control(data, tmp_path):
         np.corrcoef([read_raster(tmp_path / f)[0][0].ravel() for f in ("pdf.tif", "jpg.tif")])[0, 1]
         > 0.97
     )
+
+
+@pytest.mark.parametrize("kind, nodata", [("i2", -9999), ("f4", None), ("u1", 255)])
+def test_a_large_turned_raster_has_nothing_but_nodata_round_it(kind, nodata, tmp_path):
+    source = write_raster(tmp_path / "in.tif", np.full((3000, 3500), 7, kind), nodata=nodata)
+    fit = sheet_fit(TRUTHS["rigid"], 3500, 3000)
+    tieline.warp_raster(fit, source, tmp_path / "out.tif", resampling="nearest", compress="none")
+    dataset = gdal.Open(str(tmp_path / "out.tif"))
+    assert not (dataset.ReadAsArray() == 0).any()
+
+
+@pytest.mark.parametrize("cog", [False, True])
+@pytest.mark.parametrize(
+    "name, options, kept",
+    [
+        ("in.jpg", ["-of", "JPEG"], "JPEG"),
+        ("in.png", ["-of", "PNG"], "DEFLATE"),
+        (
+            "in.tif",
+            [
+                "-b",
+                "1",
+                "-scale",
+                "100",
+                "101",
+                "0",
+                "1",
+                "-co",
+                "NBITS=1",
+                "-co",
+                "COMPRESS=DEFLATE",
+            ],
+            "DEFLATE",
+        ),
+    ],
+)
+def test_automatic_compression_is_about_as_compact_as_the_input(
+    name, options, kept, cog, sample, tmp_path
+):
+    source, output = tmp_path / name, tmp_path / "out.tif"
+    gdal.Translate(str(source), str(sample.scan), options=options)
+    fit = sheet_fit(TRUTHS["rigid"], 2000, 1500)
+    tieline.warp_raster(fit, source, output, compress="auto", cog=cog)
+    tieline.warp_raster(fit, source, tmp_path / "plain.tif", resampling="nearest")
+    dataset = gdal.Open(str(output))
+    assert kept in dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE")
+    assert dataset.GetRasterBand(1).GetOverviewCount()
+    assert cog or output.stat().st_size < 3 * source.stat().st_size
+    (ours, valid, _), (plain, shown, _) = map(read_raster, (output, tmp_path / "plain.tif"))
+    ours, plain = (255 * ours, 255 * plain) if name == "in.tif" else (ours, plain)
+    assert (valid == shown).mean() > 0.999 and np.abs(ours[0] - 1.0 * plain[0])[
+        valid & shown
+    ].mean() < 6

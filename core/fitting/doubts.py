@@ -1,0 +1,46 @@
+"""Which features deserve a second look, and what the fit would be without one of them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import lattice
+from .appraisal import misses_of, predicted_reach
+from .result import Fit
+
+#: Beyond the suspects, so many of the features that agree least are worth a look.
+FEW = 5
+
+
+class Omission(NamedTuple):
+    """Lengths in the fit's ``units``; ``None`` where the control cannot tell."""
+
+    #: How far the feature lies from where the others put it.
+    miss: float
+    #: The typical reach of the prediction, with the feature and without it.
+    reach: float | None
+    reach_without: float | None
+    #: The most by which any part of the sheet would move.
+    shift: float
+
+
+def doubtful(fit: Fit) -> list[str]:
+    """The ids of the suspects, and then of the few others that agree least, worst first."""
+    order = np.argsort(-np.nan_to_num(misses_of(fit)), kind="stable")
+    order = order[fit.control.roles[order] != "off"]
+    rows = [*order[fit.flagged[order]], *order[~fit.flagged[order]][:FEW]]
+    return list(fit.control.pairs.ids[rows])
+
+
+def omission(fit: Fit, name: str, without: Fit) -> Omission:
+    """Compare a fit with one that was made ``without`` the feature of that name."""
+    row, places = list(fit.control.pairs.ids).index(name), lattice(fit.area, 9)
+    before, ruler = fit.mapping(places), fit.ground.ruler
+    change = without.mapping(places) - before
+    shifts = np.linalg.norm(ruler.vectors(before, change) if ruler else change, axis=1)
+    now, then = (reach.typical if reach else None for reach in map(predicted_reach, (fit, without)))
+    return Omission(
+        float(without.ground.residuals.distance[row]), now, then, float(np.nan_to_num(shifts).max())
+    )
