@@ -14,6 +14,9 @@ from .ui.processing import Provider
 from .ui.recovery import RecoveryOffer
 from .ui.state.autosave import KEY, SCOPE
 
+#: The panel takes this share of the map's width, which leaves the two views about equally large.
+SHARE_OF_MAP = 0.58
+
 
 class TielinePlugin:
     def __init__(self, iface: Any) -> None:
@@ -73,9 +76,8 @@ class TielinePlugin:
             from .ui.panel import Panel
 
             self.panel, window = Panel(self.iface), self.iface.mainWindow()
+            width = round(SHARE_OF_MAP * window.centralWidget().width())
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
-            window.resizeDocks(
-                [self.panel], [int(0.38 * window.width())], Qt.Orientation.Horizontal
-            )
+            window.resizeDocks([self.panel], [width], Qt.Orientation.Horizontal)
         self.panel.setUserVisible(True)
         return self.panel

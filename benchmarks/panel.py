@@ -20,7 +20,7 @@ with tempfile.TemporaryDirectory() as folder:
         tests / "support" / "inside_qgis.py",
         TIELINE_TESTS=str(tests),
         TIELINE_SCENARIOS=str(HERE / "panel_scenarios.py"),
-        TIELINE_NAMES="edits huge_scan",
+        TIELINE_NAMES="edits huge_scan dragging",
     )
     print(*(line for line in log.splitlines() if line.startswith("* ")), sep=os.linesep)
     print((home / "results.json").read_text())

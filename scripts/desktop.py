@@ -29,6 +29,7 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 plugin_installer\checkOnStart=false
+projections\promptWhenMultipleTransformsExist=false
 
 [plugins]
 automatically-check-for-updates=false

@@ -9,7 +9,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 #: Each is a function below, and runs inside QGIS.
-PICTURES = ("workbench", "scan", "cadastre", "block", "satellite")
+PICTURES = ("workbench", "inspecting", "scan", "cadastre", "block", "satellite")
 
 
 def begin(desk: Any, name: str = "") -> Path:
@@ -40,19 +40,28 @@ def show_all(desk: Any, layer: Any) -> None:
 
 def workbench(desk: Any) -> None:
     begin(desk)
-    desk.press(desk.panel.welcome.sample)
+    desk.press(desk.panel.stage.welcome.sample)
     desk.settle()
-    desk.session.select(["5"])
-    desk.session.show(opacity=0.55, exaggeration=25)
-    desk.press("line")
     desk.photograph("workbench")
+
+
+def inspecting(desk: Any) -> None:
+    begin(desk)
+    desk.press("sample")
+    x, y = next(f for f in desk.session.control if f.id == "7").target[0]
+    desk.session.edit(["7"], target=[(x + 2, y + 1.5)])
+    desk.settle()
+    desk.press("shade")
+    desk.press("next_worst")
+    desk.panel.main.show_control()
+    desk.photograph("inspecting")
 
 
 def scan(desk: Any) -> None:
     folder = begin(desk)
     desk.begin(folder / "old_sheet.tif", folder / "survey.gpkg", control=folder / "control.csv")
     outline(desk.reference, "#c2185b")
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     desk.settle()
     line = next(f for f in desk.session.control if f.id == "5")
     desk.session.select([line.id])
@@ -75,9 +84,9 @@ def cadastre(desk: Any) -> None:
     control = processing.run("tieline:pair", marks | scratch)["OUTPUT"]
     desk.begin(folder / "old_parcels.gpkg", folder / "survey.gpkg", control=Path(control))
     outline(desk.reference, "#c2185b")
-    desk.pick(desk.panel.model_bar.model, "affine")
+    desk.choose_model("affine")
     desk.session.show(exaggeration=4, preview=False)
-    desk.panel.tabs.setCurrentIndex(2)
+    desk.panel.details.show_page(desk.panel.details.models)
     desk.pause(6)
     show_all(desk, desk.reference)
     desk.photograph("cadastre")
@@ -107,14 +116,14 @@ def satellite(desk: Any) -> None:
     folder = begin(desk, "satellite")
     desk.begin(folder / "image.tif", folder.parent / "survey.gpkg", control=folder / "gcps.csv")
     outline(desk.reference, "#c2185b")
-    desk.pick(desk.panel.model_bar.model, "orbit")
-    options = desk.panel.options.scene
-    desk.panel.tabs.setCurrentIndex(desk.panel.tabs.count() - 1)
+    desk.choose_model("orbit")
+    options = desk.panel.details.options.scene
+    desk.panel.details.show_page(desk.panel.details.options_page)
     options.scene.setFilePath(str(folder / "scene.json"))
     options.dem.setFilePath(str(folder / "dem.tif"))
     desk.type(options.geoid, "0")
     desk.settle()
-    desk.panel.tabs.setCurrentIndex(0)
+    desk.panel.details.show_page(desk.panel.details.table)
     desk.session.show(preview=False)
     show_all(desk, desk.warp())
     node = desk.project.layerTreeRoot().findLayer(desk.reference)

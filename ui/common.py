@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsSettings
-from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+from qgis.core import Qgis, QgsApplication, QgsMapLayer, QgsSettings
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QObject, Qt, QTranslator
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
 from ..core.errors import Figure, Notice, Text, TielineError
 
@@ -57,6 +57,21 @@ def translated(message: object) -> str:
     return str(message)
 
 
+class _Unfolder(QObject):
+    """QGIS gives a message one line, and this makes room for all of it."""
+
+    def __init__(self, item: Any) -> None:
+        super().__init__(item)
+        if (text := item.findChild(QTextBrowser)) is not None:
+            self._text, self._line = text, text.maximumHeight()
+            text.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            text.document().documentLayout().documentSizeChanged.connect(self._fit)
+            self._fit(text.document().size())
+
+    def _fit(self, size: Any) -> None:
+        self._text.setFixedHeight(max(self._line, round(size.height()) + 2))
+
+
 class Messenger:
     """Speaks through QGIS's message bar."""
 
@@ -64,15 +79,25 @@ class Messenger:
         self.bar = iface.messageBar()
 
     def _push(self, message: object, level: Any, seconds: int) -> None:
-        self.bar.pushMessage("Tieline", html.escape(translated(message), False), level, seconds)
+        self._show(
+            self.bar.createMessage("Tieline", html.escape(translated(message), False)),
+            level,
+            seconds,
+        )
+
+    def _show(self, item: Any, level: Any, seconds: int) -> None:
+        self.bar.pushWidget(item, level, seconds)
+        _Unfolder(item)
 
     def success(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Success, 5)
 
     def saved(self, path: Path) -> None:
         link = f'<a href="{html.escape(path.resolve().as_uri())}">{html.escape(str(path))}</a>'
-        self.bar.pushMessage(
-            "Tieline", tr("Saved {file}", file=link), Qgis.MessageLevel.Success, 10
+        self._show(
+            self.bar.createMessage("Tieline", tr("Saved {file}", file=link)),
+            Qgis.MessageLevel.Success,
+            8,
         )
 
     def warning(self, message: object) -> None:
@@ -92,7 +117,7 @@ class Messenger:
                 action()
 
         item.layout().addWidget(QPushButton(answer, objectName="offer", clicked=lambda: accept()))
-        self.bar.pushWidget(item, Qgis.MessageLevel.Warning, 0)
+        self._show(item, Qgis.MessageLevel.Warning, 0)
 
     def error(self, message: object) -> None:
         self._push(message, Qgis.MessageLevel.Critical, 0)
@@ -120,3 +145,12 @@ class Connections:
         while self._made:
             signal, slot = self._made.pop()
             signal.disconnect(slot)
+
+
+#: The custom property that marks a layer as ours, and says which one it is.
+MARK = "tieline/result"
+
+
+def is_result(layer: QgsMapLayer) -> bool:
+    """Whether the panel made this layer to show a fit's quality."""
+    return bool(layer.customProperty(MARK))

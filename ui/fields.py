@@ -1,10 +1,21 @@
-"""Small input widgets."""
+"""Small input widgets, and their rows and columns."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Callable
 
-from qgis.PyQt.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLineEdit
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QLineEdit,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ..core.errors import InputError
 from . import numbers
@@ -70,3 +81,44 @@ def ok_cancel(dialog: QDialog) -> QDialogButtonBox:
     buttons.accepted.connect(dialog.accept)
     buttons.rejected.connect(dialog.reject)
     return buttons
+
+
+def row_of(
+    *widgets: QWidget | None, grow: Sequence[QWidget] = (), into: QWidget | None = None
+) -> QWidget:
+    """Widgets side by side. Spare room goes to those that ``grow``, and to each ``None``."""
+    row = QWidget() if into is None else into
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(3)
+    for widget in widgets:
+        layout.addStretch(1) if widget is None else layout.addWidget(widget, widget in grow)
+    return row
+
+
+def column_of(
+    *widgets: QWidget, grow: QWidget | None = None, into: QWidget | None = None
+) -> QWidget:
+    """Widgets one above the other, of which one may take the spare room."""
+    column = QWidget() if into is None else into
+    layout = QVBoxLayout(column)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(2)
+    for widget in widgets:
+        layout.addWidget(widget, widget is grow)
+    return column
+
+
+def slider(name: str, maximum: int, accept: Callable[[int], None]) -> QSlider:
+    """A horizontal slider from 0. ``name`` is its tooltip, and what a screen reader calls it."""
+    made = QSlider(Qt.Orientation.Horizontal, maximum=maximum, minimumWidth=40, toolTip=name)
+    made.setAccessibleName(name)
+    made.valueChanged.connect(accept)
+    return made
+
+
+def set_quietly(widget: QSlider, value: int) -> None:
+    """Move a slider without it telling anyone."""
+    widget.blockSignals(True)
+    widget.setValue(value)
+    widget.blockSignals(False)

@@ -2,195 +2,203 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject
 from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import (
-    QLabel,
-    QScrollArea,
-    QSplitter,
-    QStackedWidget,
-    QTabWidget,
-    QTextBrowser,
-    QVBoxLayout,
-    QWidget,
-)
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QSplitter
 
-from .canvas.digitiser import Digitiser
-from .canvas.preview import Preview
-from .canvas.views import MainView, SourceView
+from .canvas.maps import Maps
 from .common import Connections, Messenger, tr
+from .fields import column_of
 from .layers.results import ResultLayers
+from .state.review import Review
 from .state.session import Session
 from .state.store import Store
-from .widgets import summary
+from .state.tasks import Tasks
+from .widgets.check_bar import CheckBar
+from .widgets.commands import Commands, menu_button
+from .widgets.crs_advice import CrsAdvice
+from .widgets.details import Details
 from .widgets.files import FileCommands
+from .widgets.finder import Finder
+from .widgets.guide import Guide
 from .widgets.keys import Keys
 from .widgets.layer_bar import LayerBar
-from .widgets.models_page import ModelsPage
-from .widgets.proposals import ProposalsPage
-from .widgets.settings import ModelBar, OptionsPage
-from .widgets.table import FeatureTable
+from .widgets.menu import MoreMenu
+from .widgets.model_bar import ModelBar
+from .widgets.opener import Opener, dropped_sources
+from .widgets.saver import Saver
+from .widgets.stage import Stage
+from .widgets.steps import Steps
 from .widgets.toolbar import Toolbar
-from .widgets.warp_bar import WarpBar
-from .widgets.welcome import Welcome
 
 
 class Panel(QgsDockWidget):
     def __init__(self, iface: Any) -> None:
         super().__init__("Tieline", iface.mainWindow())
         self.setObjectName("TielinePanel")
-        self.messenger = messenger = Messenger(iface)
-        self.session = session = Session(self, messenger)
-        self.source = SourceView(QgsMapCanvas(self), session)
-        self.main = MainView(iface.mapCanvas(), session)
-        self.digitiser = Digitiser(session, [self.source, self.main])
-        self.results = ResultLayers(session)
-        self.files = FileCommands(self, session, self.main, messenger)
-        self.layer_bar = LayerBar(session, self.files.open_layer)
-        self.toolbar = Toolbar(self.digitiser, self.files, self.source.zoom_full)
-        self.model_bar = ModelBar(session, messenger)
-        self.table = FeatureTable(session, messenger)
-        self.models = ModelsPage(session)
-        self.options = OptionsPage(session, messenger)
-        self.warp_bar = WarpBar(session, messenger)
-        self.proposals = ProposalsPage(session, self.main, self.warp_bar.jobs, messenger)
-        self.preview = Preview(self.main)
-        self.welcome = Welcome(self.files)
-        self.keys = Keys(self.toolbar, self.preview)
-        self.store = Store(session, messenger)
-        self.iface, self.layer_connections = iface, Connections()
+        self.setAcceptDrops(True)
+        self.iface, self.messenger = iface, Messenger(iface)
+        self.session = session = Session(self, self.messenger)
+        self.results, self.review = ResultLayers(session), Review(session)
+        self.maps = Maps(session, QgsMapCanvas(self), iface.mapCanvas(), lambda: self.results.scale)
+        self.source, self.main = self.maps.source, self.maps.main
+        self.jobs = Tasks(self.messenger, lambda: self.guide.refresh())
+        self._add_commands()
         self._lay_out()
-        for widget in (self.source.canvas, self.main.canvas, self.table):
+        self.store = Store(session, self.messenger)
+        self.keys = Keys(self.toolbar, self.maps.preview, self.guide.buttons[0].click)
+        for widget in (self.source.canvas, self.main.canvas, self.details.table):
             widget.installEventFilter(self.keys)
-        self.table.addActions([self.toolbar.named[name] for name in ("type", "delete")])
-        self.warp_bar.edited.connect(self._hand_over)
-        session.layers_changed.connect(self._follow_source)
-
-        self.table.visited.connect(
-            lambda name: self._visit(next(f for f in session.control if f.id == name))
-        )
-        self.proposals.visited.connect(self._visit)
-        self.proposals.arrived.connect(lambda: self.tabs.setCurrentWidget(self.proposals))
-        self.digitiser.changed.connect(self._describe)
-        session.outcome_changed.connect(self._describe)
-        self.tabs.currentChanged.connect(self._describe)
-        self.status.linkActivated.connect(lambda _: self.tabs.setCurrentWidget(self.details))
-        self.visibilityChanged.connect(self._follow_visibility)
-        project, self.connections = QgsProject.instance(), Connections()
-        self.connections.add(project.layersAdded, self.layer_bar.refresh)
-        self.connections.add(project.layersWillBeRemoved, self._release_layers)
-        self.connections.add(project.layersRemoved, self._layers_removed)
-        self.connections.add(project.cleared, self._project_closed)
-        self.connections.add(project.crsChanged, self.options.follow)
-        self.connections.add(self.main.canvas.destinationCrsChanged, self.digitiser.redraw)
-        self.connections.add(self.main.canvas.destinationCrsChanged, self.preview.updatePosition)
-        self.connections.add(iface.projectRead, self.store.load)
-        self.connections.add(project.projectSaved, self.store.project_saved)
+        self._connect_parts()
+        self._connect_to_qgis()
         self.store.load()
 
+    def _add_commands(self) -> None:
+        maps, commands = self.maps, Commands(self, self.messenger)
+        self.commands, self.advice = commands, CrsAdvice(self, commands, self.main)
+        self.toolbar = Toolbar(commands, maps.digitiser, maps.hand, maps.dragged)
+        self.files = FileCommands(self, commands, self.main, self.advice)
+        self.opener = Opener(self, commands, self.toolbar, self.files, self.jobs)
+        self.finder = Finder(commands, self.main, self.jobs)
+        self.saver = Saver(commands, self.advice, self.jobs)
+
     def _lay_out(self) -> None:
-        self.hint = QLabel(wordWrap=True)
-        self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
-        self.details = QTextBrowser(openLinks=False)
-        options = QScrollArea(widgetResizable=True)
-        options.setWidget(self.options)
-        self.tabs = QTabWidget(documentMode=True)
-        self.tabs.addTab(self.table, tr("Control"))
-        self.tabs.addTab(self.details, tr("Fit"))
-        self.tabs.addTab(self.models, tr("Models"))
-        self.tabs.addTab(self.proposals, tr("Match"))
-        self.tabs.addTab(options, tr("Options"))
-        self.source.canvas.setCanvasColor(self.main.canvas.canvasColor())
-        self.stage = QStackedWidget()
-        self.stage.addWidget(self.welcome)
-        self.stage.addWidget(self.source.canvas)
+        commands, details = self.commands, Details(self.finder, self.messenger)
+        self.details, self.stage = details, Stage(commands, self.maps.link, self.maps.magnifiers)
+        self.menu = MoreMenu(
+            commands, self.toolbar, self.main, partial(details.show_page, details.options_page)
+        )
+        self.layer_bar = LayerBar(commands, self.opener, menu_button(tr("More"), self.menu))
+        self.toolbar.lay_out(menu_button(tr("View"), self.stage.menu))
+        self.check_bar = CheckBar(commands, self.review, self.results)
+        self.model_bar = ModelBar(self.session, details.fold)
+        self.guide = Guide(
+            commands, Steps(self.toolbar, self.finder, self.review, self.advice), self.jobs
+        )
+        details.table.addActions([commands.named[name] for name in ("type", "delete")])
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.splitter.addWidget(
-            _column(self.layer_bar, self.toolbar, self.stage, self.hint, grow=2)
+        self.splitter.addWidget(self.stage)
+        self.splitter.addWidget(details)
+        self.splitter.setSizes([500, 500])
+        rows = (
+            self.layer_bar,
+            self.toolbar,
+            self.splitter,
+            self.check_bar,
+            self.model_bar,
+            self.guide,
         )
-        self.splitter.addWidget(
-            _column(self.model_bar, self.tabs, self.status, self.warp_bar, grow=1)
+        self.setWidget(column_of(*rows, grow=self.splitter))
+        self.widget().layout().setContentsMargins(2, 0, 2, 2)
+
+    def _connect_parts(self) -> None:
+        session, details, maps = self.session, self.details, self.maps
+        self.saver.edited.connect(self._hand_over)
+        details.table.visited.connect(
+            lambda name: maps.visit(next(f for f in session.control if f.id == name))
         )
-        self.splitter.setSizes([560, 440])
-        self.setWidget(self.splitter)
+        details.proposals.visited.connect(maps.visit)
+        self.review.visited.connect(maps.close_in_on)
+        self.review.visited.connect(lambda _: self.toolbar.choose("move"))
+        self.stage.floated.connect(details.fold.setChecked)
+        session.layers_changed.connect(self._follow_source)
+        for signal in (
+            session.layers_changed,
+            session.outcome_changed,
+            session.display_changed,
+            session.selection_changed,
+            session.proposals_changed,
+            session.displayed_source.changed,
+            maps.digitiser.changed,
+            self.finder.changed,
+            self.review.changed,
+        ):
+            signal.connect(self.guide.refresh)
+
+    def _connect_to_qgis(self) -> None:
+        self.connections, self.layer_connections = Connections(), Connections()
+        project = QgsProject.instance()
+        for signal, slot in (
+            (self.visibilityChanged, self._follow_visibility),
+            (project.layersAdded, self.layer_bar.refresh),
+            (project.layersWillBeRemoved, self._release_layers),
+            (project.layersRemoved, self._layers_removed),
+            (project.cleared, self._project_closed),
+            (project.crsChanged, self.details.options.follow),
+            (project.projectSaved, self.store.project_saved),
+            (self.iface.projectRead, self.store.load),
+            (self.main.canvas.mapToolSet, self.guide.refresh),
+            (self.main.canvas.layersChanged, self.guide.refresh),
+        ):
+            self.connections.add(signal, slot)
 
     def resizeEvent(self, event: Any) -> None:
         wide = self.width() > 1.5 * self.height()
         self.splitter.setOrientation(Qt.Orientation.Horizontal if wide else Qt.Orientation.Vertical)
         super().resizeEvent(event)
 
-    def _describe(self, *_: object) -> None:
-        self.hint.setText(self.digitiser.hint())
-        self.status.setText(summary.headline(self.session.outcome))
-        if self.tabs.currentWidget() is self.details:
-            self.details.setHtml(summary.details(self.session.fit))
+    def dragEnterEvent(self, event: Any) -> None:
+        if dropped_sources(event.mimeData()):
+            # QGIS's legend would take a move for an order to remove the layer.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dragMoveEvent(self, event: Any) -> None:
+        self.dragEnterEvent(event)
+
+    def dropEvent(self, event: Any) -> None:
+        self.dragEnterEvent(event)
+        # A dialog that opened now would freeze the program that the file came from.
+        QTimer.singleShot(0, partial(self.opener.drop, dropped_sources(event.mimeData())))
 
     def _follow_source(self) -> None:
-        layer = self.session.source_layer
-        self.stage.setCurrentIndex(layer is not None)
         self.layer_connections.cut()
-        if layer is not None:
+        if (layer := self.session.source_layer) is not None:
             self.layer_connections.add(layer.repaintRequested, self._source_restyled)
 
     def _source_restyled(self, *_: object) -> None:
-        self.preview.forget()
+        self.session.displayed_source.restyle()
 
     def _hand_over(self, layer: Any) -> None:
         """After an edit in place, Ctrl+Z has to undo that edit and not the control."""
-        self.main.canvas.unsetMapTool(self.toolbar.tools["target"])
+        self.toolbar.put_down()
         self.iface.setActiveLayer(layer)
         self.main.canvas.setFocus()
 
-    def _visit(self, feature: Any) -> None:
-        for view in (self.source, self.main):
-            ends = getattr(feature, view.side)
-            view.centre_on([(a + b) / 2 for a, b in zip(ends[0], ends[-1])])
-
     def _follow_visibility(self, visible: bool) -> None:
-        self.digitiser.markers["target"].setVisible(visible)
-        self.preview.setVisible(visible)
+        self.maps.set_visible(visible)
         if not visible:
-            self.main.canvas.unsetMapTool(self.toolbar.tools["target"])
+            self.toolbar.put_down()
 
     def _release_layers(self, *_: object) -> None:
         self.layer_connections.cut()
-        self.preview.forget()
-        for snapper in self.digitiser.snappers.values():
+        self.session.layer_leaving.emit()
+        for snapper in self.maps.digitiser.snappers.values():
             snapper.release()
 
     def _layers_removed(self, *_: object) -> None:
         self.session.layers_changed.emit()
 
     def _project_closed(self) -> None:
-        self.warp_bar.jobs.abandon()
+        self.jobs.abandon()
         self.store.load()
 
     def shut_down(self) -> None:
         self.connections.cut()
-        self.visibilityChanged.disconnect(self._follow_visibility)
-        self.warp_bar.jobs.abandon(wait=True)
+        self.jobs.abandon(wait=True)
         self.session.displayed_source.jobs.abandon(wait=True)
         self.main.canvas.removeEventFilter(self.keys)
         self.store.autosave.discard()
-        self.preview.remove()
-        self.session.solver.shut_down()
-        self.models.background.shut_down()
+        for runner in (self.session.solver, self.review.solver, self.details.models.background):
+            runner.shut_down()
         self._release_layers()
-        for side, view in self.digitiser.views.items():
-            view.canvas.unsetMapTool(self.toolbar.tools[side])
-            self.toolbar.tools[side].deleteLater()
-            self.digitiser.markers[side].remove()
-        self.source.canvas.setLayers([])
-
-
-def _column(*widgets: QWidget, grow: int) -> QWidget:
-    column = QWidget()
-    layout = QVBoxLayout(column)
-    layout.setContentsMargins(3, 2, 3, 2)
-    layout.setSpacing(3)
-    for place, widget in enumerate(widgets):
-        layout.addWidget(widget, place == grow)
-    return column
+        self.toolbar.put_down()
+        for tool in self.toolbar.tools.values():
+            tool.canvas().unsetMapTool(tool)
+            tool.deleteLater()
+        self.maps.remove()
+        self.stage.own_window.hide()

@@ -47,7 +47,7 @@ class RecoveryOffer:
 
             with panel.messenger.refusals():
                 panel.store.recover(path, add_source)
-                panel.files.show_control()
+                panel.main.show_control()
 
     def withdraw(self) -> None:
         self._timer.stop()

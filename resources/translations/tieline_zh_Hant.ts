@@ -63,16 +63,16 @@
       <translation>請再加幾個相距較遠的點，誤差才能顯現。</translation>
     </message>
     <message>
-      <source>Add a line by clicking a whole segment of a vector layer</source>
-      <translation>點選向量圖層的整條線段以新增線</translation>
+      <source>Add a line: click two places along it in both views. The ends need not match (L)</source>
+      <translation>新增線：在兩個視窗各沿線點兩處，端點不必相同（L）</translation>
     </message>
     <message>
-      <source>Add a line: click two places along it in both views. The ends need not match</source>
-      <translation>新增線：在兩個視窗中各沿線點選兩處，端點不必對應</translation>
+      <source>Add a point: click it in both views (P)</source>
+      <translation>新增點：在兩個視窗各點一下（P）</translation>
     </message>
     <message>
-      <source>Add a point: click it in both views</source>
-      <translation>新增點：在兩個視窗中各點選一次</translation>
+      <source>Add lines by clicking whole segments</source>
+      <translation>點選整條線段來新增線</translation>
     </message>
     <message>
       <source>Address of a Dask scheduler</source>
@@ -81,6 +81,10 @@
     <message>
       <source>Adjust a block of sheets</source>
       <translation>多圖幅區域平差</translation>
+    </message>
+    <message>
+      <source>Adjust the sheets together, and join them</source>
+      <translation>聯合平差並接合圖幅</translation>
     </message>
     <message>
       <source>Adjusts a model to conjugate points and lines, and saves the fit for the other Tieline algorithms. Give a control file; or a layer of links, each running from a source to its target; or two layers whose features are paired by a field. Fields named role, sigma_source and sigma_target are used if they exist.</source>
@@ -111,16 +115,16 @@
       <translation>角度可輸入為 72°44'30"W 或 41 45 10 N。</translation>
     </message>
     <message>
-      <source>Apply the fit</source>
-      <translation>套用平差成果</translation>
-    </message>
-    <message>
-      <source>Apply…</source>
-      <translation>套用…</translation>
-    </message>
-    <message>
       <source>Area of the target to search</source>
       <translation>目標的搜尋範圍</translation>
+    </message>
+    <message>
+      <source>Automatic</source>
+      <translation>自動</translation>
+    </message>
+    <message>
+      <source>Automatic takes this one.</source>
+      <translation>「自動」採用此模型。</translation>
     </message>
     <message>
       <source>Bake a fit to a grid</source>
@@ -137,6 +141,10 @@
     <message>
       <source>Best next point</source>
       <translation>建議新增的點</translation>
+    </message>
+    <message>
+      <source>By hand</source>
+      <translation>手動定位</translation>
     </message>
     <message>
       <source>CRS</source>
@@ -171,6 +179,10 @@
       <translation>串接兩份成果</translation>
     </message>
     <message>
+      <source>Check</source>
+      <translation>檢查</translation>
+    </message>
+    <message>
       <source>Check RMSE</source>
       <translation>檢核 RMSE</translation>
     </message>
@@ -191,52 +203,32 @@
       <translation>檢核點</translation>
     </message>
     <message>
-      <source>Check the residuals, then press Warp.</source>
-      <translation>檢查殘差後按下「糾正」。</translation>
+      <source>Choose</source>
+      <translation>選擇</translation>
     </message>
     <message>
-      <source>Choose the layer to move, and the layer to move it onto.</source>
-      <translation>選擇要移動的圖層，以及要對齊的圖層。</translation>
+      <source>Choose the CRS…</source>
+      <translation>選擇坐標系統…</translation>
     </message>
     <message>
-      <source>Choose the point or the line tool above to add control.</source>
-      <translation>請選擇上方的點或線工具來新增控制資料。</translation>
-    </message>
-    <message>
-      <source>Click a feature to select it, or drag one of its ends.</source>
-      <translation>點選圖徵以選取，或拖曳其端點。</translation>
-    </message>
-    <message>
-      <source>Click a point in either view.</source>
-      <translation>請在任一視窗點選一個點。</translation>
-    </message>
-    <message>
-      <source>Click a segment of a vector layer, in either view.</source>
-      <translation>請在任一視窗點選向量圖層的線段。</translation>
-    </message>
-    <message>
-      <source>Click the feature on the preview first, then where it belongs.</source>
-      <translation>請先在預覽上點選圖徵，再點選其正確位置。</translation>
+      <source>Choose what to move: drop a file here, or pick a layer above.</source>
+      <translation>選擇要移動的圖層：將檔案拖放到這裡，或在上方挑選。</translation>
     </message>
     <message>
       <source>Click the other end of the line. Esc cancels.</source>
       <translation>請點選線段的另一端。按 Esc 取消。</translation>
     </message>
     <message>
-      <source>Click the same points or straight lines in both views.</source>
-      <translation>在兩個視窗中點選相同的點或直線。</translation>
-    </message>
-    <message>
       <source>Click the sheet's four corners in the source view: {count} to go.</source>
       <translation>請在來源視窗點選圖幅的四個圖廓角：尚餘 {count} 個。</translation>
     </message>
     <message>
-      <source>Click two places along a straight line, in either view.</source>
-      <translation>請在任一視窗沿直線點選兩處。</translation>
-    </message>
-    <message>
       <source>Cloud-optimised GeoTIFF</source>
       <translation>雲端最佳化 GeoTIFF</translation>
+    </message>
+    <message>
+      <source>Colour the sheet by how far off it may be</source>
+      <translation>依可能的偏差為圖幅著色</translation>
     </message>
     <message>
       <source>Columns, as MEANING=COLUMN,…</source>
@@ -287,6 +279,10 @@
       <translation>控制參與平差，檢核僅供驗證，停用則不予採用</translation>
     </message>
     <message>
+      <source>Control that was made elsewhere needs the resolution that it was made at</source>
+      <translation>在別處建立的控制資料，須使用當時的解析度</translation>
+    </message>
+    <message>
       <source>Convert control</source>
       <translation>轉換控制檔格式</translation>
     </message>
@@ -309,6 +305,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Converts the corners and outlines of map sheets whose corners lie on multiples of their size.</source>
       <translation>轉換圖幅的圖廓角與圖廓線；圖廓角須位於圖幅尺寸的整數倍上。</translation>
+    </message>
+    <message>
+      <source>Correct this image for the terrain</source>
+      <translation>改正此影像的地形位移</translation>
     </message>
     <message>
       <source>Corrects a scene (vendor XML, scene JSON, or an image with an RPC) from control points and lines. Heights come from the control or from the DEM.</source>
@@ -339,6 +339,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>希望達到的偏差（目標單位）</translation>
     </message>
     <message>
+      <source>Details</source>
+      <translation>詳細資料</translation>
+    </message>
+    <message>
       <source>Detectable</source>
       <translation>可偵測量</translation>
     </message>
@@ -347,20 +351,40 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>在預覽上數化：兩側都在主地圖點選</translation>
     </message>
     <message>
+      <source>Digitising</source>
+      <translation>數化</translation>
+    </message>
+    <message>
       <source>Discard</source>
       <translation>捨棄</translation>
+    </message>
+    <message>
+      <source>Done</source>
+      <translation>完成</translation>
     </message>
     <message>
       <source>Double-click to rename</source>
       <translation>按兩下以重新命名</translation>
     </message>
     <message>
+      <source>Drag the sheet into place. Drag a corner to turn and scale it. Then let Tieline find the exact fit.</source>
+      <translation>將圖幅拖到定位；拖曳角點可旋轉與縮放。接著讓 Tieline 找出精確的位置。</translation>
+    </message>
+    <message>
+      <source>Drag, turn and scale the whole sheet on the map, until control places it (H)</source>
+      <translation>在控制資料足夠之前，於地圖上拖曳、旋轉與縮放整張圖幅（H）</translation>
+    </message>
+    <message>
+      <source>Draw how the ground has shifted</source>
+      <translation>繪出各處的位移</translation>
+    </message>
+    <message>
       <source>Draws a fit's local corrections as vectors, or its difference from a second fit.</source>
       <translation>以向量繪出成果的局部改正量，或其與另一份成果的差異。</translation>
     </message>
     <message>
-      <source>Each model bends more than the one above it, and needs more control</source>
-      <translation>越下方的模型彈性越大，所需的控制資料也越多</translation>
+      <source>Drop a scan, a PDF or a layer here</source>
+      <translation>將掃描圖、PDF 或圖層拖放到這裡</translation>
     </message>
     <message>
       <source>Effect</source>
@@ -377,6 +401,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Encoding, if it is not Unicode</source>
       <translation>編碼（非 Unicode 時）</translation>
+    </message>
+    <message>
+      <source>Enter</source>
+      <translation>Enter</translation>
+    </message>
+    <message>
+      <source>Errors</source>
+      <translation>誤差</translation>
     </message>
     <message>
       <source>Every sigma is 0, so nothing may be corrected. Give one frame a sigma above 0.</source>
@@ -403,8 +435,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>範圍（目標單位）</translation>
     </message>
     <message>
-      <source>Extra parameters</source>
-      <translation>額外參數</translation>
+      <source>Fade or swipe the preview</source>
+      <translation>淡化或掃動預覽</translation>
     </message>
     <message>
       <source>Feature {ids} lies far from all the others. Check its coordinates, or switch it off.</source>
@@ -413,6 +445,22 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Feature {id} is not one point with a height. Give it a Z, or choose a height field.</source>
       <translation>圖徵 {id} 不是具有高程的單一點。請賦予 Z 值，或選擇高程欄位。</translation>
+    </message>
+    <message>
+      <source>Feature {name} is {miss} from where the others put it, more than chance allows.</source>
+      <translation>圖徵 {name} 與其餘圖徵推得的位置相差 {miss}，超出偶然誤差的範圍。</translation>
+    </message>
+    <message>
+      <source>Feature {name} is {miss} from where the others put it, which chance can explain.</source>
+      <translation>圖徵 {name} 與其餘圖徵推得的位置相差 {miss}，仍在偶然誤差的範圍內。</translation>
+    </message>
+    <message>
+      <source>Feature {name} misses by {miss}. It does not shape the fit.</source>
+      <translation>圖徵 {name} 偏差 {miss}。它不影響轉換。</translation>
+    </message>
+    <message>
+      <source>Features that disagree with the rest: {count}. Look at them before you save.</source>
+      <translation>與其餘不符的圖徵：{count} 個。存檔前請先檢查。</translation>
     </message>
     <message>
       <source>Features to keep</source>
@@ -437,6 +485,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Find control</source>
       <translation>尋找控制資料</translation>
+    </message>
+    <message>
+      <source>Finding control</source>
+      <translation>正在尋找控制資料</translation>
     </message>
     <message>
       <source>Finds conjugate points and lines between two vector layers, between a scan and vectors, a raster or a web map, or between two images (with OpenCV). A rough fit helps, but is not needed. A match that chance could explain is refused.</source>
@@ -471,12 +523,80 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>資料夾</translation>
     </message>
     <message>
+      <source>Follow this fit by another</source>
+      <translation>在此轉換後串接另一個轉換</translation>
+    </message>
+    <message>
+      <source>For a layer of the right size and direction that is only displaced.</source>
+      <translation>適用於大小與方向正確、只是偏移的圖層。</translation>
+    </message>
+    <message>
+      <source>For a photograph of a flat sheet, taken at an angle. Needs 4 points.</source>
+      <translation>適用於斜拍的平面圖照片。需 4 點。</translation>
+    </message>
+    <message>
+      <source>For a raw scene with its orbit, and a few ground points. Needs a DEM.</source>
+      <translation>適用於附軌道資料、控制點不多的原始影像。需 DEM。</translation>
+    </message>
+    <message>
+      <source>For a raw scene with many ground points. Needs a DEM.</source>
+      <translation>適用於控制點很多的原始影像。需 DEM。</translation>
+    </message>
+    <message>
       <source>For a satellite scene, above the ellipsoid. Empty takes the DEM's</source>
       <translation>供衛星影像使用的橢球高。留空則取自 DEM</translation>
     </message>
     <message>
+      <source>For a scene with an RPC, and one ground point or more. Needs a DEM.</source>
+      <translation>適用於附 RPC、至少有一個控制點的影像。需 DEM。</translation>
+    </message>
+    <message>
+      <source>For a scene with an RPC, and three ground points or more. Needs a DEM.</source>
+      <translation>適用於附 RPC、至少有三個控制點的影像。需 DEM。</translation>
+    </message>
+    <message>
+      <source>For a second screen</source>
+      <translation>供第二個螢幕使用</translation>
+    </message>
+    <message>
+      <source>For a sheet that is clearly bent. Wants 16 points, out to its edges.</source>
+      <translation>適用於明顯變形的圖幅。宜有 16 點，並遍及邊緣。</translation>
+    </message>
+    <message>
+      <source>For a sheet that is slightly bent. Wants 10 points, out to its edges.</source>
+      <translation>適用於略有變形的圖幅。宜有 10 點，並遍及邊緣。</translation>
+    </message>
+    <message>
+      <source>For a sketch map. It meets every point exactly, mistakes included.</source>
+      <translation>適用於示意圖。它精確通過每一點，連錯誤也照單全收。</translation>
+    </message>
+    <message>
+      <source>For a survey whose lengths must not change.</source>
+      <translation>適用於長度不可改變的測量成果。</translation>
+    </message>
+    <message>
+      <source>For a true drawing whose shapes must not change. Needs 2 points.</source>
+      <translation>適用於形狀不可改變的圖。需 2 點。</translation>
+    </message>
+    <message>
+      <source>For most scans, since paper shrinks more one way. Needs 3 points.</source>
+      <translation>適用於多數掃描圖，因紙張各向伸縮不同。需 3 點。</translation>
+    </message>
+    <message>
+      <source>For old surveys whose errors change from place to place. Wants 40 points.</source>
+      <translation>適用於誤差因地而異的舊測量成果。宜有 40 點。</translation>
+    </message>
+    <message>
       <source>Format</source>
       <translation>格式</translation>
+    </message>
+    <message>
+      <source>Found</source>
+      <translation>搜尋結果</translation>
+    </message>
+    <message>
+      <source>Found {count} features, in orange. If the preview lies right on the map, accept them.</source>
+      <translation>找到 {count} 個圖徵（橘色）。若預覽在地圖上的位置正確，請接受。</translation>
     </message>
     <message>
       <source>From 0, checked by nothing, to 2, fully checked</source>
@@ -491,10 +611,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>大地水準面</translation>
     </message>
     <message>
-      <source>Georeference a sheet by its corners</source>
-      <translation>以圖廓角對位圖幅</translation>
-    </message>
-    <message>
       <source>Give just one of: a control file, a layer of links, or two layers with their pairing fields.</source>
       <translation>請只提供其中一項：控制檔、連結線圖層，或兩個圖層及其配對欄位。</translation>
     </message>
@@ -505,6 +621,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Global test</source>
       <translation>整體檢定</translation>
+    </message>
+    <message>
+      <source>Go to the next doubtful feature (N)</source>
+      <translation>前往下一個可疑的圖徵（N）</translation>
     </message>
     <message>
       <source>Grid</source>
@@ -559,6 +679,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>目標的量測精度，以其本身單位表示</translation>
     </message>
     <message>
+      <source>How the layer may be bent</source>
+      <translation>圖層可以如何變形</translation>
+    </message>
+    <message>
       <source>How the signal fades with distance</source>
       <translation>訊號隨距離衰減的方式</translation>
     </message>
@@ -575,6 +699,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>若此精度已敷使用，即可校正圖層。再加同類的點，助益不大。</translation>
     </message>
     <message>
+      <source>If that is close enough, save it.</source>
+      <translation>若精度足夠，即可存檔。</translation>
+    </message>
+    <message>
       <source>In source units. Empty takes the default; 0 is exact</source>
       <translation>以來源單位表示。留空採用預設值；0 表示無誤差</translation>
     </message>
@@ -587,12 +715,28 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>反向：由目標至來源</translation>
     </message>
     <message>
+      <source>It folds the sheet over.</source>
+      <translation>它會使圖幅翻折。</translation>
+    </message>
+    <message>
       <source>It is about equally good all over the sheet.</source>
       <translation>整個圖幅的精度大致相同。</translation>
     </message>
     <message>
       <source>It is weakest at the {part} of the sheet, where a feature may be {length} off.</source>
       <translation>最弱之處在圖幅的{part}，該處地物可能偏差 {length}。</translation>
+    </message>
+    <message>
+      <source>It misses {percent} % less than any simpler model.</source>
+      <translation>其偏差比任何較簡單的模型少 {percent} %。</translation>
+    </message>
+    <message>
+      <source>It stays in the table, and can be switched on again</source>
+      <translation>它會留在表格中，之後可再啟用</translation>
+    </message>
+    <message>
+      <source>Its extra freedom fits only noise.</source>
+      <translation>多出的參數只是在擬合雜訊。</translation>
     </message>
     <message>
       <source>Joins a fit to an intermediate frame with a fit from it, carrying both their errors. Chain the result again for more steps.</source>
@@ -627,8 +771,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>排除粗差並加以標示</translation>
     </message>
     <message>
+      <source>Less contrast</source>
+      <translation>降低對比</translation>
+    </message>
+    <message>
+      <source>Let Tieline look for the sheet's place. Or give it a start: click the same point in both views, three times, or place it by hand.</source>
+      <translation>讓 Tieline 尋找圖幅的位置。也可以先給個起點：在兩個視窗點選同一點，共三點，或手動定位。</translation>
+    </message>
+    <message>
       <source>Limit for marks with a common name</source>
       <translation>點號相同時的距離上限</translation>
+    </message>
+    <message>
+      <source>Line</source>
+      <translation>線</translation>
     </message>
     <message>
       <source>Line {ids} has zero length, so it has no direction. Move one of its ends, or make it a point.</source>
@@ -647,6 +803,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>線 {ids} 的長度不到端點誤差的十倍，方向不可靠。請將其加長。</translation>
     </message>
     <message>
+      <source>Link the two views</source>
+      <translation>連動兩個視窗</translation>
+    </message>
+    <message>
       <source>Links</source>
       <translation>連結線</translation>
     </message>
@@ -659,20 +819,28 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>定位衛星影像的像元</translation>
     </message>
     <message>
-      <source>Look at the best places…</source>
-      <translation>查看最可能的位置…</translation>
+      <source>Magnify at the cursor (M)</source>
+      <translation>游標放大鏡（M）</translation>
+    </message>
+    <message>
+      <source>Make a correction grid from the fit</source>
+      <translation>由轉換製作改正網格</translation>
+    </message>
+    <message>
+      <source>Make an orthoimage from a saved scene</source>
+      <translation>由已存的場景製作正射影像</translation>
     </message>
     <message>
       <source>Makes residual vectors, error ellipses, a grid of ellipses over the sheet, the best next point and line, and a raster of predicted error from a saved fit. Geometry is exaggerated; the attributes are true size.</source>
       <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
     </message>
     <message>
-      <source>Match</source>
-      <translation>自動匹配</translation>
+      <source>Many sheets</source>
+      <translation>多圖幅</translation>
     </message>
     <message>
-      <source>Match the two layers, from the control so far or from nothing</source>
-      <translation>比對兩個圖層，可依現有控制，也可從頭搜尋</translation>
+      <source>Match the two layers, from the control so far or from nothing (F)</source>
+      <translation>比對兩個圖層，可從現有控制資料開始或從頭搜尋（F）</translation>
     </message>
     <message>
       <source>Matching needs a layer to move and one to move it onto. Choose them first.</source>
@@ -699,6 +867,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>模型比較</translation>
     </message>
     <message>
+      <source>More</source>
+      <translation>更多</translation>
+    </message>
+    <message>
+      <source>More contrast</source>
+      <translation>提高對比</translation>
+    </message>
+    <message>
       <source>Mosaic</source>
       <translation>鑲嵌圖</translation>
     </message>
@@ -715,8 +891,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以已儲存的成果移動圖層的每個節點。屬性、Z 與 M 均會保留。</translation>
     </message>
     <message>
+      <source>Name</source>
+      <translation>名稱</translation>
+    </message>
+    <message>
       <source>Near the start, the reference's lines meet the scan's no better than by chance. Check that the start is on the right block, or choose a reference that shows what the sheet shows, such as parcels or roads.</source>
       <translation>在起始位置附近，參考圖層的線與掃描圖的吻合程度不比巧合高。請確認起點在正確的街廓，或改用內容與圖幅相同的參考圖層，例如宗地或道路。</translation>
+    </message>
+    <message>
+      <source>New features join this sheet to the reference, which is another sheet</source>
+      <translation>新圖徵會連結此圖幅與作為參考的另一圖幅</translation>
+    </message>
+    <message>
+      <source>Next worst</source>
+      <translation>下一個可疑處</translation>
     </message>
     <message>
       <source>No control yet. Add points or lines, or open a control file.</source>
@@ -735,6 +923,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>沒有任何位置明顯勝過巧合。最可能的位置在 {places} 附近。若圖幅在參考圖層範圍內，請縮小範圍，或先點兩三個點作為起點。</translation>
     </message>
     <message>
+      <source>No richer model does measurably better.</source>
+      <translation>更複雜的模型並未明顯較好。</translation>
+    </message>
+    <message>
       <source>No sigmas are stated, so the prior variance takes every target to be good to 1 unit. State the sigmas, or use the posterior variance.</source>
       <translation>未給定標準差，因此先驗變異數將每個目標的精度視為 1 個單位。請給定標準差，或改用後驗變異數。</translation>
     </message>
@@ -743,8 +935,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>雜訊</translation>
     </message>
     <message>
+      <source>Not ranked: it cannot be fitted to this control.</source>
+      <translation>未排名：無法以現有控制資料求解。</translation>
+    </message>
+    <message>
+      <source>Not ranked: it meets every point, so it would hide mistakes.</source>
+      <translation>未排名：它通過每一點，會掩蓋錯誤。</translation>
+    </message>
+    <message>
       <source>Nothing is selected in {name}. Select features first.</source>
       <translation>{name} 中沒有選取任何圖徵。請先選取。</translation>
+    </message>
+    <message>
+      <source>Now choose what to move it onto: parcels, roads, or any map that is in the right place. Drop its file here, or add a web map to the project.</source>
+      <translation>接著選擇要對到哪個圖層：宗地、道路或任何位置正確的地圖。將檔案拖放到這裡，或在專案中加入網路地圖。</translation>
     </message>
     <message>
       <source>Now click the same feature in the main map. Esc cancels.</source>
@@ -759,16 +963,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>用於新檔案。影像仍只重新取樣一次</translation>
     </message>
     <message>
+      <source>One click takes a segment of a vector layer</source>
+      <translation>點一下即取得向量圖層的一條線段</translation>
+    </message>
+    <message>
       <source>Only in view</source>
       <translation>僅限目前範圍</translation>
     </message>
     <message>
-      <source>Opacity of the preview</source>
-      <translation>預覽的不透明度</translation>
+      <source>Open a reference…</source>
+      <translation>開啟參考圖層…</translation>
     </message>
     <message>
-      <source>Open a layer…</source>
-      <translation>開啟圖層…</translation>
+      <source>Open a scan or layer…</source>
+      <translation>開啟掃描圖或圖層…</translation>
     </message>
     <message>
       <source>Open control</source>
@@ -779,16 +987,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>開啟控制資料…</translation>
     </message>
     <message>
+      <source>Open it</source>
+      <translation>開啟</translation>
+    </message>
+    <message>
+      <source>Open the layer that is already in the right place</source>
+      <translation>開啟位置已正確的圖層</translation>
+    </message>
+    <message>
       <source>Open the layer to move</source>
       <translation>開啟要移動的圖層</translation>
     </message>
     <message>
       <source>Open the sample</source>
       <translation>開啟範例</translation>
-    </message>
-    <message>
-      <source>Open, save and more</source>
-      <translation>開啟、儲存及其他</translation>
     </message>
     <message>
       <source>Options</source>
@@ -815,6 +1027,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>頁次</translation>
     </message>
     <message>
+      <source>Pair the marks of two surveys</source>
+      <translation>配對兩次測量的界標</translation>
+    </message>
+    <message>
       <source>Pairs to review</source>
       <translation>待審查的配對</translation>
     </message>
@@ -825,6 +1041,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Parameter</source>
       <translation>參數</translation>
+    </message>
+    <message>
+      <source>Parcels and cadastre</source>
+      <translation>宗地與地籍</translation>
     </message>
     <message>
       <source>Part: which map, sheet or layer of the file</source>
@@ -843,8 +1063,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>像元</translation>
     </message>
     <message>
-      <source>Place {number}: score {score} %</source>
-      <translation>位置 {number}：得分 {score} %</translation>
+      <source>Place</source>
+      <translation>定位</translation>
+    </message>
+    <message>
+      <source>Place a cadastral sheet by its corners</source>
+      <translation>以圖廓點定位地籍圖幅</translation>
+    </message>
+    <message>
+      <source>Point</source>
+      <translation>點</translation>
     </message>
     <message>
       <source>Point {ids} is at (0, 0), far from all the others, and seems never to have been filled in. Give it its coordinates, or switch it off.</source>
@@ -903,6 +1131,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>內建轉換</translation>
     </message>
     <message>
+      <source>Preview</source>
+      <translation>預覽</translation>
+    </message>
+    <message>
       <source>Preview the result in the main map. Hold B to blink</source>
       <translation>在主地圖預覽結果。按住 B 可暫時隱藏</translation>
     </message>
@@ -939,6 +1171,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>相關距離</translation>
     </message>
     <message>
+      <source>Ranked only with {fewest} to {most} features, and there are {count}.</source>
+      <translation>僅在有 {fewest} 至 {most} 個圖徵時排名，目前有 {count} 個。</translation>
+    </message>
+    <message>
       <source>Ranking</source>
       <translation>排名</translation>
     </message>
@@ -947,12 +1183,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>依留一驗證誤差排列各模型，並指出 auto 會選用的模型。</translation>
     </message>
     <message>
+      <source>Rarely better than a rubber sheet. Wants 25 points or more.</source>
+      <translation>很少優於橡皮伸張。宜有 25 點以上。</translation>
+    </message>
+    <message>
+      <source>Rarely better than a rubber sheet. Wants 35 points or more.</source>
+      <translation>很少優於橡皮伸張。宜有 35 點以上。</translation>
+    </message>
+    <message>
       <source>Raster</source>
       <translation>網格</translation>
     </message>
     <message>
       <source>Rasters</source>
       <translation>網格</translation>
+    </message>
+    <message>
+      <source>Reading {name}</source>
+      <translation>正在讀取 {name}</translation>
     </message>
     <message>
       <source>Reads control in any known format, and writes CSV, QGIS points or GeoPackage.</source>
@@ -1035,12 +1283,48 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>執行批次工作表</translation>
     </message>
     <message>
+      <source>Run a table of sheets</source>
+      <translation>依清單批次處理圖幅</translation>
+    </message>
+    <message>
       <source>Samples a fit on a regular grid with bilinear look-up, and reports the error that this adds. The grid is itself a fit.</source>
       <translation>在規則格網上取樣成果並以雙線性內插，同時回報因此增加的誤差。格網本身也是一份成果。</translation>
     </message>
     <message>
+      <source>Satellite bundle</source>
+      <translation>衛星光束法</translation>
+    </message>
+    <message>
+      <source>Satellite image shift</source>
+      <translation>衛星影像平移</translation>
+    </message>
+    <message>
+      <source>Satellite image stretch</source>
+      <translation>衛星影像仿射</translation>
+    </message>
+    <message>
+      <source>Satellite images</source>
+      <translation>衛星影像</translation>
+    </message>
+    <message>
+      <source>Satellite orbit</source>
+      <translation>衛星軌道修正</translation>
+    </message>
+    <message>
+      <source>Save</source>
+      <translation>存檔</translation>
+    </message>
+    <message>
       <source>Save a preset as a fit</source>
       <translation>將內建轉換儲存為成果</translation>
+    </message>
+    <message>
+      <source>Save as</source>
+      <translation>另存新檔</translation>
+    </message>
+    <message>
+      <source>Save as…</source>
+      <translation>另存新檔…</translation>
     </message>
     <message>
       <source>Save control</source>
@@ -1059,16 +1343,36 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>儲存平差成果…</translation>
     </message>
     <message>
+      <source>Save the map</source>
+      <translation>儲存地圖</translation>
+    </message>
+    <message>
+      <source>Saved as {file}, which is now in the map.</source>
+      <translation>已存為 {file}，並加入地圖。</translation>
+    </message>
+    <message>
+      <source>Saved as {file}. It was placed by hand, so its error is not known.</source>
+      <translation>已存為 {file}。這是手動定位的，誤差未知。</translation>
+    </message>
+    <message>
       <source>Saved {file}</source>
       <translation>已儲存 {file}</translation>
+    </message>
+    <message>
+      <source>Saving {name}</source>
+      <translation>正在儲存 {name}</translation>
     </message>
     <message>
       <source>Scene</source>
       <translation>影像詮釋資料</translation>
     </message>
     <message>
-      <source>Select features and drag their ends</source>
-      <translation>選取圖徵並拖曳端點</translation>
+      <source>Select</source>
+      <translation>選取</translation>
+    </message>
+    <message>
+      <source>Select features and drag their ends (S)</source>
+      <translation>選取圖徵並拖曳端點（S）</translation>
     </message>
     <message>
       <source>Selected features only</source>
@@ -1077,6 +1381,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Several layers, other formats, or in place</source>
       <translation>多個圖層、其他格式或就地修改</translation>
+    </message>
+    <message>
+      <source>Shade</source>
+      <translation>著色</translation>
+    </message>
+    <message>
+      <source>Share the result</source>
+      <translation>分享成果</translation>
     </message>
     <message>
       <source>Sheet corners</source>
@@ -1109,6 +1421,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Shift, turn and scale</source>
       <translation>平移、旋轉與縮放</translation>
+    </message>
+    <message>
+      <source>Show the next place</source>
+      <translation>顯示下一個位置</translation>
+    </message>
+    <message>
+      <source>Show the sheet in the main map</source>
+      <translation>在主地圖中顯示圖幅</translation>
     </message>
     <message>
       <source>Show the whole source layer</source>
@@ -1147,6 +1467,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>來源圖徵</translation>
     </message>
     <message>
+      <source>Source view in its own window</source>
+      <translation>來源視窗獨立顯示</translation>
+    </message>
+    <message>
       <source>South-west corner</source>
       <translation>西南角</translation>
     </message>
@@ -1175,8 +1499,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>疑似粗差</translation>
     </message>
     <message>
+      <source>Swipe</source>
+      <translation>掃動</translation>
+    </message>
+    <message>
+      <source>Switch it off</source>
+      <translation>停用</translation>
+    </message>
+    <message>
       <source>Table of jobs</source>
       <translation>工作表</translation>
+    </message>
+    <message>
+      <source>Take it</source>
+      <translation>採用</translation>
+    </message>
+    <message>
+      <source>Takes the simplest model that predicts left-out control as well as any.</source>
+      <translation>在預測能力相當的模型中，採用最簡單者。</translation>
     </message>
     <message>
       <source>Target</source>
@@ -1201,6 +1541,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Target typed in</source>
       <translation>輸入目標所用的 CRS</translation>
+    </message>
+    <message>
+      <source>That does not fix the scale yet. Add a point far from the first.</source>
+      <translation>還無法決定比例。請在遠離第一點處再加一點。</translation>
     </message>
     <message>
       <source>That position lies outside its CRS. Check the order of x and y.</source>
@@ -1237,6 +1581,22 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The control lies outside that CRS. Choose another.</source>
       <translation>控制資料超出該 CRS 的範圍。請選擇其他 CRS。</translation>
+    </message>
+    <message>
+      <source>The control names no CRS, and does not seem to be in the project's.</source>
+      <translation>控制資料未註明坐標系統，且似乎不是專案的坐標系統。</translation>
+    </message>
+    <message>
+      <source>The control names no CRS. In {crs} ({name}) it lands in the map's view.</source>
+      <translation>控制資料未註明坐標系統。若採用 {crs}（{name}），它會落在目前的地圖範圍內。</translation>
+    </message>
+    <message>
+      <source>The control names no CRS. In {crs} ({name}) it lands on the reference.</source>
+      <translation>控制資料未註明坐標系統。若採用 {crs}（{name}），它會落在參考圖層上。</translation>
+    </message>
+    <message>
+      <source>The control names no CRS. Without one, a saved map cannot be laid over others.</source>
+      <translation>控制資料未註明坐標系統。沒有坐標系統，存檔後的地圖無法與其他圖層套疊。</translation>
     </message>
     <message>
       <source>The error that neighbours do not share, in target units</source>
@@ -1315,6 +1675,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>各線方向幾乎相同，地圖可能沿線滑動。請新增與其相交的線，或新增點。</translation>
     </message>
     <message>
+      <source>The map would lie at</source>
+      <translation>地圖將位於</translation>
+    </message>
+    <message>
       <source>The mapping folds over within the sheet. Add control where there is none, or choose a simpler model.</source>
       <translation>轉換在圖幅內發生摺疊。請在沒有控制的區域新增控制資料，或改用較簡單的模型。</translation>
     </message>
@@ -1387,6 +1751,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>穩健平差已將 {ids} 視為粗差排除。請修正或停用。</translation>
     </message>
     <message>
+      <source>The same feature seems to be at the orange mark. Press Enter to take it, or click the right place.</source>
+      <translation>同一地物似乎位於橘色標記處。按 Enter 採用，或點選正確的位置。</translation>
+    </message>
+    <message>
       <source>The scan has too few straight lines to rule out chance. Place control by hand.</source>
       <translation>掃描圖的直線太少，無法排除巧合。請手動放置控制。</translation>
     </message>
@@ -1397,6 +1765,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The selected proposals, or all if none is selected</source>
       <translation>選取的建議；未選取時為全部</translation>
+    </message>
+    <message>
+      <source>The sheet is placed by hand, so its error is not known. Let Tieline find the exact fit, or click points.</source>
+      <translation>圖幅是手動定位的，誤差未知。讓 Tieline 找出精確的位置，或自行點選控制點。</translation>
     </message>
     <message>
       <source>The sheet seems to be drawn in another projection ({name}), in which this model would miss by {then} instead of {now}. Set the projection to auto (--projection auto).</source>
@@ -1411,8 +1783,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>各圖幅的目標 CRS 不同。請設為相同。</translation>
     </message>
     <message>
-      <source>The simplest model that is not measurably worse than the best</source>
-      <translation>與最佳模型無明顯差距的最簡單模型</translation>
+      <source>The slider uncovers the map, instead of fading the preview</source>
+      <translation>滑桿改為掀開預覽，而非淡化</translation>
     </message>
     <message>
       <source>The smallest blunder that is flagged 80 % of the time</source>
@@ -1421,6 +1793,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The start lies outside the reference's CRS. Check the CRS of both.</source>
       <translation>起始位置在參考圖層的坐標參考系統之外。請檢查兩者的坐標參考系統。</translation>
+    </message>
+    <message>
+      <source>The table of control, the statistics and the options</source>
+      <translation>控制資料表、統計與選項</translation>
     </message>
     <message>
       <source>The targets look like degrees, but their sigma looks like metres. Give it in degrees, or use a projected CRS.</source>
@@ -1443,6 +1819,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制太少，無法判斷擬合的好壞。</translation>
     </message>
     <message>
+      <source>There is too little control to test a richer model.</source>
+      <translation>控制資料太少，無法檢驗更複雜的模型。</translation>
+    </message>
+    <message>
       <source>There is unsaved control from {time}.</source>
       <translation>有 {time} 未儲存的控制資料。</translation>
     </message>
@@ -1451,12 +1831,32 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>這些圖徵與其餘控制不一致，最多相差 {length}：{ids}。</translation>
     </message>
     <message>
+      <source>They have no CRS</source>
+      <translation>沒有坐標系統</translation>
+    </message>
+    <message>
+      <source>They then pan and zoom together</source>
+      <translation>兩者會一起平移與縮放</translation>
+    </message>
+    <message>
+      <source>This control cannot fix it.</source>
+      <translation>現有控制資料不足以決定此模型。</translation>
+    </message>
+    <message>
+      <source>This is place {number} of {count}, and it is only a guess. If the preview lies right, accept it, and the search goes on from there.</source>
+      <translation>這是 {count} 個位置中的第 {number} 個，只是推測。若預覽位置正確，請接受，搜尋會從該處繼續。</translation>
+    </message>
+    <message>
       <source>This needs the Processing plugin. Enable it in the plugin manager.</source>
       <translation>此功能需要 Processing 外掛程式。請在外掛程式管理員中啟用。</translation>
     </message>
     <message>
-      <source>Tie to the reference sheet</source>
-      <translation>連結至參考圖幅</translation>
+      <source>Tie this sheet to its neighbour</source>
+      <translation>將此圖幅與鄰幅連結</translation>
+    </message>
+    <message>
+      <source>Tieline lays it on a map that is already in the right place, and says how far off it is.</source>
+      <translation>Tieline 會把它對到位置正確的地圖上，並告訴您偏差多少。</translation>
     </message>
     <message>
       <source>Tieline needs SciPy. Install python3-scipy with your package manager or the OSGeo4W setup, then restart QGIS.</source>
@@ -1495,6 +1895,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>可改用模型 {model}，其誤差小 {percent} %。</translation>
     </message>
     <message>
+      <source>Turn it as the main map is</source>
+      <translation>轉成與主地圖同方向</translation>
+    </message>
+    <message>
+      <source>Turn the source view left</source>
+      <translation>來源視窗向左轉</translation>
+    </message>
+    <message>
+      <source>Turn the source view right</source>
+      <translation>來源視窗向右轉</translation>
+    </message>
+    <message>
       <source>Two lines ({ids}) leave the scale free. Add a point off them, or a third line.</source>
       <translation>兩條線（{ids}）無法決定尺度。請新增線外的點或第三條線。</translation>
     </message>
@@ -1527,6 +1939,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制資料來源坐標的單位</translation>
     </message>
     <message>
+      <source>Use it</source>
+      <translation>採用</translation>
+    </message>
+    <message>
+      <source>Use the fit in another program</source>
+      <translation>在其他程式中使用此轉換</translation>
+    </message>
+    <message>
       <source>VRT, without resampling</source>
       <translation>VRT（不重新取樣）</translation>
     </message>
@@ -1555,8 +1975,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>強烈波狀彎曲</translation>
     </message>
     <message>
-      <source>Warp</source>
-      <translation>糾正</translation>
+      <source>View</source>
+      <translation>檢視</translation>
     </message>
     <message>
       <source>Warp a raster</source>
@@ -1569,10 +1989,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Warped</source>
       <translation>糾正結果</translation>
-    </message>
-    <message>
-      <source>Warping {name}</source>
-      <translation>正在糾正 {name}</translation>
     </message>
     <message>
       <source>Warps a raster with a saved fit, to a tiled GeoTIFF that is transparent outside the sheet. Resampling is cubic by default, and nearest for a palette.</source>
@@ -1595,6 +2011,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>訊號所疊加的整體模型</translation>
     </message>
     <message>
+      <source>Which CRS are the targets in?</source>
+      <translation>目標坐標屬於哪個坐標系統？</translation>
+    </message>
+    <message>
       <source>Which column is which?</source>
       <translation>各欄位的意義為何？</translation>
     </message>
@@ -1603,8 +2023,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要使用哪一組控制資料？</translation>
     </message>
     <message>
+      <source>Which page of {name}?</source>
+      <translation>要開啟 {name} 的哪一頁？</translation>
+    </message>
+    <message>
       <source>With no control yet, search only what the main map shows</source>
       <translation>尚無控制時，只搜尋主地圖顯示的範圍</translation>
+    </message>
+    <message>
+      <source>Without it, the map would move by up to {shift}, and its error would go from {now} to {then}.</source>
+      <translation>若不用它，地圖最多移動 {shift}，誤差由 {now} 變為 {then}。</translation>
+    </message>
+    <message>
+      <source>Without it, too little control would be left to tell the error.</source>
+      <translation>若不用它，剩下的控制資料不足以估計誤差。</translation>
+    </message>
+    <message>
+      <source>Work out where cadastral sheets lie</source>
+      <translation>推算地籍圖幅的位置</translation>
     </message>
     <message>
       <source>Workers: jobs at once</source>
@@ -1643,12 +2079,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>是，請旋轉</translation>
     </message>
     <message>
-      <source>a feature is within {length}, 19 times in 20</source>
-      <translation>地物 20 次中有 19 次在 {length} 之內</translation>
-    </message>
-    <message>
       <source>an exact fit, so errors cannot show: add more control</source>
       <translation>無多餘觀測，誤差無法顯現：請增加控制資料</translation>
+    </message>
+    <message>
+      <source>as compact as the input</source>
+      <translation>與原檔大小相近</translation>
     </message>
     <message>
       <source>automatic</source>
@@ -1661,10 +2097,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>bottom</source>
       <translation>下方</translation>
-    </message>
-    <message>
-      <source>cannot be fitted</source>
-      <translation>無法求解</translation>
     </message>
     <message>
       <source>check</source>
@@ -1699,12 +2131,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>自動尋找</translation>
     </message>
     <message>
-      <source>folds over</source>
-      <translation>發生摺疊</translation>
+      <source>holds a true place {level} times in 100</source>
+      <translation>100 次中有 {level} 次包含真實位置</translation>
     </message>
     <message>
-      <source>having none</source>
-      <translation>沒有 CRS</translation>
+      <source>holds the true mapping {level} times in 100</source>
+      <translation>100 次中有 {level} 次包含真實轉換</translation>
     </message>
     <message>
       <source>in place, as one undo step</source>
@@ -1731,16 +2163,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>右下</translation>
     </message>
     <message>
+      <source>may be off by {low} to {high}</source>
+      <translation>可能偏差 {low} 至 {high}</translation>
+    </message>
+    <message>
       <source>mean distance {distance}; angle {angle}°</source>
       <translation>平均距離 {distance}；夾角 {angle}°</translation>
     </message>
     <message>
       <source>middle</source>
       <translation>中央</translation>
-    </message>
-    <message>
-      <source>not significant</source>
-      <translation>不顯著</translation>
     </message>
     <message>
       <source>off</source>
@@ -1773,10 +2205,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>right</source>
       <translation>右側</translation>
-    </message>
-    <message>
-      <source>significant</source>
-      <translation>顯著</translation>
     </message>
     <message>
       <source>suspects: {count}</source>
@@ -1843,6 +2271,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{claim}{count} 個檢核點中有 {held} 個符合。</translation>
     </message>
     <message>
+      <source>{count} features place it roughly, but are too few to tell the error well. Let Tieline find more, or click more yourself.</source>
+      <translation>{count} 個圖徵可大致定位，但還不足以估準誤差。讓 Tieline 找更多，或自行再點選。</translation>
+    </message>
+    <message>
       <source>{entry} is impossible here. Give 0 or more.</source>
       <translation>此處不可為 {entry}。請輸入 0 或更大的數。</translation>
     </message>
@@ -1855,12 +2287,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{file} 不是網格或向量圖層。請選擇其他檔案。</translation>
     </message>
     <message>
+      <source>{file} lies beside it, with control from QGIS's Georeferencer.</source>
+      <translation>旁邊的 {file} 含有 QGIS 地理對位工具的控制點。</translation>
+    </message>
+    <message>
       <source>{file} names no CRS, so its targets are taken as {crs}. If that is wrong, set the target CRS under Options.</source>
       <translation>{file} 未指定 CRS，因此其目標視為 {crs}。若不正確，請在「選項」設定目標 CRS。</translation>
     </message>
     <message>
       <source>{length} ({beside})</source>
       <translation>{length}（{beside}）</translation>
+    </message>
+    <message>
+      <source>{length} of error, drawn ×{scale}</source>
+      <translation>誤差 {length}，放大 {scale} 倍繪製</translation>
     </message>
     <message>
       <source>{length} target units</source>
@@ -1873,10 +2313,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
       <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
-    </message>
-    <message>
-      <source>{name} has {count} pages. Which one?</source>
-      <translation>{name} 共有 {count} 頁。要用哪一頁？</translation>
     </message>
     <message>
       <source>{name} is also an input. Choose another name for the output.</source>

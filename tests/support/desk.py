@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import qgis.utils
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QLabel, QLineEdit
+from qgis.PyQt.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -64,12 +64,49 @@ class Desk:
             assert time.monotonic() < deadline, f"Waited in vain. Messages: {self.messages}"
             self.pause()
 
-    def settle(self):
+    def settle(self, seconds=45):
+        panel, calm = self.panel, 0
+        deadline = time.monotonic() + seconds
+        # One thing that ends may start another, so all must be idle twice in a row.
+        while calm < 2:
+            self.pause(0.03)
+            running = panel.jobs.running or panel.session.displayed_source.jobs.running
+            calm = 0 if panel.session.outcome.pending or running or panel.maps.busy else calm + 1
+            assert time.monotonic() < deadline, f"Waited in vain. Messages: {self.messages}"
+
+    @property
+    def line(self):
+        """What the panel says about where things stand."""
+        return self.panel.guide.line.text()
+
+    @property
+    def status(self):
+        return self.panel.details.status.text()
+
+    def choose_model(self, name):
+        box = self.panel.model_bar.model
+        texts = map(box.itemText, range(box.count()))
+        self.pick(
+            box,
+            next(t for t in texts if t.endswith(f"({name})")) if name != "auto" else "Automatic",
+        )
+
+    def drop(self, *paths):
+        """Drag files from the desktop onto the panel."""
+        mime, at = QMimeData(), self.panel.stage.mapTo(self.panel, QPoint(60, 60))
+        mime.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        target, copy = self.panel.childAt(at), Qt.DropAction.CopyAction
+        at = target.mapFrom(self.panel, at)
+        QApplication.sendEvent(target, QDragEnterEvent(at, copy, mime, LEFT, PLAIN))
+        QApplication.sendEvent(target, QDropEvent(QPointF(at), copy, mime, LEFT, PLAIN))
         self.pause(0.05)
-        panel = self.panel
-        self.wait(lambda: not (self.session.outcome.pending or panel.warp_bar.jobs.running))
-        self.wait(lambda: not panel.preview.busy)
-        self.wait(lambda: not (panel.main.canvas.isDrawing() or panel.source.canvas.isDrawing()))
+
+    def go_on(self, title, seconds=45):
+        """Press the guide's main button, which must have that title."""
+        button = self.panel.guide.buttons[0]
+        assert button.isVisible() and button.text() == title, (button.text(), self.line)
+        self.press(button)
+        self.settle(seconds)
 
     def said(self, words):
         return any(words in message for message in self.messages)
@@ -87,8 +124,8 @@ class Desk:
         self.pause()  # QGIS takes the first layer's CRS a moment after it is added
         self.project.setCrs(QgsCoordinateReferenceSystem(code))
 
-    def begin(self, source, reference=None, crs="EPSG:32633", control=None):
-        """Add the layers, choose them in the panel, and open a control file."""
+    def begin(self, source, reference=None, crs="EPSG:32633", control=None, model="affine"):
+        """Add the layers, choose them and the model in the panel, and open a control file."""
         self.reference = self.add(reference) if reference else None
         self.layer = self.add(source) if isinstance(source, Path) else source
         self.project.layerTreeRoot().findLayer(self.layer).setItemVisibilityChecked(False)
@@ -103,7 +140,8 @@ class Desk:
                 )
             )
             canvas.zoomByFactor(1.1)
-        self.panel.tabs.setCurrentIndex(0)
+        self.panel.details.fold.setChecked(False)
+        self.choose_model(model)
         if control:
             self.answer_file(control)
             self.press("open_control")
@@ -118,11 +156,12 @@ class Desk:
         self.pause()
 
     def press(self, what):
-        """A button, or the name of an action of the toolbar."""
+        """A button, or the name of a command, whose own button is used if it has one."""
         if isinstance(what, str):
-            action = self.panel.toolbar.named[what]
+            action = self.panel.commands.named[what]
             assert action.isEnabled(), f"{what} is disabled"
-            what = self.panel.toolbar.widgetForAction(action)
+            buttons = self.panel.findChildren(QToolButton)
+            what = next((b for b in buttons if b.defaultAction() is action), None)
             if what is None:
                 action.trigger()
                 return
@@ -225,7 +264,7 @@ class Desk:
     def warp(self):
         """Press the button, and return the layer that appears."""
         before = set(self.project.mapLayers())
-        self.press(self.panel.warp_bar.warp)
+        self.press("save")
         self.settle()
         new = set(self.project.mapLayers()) - before
         assert len(new) == 1, self.messages

@@ -13,6 +13,8 @@ from support.scenarios import names_in, play, require_passed
 
 FILES = [
     "main_job.py",
+    "newcomer.py",
+    "inspecting.py",
     "trust.py",
     "workbench.py",
     "keeping.py",

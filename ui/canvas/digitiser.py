@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Callable
 
 import numpy as np
@@ -10,6 +11,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core.types import Array
 from ..common import tr
 from ..state.session import Session
+from .counterpart import Counterpart
 from .markers import Markers
 from .snapping import REACH, Snap, Snapper
 from .views import View
@@ -31,6 +33,7 @@ class Digitiser(QObject):
         self.views = {view.side: view for view in views}
         self.markers = {view.side: Markers(view) for view in views}
         self.snappers = {view.side: Snapper(view) for view in views}
+        self.counterpart = Counterpart(self.views, self.snappers)
         self.placed: dict[str, list[Array]] = {"source": [], "target": []}
         #: The main map takes the source side too, through the preview.
         self.on_preview = False
@@ -76,9 +79,10 @@ class Digitiser(QObject):
             self.cancel()
 
     def _refresh(self) -> None:
+        self.counterpart.cancel()
         for side, markers in self.markers.items():
             markers.sketch, markers.snap = list(self.placed[side]), None
-            markers.expected = np.empty((0, 2))
+            markers.expected = markers.offered = np.empty((0, 2))
             markers.update()
         self.changed.emit()
 
@@ -127,10 +131,7 @@ class Digitiser(QObject):
     def _predict(self, side: str, xy: Array) -> Array:
         """Where positions of one side lie on the other; NaN if nothing is known yet."""
         fit = self.session.outcome.best
-        if fit is None or (
-            fit.model in ("translation", "rigid") and fit.model != self.session.work.model
-        ):
-            # A fallback model without a scale would move the view to the wrong place.
+        if fit is None:
             return xy * np.nan
         return fit.mapping(xy) if side == "source" else fit.mapping.inverse(xy)
 
@@ -146,6 +147,23 @@ class Digitiser(QObject):
         if len(ends) == 2 and self.snapping:
             inked = self.snappers[side].ink(np.array(ends), reach)
             ends = ends if inked is None else list(inked)
+        self._place(side, ends, reveal=side == view)
+
+    @property
+    def offered_side(self) -> str | None:
+        """The side on which a counterpart waits to be taken."""
+        return next((side for side, markers in self.markers.items() if len(markers.offered)), None)
+
+    def take_offer(self) -> None:
+        if side := self.offered_side:
+            self._place(side, list(self.markers[side].offered), reveal=False)
+
+    def _offer(self, side: str, ends: Array) -> None:
+        self.markers[side].offered = ends
+        self.markers[side].update()
+        self.changed.emit()
+
+    def _place(self, side: str, ends: list[Array], reveal: bool) -> None:
         self.placed[side], self._frame = ends, self.session.target_crs
         if all(len(held) == self.needed for held in self.placed.values()):
             source, target = ([(x, y) for x, y in self.placed[s]] for s in ("source", "target"))
@@ -159,10 +177,19 @@ class Digitiser(QObject):
             return
         self._refresh()
         if len(ends) == self.needed and not self.placed[OTHER[side]]:
-            expected = self._predict(side, np.array(ends))
-            self.markers[OTHER[side]].expected = expected
-            if side == view:
-                self.views[OTHER[side]].reveal(expected.mean(axis=0))
+            self.session.when_solved(partial(self._expect, side, ends, reveal))
+
+    def _expect(self, side: str, ends: list[Array], reveal: bool) -> None:
+        """Show where the fit expects the other side of the ends, and look for it there."""
+        fit, other = self.session.outcome.best, OTHER[side]
+        if fit is None or self.placed[side] is not ends:
+            return
+        self.markers[other].expected = expected = self._predict(side, np.array(ends))
+        self.markers[other].update()
+        if reveal:
+            self.views[other].reveal(expected.mean(axis=0))
+        if not self.tying:
+            self.counterpart.look(fit, other, np.array(ends), partial(self._offer, other))
 
     def _add_corner(
         self, take: Callable[[list[Array]], None], side: str, position: Array, reach: float
@@ -176,29 +203,20 @@ class Digitiser(QObject):
         take(corners)
 
     def hint(self) -> str:
-        """What to do next."""
-        if self.session.source_layer is None:
-            return ""
+        """What to do next with a feature that is under way; empty if none is."""
+        source, target = (len(self.placed[side]) for side in ("source", "target"))
         if self.take_corners:
             return tr(
                 "Click the sheet's four corners in the source view: {count} to go.",
-                count=4 - len(self.placed["source"]),
+                count=4 - source,
             )
-        if self.mode == "move" and not len(self.session.control):
-            return tr("Choose the point or the line tool above to add control.")
-        if self.mode == "move":
-            return tr("Click a feature to select it, or drag one of its ends.")
-        source, target = (len(self.placed[side]) for side in ("source", "target"))
         if self.needed == 2 and 1 in (source, target):
             return tr("Click the other end of the line. Esc cancels.")
+        if self.offered_side:
+            return tr(
+                "The same feature seems to be at the orange mark. Press Enter to take it, or "
+                "click the right place."
+            )
         if source:
             return tr("Now click the same feature in the main map. Esc cancels.")
-        if target:
-            return tr("Now click the same feature in the source view. Esc cancels.")
-        if self.on_preview and self.session.outcome.best:
-            return tr("Click the feature on the preview first, then where it belongs.")
-        return {
-            "point": tr("Click a point in either view."),
-            "line": tr("Click two places along a straight line, in either view."),
-            "segment": tr("Click a segment of a vector layer, in either view."),
-        }[self.mode]
+        return tr("Now click the same feature in the source view. Esc cancels.") if target else ""

@@ -3,53 +3,33 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.gui import QgsMapCanvasItem
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ...core.types import Array
+from ..common import tr
+from .overlay import HALO, SKETCH, CanvasOverlay
 from .snapping import Snap
 from .views import View
 
 COLOURS = {"control": "#005ab5", "check": "#00875f", "off": "#777777", "suspect": "#d52800"}
 _STYLES = {"check": Qt.PenStyle.DashLine, "off": Qt.PenStyle.DotLine}
-_SKETCH, _SELECTED, _HALO = QColor("#d000c0"), QColor(255, 215, 0, 220), QColor(255, 255, 255, 190)
-_PROPOSED = QColor("#ff7a00")
+_SELECTED, _PROPOSED = QColor(255, 215, 0, 220), QColor("#ff7a00")
 #: With more features than this in sight, names and full-size symbols would hide the map.
 MOST_LABELS = 80
-
-
-class CanvasOverlay(QgsMapCanvasItem):
-    """An item that covers the whole canvas and paints in screen pixels."""
-
-    def __init__(self, view: View) -> None:
-        super().__init__(view.canvas)
-        self.view, self._area = view, QRectF()
-        self.updatePosition()
-
-    def updatePosition(self) -> None:
-        self.prepareGeometryChange()
-        self._area = QRectF(0, 0, self.view.canvas.width(), self.view.canvas.height())
-        self.setPos(0, 0)
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self._area
-
-    def remove(self) -> None:
-        self.view.canvas.scene().removeItem(self)
 
 
 class Markers(CanvasOverlay):
     def __init__(self, view: View) -> None:
         self._screen: Array | None = None
-        super().__init__(view)
-        self.setZValue(90)
+        super().__init__(view, "markers")
         #: Positions that are not a feature yet, in the view's frame.
         self.sketch: list[Array] = []
         self.snap: Snap | None = None
         #: Where the fit expects the feature that is being digitised.
         self.expected: Array = np.empty((0, 2))
+        #: What was found there, for the user to take with one key.
+        self.offered: Array = np.empty((0, 2))
 
     def updatePosition(self) -> None:
         self._screen = None
@@ -64,6 +44,10 @@ class Markers(CanvasOverlay):
         return self._screen
 
     def paint(self, painter: QPainter, *_: object) -> None:
+        self.paint_kept(painter, self._draw_features)
+        self._draw_sketch(painter)
+
+    def _draw_features(self, painter: QPainter) -> None:
         session, ends = self.view.session, self.ends_on_screen()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         size = (self._area.width(), self._area.height())
@@ -78,7 +62,7 @@ class Markers(CanvasOverlay):
                     painter,
                     points,
                     status,
-                    QPen(_SELECTED if selected else _HALO, 7 if selected else 4),
+                    QPen(_SELECTED if selected else HALO, 7 if selected else 4),
                 )
                 _label(painter, (points[0] + points[-1]) / 2, feature.id, QColor(COLOURS[status]))
                 _stroke(painter, points, status, QPen(QColor(COLOURS[status]), 1.6))
@@ -97,19 +81,26 @@ class Markers(CanvasOverlay):
                 0.5,
             )
 
+    def _draw_sketch(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         sketch = self.view.to_screen(np.reshape(self.sketch, (-1, 2)))
         if len(sketch) and np.isfinite(sketch).all():
-            for pen in (QPen(_HALO, 4), QPen(_SKETCH, 2)):
+            for pen in (QPen(HALO, 4), QPen(SKETCH, 2)):
                 _stroke(painter, [QPointF(*end) for end in sketch.tolist()], "control", pen)
         expected = self.view.to_screen(self.expected)
-        if len(expected) and np.isfinite(expected).all():
-            painter.setPen(QPen(_SKETCH, 1.2, Qt.PenStyle.DashLine))
+        if len(self.offered):
+            offered = [QPointF(*end) for end in self.view.to_screen(self.offered).tolist()]
+            for pen in (QPen(HALO, 5), QPen(_PROPOSED, 2.5)):
+                _stroke(painter, offered, "control", pen, 1.8)
+            _label(painter, offered[-1] + QPointF(5, -3), tr("Enter"), QColor("#a34e00"))
+        elif len(expected) and np.isfinite(expected).all():
+            painter.setPen(QPen(SKETCH, 1.2, Qt.PenStyle.DashLine))
             first, last = QPointF(*expected[0]), QPointF(*expected[-1])
             painter.drawLine(first, last)
             painter.drawEllipse((first + last) / 2, 16, 16)
         if self.snap and self.snap.kind:
             at = QPointF(*self.view.to_screen(self.snap.position))
-            painter.setPen(QPen(_SKETCH, 2))
+            painter.setPen(QPen(SKETCH, 2))
             _symbol(painter, at, "check" if self.snap.kind == "vertex" else "suspect", 7)
 
 
@@ -145,6 +136,6 @@ def _symbol(painter: QPainter, at: QPointF, status: str, radius: float) -> None:
 def _label(painter: QPainter, at: QPointF, name: str, colour: QColor) -> None:
     corner = at + QPointF(8, -8)
     box = QRectF(painter.fontMetrics().tightBoundingRect(name)).adjusted(-2, -2, 2, 2)
-    painter.fillRect(box.translated(corner), _HALO)
+    painter.fillRect(box.translated(corner), HALO)
     painter.setPen(colour)
     painter.drawText(corner, name)

@@ -11,16 +11,17 @@ from qgis.PyQt.QtCore import Qt
 from ...core.geometry import distance_to_segments
 from ...core.types import Array
 from .digitiser import Digitiser
+from .errors import DraggedResiduals
 
 #: In screen pixels: how near a click must be to take a feature, and how far a drag must go.
 GRAB, DRAG = 12, 5
 
 
 class ControlTool(QgsMapTool):
-    def __init__(self, digitiser: Digitiser, side: str) -> None:
+    def __init__(self, digitiser: Digitiser, side: str, residuals: DraggedResiduals) -> None:
         super().__init__(digitiser.views[side].canvas)
         self.digitiser, self.session, self.side = digitiser, digitiser.session, side
-        self.markers = digitiser.markers[side]
+        self.markers, self.residuals = digitiser.markers[side], residuals
         self._pressed: Array | None = None
         self._grabbed: tuple[str, int] | None = None
         self._dragging = False
@@ -30,30 +31,33 @@ class ControlTool(QgsMapTool):
         """Forget a drag that is under way."""
         if self._dragging and self._grabbed is None:
             self.canvas().panActionEnd(self.canvas().mouseLastXY())
+        self.residuals.end()
         self._pressed, self._grabbed, self._dragging = None, None, False
 
     def canvasPressEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed, self._dragging = _pixel(event), False
+            self._pressed, self._dragging = pixel_of(event), False
             self._grabbed = self._end_at(self._pressed) if self.digitiser.mode == "move" else None
 
     def canvasMoveEvent(self, event: Any) -> None:
-        pixel = _pixel(event)
+        pixel = pixel_of(event)
         if self._pressed is not None:
             self._dragging |= bool(np.linalg.norm(pixel - self._pressed) >= DRAG)
         if self._dragging and self._grabbed:
             self.markers.sketch = self._dragged_to(pixel)
             self.markers.update()
+            if self.markers.sketch:
+                self.residuals.follow(self._grabbed[0], self.side, np.array(self.markers.sketch))
         elif self._dragging:
             self.canvas().panAction(event)
         elif self.digitiser.mode != "move":
             self.digitiser.hover(self.side, pixel)
         shapes = Qt.CursorShape
-        over_end = self.digitiser.mode == "move" and self._end_at(pixel)
+        over_end = self._grabbed or (self.digitiser.mode == "move" and self._end_at(pixel))
         self.setCursor(shapes.SizeAllCursor if over_end else shapes.CrossCursor)
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        pixel, grabbed, dragging = _pixel(event), self._grabbed, self._dragging
+        pixel, grabbed, dragging = pixel_of(event), self._grabbed, self._dragging
         if event.button() == Qt.MouseButton.RightButton:
             self.abandon()
             self.digitiser.cancel()
@@ -62,6 +66,7 @@ class ControlTool(QgsMapTool):
         if dragging and grabbed:
             ends = self._dragged_to(pixel)
             self.digitiser.cancel()
+            self.residuals.end()
             if ends and np.isfinite(ends).all():
                 self.session.edit([grabbed[0]], **{self.side: ends})
                 self.session.select([grabbed[0]])
@@ -112,6 +117,7 @@ class ControlTool(QgsMapTool):
         )
 
 
-def _pixel(event: Any) -> Array:
+def pixel_of(event: Any) -> Array:
+    """Where a mouse event happened on the screen."""
     point = event.originalPixelPoint()
     return np.array([point.x(), point.y()], float)

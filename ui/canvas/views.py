@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
-from qgis.core import QgsMapLayer, QgsPointXY, QgsRectangle
+from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QTimer
 
-from ...core.geometry import apply_matrix, bounds_of, widened
-from ...core.types import Array
+from ...core.geometry import apply_matrix, bounds_of, inside, outline, widened
+from ...core.models.mapping import Mapping
+from ...core.types import Array, Bounds
 from .. import crs
 from ..state.session import Session
 
@@ -56,6 +61,19 @@ class View:
     def from_screen(self, pixels: ArrayLike) -> Array:
         return self.from_map(apply_matrix(self._screen_matrix(), np.asarray(pixels, float)))
 
+    def landing(self, mapping: Mapping, xy: Array) -> Array:
+        """The screen pixels on which source positions (n, 2) land; NaN beyond a fold."""
+        return np.where(mapping.is_regular(xy)[:, None], self.to_screen(mapping(xy)), np.nan)
+
+    @property
+    def middle(self) -> Array:
+        """In screen pixels."""
+        return np.array([self.canvas.width(), self.canvas.height()]) / 2
+
+    def area_in_view(self, into: crs.Crs) -> Bounds:
+        corners = outline(crs.bounds(self.canvas.extent()), 4)
+        return bounds_of(crs.convert(corners, self.canvas.mapSettings().destinationCrs(), into))
+
     def centre_on(self, xy: ArrayLike) -> None:
         centre = self.to_map(xy)
         if np.isfinite(centre).all():
@@ -64,15 +82,17 @@ class View:
 
     def reveal(self, xy: Array) -> None:
         """Bring a position into sight, without moving a map that already shows it well."""
-        size = np.array([self.canvas.width(), self.canvas.height()])
-        if not (np.abs(self.to_screen(xy) - size / 2) < 0.4 * size).all():
+        if not (np.abs(self.to_screen(xy) - self.middle) < 0.94 * self.middle).all():
             self.centre_on(xy)
 
     def zoom_to(self, xy: ArrayLike) -> None:
         places = self.to_map(xy).reshape(-1, 2)
         places = places[np.isfinite(places).all(axis=1)]
         if len(places) and np.ptp(places, axis=0).all():
-            self.canvas.setExtent(QgsRectangle(*widened(bounds_of(places), 0.06)))
+            self.canvas.setExtent(QgsRectangle(*widened(bounds_of(places), 0.03)))
+            if self.canvas.rotation():  # QGIS fits the extent as if the map were not turned.
+                reach = np.abs(self.to_screen(xy) / self.middle - 1)
+                self.canvas.zoomByFactor(1.06 * float(np.nanmax(reach)))
             self.canvas.refresh()
 
 
@@ -80,6 +100,43 @@ class MainView(View):
     """QGIS's own map, whose CRS may differ from the target's."""
 
     side = "target"
+
+    def __init__(self, canvas: QgsMapCanvas, session: Session) -> None:
+        super().__init__(canvas, session)
+        self._again: Callable[[], None] = lambda: None
+        self._timer = QTimer(session, singleShot=True, interval=30, timeout=lambda: self._again())
+
+    def show_control(self) -> None:
+        """Zoom to the control, and to as much of its sheet as a fit has placed."""
+        session = self.session
+        fit, sheet, places = (
+            session.outcome.best,
+            session.source_extent(),
+            session.control.pairs.target,
+        )
+        if fit and sheet and len(places):
+            # A fit may throw the edges of the sheet far from its control.
+            corners = fit.mapping(outline(sheet, 2))
+            places = np.vstack(
+                [places.reshape(-1, 2), corners[inside(widened(bounds_of(places), 1), corners)]]
+            )
+        self._insist(session.target_crs, partial(self.zoom_to, places))
+
+    def show_layer(self, layer: QgsMapLayer) -> None:
+        own, corners = layer.crs(), outline(crs.bounds(layer.extent()), 4)
+        self._insist(own, lambda: self.zoom_to(crs.convert(corners, own, self.session.target_crs)))
+
+    def _insist(self, wanted: crs.Crs, zoom: Callable[[], None]) -> None:
+        """A moment after a project gets its first layer, QGIS takes its CRS and zooms to it."""
+
+        def act() -> None:
+            if not crs.is_real(QgsProject.instance().crs()) and crs.is_real(wanted):
+                QgsProject.instance().setCrs(wanted)
+            zoom()
+
+        self._again = act
+        act()
+        self._timer.start()
 
     @property
     def layer(self) -> QgsMapLayer | None:
@@ -122,6 +179,8 @@ class SourceView(View):
         canvas.enableAntiAliasing(True)
         canvas.setCachingEnabled(True)
         canvas.setParallelRenderingEnabled(True)
+        canvas.setAcceptDrops(False)  # The panel takes them.
+        canvas.viewport().setAcceptDrops(False)
         self._shown = ""
         session.displayed_source.changed.connect(self.follow_layer)
 
@@ -135,9 +194,15 @@ class SourceView(View):
         self.canvas.setLayers([] if layer is None else [layer])
         if (shown := repr((session.sheet.layer_id, session.source_extent()))) != self._shown:
             self._shown = shown
+            self.canvas.setRotation(0)
             self.zoom_full()
+
+    def turn(self, degrees: float) -> None:
+        """Clockwise, from how it is now."""
+        self.canvas.setRotation((self.canvas.rotation() + degrees + 180) % 360 - 180)
+        self.canvas.refresh()
 
     def zoom_full(self) -> None:
         if extent := self.session.source_extent():
-            self.zoom_to(np.reshape(extent, (2, 2)))
+            self.zoom_to(outline(extent, 1))
         self.canvas.refresh()

@@ -26,7 +26,7 @@ from ..layers.project import can_move, project_layers
 
 class ApplyDialog(QDialog):
     def __init__(self, parent: QWidget, source: QgsMapLayer | None, messenger: Messenger) -> None:
-        super().__init__(parent, windowTitle=tr("Apply the fit"))
+        super().__init__(parent, windowTitle=tr("Save as"))
         self.layers = QListWidget(toolTip=tr("Layers in the same coordinates as the source"))
         for layer in filter(can_move, project_layers()):
             item = QListWidgetItem(layer.name(), self.layers)
@@ -42,7 +42,10 @@ class ApplyDialog(QDialog):
         )
         self.resampling = Choice({None: tr("automatic")} | {name: name for name in RESAMPLINGS})
         self.resolution = NumberField(tr("automatic"), tr("Pixel size, in target units"), messenger)
-        self.compress = Choice({name: name for name in COMPRESSIONS})
+        self.compress = Choice(
+            {"auto": tr("as compact as the input")}
+            | {name: name for name in COMPRESSIONS if name != "auto"}
+        )
         self.vector_output = Choice(
             {
                 ".gpkg": "GeoPackage",

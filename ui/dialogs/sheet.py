@@ -26,7 +26,7 @@ class SheetDialog(QDialog):
     make_control: Callable[[list[Array]], Done[ControlSet]]
 
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle=tr("Georeference a sheet by its corners"))
+        super().__init__(parent, windowTitle=tr("Place a cadastral sheet by its corners"))
         self.fit = QgsFileWidget()
         self.fit.lineEdit().setPlaceholderText("taiwan-ken")
         self.name = QLineEdit(placeholderText="14000,-15600")

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
 from ...core.jobs.match_inputs import Picture
 from ...core.matching.evidence import Image
-from ...core.types import Bounds, Progress
+from ...core.types import Array, Bounds, Progress
 from .. import crs
 
 #: The picture's longer side in pixels, unless the layers have less detail than that.
@@ -48,9 +48,7 @@ class _Drawing:
     def draw(self, progress: Progress) -> Image:
         progress(0)
         self.job.renderPrepared()
-        grey = self.image.convertToFormat(QImage.Format.Format_Grayscale8)
-        values = np.frombuffer(grey.constBits().asstring(grey.bytesPerLine() * grey.height()), "u1")
-        return Image(values.reshape(grey.height(), -1)[:, : grey.width()], self.frame)
+        return Image(greys_of(self.image), self.frame)
 
     def __del__(self) -> None:
         # A search may be cancelled before it draws, and Qt crashes if the image goes first.
@@ -66,3 +64,10 @@ def _finest_pixel(layer: Any, wanted: crs.Crs, area: Bounds) -> float:
     corners = np.reshape(area, (2, 2))
     own = crs.convert(corners, wanted, layer.crs())
     return float(np.nan_to_num(min(levels) * math.dist(*corners) / math.dist(*own)))
+
+
+def greys_of(image: QImage) -> Array:
+    """The brightness (rows, columns) of an image."""
+    grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    values = np.frombuffer(grey.constBits().asstring(grey.bytesPerLine() * grey.height()), "u1")
+    return values.reshape(grey.height(), -1)[:, : grey.width()]

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsBilinearRasterResampler,
+    QgsFillSymbol,
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
+    QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 
@@ -20,8 +21,10 @@ from ...core.gdal_access import gdal, try_open
 from ...core.geometry import has_area
 from ...core.types import PathLike
 from .. import crs
-from ..common import tr
-from .results import find_results, is_result
+from ..common import is_result, tr
+from ..compat import member
+from ..state.displayed_source import keep_thin_lines
+from .results import find_results
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:
@@ -78,12 +81,12 @@ def project_files() -> list[Path]:
     ]
 
 
-def insert_layer(layer: QgsMapLayer) -> Any:
-    """Add a layer at the top, but below the residuals and ellipses, which a scan would hide."""
+def insert_layer(layer: QgsMapLayer, below: QgsMapLayer | None = None) -> Any:
+    """Add a layer at the top, but below the residuals and ellipses, and ``below`` another."""
     project = QgsProject.instance()
     project.addMapLayer(layer, False)
     root = project.layerTreeRoot()
-    ours = {result.id() for result in find_results().values()}
+    ours = {result.id() for result in (*find_results().values(), below) if result is not None}
     places = [
         i for i, node in enumerate(root.children()) if getattr(node, "layerId", str)() in ours
     ]
@@ -102,9 +105,8 @@ def add_source(source: PathLike, visible: bool = True) -> Any:
         if layer.isValid() and layer.isSpatial():
             if not crs.is_real(layer.crs()):
                 layer.setCrs(crs.Crs())  # QGIS would complain of a placeholder again and again
-            # Without this, thin lines break up when the whole sheet shows.
             if kind is QgsRasterLayer:
-                layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
+                keep_thin_lines(layer)
             insert_layer(layer).setItemVisibilityChecked(visible)
             return layer
     raise InputError(tr("{file} is no raster or vector layer. Choose another file.", file=name))
@@ -120,6 +122,15 @@ def can_move(layer: QgsMapLayer) -> bool:
         and layer.isSpatial()
         and not is_result(layer)
     )
+
+
+def outline_only(layer: QgsMapLayer) -> None:
+    """Draw polygons without their fill, so that a sheet can be compared with them."""
+    polygon = member("GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
+    if isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon:
+        looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.25"}
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(looks)))
+        layer.triggerRepaint()
 
 
 def project_layers() -> list[QgsMapLayer]:

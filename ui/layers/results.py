@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
-from ...core.fitting.layers import Layer, planning_layers, result_layers
+from ...core.fitting.layers import Layer, planning_layers, result_layers, suggest_exaggeration
+from ..common import MARK, is_result
 from ..state.session import Session
 from .styles import apply_style, features_of, fields_of, title_of
-
-#: The custom property that marks a layer as ours, and says which one it is.
-MARK = "tieline/result"
-
-
-def is_result(layer: QgsMapLayer) -> bool:
-    """Whether the panel made this layer to show a fit's quality."""
-    return bool(layer.customProperty(MARK))
 
 
 def find_results() -> dict[str, QgsVectorLayer]:
@@ -29,6 +22,8 @@ class ResultLayers(QObject):
         super().__init__(session)
         self.session = session
         self._drawn: object = None
+        #: How many times larger than life the vectors are drawn now.
+        self.scale = 1.0
         session.outcome_changed.connect(self.update)
         session.display_changed.connect(self.update)
 
@@ -45,9 +40,9 @@ class ResultLayers(QObject):
             return
         self._drawn = wanted
         if fit is not None:
-            contents = result_layers(
-                fit, display.exaggeration, display.confidence, display.prediction
-            )
+            kind = display.confidence, display.prediction
+            self.scale = display.exaggeration or suggest_exaggeration(fit, *kind)
+            contents = result_layers(fit, self.scale, *kind)
             if display.planning:
                 contents += planning_layers(fit, display.exaggeration, display.confidence)
             for content in reversed(contents):

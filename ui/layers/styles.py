@@ -8,10 +8,13 @@ from qgis.core import (
     QgsColorRampLegendNodeSettings,
     QgsFeature,
     QgsFields,
+    QgsFillSymbolLayer,
     QgsGeometry,
     QgsGradientColorRamp,
+    QgsMapLayer,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
+    QgsRenderContext,
     QgsSingleBandPseudoColorRenderer,
     QgsVectorLayer,
 )
@@ -112,3 +115,19 @@ class LayerStyler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
         apply_style(layer, self.style)
         layer.setName(self.title)
+
+
+def hides_nothing(layer: QgsMapLayer) -> bool:
+    """Whether a layer is drawn as bare points, lines or outlines."""
+    if not isinstance(layer, QgsVectorLayer) or layer.renderer() is None:
+        return False
+    parts = [
+        part
+        for symbol in layer.renderer().symbols(QgsRenderContext())
+        for part in symbol.symbolLayers()
+    ]
+    return all(
+        part.properties().get("style") == "no"
+        for part in parts
+        if isinstance(part, QgsFillSymbolLayer)
+    )

@@ -23,7 +23,9 @@ from ...core.types import Progress
 from ...core.warp.raster.source import Source
 from ...core.warp.result import Warped
 from ..common import tr
+from ..state.displayed_source import keep_thin_lines
 from .project import file_of, insert_layer, whole_file
+from .styles import hides_nothing
 from .vectors import prepare_copy
 
 
@@ -62,6 +64,7 @@ def prepare_warp(
     if isinstance(layer, QgsRasterLayer):
         # The panel shows the control on the layer, so it is in the layer's own coordinates.
         options.setdefault("exif", "ignore")
+        options.setdefault("compress", "auto")
         options.setdefault("source_units", "pixel" if Source(source).frame is None else "map")
         return lambda progress: run_warp(fit, source, output, progress=progress, **options)
     if not selected and (file := whole_file(layer, output)):
@@ -69,15 +72,11 @@ def prepare_warp(
     return prepare_copy(fit, layer, output, selected, **options)
 
 
-def style_of(layer: QgsMapLayer) -> QDomDocument:
-    """A copy of the layer's style, which outlives the layer."""
-    style = QDomDocument()
-    layer.exportNamedStyle(style)
-    return style
+def add_result(result: Warped, style: QDomDocument, reference: QgsMapLayer | None) -> None:
+    """Add a warped file to the project, in the style of the layer that it was made from.
 
-
-def add_result(result: Warped, style: QDomDocument) -> None:
-    """Add a warped file to the project, in the style of the layer that it was made from."""
+    It goes below a ``reference`` that would not hide it, so that the two can be compared.
+    """
     path, name = str(result.path), result.path.stem
     if result.layers:
         layer = QgsVectorLayer(path, name)
@@ -91,4 +90,5 @@ def add_result(result: Warped, style: QDomDocument) -> None:
             layer.setRenderer(default)
         else:
             layer.renderer().setAlphaBand(default.alphaBand())
-    insert_layer(layer)
+        keep_thin_lines(layer)
+    insert_layer(layer, reference if hides_nothing(reference) else None)

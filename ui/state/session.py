@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
@@ -15,7 +16,7 @@ from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.types import XY, Bounds
 from .. import crs
-from ..common import Messenger, tr
+from ..common import Messenger, is_result, tr
 from .displayed_source import DisplayedSource
 from .solving import BackgroundRunner, Outcome, solve
 from .tasks import Tasks
@@ -31,11 +32,15 @@ class Session(QObject):
     display_changed = pyqtSignal()
     selection_changed = pyqtSignal()
     proposals_changed = pyqtSignal()
+    #: A layer is about to be deleted, so nothing may go on drawing it.
+    layer_leaving = pyqtSignal()
 
     def __init__(self, parent: QObject, messenger: Messenger) -> None:
         super().__init__(parent)
         self.displayed_source = DisplayedSource(self, Tasks(messenger, lambda: None))
         self.layers_changed.connect(lambda: self.displayed_source.follow(self.source_layer))
+        self.displayed_source.changed.connect(self.layer_leaving)
+        self._waiting: Callable[[], None] | None = None
         self.sheet = Sheet()
         self.sheets = [self.sheet]
         self.display, self.outcome = Display(), Outcome()
@@ -76,12 +81,27 @@ class Session(QObject):
     def reference_layer(self) -> QgsMapLayer | None:
         return QgsProject.instance().mapLayer(self.sheet.reference_id)
 
+    def reference_layers(self) -> list[QgsMapLayer]:
+        """The reference layer, or else all that the main map draws of the user's other layers."""
+        if self.reference_layer is not None:
+            return [self.reference_layer]
+        shown = QgsProject.instance().layerTreeRoot().checkedLayers()
+        return [
+            x for x in shown if x.isSpatial() and not is_result(x) and x.id() != self.sheet.layer_id
+        ]
+
     @property
     def target_crs(self) -> crs.Crs:
         """That of the control. Before there is any, the one that the first feature will fix."""
         if len(self.control) or self.control.crs:
             return crs.to_qgis(self.control.crs)
-        return self.default_crs()
+        return crs.to_qgis(self.work.placement.crs) if self.work.placement else self.default_crs()
+
+    @property
+    def saved_as(self) -> Path | None:
+        """The file that holds the layer as the present work places it, if there is one."""
+        work, path = self.sheet.saved or (None, None)
+        return path if work is self.work else None
 
     def source_extent(self) -> Bounds | None:
         layer = self.shown_layer
@@ -114,7 +134,7 @@ class Session(QObject):
         elif not current.layer_id:
             sheet = current  # Control that was opened before its layer goes to that layer.
         else:
-            settings = replace(current.work, control=ControlSet())
+            settings = replace(current.work, control=ControlSet(), placement=None)
             sheet = Sheet(reference_id=current.reference_id, work=settings)
             self.sheets.append(sheet)
         sheet.layer_id, sheet.source, sheet.name = (
@@ -126,7 +146,7 @@ class Session(QObject):
 
     def open_sheet(self, sheet: Sheet) -> None:
         self.sheet, self.outcome = sheet, Outcome()
-        self.selection = frozenset()
+        self.selection, self._waiting = frozenset(), None
         self.propose(ControlSet())
         self.layers_changed.emit()
         self._announce()
@@ -208,7 +228,16 @@ class Session(QObject):
             targets = crs.convert(targets, self.target_crs, new)
             if np.isnan(targets).any():
                 raise InputError(tr("The control lies outside that CRS. Choose another."))
-        self.change(control=self.control.with_targets(targets, crs.to_text(new)))
+        placement = self.work.placement
+        if placement:
+            corners = crs.convert(
+                placement.pairs.target, self.target_crs, new if reproject else crs.Crs()
+            )
+            is_held = np.isfinite(corners).all()
+            placement = placement.with_targets(corners, crs.to_text(new)) if is_held else None
+        self.change(
+            control=self.control.with_targets(targets, crs.to_text(new)), placement=placement
+        )
 
     def select(self, ids: Iterable[str]) -> None:
         selection = frozenset(ids)
@@ -227,8 +256,22 @@ class Session(QObject):
         # Nothing may see the new control beside the old fit.
         self.outcome = Outcome(pending=True)
         self.work_changed.emit()
-        self.solver.request(solve, self.work, self.source_extent(), self.sheet.source)
+        self.solver.request(*self.solving(self.work))
+
+    def solving(self, work: Work) -> tuple[Any, ...]:
+        """The function that fits some work on this layer, followed by its arguments."""
+        own = crs.Crs() if self.source_layer is None else self.source_layer.crs()
+        same_units = crs.is_real(own) and own == self.target_crs
+        return solve, work, self.source_extent(), self.sheet.source, same_units
+
+    def when_solved(self, act: Callable[[], None]) -> None:
+        """Act now, or as soon as the fit that is under way has arrived."""
+        self._waiting = act if self.outcome.pending else None
+        if not self.outcome.pending:
+            act()
 
     def _take_outcome(self, outcome: Outcome) -> None:
         self.outcome = outcome
         self.outcome_changed.emit()
+        if self._waiting:
+            self.when_solved(self._waiting)

@@ -10,7 +10,9 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.errors import InputError, TielineError, UnsolvableError
+from ...core.errors import InputError, TielineError, UnsolvableError, text
+from ...core.fitting.appraisal import predicted_reach
+from ...core.fitting.by_hand import pinned
 from ...core.fitting.result import Fit
 from ...core.ground import is_geographic
 from ...core.jobs.fit import run_fit
@@ -32,16 +34,48 @@ class Outcome:
     fit: Fit | None = None
     problem: TielineError | None = None
     pending: bool = False
-    #: With too little control for the chosen model, the richest simpler one that solves.
+    #: With too little control for the chosen model: a simpler one, or the placement by hand.
     fallback: Fit | None = None
+    by_hand: bool = False
 
     @property
     def best(self) -> Fit | None:
         return self.fit or self.fallback
 
+    @property
+    def savable(self) -> Fit | None:
+        """What the user asked for, which a simpler model that only stands in is not."""
+        return self.fallback if self.by_hand else self.fit
 
-def solve(work: Work, source_extent: Bounds | None, image: str) -> Outcome:
-    """Fit the work as it stands. ``image`` is the source layer, whose RPC a scene may need."""
+
+def solve(work: Work, source_extent: Bounds | None, image: str, same_units: bool) -> Outcome:
+    """Fit the work as it stands. ``image`` is the source layer, whose RPC a scene may need.
+
+    Unless source and target are in the ``same_units``, one point cannot place the layer.
+    """
+    outcome = _from_control(work, source_extent, image)
+    if _lacks_scale(outcome, work.model) and (work.placement or not same_units):
+        too_few = text("That does not fix the scale yet. Add a point far from the first.")
+        outcome = Outcome(problem=outcome.problem or UnsolvableError(too_few))
+    if outcome.best is None and work.placement and work.model not in ORIENTATIONS:
+        with suppress(TielineError):
+            corners = pinned(work.placement, work.control)
+            laid = run_fit(
+                corners, model="similarity", projection="auto", source_extent=source_extent
+            )
+            return Outcome(fallback=laid.value, by_hand=True)
+    if outcome.fit:
+        predicted_reach(outcome.fit)  # It is remembered, and so not worked out on the main thread.
+    return outcome
+
+
+def _lacks_scale(outcome: Outcome, asked_for: str) -> bool:
+    best = outcome.best
+    is_unscaled = best and best.model in ("translation", "rigid") and best.model != asked_for
+    return bool(is_unscaled and not (outcome.fit and outcome.fit.redundancy))
+
+
+def _from_control(work: Work, source_extent: Bounds | None, image: str) -> Outcome:
     if not len(work.control):
         return Outcome()
     # The panel remembers every model's options, and each model gets only its own.

@@ -12,7 +12,6 @@ from qgis.core import QgsProject
 from ...core.control import ControlSet
 from ...core.errors import InputError, TielineError
 from ...core.formats.saved_fit import (
-    FORMAT_VERSION,
     check_version,
     feature_from_dict,
     feature_to_dict,
@@ -23,17 +22,20 @@ from .autosave import KEY, SCOPE, Autosave
 from .session import Session
 from .work import Display, Sheet, Work
 
+#: Version 2 added projections and prediction, and 3 the placement by hand.
+PROJECT_VERSION = 3
+
 
 def to_dict(session: Session) -> dict[str, Any] | None:
     """The open sheet comes first. ``None`` if there is nothing worth keeping."""
     sheets = [
         session.sheet,
-        *(s for s in session.sheets if s is not session.sheet and len(s.work.control)),
+        *(s for s in session.sheets if s is not session.sheet and not s.work.is_empty),
     ]
-    if not any(len(sheet.work.control) for sheet in sheets):
+    if all(sheet.work.is_empty for sheet in sheets):
         return None
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": PROJECT_VERSION,
         "display": asdict(session.display),
         "sheets": [
             {
@@ -43,27 +45,36 @@ def to_dict(session: Session) -> dict[str, Any] | None:
                 },
                 "model": sheet.work.model,
                 "options": sheet.work.fit_options(),
-                "crs": sheet.work.control.crs,
-                "source_units": sheet.work.control.source_units,
-                "features": [feature_to_dict(feature) for feature in sheet.work.control],
+                **_control_to_dict(sheet.work.control),
+                "placement": sheet.work.placement and _control_to_dict(sheet.work.placement),
             }
             for sheet in sheets
         ],
     }
 
 
+def _control_to_dict(control: ControlSet) -> dict[str, Any]:
+    features = [feature_to_dict(feature) for feature in control]
+    return {"crs": control.crs, "source_units": control.source_units, "features": features}
+
+
+def _control_from_dict(saved: dict[str, Any]) -> ControlSet:
+    features = list(map(feature_from_dict, saved["features"]))
+    return ControlSet(features, saved["crs"], saved["source_units"])
+
+
 def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, Any]]:
     """The sheets and display settings in stored work, and the JSON itself."""
     try:
         saved = json.loads(content)
-        check_version(saved, name, "project")
+        check_version(saved, name, "project", PROJECT_VERSION)
         sheets = []
         # Version 1 had neither projections nor prediction, and its work opens as it was left.
         for s in saved["sheets"]:
-            control = ControlSet(
-                list(map(feature_from_dict, s["features"])), s["crs"], s["source_units"]
-            )
-            work = Work(control, s["model"], **{"projection": "none"} | s["options"])
+            options = {"projection": "none"} | s["options"]
+            if s.get("placement"):
+                options["placement"] = _control_from_dict(s["placement"])
+            work = Work(_control_from_dict(s), s["model"], **options)
             sheets.append(Sheet(s["layer_id"], s["name"], s["source"], s["reference_id"], work))
         return sheets, Display(**{"prediction": False} | saved["display"]), saved
     except (ValueError, LookupError, TypeError):
@@ -145,7 +156,7 @@ class Store:
                     setattr(first, key, add_source(source, visible=key == "reference_id").id())
         # Control that is already here stays, as an earlier step or as a sheet of its own.
         by_layer = {sheet.layer_id: sheet for sheet in sheets}
-        for present in (s for s in self.session.sheets if len(s.work.control)):
+        for present in (s for s in self.session.sheets if not s.work.is_empty):
             if present.layer_id in by_layer:
                 by_layer[present.layer_id].undo = [present.work]
             else:

@@ -79,6 +79,10 @@ class Tasks:
         values = [job.progress() for job in self.running if not job.abandoned]
         return sum(values) / len(values) if values else None
 
+    def title(self) -> str:
+        """Of the first job that runs; empty if none does."""
+        return next((str(job.description()) for job in self.running if not job.abandoned), "")
+
     def cancel(self) -> None:
         for job in list(self.running):
             job.cancel()

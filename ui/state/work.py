@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from ...core.control import ControlSet
@@ -11,7 +12,7 @@ from ...core.control import ControlSet
 @dataclass(frozen=True)
 class Work:
     control: ControlSet = field(default_factory=ControlSet)
-    model: str = "affine"
+    model: str = "auto"
     sigma_source: float | None = None
     sigma_target: float | None = None
     variance: str | None = None
@@ -26,9 +27,16 @@ class Work:
     geoid: str | None = None
     filter: bool = False
     projection: str = "auto"
+    #: Where the sheet was laid by hand, which counts until the control can place it.
+    placement: ControlSet | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.control) and self.placement is None
 
     def fit_options(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in ("control", "model")}
+        others = ("control", "model", "placement")
+        return {key: value for key, value in vars(self).items() if key not in others}
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,10 @@ class Display:
     planning: bool = False
     preview: bool = True
     opacity: float = 0.7
+    #: The preview is opaque, and covers this share of the map from the left.
+    swipe: float | None = None
+    #: Colour the sheet by its predicted error.
+    shading: bool = False
 
 
 @dataclass
@@ -56,3 +68,7 @@ class Sheet:
     work: Work = field(default_factory=Work)
     undo: list[Work] = field(default_factory=list)
     redo: list[Work] = field(default_factory=list)
+    #: The work as it was when the layer was last written, and that file.
+    saved: tuple[Work, Path] | None = None
+    #: The user has said that the targets are in no CRS.
+    needs_no_crs: bool = False

@@ -5,45 +5,33 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QWidget
 
-from ..common import icon, tr
+from ..common import is_result, tr
+from ..fields import row_of
 from ..layers.project import can_move, project_layers
-from ..layers.results import is_result
-from ..state.session import Session
+from .commands import Commands
+from .opener import Opener
 
 
 class LayerBar(QWidget):
     """Plain combo boxes: QGIS's own jump to another layer when one is added or removed."""
 
-    def __init__(self, session: Session, open_layer: Callable[[], None]) -> None:
+    def __init__(self, commands: Commands, opener: Opener, more: QWidget) -> None:
         super().__init__()
-        self.session = session
-        self.source = self._box(
-            tr("The scan or vector layer that is to be moved"), session.set_source
-        )
-        self.reference = self._box(
-            tr("The layer that is already in the right place"), session.set_reference
-        )
-        self.browse = QToolButton(
-            icon=icon("open"), toolTip=tr("Open the layer to move"), autoRaise=True
-        )
-        self.browse.clicked.connect(lambda: open_layer())
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for widget in (
-            QLabel(tr("Move")),
-            self.source,
-            self.browse,
-            QLabel(tr("onto")),
-            self.reference,
-        ):
-            row.addWidget(widget, isinstance(widget, QComboBox))
-        session.layers_changed.connect(self.refresh)
+        self.session = opener.session
+        self.source = self._box(tr("The scan or vector layer that is to be moved"), opener.move)
+        self.reference = self._box(tr("The layer that is already in the right place"), opener.onto)
+        row_of(
+            QLabel(tr("Move")), self.source, commands.button("open", False),
+            QLabel(tr("onto")), self.reference, commands.button("open_reference", False),
+            more, grow=(self.source, self.reference), into=self,
+        )  # fmt: skip
+        self.session.layers_changed.connect(self.refresh)
         self.refresh()
 
     def _box(self, tip: str, choose: Callable[[Any], None]) -> QComboBox:
-        box = QComboBox(toolTip=tip, minimumContentsLength=6)
+        box = QComboBox(toolTip=tip, accessibleName=tip, minimumContentsLength=6)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         box.activated.connect(lambda _: choose(QgsProject.instance().mapLayer(box.currentData())))
         return box

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtGui import QFont
-from qgis.PyQt.QtWidgets import QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...core.errors import TielineError
 from ...core.formats.figures import candidate_errors
 from ...core.jobs.common import Done
 from ...core.jobs.fit import run_compare
 from ...core.jobs.options import COMPARING, among
-from ...core.models import MODEL_NAMES
+from ...core.models.titles import model_title, model_use
 from ...core.quality.comparison import Candidate, Comparison
 from ..common import tr, translated
 from ..state.session import Session
@@ -27,27 +25,33 @@ def _compare(control: Any, options: dict[str, Any]) -> Done[Comparison] | None:
         return None  # The status line already says why.
 
 
-class ModelsPage(QTreeWidget):
+class ModelsPage(QTableWidget):
     def __init__(self, session: Session) -> None:
-        super().__init__(
-            rootIsDecorated=False, toolTip=tr("Best first. Double-click a model to use it")
-        )
+        super().__init__(0, 3, toolTip=tr("Best first. Double-click a model to use it"))
         self.session = session
-        self.setHeaderLabels(
-            [tr("Model"), tr("Leave one out"), tr("Check RMSE"), tr("Extra parameters")]
-        )
+        #: The model in each row; empty for a warning.
+        self.names: list[str] = []
+        self.setHorizontalHeaderLabels([tr("Model"), tr("Leave one out"), tr("Check RMSE")])
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setVerticalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().sectionResized.connect(lambda *_: self.resizeRowsToContents())
         self.background = BackgroundRunner(self, None)
         self.background.finished.connect(self._fill)
-        self.itemActivated.connect(self._choose)
+        self.activated.connect(self._choose)
         session.work_changed.connect(self._request)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
         self._request()
 
-    def _choose(self, item: QTreeWidgetItem, _column: int) -> None:
-        if item.text(0) in MODEL_NAMES:
-            self.session.change(model=item.text(0))
+    def _choose(self, index: Any) -> None:
+        if name := self.names[index.row()]:
+            self.session.change(model=name)
 
     def _request(self) -> None:
         if self.isVisible():
@@ -56,32 +60,37 @@ class ModelsPage(QTreeWidget):
             self.background.request(_compare, self.session.control, options)
 
     def _fill(self, result: Done[Comparison] | None) -> None:
-        self.clear()
+        self.setRowCount(0)
+        self.names = []
         if result is None:
             return
         for notice in result.warnings:
-            item = QTreeWidgetItem(self, ["⚠ " + translated(notice.message)])
-            item.setFirstColumnSpanned(True)
-            item.setFlags(Qt.ItemFlag.ItemIsEnabled)
-        for c in result.value.candidates:
-            item = QTreeWidgetItem(
-                self, [c.model, *map(translated, candidate_errors(c)), _remark(c)]
+            self._add("", "⚠ " + translated(notice.message))
+        comparison, count = result.value, int((self.session.control.roles == "control").sum())
+        for c in comparison.candidates:
+            taken = tr("Automatic takes this one.") + " " + translated(comparison.reason)
+            self._add(
+                c.model, taken if c.model == comparison.choice else _remark(c), *candidate_errors(c)
             )
-            if c.model == result.value.choice:
-                font = QFont()
-                font.setBold(True)
-                item.setFont(0, font)
-                item.setToolTip(
-                    0, tr("The simplest model that is not measurably worse than the best")
-                )
-            if c.refusal:
-                item.setToolTip(3, translated(c.refusal))
-                item.setDisabled(True)
+        for name, reason in comparison.unranked(count).items():
+            self._add(name, f"{translated(model_use(name))} {translated(reason)}")
+        self.resizeRowsToContents()
+
+    def _add(self, name: str, remark: str, *errors: str) -> None:
+        self.insertRow(row := self.rowCount())
+        self.names.append(name)
+        first = f"{translated(model_title(name))}\n{remark}" if name else remark
+        for column, words in enumerate((first, *map(translated, errors))):
+            self.setItem(
+                row, column, QTableWidgetItem(words.replace(" (", "\n(") if column else words)
+            )
 
 
 def _remark(candidate: Candidate) -> str:
     if candidate.refusal:
-        return tr("cannot be fitted")
+        return tr("This control cannot fix it.")
     if candidate.folds:
-        return tr("folds over")
-    return {True: tr("significant"), False: tr("not significant"), None: ""}[candidate.significant]
+        return tr("It folds the sheet over.")
+    if candidate.significant is False:
+        return tr("Its extra freedom fits only noise.")
+    return translated(model_use(candidate.model))

@@ -1,67 +1,71 @@
-"""The button that warps, with its progress and its cancel button."""
+"""Write the moved layer, or move it in place."""
 
 from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsMapLayer
-from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.warp.result import Warped
 from .. import crs
-from ..common import Messenger, icon, tr
+from ..common import tr
 from ..dialogs.apply import ApplyDialog
 from ..layers.vectors import move_in_place
-from ..layers.warping import add_result, prepare_warp, style_of, suggest_output
-from ..state.session import Session
+from ..layers.warping import add_result, prepare_warp, suggest_output
+from ..state.displayed_source import style_of
 from ..state.tasks import Tasks
+from ..state.work import Sheet, Work
+from .commands import Commands
+from .crs_advice import CrsAdvice
 
 
-class WarpBar(QWidget):
+class Saver(QObject):
     #: A layer was moved in place.
     edited = pyqtSignal(object)
 
-    def __init__(self, session: Session, messenger: Messenger) -> None:
-        super().__init__()
-        self.session, self.messenger = session, messenger
-        self.jobs = Tasks(messenger, self._follow)
-        self.warp = QPushButton(icon("warp"), tr("Warp"), clicked=self._warp_source)
-        self.warp.setToolTip(
-            tr("Write the moved layer to a new file beside it, and add it to the map")
+    def __init__(self, commands: Commands, advice: CrsAdvice, jobs: Tasks) -> None:
+        super().__init__(advice.session)
+        self.session, self.messenger, self.window = (
+            advice.session,
+            commands.messenger,
+            advice.parent,
         )
-        self.more = QPushButton(tr("Apply…"), clicked=self._apply)
-        self.more.setToolTip(tr("Several layers, other formats, or in place"))
-        self.progress = QProgressBar()
-        self.cancel = QPushButton(tr("Cancel"), clicked=self.jobs.cancel)
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.progress, self.cancel, self.warp, self.more):
-            self.row.addWidget(widget)
-        session.outcome_changed.connect(self._follow)
-        session.layers_changed.connect(self._follow)
-        self._follow()
+        self.advice, self.jobs = advice, jobs
+        session = self.session
+        commands.add(
+            "save",
+            tr("Save the map"),
+            partial(self._with_crs, self._save),
+            tr("Write the moved layer to a new file beside it, and add it to the map"),
+            enabled=lambda: session.outcome.savable
+            and session.source_layer is not None
+            and not jobs.running,
+        )
+        commands.add(
+            "save_as",
+            tr("Save as…"),
+            partial(self._with_crs, self._apply),
+            tr("Several layers, other formats, or in place"),
+            enabled=lambda: session.outcome.savable and not jobs.running,
+        )
 
-    def _follow(self) -> None:
-        progress = self.jobs.progress()
-        self.progress.setVisible(progress is not None)
-        self.cancel.setVisible(progress is not None)
-        self.progress.setValue(int(progress or 0))
-        ready = self.session.fit is not None and self.session.source_layer is not None
-        self.warp.setEnabled(ready and progress is None)
-        self.more.setEnabled(self.session.fit is not None and progress is None)
+    def _with_crs(self, save: Callable[[], None]) -> None:
+        """No map is written without a CRS, unless the user says that it has none."""
+        if not self.advice.is_missing or self.advice.ask():
+            self.session.when_solved(save)
 
-    def _warp_source(self) -> None:
+    def _save(self) -> None:
         layer = self.session.source_layer
         with self.messenger.refusals():
             self.start(layer, suggest_output(layer))
 
     def _apply(self) -> None:
-        dialog = ApplyDialog(self, self.session.source_layer, self.messenger)
+        dialog = ApplyDialog(self.window, self.session.source_layer, self.messenger)
         outputs: list[Path] = []
         for layer in dialog.chosen() if dialog.exec() else ():
             ending, options = dialog.plan(layer)
@@ -75,7 +79,7 @@ class WarpBar(QWidget):
 
     def _fit_for(self, layer: QgsMapLayer) -> Fit:
         """The fit, unless applying it to this layer would give a wrong map."""
-        fit, source = self.session.fit, self.session.source_layer
+        fit, source = self.session.outcome.savable, self.session.source_layer
         if fit is None:
             raise InputError(tr("There is no fit yet. Add control first."))
         if (
@@ -106,13 +110,15 @@ class WarpBar(QWidget):
         )
 
     def start(self, layer: QgsMapLayer, output: Path, **options: Any) -> None:
-        work = prepare_warp(self._fit_for(layer), layer, output, **options)
-        done = partial(self._finish, style_of(layer), layer is self.session.source_layer)
-        self.jobs.start(tr("Warping {name}", name=layer.name()), work, done)
+        session, job = self.session, prepare_warp(self._fit_for(layer), layer, output, **options)
+        sheet = session.sheet if layer is session.source_layer else None
+        done = partial(self._finish, style_of(layer), sheet, session.work)
+        self.jobs.start(tr("Saving {name}", name=output.name), job, done)
 
-    def _finish(self, style: Any, is_source: bool, result: Warped) -> None:
-        add_result(result, style)
-        if is_source:
-            self.session.show(preview=False)  # The preview would hide the warped layer.
-        self.messenger.success(f"{result.path}: {result.summary}")
+    def _finish(self, style: Any, sheet: Sheet | None, work: Work, result: Warped) -> None:
+        add_result(result, style, self.session.reference_layer)
+        if sheet is not None:
+            sheet.saved = work, result.path
+            self.session.display_changed.emit()
+        self.messenger.saved(result.path)
         self.messenger.warn_of(result.warnings)

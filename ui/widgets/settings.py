@@ -1,59 +1,19 @@
-"""The fields for the model, the sigmas, the target CRS and the display of results."""
+"""The fields for the sigmas, the target CRS and the display of results."""
 
 from __future__ import annotations
 
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QMessageBox, QWidget
 
-from ...core.models import GLOBAL_MODEL_NAMES, MODEL_NAMES
-from ...core.options import COVARIANCES, LOCAL_OPTIONS, ORIENTATIONS
+from ...core.models import GLOBAL_MODEL_NAMES
+from ...core.models.titles import model_title
+from ...core.options import COVARIANCES, LOCAL_OPTIONS
 from .. import crs
-from ..common import Messenger, tr
+from ..common import Messenger, tr, translated
 from ..fields import Choice, NumberField
 from ..state.session import Session
 from .projection_field import ProjectionField
 from .scene_fields import SceneFields
-
-
-class ModelBar(QWidget):
-    def __init__(self, session: Session, messenger: Messenger) -> None:
-        super().__init__()
-        self.session = session
-        self.model = Choice(
-            {name: name for name in (*MODEL_NAMES, *ORIENTATIONS)},
-            tr("Each model bends more than the one above it, and needs more control"),
-            lambda name: session.change(model=name),
-        )
-        self.sigma_source = NumberField(
-            tr("exact"),
-            tr("How precisely the source is measured, in its own units (pixels for a scan)"),
-            messenger,
-            lambda sigma: session.change(sigma_source=sigma),
-        )
-        self.sigma_target = NumberField(
-            tr("equal"),
-            tr("How precisely the target is measured, in its own units"),
-            messenger,
-            lambda sigma: session.change(sigma_target=sigma),
-        )
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        labels = (tr("Model"), tr("σ source"), tr("σ target"))
-        for label, widget in zip(labels, (self.model, self.sigma_source, self.sigma_target)):
-            row.addWidget(QLabel(label))
-            row.addWidget(widget, 1)
-        self.robust = QCheckBox(tr("Robust"), toolTip=tr("Leave out gross errors, and flag them"))
-        self.robust.clicked.connect(lambda on: session.change(robust=on))
-        row.addWidget(self.robust)
-        session.work_changed.connect(self._follow)
-        self._follow()
-
-    def _follow(self) -> None:
-        work = self.session.work
-        self.model.set_value(work.model)
-        self.robust.setChecked(work.robust)
-        self.sigma_source.set_value(work.sigma_source)
-        self.sigma_target.set_value(work.sigma_target)
 
 
 class OptionsPage(QWidget):
@@ -94,6 +54,7 @@ class OptionsPage(QWidget):
         form = QFormLayout(self)
         self.scene = SceneFields(session)
         form.addRow(self.scene)
+        self._add_weights(form)
         form.addRow(tr("Target CRS"), self.crs)
         form.addRow(tr("Projection"), self.projection)
         form.addRow(tr("Variance"), self.variance)
@@ -106,11 +67,31 @@ class OptionsPage(QWidget):
             signal.connect(self.follow)
         self.follow()
 
+    def _add_weights(self, form: QFormLayout) -> None:
+        change = self.session.change
+        self.sigma_source = NumberField(
+            tr("exact"),
+            tr("How precisely the source is measured, in its own units (pixels for a scan)"),
+            self.messenger,
+            lambda sigma: change(sigma_source=sigma),
+        )
+        self.sigma_target = NumberField(
+            tr("equal"),
+            tr("How precisely the target is measured, in its own units"),
+            self.messenger,
+            lambda sigma: change(sigma_target=sigma),
+        )
+        self.robust = QCheckBox(tr("Leave out gross errors, and flag them"))
+        self.robust.clicked.connect(lambda on: change(robust=on))
+        form.addRow(tr("σ source"), self.sigma_source)
+        form.addRow(tr("σ target"), self.sigma_target)
+        form.addRow(tr("Robust"), self.robust)
+
     def _add_local_options(self, form: QFormLayout) -> None:
         estimated, change, messenger = tr("automatic"), self.session.change, self.messenger
         self.local: dict[str, Choice | NumberField] = {
             "trend": Choice(
-                {None: estimated} | {n: n for n in GLOBAL_MODEL_NAMES},
+                {None: estimated} | {n: translated(model_title(n)) for n in GLOBAL_MODEL_NAMES},
                 tr("What the signal is added to"),
                 lambda v: change(trend=v),
             ),
@@ -144,6 +125,9 @@ class OptionsPage(QWidget):
         if self.crs.crs() != self.session.target_crs:
             self.crs.setCrs(self.session.target_crs)
         self.crs.blockSignals(False)
+        self.robust.setChecked(self.session.work.robust)
+        self.sigma_source.set_value(self.session.work.sigma_source)
+        self.sigma_target.set_value(self.session.work.sigma_target)
         self.variance.set_value(self.session.work.variance)
         self.exaggeration.set_value(self.session.display.exaggeration)
         self.planning.setChecked(self.session.display.planning)

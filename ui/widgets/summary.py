@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from html import escape
 
-from ...core.fitting.appraisal import appraise, predicted_reach
+from ...core.fitting.appraisal import appraise
 from ...core.fitting.projections import projection_name
 from ...core.fitting.result import Fit
 from ...core.formats.figures import leave_one_out_text, parameter_cells, rmse_text, sigma0_text
+from ...core.models.titles import model_title
 from ...core.options import LOCAL_OPTIONS
 from ..common import tr, translated
 from ..numbers import localised, show
@@ -15,19 +16,18 @@ from ..state.solving import Outcome
 
 
 def headline(outcome: Outcome) -> str:
-    """Rich text for the line that is always in sight."""
+    """Rich text for the fit's main figures, above the details."""
     if outcome.pending:
         return tr("Fitting…")
     if outcome.problem is not None:
-        stand_in = outcome.fallback and tr("Previewing with {model}.", model=outcome.fallback.model)
+        stand_in = outcome.fallback and tr(
+            "Previewing with {model}.", model=translated(model_title(outcome.fallback.model))
+        )
         return f"<b>{stand_in or ''}</b> {escape(translated(outcome.problem))}"
     if outcome.fit is None:
         return tr("No control yet. Add points or lines, or open a control file.")
     fit = outcome.fit
-    parts = [f"<b>{fit.model}</b>"]
-    if reach := predicted_reach(fit):
-        length = translated(fit.units.show(reach.typical))
-        parts.append(tr("a feature is within {length}, 19 times in 20", length=length))
+    parts = [f"<b>{translated(model_title(fit.model))}</b>"]
     parts += (
         _residuals(fit)
         if fit.redundancy

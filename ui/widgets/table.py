@@ -60,6 +60,7 @@ class FeatureTable(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.setSortingEnabled(True)
         self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         line = self.fontMetrics().height()
         self.verticalHeader().setMinimumSectionSize(line)

@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QPushButton, QVBoxLayout
 
 from ..common import icon, tr
-from .files import FileCommands
+from ..fields import row_of
+from .commands import Commands
 
 
-class Welcome(QWidget):
-    def __init__(self, files: FileCommands) -> None:
-        super().__init__()
-        steps = (
-            tr("Choose the layer to move, and the layer to move it onto."),
-            tr("Click the same points or straight lines in both views."),
-            tr("Check the residuals, then press Warp."),
+class Welcome(QFrame):
+    def __init__(self, commands: Commands) -> None:
+        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+        title = tr("Drop a scan, a PDF or a layer here")
+        words = tr(
+            "Tieline lays it on a map that is already in the right place, and says how far off "
+            "it is."
         )
-        words = QLabel(
-            "<ol>" + "".join(f"<li>{step}</li>" for step in steps) + "</ol>", wordWrap=True
+        self.open, self.sample = (
+            QPushButton(
+                icon(picture), commands.named[name].text(), clicked=commands.named[name].trigger
+            )
+            for name, picture in (("open", "open"), ("sample", "tieline"))
         )
-        self.open = QPushButton(
-            icon("open"), tr("Open a layer…"), clicked=lambda: files.open_layer()
+        column, centred = QVBoxLayout(self), Qt.AlignmentFlag.AlignCenter
+        column.addStretch(1)
+        column.addWidget(
+            QLabel(f"<h3>{title}</h3><p>{words}</p>", wordWrap=True, alignment=centred)
         )
-        self.sample = QPushButton(
-            icon("tieline"), tr("Open the sample"), clicked=lambda: files.open_sample()
-        )
-        buttons, column = QHBoxLayout(), QVBoxLayout(self)
-        buttons.addWidget(self.open)
-        buttons.addWidget(self.sample)
-        column.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        column.addWidget(words)
-        column.addLayout(buttons)
+        column.addWidget(row_of(None, self.open, self.sample, None))
+        column.addStretch(1)

@@ -33,7 +33,7 @@ def apply(desk, names, in_place=False, selected=False):
         dialog.accept()
 
     desk.answer(fill)
-    desk.press(desk.panel.warp_bar.more)
+    desk.press("save_as")
     desk.settle()
 
 

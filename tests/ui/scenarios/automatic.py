@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import processing
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsSettings
+from qgis.core import QgsRasterLayer
 
 import tieline
 from support.files import write_vector
@@ -18,14 +18,13 @@ CORNERS = town.parcels()[:, 0]
 
 def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.begin(desk.sample.scan, desk.sample.survey)
-    page = desk.panel.proposals
+    page = desk.panel.details.proposals
     desk.press("point")
     for corner in CORNERS[[0, 35, 140]]:
         desk.click(desk.panel.source, corner)
         desk.click(desk.panel.main, town.to_ground(corner))
     placed = desk.session.control.features
-    desk.panel.tabs.setCurrentWidget(page)
-    desk.press(page.search)
+    desk.press("find")
     desk.settle()
     count = len(desk.session.proposals)
     assert count >= 12 and desk.session.control.features == placed
@@ -34,7 +33,7 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.press(page.reject)
     desk.press(page.accept)
     desk.session.edit([f.id for f in placed], role="check")
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     desk.settle()
     assert len(desk.session.control) == count + 2 and not len(desk.session.proposals)
     assert np.abs(desk.session.fit.mapping(CORNERS) - town.to_ground(CORNERS)).max() < 0.1
@@ -42,7 +41,6 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
 
 def tiles_of(desk, case):
     """The parcels in a web map's style, as a folder of tiles."""
-    QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
     case.render_reference(desk.folder)
     command = ["gdal2tiles.py", "--xyz", "-q", "-z", "17-18", "-r", "bilinear", "-w", "none"]
     subprocess.run([*command, str(case.reference), str(desk.folder / "tiles")], check=True)
@@ -51,9 +49,8 @@ def tiles_of(desk, case):
 
 
 def search(desk):
-    desk.panel.tabs.setCurrentWidget(desk.panel.proposals)
-    desk.press(desk.panel.proposals.search)
-    desk.wait(lambda: not desk.panel.warp_bar.jobs.running, 120)
+    desk.press("find")
+    desk.wait(lambda: not desk.panel.jobs.running, 120)
     desk.settle()
 
 
@@ -62,9 +59,8 @@ def test_a_plat_lands_on_a_web_map_and_its_rough_clicks_are_switched_off(desk):
     tiles = tiles_of(desk, case)
     tieline.write_control(case.start().control, desk.folder / "rough.csv")
     desk.begin(case.scan, crs=CRS, control=desk.folder / "rough.csv")
-    desk.panel.tabs.setCurrentWidget(desk.panel.proposals)
-    desk.press(desk.panel.proposals.search)
-    desk.press(desk.panel.warp_bar.cancel)
+    desk.press("find")
+    desk.go_on("Cancel")
     desk.settle()
     gc.collect()
     assert desk.said("Cancelled") and not len(desk.session.proposals)
@@ -72,7 +68,7 @@ def test_a_plat_lands_on_a_web_map_and_its_rough_clicks_are_switched_off(desk):
     assert len(desk.session.proposals) >= 12, desk.messages
     desk.panel.main.zoom_to(desk.session.proposals.pairs.target[:, 0])
     desk.photograph("web_map")
-    desk.press(desk.panel.proposals.accept)
+    desk.press(desk.panel.details.proposals.accept)
     assert desk.said("rough start") and list(desk.session.control.roles[:3]) == ["off"] * 3
     assert case.errors(desk.session.control)[0] < case.limit
 
@@ -97,18 +93,16 @@ def test_with_no_clear_winner_the_best_places_are_offered(desk):
     )
     desk.begin(case.scan, twins, crs=CRS)
     search(desk)
-    page = desk.panel.proposals
-    assert desk.said("No place stands out") and page.places.count() >= 2
+    assert "No place stands out" in desk.line and len(desk.panel.finder.places) >= 2
     truth, misses = case.points("truth"), []
-    for number in (0, 1):
-        desk.pick(page.places, page.places.itemText(number))
-        misses.append(np.abs(desk.panel.preview.mapping(truth[0]) - truth[1]).max())
+    for _ in range(2):
+        desk.press("next_place")
+        misses.append(np.abs(desk.panel.maps.preview.mapping(truth[0]) - truth[1]).max())
     assert min(misses) < 3 and max(misses) > 800
-    desk.pick(page.places, page.places.itemText(int(np.argmin(misses))))
+    desk.panel.finder.show_place(int(np.argmin(misses)))
     desk.photograph("places")
-    desk.press(page.accept)
-    desk.settle()
-    search(desk)
+    desk.go_on("Accept", 120)
+    assert not len(desk.session.control)
     assert case.errors(desk.session.proposals)[0] < case.limit
 
 
@@ -142,7 +136,7 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     desk.press("tie")
     assert {f.target_sheet for f in desk.session.control} == {"west"}
     desk.press("block")
-    dialog = desk.panel.files.algorithm_dialog
+    dialog = desk.panel.menu.algorithm_dialog
     values = dialog.createProcessingParameters() | {
         "MOSAIC": str(desk.folder / "mosaic.tif"),
         "SIGMA_SOURCE": 1,

@@ -10,18 +10,18 @@ def test_collocation_of_kastoria_finishes_in_the_background(desk):
         crs="EPSG:2100",
         control=desk.data / "kastoria/control.csv",
     )
-    desk.pick(desk.panel.model_bar.model, "collocation")
-    assert "Fitting" in desk.panel.status.text()
+    desk.choose_model("collocation")
+    assert "Fitting" in desk.status
     desk.settle()
-    assert "check RMSE 0.378" in desk.panel.status.text()
-    desk.panel.options.planning.click()
+    assert "check RMSE 0.378" in desk.status
+    desk.panel.details.options.planning.click()
     desk.photograph("collocation")
-    desk.type(desk.panel.options.local["range"], "40")
+    desk.type(desk.panel.details.options.local["range"], "40")
     desk.settle()
     assert abs(desk.session.fit.parameters["range"].value - 40) < 1e-9
-    desk.pick(desk.panel.model_bar.model, "tps")
+    desk.choose_model("tps")
     desk.settle()
-    assert "Points 1, 338" in desk.panel.status.text()
+    assert "Points 1, 338" in desk.status
 
 
 def test_a_scan_is_placed_by_its_sheets_name_and_corners(desk):
@@ -42,7 +42,7 @@ def test_a_scan_is_placed_by_its_sheets_name_and_corners(desk):
 def test_the_menu_opens_an_algorithm_with_the_panels_fit(desk):
     desk.begin(desk.sample.scan, control=desk.sample.control)
     desk.press("export")
-    dialog = desk.panel.files.algorithm_dialog
+    dialog = desk.panel.menu.algorithm_dialog
     assert tieline.load_fit(dialog.createProcessingParameters()["FIT"]).model == "affine"
     dialog.close()
 

@@ -125,7 +125,7 @@ def test_what_a_format_loses_is_named_in_processing_and_the_panel(desk):
             assert f"its {lost}" in " ".join(warnings), (ending, warnings)
     desk.begin(layer, control=f / "control.csv")
     with panel_warnings(desk) as shown:
-        desk.panel.warp_bar.start(layer, f / "panel.tab")
+        desk.panel.saver.start(layer, f / "panel.tab")
     assert "its Z values" in " ".join(shown), shown
 
 
@@ -140,7 +140,7 @@ def test_a_drawing_stays_a_drawing_in_processing_and_the_panel(desk):
         assert "arcs" in warning and "paper space" in warning, warning
 
     desk.begin(lines, control=f / "control.csv")
-    desk.panel.warp_bar.start(lines, f / "panel.dxf")
+    desk.panel.saver.start(lines, f / "panel.dxf")
     desk.settle()
     (text,) = (record for record in read_drawing(f / "panel.dxf") if record.kind == "TEXT")
     assert np.allclose([text.number(40), text.number(50)], (0.25, 30))
@@ -186,13 +186,16 @@ def test_a_page_can_be_chosen(desk):
     assert not algorithm("warpraster", **values, PAGE=2, OUTPUT=f / "2.tif")[1]
     assert has_dots(255 - colours_at(f / "2.tif", on_ground(DOTS)))
 
-    def choose(number):
-        return lambda dialog: (dialog.setIntValue(number), dialog.accept())
+    def choose(dialog):
+        desk.wait(lambda: not dialog.pages.item(1).icon().isNull())
+        desk.photograph("pages", dialog)
+        dialog.pages.setCurrentRow(1)
+        dialog.dpi.setValue(150)
+        dialog.accept()
 
-    desk.answer_file(
-        f / "two.pdf", lambda: desk.answer(choose(2), lambda: desk.answer(choose(150)))
-    )
-    desk.press(desk.panel.layer_bar.browse)
+    desk.answer(choose)
+    desk.drop(f / "two.pdf")
+    desk.wait(lambda: desk.session.source_layer is not None)
     desk.begin(desk.session.source_layer, control=f / "control.csv")
     assert has_dots(255 - colours_at(desk.warp().source(), on_ground(DOTS)))
 
@@ -203,9 +206,9 @@ def test_an_unfilled_point_and_a_blunder_are_named(desk):
         "fit", CONTROL=f / "control.csv", MODEL="affine", OUTPUT=f / "f.json"
     )
     desk.begin(desk.sample.scan, control=f / "control.csv")
-    desk.pick(desk.panel.model_bar.model, "affine")
+    desk.choose_model("affine")
     desk.settle()
-    assert "Point 13" in desk.panel.status.text()
+    assert "Point 13" in desk.status
 
     f = copy_case("one_blunder", desk.folder)
     outputs, warnings = algorithm(
@@ -219,8 +222,7 @@ def test_match_reads_the_project_on_the_main_thread_alone(desk):
     threads, instance = set(), QgsProject.instance
     QgsProject.instance = lambda: (threads.add(threading.get_ident()), instance())[1]
     try:
-        desk.panel.tabs.setCurrentWidget(desk.panel.proposals)
-        desk.press(desk.panel.proposals.search)
+        desk.press("find")
         desk.wait(lambda: len(desk.session.proposals))
     finally:
         QgsProject.instance = instance

@@ -79,6 +79,7 @@ def test_fit_and_warp_agree_from_the_command_processing_a_batch_and_the_panel(de
         assert [notice.message for notice in desk.session.fit.warnings] == of_fit
         assert save_from_panel(desk, "save_fit", out / "panel.json") == []
         assert content(out / "panel.json") == content(fit)
+        desk.answer(lambda dialog: desk.press(dialog.none))
         with panel_warnings(desk) as shown:
             assert content(desk.warp().source()) == content(warped)
         assert shown == of_warp
@@ -105,11 +106,11 @@ def test_compare_names_what_it_left_out_everywhere(desk):
     assert [line.split()[0] for line in printed.splitlines()[1:]] == ranking
 
     begin_without_crs(desk, scan, control)
-    desk.press(desk.panel.model_bar.robust)
-    desk.panel.tabs.setCurrentWidget(page := desk.panel.models)
-    desk.wait(page.topLevelItemCount)
-    shown = [page.topLevelItem(row).text(0) for row in range(page.topLevelItemCount())]
-    assert shown == [f"⚠ {warnings[0]}", *ranking]
+    desk.press(desk.panel.details.options.robust)
+    desk.panel.details.show_page(page := desk.panel.details.models)
+    desk.wait(page.rowCount)
+    assert page.item(0, 0).text() == f"⚠ {warnings[0]}"
+    assert page.names == ["", *ranking, "tps", "collocation"]
     desk.photograph("models")
 
 
@@ -171,7 +172,7 @@ def test_a_sheets_corners_give_the_same_control_from_the_command_and_the_panel(d
     desk.answer(lambda dialog: (dialog.name.setText("14000,-15600"), dialog.accept()))
     desk.press("sheet")
     with panel_warnings(desk) as shown:
-        desk.panel.digitiser.take_corners(list(clicks * (1, -1)))
+        desk.panel.maps.digitiser.take_corners(list(clicks * (1, -1)))
     assert desk.session.control.features == tieline.read_control(f / "c.csv").features
     assert shown == warnings != []
 
@@ -188,7 +189,7 @@ def test_match_agrees_on_the_units_the_mirror_and_the_crs(desk):
     assert len(warnings) == 1 and "mirrored" in warnings[0]
     desk.begin(mirrored, survey)
     with panel_warnings(desk) as shown:
-        desk.press(desk.panel.proposals.search)
+        desk.press("find")
     assert desk.session.proposals == tieline.read_control(found) and shown == warnings
 
     gdal.VectorTranslate(str(f / "degrees.gpkg"), str(survey), dstSRS="EPSG:4326")
@@ -305,7 +306,10 @@ def test_processing_and_the_panel_give_the_results_of_the_first_release(desk):
         algorithm(kind, FIT=f / "f.json", INPUT=layer, OUTPUT=output)
         desk.begin(layer, crs=crs, control=control)
         desk.session.set_target_crs(desk.project.crs(), reproject=False)
-        desk.pick(desk.panel.model_bar.model, model)
-        from_panel = desk.warp().source()
+        desk.choose_model(model)
+        from_panel = output.with_stem("panel")
+        lossless = {"compress": "deflate"} if is_raster else {}
+        desk.panel.saver.start(desk.layer, from_panel, **lossless)
+        desk.settle()
         for fit, file in ((tieline.load_fit(f / "f.json"), output), (desk.session.fit, from_panel)):
             assert np.allclose(fingerprint(fit, file), released("results")[name], 1e-8, 1e-9), name

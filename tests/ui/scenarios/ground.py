@@ -22,7 +22,7 @@ def lambert(desk):
 def test_the_panel_finds_the_projection_and_previews_and_warps_in_it(desk):
     case = lambert(desk)
     desk.begin(case / "scan.png", crs="EPSG:4326", control=case / "control.points")
-    assert "Lambert" in desk.panel.status.text() and "RMSE 0 m" in desk.panel.status.text()
+    assert "Lambert" in desk.status and "RMSE 0 m" in desk.status
     dots = convert((3e5, 6.9e6) + DOTS * (2000, -2000), "EPSG:2154", "EPSG:4326")
     desk.session.show(opacity=1)
     desk.panel.main.canvas.setExtent(QgsRectangle(-3, 45.5, 5, 50))
@@ -34,17 +34,20 @@ def test_the_panel_finds_the_projection_and_previews_and_warps_in_it(desk):
         dialog.accept()
 
     desk.answer(choose_crs)
-    desk.press(desk.panel.warp_bar.more)
+    desk.press("save_as")
     desk.settle()
     warped = desk.named("scan_warped")
     assert warped.crs().authid() == "EPSG:2154" and abs(warped.extent().xMinimum() - 3e5) < 1
 
-    desk.pick(desk.panel.options.projection, "that of the target CRS")
+    desk.pick(desk.panel.details.options.projection, "that of the target CRS")
     desk.settle()
-    assert "RMSE 4210 m (2.1 px)" in desk.panel.status.text()
+    assert "RMSE 4210 m (2.1 px)" in desk.status
     desk.session.undo()
     desk.settle()
-    assert desk.session.fit.projection and desk.panel.options.projection.currentData() == "auto"
+    assert (
+        desk.session.fit.projection
+        and desk.panel.details.options.projection.currentData() == "auto"
+    )
 
 
 def test_a_scan_in_degrees_is_judged_in_metres(desk):
@@ -55,11 +58,11 @@ def test_a_scan_in_degrees_is_judged_in_metres(desk):
         control.with_targets(degrees, "EPSG:4326"), desk.folder / "degrees.points"
     )
     desk.begin(scan, crs="EPSG:4326", control=desk.folder / "degrees.points")
-    assert "RMSE 20.8 m" in (line := desk.panel.status.text()) and "within 4" in line, line
+    assert "RMSE 20.8 m" in desk.status and "within 4" in desk.line, desk.line
     ellipses = list(desk.named("Prediction ellipses 95 %").getFeatures())
     assert len(ellipses) == 23 and all(40 < e["major_metres"] < 55 for e in ellipses)
     desk.photograph("degrees")
-    desk.pick(desk.panel.options.prediction, "the mapping's own")
+    desk.pick(desk.panel.details.options.prediction, "the mapping's own")
     assert all(e["major_metres"] < 25 for e in desk.named("The mapping's own").getFeatures())
     assert not any(x.name().startswith("Prediction") for x in desk.project.mapLayers().values())
 

@@ -42,9 +42,10 @@ def test_a_pdf_opens_at_the_chosen_dpi(desk):
     shutil.copyfile(desk.data / "west_hartford/scan.pdf", desk.folder / "plan.pdf")
     desk.answer_file(
         desk.folder / "plan.pdf",
-        then=lambda: desk.answer(lambda d: (d.setIntValue(50), d.accept())),
+        then=lambda: desk.answer(lambda d: (d.dpi.setValue(50), d.accept())),
     )
-    desk.press(desk.panel.welcome.open)
+    desk.press(desk.panel.stage.welcome.open)
+    desk.settle()
     assert desk.session.source_layer.width() == 857
 
 
@@ -57,3 +58,17 @@ def test_a_project_of_format_version_1_opens_whole(desk):
     assert desk.session.fit.model == "poly2" and desk.session.display.confidence == 0.95
     assert desk.session.work.projection == "none" and not desk.session.display.prediction
     assert desk.session.source_layer.isValid() and desk.named("Residuals").featureCount() == 42
+
+
+def test_a_project_of_format_version_2_opens_whole(desk):
+    shutil.copytree(FIXTURES / "version2", desk.folder / "version2")
+    shutil.copyfile(desk.sample.scan, desk.folder / "version2" / "old_sheet.tif")
+    desk.iface.addProject(str(desk.folder / "version2" / "project.qgz"))
+    desk.settle()
+    work, display = desk.session.work, desk.session.display
+    assert work.control.features == tieline.read_control(desk.sample.control).features
+    assert (work.model, work.projection, work.robust) == ("poly2", "EPSG:32633", True)
+    assert (display.exaggeration, display.opacity) == (
+        50,
+        0.4,
+    ) and desk.session.source_layer.isValid()

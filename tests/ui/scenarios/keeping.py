@@ -9,7 +9,7 @@ from tieline.ui.common import profile_folder
 
 def begin(desk):
     desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
 
 
 def test_a_saved_project_brings_back_control_and_result_layers(desk):
@@ -40,7 +40,7 @@ def test_each_layer_keeps_its_own_control_even_when_removed(desk):
         [desk.layer.id(), desk.reference.id(), desk.named("Residuals").id()]
     )
     desk.settle()
-    assert len(desk.session.control) == 26 and not desk.panel.warp_bar.warp.isEnabled()
+    assert len(desk.session.control) == 26 and not desk.panel.commands.named["save"].isEnabled()
     desk.add(desk.sample.scan)
     desk.pick(desk.panel.layer_bar.source, "old_sheet")
     assert len(desk.session.control) == 26 and desk.named("Residuals").featureCount() == 42
@@ -62,8 +62,8 @@ def test_changing_the_projects_crs_leaves_the_control_alone(desk):
 def test_closing_the_project_during_a_warp_does_no_harm(desk):
     begin(desk)
     before = set(desk.sample.scan.parent.glob("*.tif*"))
-    desk.panel.warp_bar.start(desk.layer, desk.sample.scan.with_name("big.tif"), resolution=0.03)
-    desk.wait(lambda: desk.panel.warp_bar.progress.value() > 10)
+    desk.panel.saver.start(desk.layer, desk.sample.scan.with_name("big.tif"), resolution=0.03)
+    desk.wait(lambda: desk.panel.guide.progress.value() > 10)
     desk.project.clear()
     desk.settle()
     assert not desk.project.mapLayers() and set(desk.sample.scan.parent.glob("*.tif*")) == before

@@ -33,10 +33,10 @@ def test_points_and_lines_are_digitised_with_snapping_then_fitted_and_warped(des
     control = desk.session.control
     assert [f.kind for f in control] == ["point"] * 3 + ["line"] * 5
     assert np.abs(town.to_ground(control.pairs.source) - control.pairs.target).max() < 1e-6
-    assert control.crs == "EPSG:32633" and panel.table.model().rowCount() == 8
+    assert control.crs == "EPSG:32633" and panel.details.table.model().rowCount() == 8
 
-    desk.pick(panel.model_bar.model, "poly2")
-    desk.type(panel.model_bar.sigma_target, "0.05")
+    desk.choose_model("poly2")
+    desk.type(panel.details.options.sigma_target, "0.05")
     assert desk.session.fit.model == "poly2" and desk.session.fit.variance == "prior"
     assert (
         desk.named("Residuals ×").featureCount()
@@ -58,7 +58,7 @@ def test_a_scan_is_clicked_in_pixels_and_warped_onto_the_survey(desk):
     assert np.abs(desk.session.control.pairs.source[:, 0] - RINGS[SPREAD[:5], 0]).max() < 0.5
     desk.answer_file(desk.sample.control)
     desk.press("open_control")
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     values, _, centres = read_raster(desk.warp().source())
     step = centres[1, 1] - centres[0, 0]
     column, row = ((GROUND[:, 0] - centres[0, 0]) / step).round().astype(int).T
@@ -72,8 +72,8 @@ def test_west_hartford_is_georeferenced_from_the_panel(desk):
     shutil.copyfile(desk.data / "west_hartford/scan.jpg", scan)
     desk.begin(scan, crs="EPSG:3857", control=desk.data / "west_hartford/scan.jpg.points")
     assert desk.said("taken as EPSG:3857")
-    desk.pick(desk.panel.model_bar.model, "poly2")
-    assert "RMSE 14.6 m (9.34 px)" in desk.panel.status.text()
+    desk.choose_model("poly2")
+    assert "RMSE 14.6 m (9.34 px)" in desk.status
     result = desk.warp()
     assert result.crs().authid() == "EPSG:3857" and result.extent().contains(-8098347, 5125162)
     desk.photograph("west_hartford")
@@ -85,7 +85,7 @@ def test_kastoria_is_conflated_from_the_panel(desk):
     desk.begin(
         desk.folder / "cad1925.shp", crs="EPSG:2100", control=desk.data / "kastoria/control.csv"
     )
-    assert "check RMSE 0.411" in desk.panel.status.text()
+    assert "check RMSE 0.411" in desk.status
     assert desk.warp().featureCount() == 493
     desk.photograph("kastoria")
 
@@ -93,9 +93,9 @@ def test_kastoria_is_conflated_from_the_panel(desk):
 def test_a_cancelled_warp_leaves_nothing_behind(desk):
     desk.begin(desk.sample.scan, control=desk.sample.control)
     before = set(desk.sample.scan.parent.iterdir())
-    desk.panel.warp_bar.start(desk.layer, desk.sample.scan.with_name("big.tif"), resolution=0.03)
-    desk.wait(lambda: desk.panel.warp_bar.progress.value() > 10)
-    desk.press(desk.panel.warp_bar.cancel)
+    desk.panel.saver.start(desk.layer, desk.sample.scan.with_name("big.tif"), resolution=0.03)
+    desk.wait(lambda: desk.panel.guide.progress.value() > 10)
+    desk.go_on("Cancel")
     desk.settle()
     assert desk.said("Cancelled") and set(desk.sample.scan.parent.iterdir()) == before
 

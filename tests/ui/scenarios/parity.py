@@ -88,7 +88,7 @@ def test_a_batch_runs_from_the_menu_and_shows_its_summary(desk):
     table.write_text(table.read_text() + "lost.tif,nw.csv,warped/lost.tif,\n")
     desk.begin(table.with_name("nw.tif"))
     desk.press("batch")
-    dialog = desk.panel.files.algorithm_dialog
+    dialog = desk.panel.menu.algorithm_dialog
     dialog.setParameters({"JOBS": str(table), "SUMMARY": str(desk.folder / "summary.csv")})
     desk.pause(0.3)
     desk.photograph("batch", dialog)

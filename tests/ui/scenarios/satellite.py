@@ -23,10 +23,10 @@ def test_a_scene_is_oriented_by_clicks_and_orthorectified_by_the_same_button(des
     truth = tieline.orient(tieline.read_scene(image), one, dem=dem, geoid=0).mapping
     desk.begin(image, crs="EPSG:32631")
     panel = desk.panel
-    desk.pick(panel.model_bar.model, "shift")
-    panel.tabs.setCurrentIndex(panel.tabs.count() - 1)
-    panel.options.scene.dem.setFilePath(dem)
-    desk.type(panel.options.scene.geoid, "0")
+    desk.choose_model("shift")
+    panel.details.show_page(panel.details.options_page)
+    panel.details.options.scene.dem.setFilePath(dem)
+    desk.type(panel.details.options.scene.geoid, "0")
     desk.press("point")
     for spot in np.array([(60.0, -80), (420, -90), (250, -430), (100, -300)]):
         for view, xy, reach in ((panel.source, spot, 20), (panel.main, truth(spot), 10)):
@@ -40,9 +40,9 @@ def test_a_scene_is_oriented_by_clicks_and_orthorectified_by_the_same_button(des
     )
     assert desk.named("Prediction ellipses 95 %").featureCount() == 4
     panel.source.zoom_full()
-    panel.files.show_control()
+    panel.main.show_control()
     desk.photograph("satellite")
-    model = panel.table.model()
+    model = panel.details.table.model()
     model.setData(model.index(0, model.keys.index("height")), "900")
     desk.settle()
     assert desk.session.fit.flagged[0]

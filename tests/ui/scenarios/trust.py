@@ -6,34 +6,38 @@ from qgis.PyQt.QtCore import Qt
 
 def test_a_blunder_is_marked_and_the_robust_fit_leaves_it_out(desk):
     desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     desk.session.edit(["7"], target=np.add(desk.session.control.features[6].target, 4))
-    assert desk.panel.table.model().index(6, 0).data() == "⚠ 7"
-    assert "suspects: 1" in desk.panel.status.text()
+    assert desk.panel.details.table.model().index(6, 0).data() == "⚠ 7"
+    assert "suspects: 1" in desk.status
     assert [f["id"] for f in desk.named("Residuals").getFeatures("status = 'suspect'")] == ["7"]
-    desk.press(desk.panel.model_bar.robust)
+    desk.press(desk.panel.details.options.robust)
     desk.settle()
     assert not desk.session.fit.used[6] and desk.session.fit.global_test.passed
-    desk.panel.tabs.setCurrentWidget(desk.panel.details)
-    assert "left out 7" in desk.panel.details.toPlainText()
+    desk.panel.details.show_page(desk.panel.details.figures)
+    assert "left out 7" in desk.panel.details.figures.toPlainText()
     desk.photograph("suspect")
 
 
 def test_the_models_page_ranks_and_applies_a_model(desk):
     desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
-    page = desk.panel.models
-    desk.panel.tabs.setCurrentWidget(page)
-    desk.wait(page.topLevelItemCount)
-    page.setCurrentItem(page.topLevelItem(0))
+    page = desk.panel.details.models
+    desk.panel.details.show_page(page)
+    desk.wait(page.rowCount)
+    rows = {name: page.item(row, 0).text() for row, name in enumerate(page.names)}
+    assert rows["poly2"].startswith("Gentle bend") and "% less than any simpler" in rows["poly2"]
+    assert "Not ranked" in rows["tps"] and "and there are 20" in rows["collocation"]
+    desk.photograph("models")
+    page.setCurrentCell(0, 0)
     desk.key(page, Qt.Key.Key_Return)
     assert desk.session.fit.model == "poly2"
 
 
 def test_weak_places_the_error_raster_and_the_report(desk):
     desk.begin(desk.sample.scan, desk.sample.survey, control=desk.sample.control)
-    desk.pick(desk.panel.model_bar.model, "auto")
+    desk.choose_model("auto")
     desk.settle()
-    desk.panel.options.planning.click()
+    desk.panel.details.options.planning.click()
     assert desk.named("The mapping's own error 95 %").featureCount() == 80
     assert desk.named("Best next line").featureCount() == 1
     for action, file in (("error_raster", "error.tif"), ("report", "report.html")):
@@ -45,7 +49,7 @@ def test_weak_places_the_error_raster_and_the_report(desk):
     report = (desk.folder / "report.html").read_text("utf-8")
     assert "old_sheet" in report and "data:image/jpeg" in report
     desk.photograph("planning")
-    desk.panel.options.planning.click()
+    desk.panel.details.options.planning.click()
     assert not desk.project.mapLayersByName("Best next line")
 
 

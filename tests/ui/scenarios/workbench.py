@@ -3,7 +3,7 @@ from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
+from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 from tieline.core.geometry import distance_to_segments
 from tieline.core.ground import reproject
@@ -18,7 +18,7 @@ def begin(desk, source=None, **options):
     desk.begin(
         source or desk.sample.scan, desk.sample.survey, control=desk.sample.control, **options
     )
-    desk.pick(desk.panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     return desk.panel
 
 
@@ -29,24 +29,31 @@ def close_up(view, xy, reach):
 def test_the_empty_panel_says_what_to_do_and_opens_the_sample(desk):
     panel = desk.panel
     desk.photograph("empty")
-    assert panel.welcome.isVisible()
-    desk.press(panel.welcome.sample)
+    assert panel.stage.welcome.isVisible()
+    desk.press(panel.stage.welcome.sample)
     desk.settle()
     assert desk.session.fit.model == "poly2" and panel.source.canvas.isVisible()
     assert desk.iface.mainWindow().height() <= 768 and desk.iface.mainWindow().width() <= 1366
-    assert panel.source.canvas.height() > 200 and panel.table.viewport().height() > 90
-    assert all(panel.toolbar.widgetForAction(a).isVisible() for a in panel.toolbar.actions())
+    source, main = (
+        view.canvas.width() * view.canvas.height() for view in (panel.source, panel.main)
+    )
+    assert 200_000 <= source <= main < 1.3 * source and "within 0.766 m" in desk.line
+    for button in (b for b in panel.findChildren(QAbstractButton) if b.isVisible() and b.text()):
+        assert button.width() >= button.sizeHint().width(), button.text()
     desk.photograph("workbench")
+    desk.press(panel.details.fold)
+    assert panel.details.table.viewport().height() > 90 and panel.source.canvas.height() > 150
+    desk.press(panel.details.fold)
 
 
 def test_the_preview_lies_on_the_ground_follows_edits_fades_and_blinks(desk):
     desk.begin(desk.sample.scan, control=desk.sample.control, crs="EPSG:3857")
     panel, walls = desk.panel, np.linspace(GROUND[70, 1], GROUND[70, 2], 5)[1:4]
-    desk.pick(panel.model_bar.model, "poly2")
+    desk.choose_model("poly2")
     for node in desk.project.layerTreeRoot().children():
         node.setItemVisibilityChecked(False)
     close_up(panel.main, walls[1], 45)
-    desk.key(panel.toolbar.opacity, Key.Key_End)
+    desk.key(panel.check_bar.fade, Key.Key_End)
     assert (desk.shown_at(walls)[:, 0] < 170).all()
     QTest.keyPress(panel.source.canvas, Key.Key_B)
     assert (desk.shown_at(walls) > 215).all()
@@ -57,15 +64,17 @@ def test_the_preview_lies_on_the_ground_follows_edits_fades_and_blinks(desk):
     assert (desk.shown_at(np.add(walls, (3, 0)))[:, 0] < 170).all() and (
         desk.shown_at(walls)[:, 0] > 170
     ).all()
-    desk.key(panel.toolbar.opacity, Key.Key_Home)
+    desk.key(panel.check_bar.fade, Key.Key_Home)
     assert (desk.shown_at(np.add(walls, (3, 0))) > 215).all()
 
 
 def test_too_little_control_previews_with_a_simpler_model(desk):
     panel = begin(desk)
     desk.session.set_features([f for f in desk.session.control if f.id in ("1", "4", "7")])
-    assert "Previewing with affine" in panel.status.text() and panel.preview.mapping
-    assert not panel.warp_bar.warp.isEnabled() and desk.named("Residuals").featureCount() == 0
+    assert "Previewing with Stretch and shear" in desk.status and panel.maps.preview.mapping
+    assert (
+        not panel.commands.named["save"].isEnabled() and desk.named("Residuals").featureCount() == 0
+    )
 
 
 def test_a_huge_scan_gets_overviews_in_the_profile_only(desk):
@@ -75,8 +84,7 @@ def test_a_huge_scan_gets_overviews_in_the_profile_only(desk):
         str(path), 9000, 7000, options=["SPARSE_OK=YES", "TILED=YES"]
     )
     desk.begin(path)
-    desk.wait(lambda: desk.session.displayed_source.stand_in is not None)
-    assert desk.session.shown_layer.dataProvider().hasPyramids()
+    desk.wait(lambda: desk.session.shown_layer.dataProvider().hasPyramids())
     assert desk.session.source_extent() == (0, -7000, 9000, 0)
     assert not list(path.parent.glob("*.ovr"))
 
@@ -148,12 +156,12 @@ def test_drag_escape_delete_undo_and_redo(desk):
     for expected in (moved, before):
         desk.key(canvas, Key.Key_Z, CONTROL)
         assert desk.session.control == expected
-    desk.key(panel.table, Key.Key_Z, CONTROL | Qt.KeyboardModifier.ShiftModifier)
+    desk.key(panel.details.table, Key.Key_Z, CONTROL | Qt.KeyboardModifier.ShiftModifier)
     assert desk.session.control == moved
     desk.press("line")
     desk.click(panel.source, RINGS[5, 0])
     desk.key(panel.source.canvas, Key.Key_Escape)
-    assert not panel.digitiser.busy
+    assert not panel.maps.digitiser.busy
 
 
 def test_a_target_is_typed_in_degrees_minutes_and_seconds(desk):
@@ -186,7 +194,12 @@ def test_the_table_selects_sorts_and_edits_in_the_users_number_format(desk):
     QLocale.setDefault(QLocale("de_DE"))
     try:
         panel = begin(desk)
-        table, model, layer = panel.table, panel.table.model(), desk.named("Residuals")
+        panel.details.show_page(panel.details.table)
+        table, model, layer = (
+            panel.details.table,
+            panel.details.table.model(),
+            desk.named("Residuals"),
+        )
 
         def cell(row, key):
             index = model.index(row, model.keys.index(key))

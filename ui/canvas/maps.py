@@ -1,0 +1,129 @@
+"""The two views with everything that is drawn over them, and their ties to the main map."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QEvent, QObject
+
+from ...core.control import Feature
+from ...core.geometry import outline
+from ..common import Connections, is_result
+from ..layers.styles import hides_nothing
+from ..state.session import Session
+from .digitiser import Digitiser
+from .errors import DraggedResiduals, Foreground, Shading
+from .hand_tool import HandTool
+from .legend import Legend
+from .link import Link
+from .magnifier import Magnifier
+from .overlay import CanvasOverlay
+from .preview import Preview
+from .views import MainView, SourceView
+
+
+class Maps(QObject):
+    """``exaggeration`` tells how many times larger than life the errors are drawn."""
+
+    def __init__(
+        self,
+        session: Session,
+        source: QgsMapCanvas,
+        main: QgsMapCanvas,
+        exaggeration: Callable[[], float],
+    ) -> None:
+        super().__init__(session)
+        self.source, self.main = SourceView(source, session), MainView(main, session)
+        source.setCanvasColor(main.canvasColor())
+        self.digitiser, self.link = (
+            Digitiser(session, [self.source, self.main]),
+            Link(self.source, self.main),
+        )
+        self.preview = Preview(self.main)
+        self.hand = HandTool(self.main, self.preview)
+        self.shading = shading = Shading(self.main)
+        self.foreground = Foreground(
+            self.main, self._goes_on_top, lambda: bool(self.preview.mapping or shading.span)
+        )
+        self.dragged = DraggedResiduals(self.main, exaggeration)
+        self.legend = Legend(self.main, exaggeration, shading)
+        self.magnifiers = [Magnifier(self.source), Magnifier(self.main)]
+        self.connections = Connections()
+        self.connections.add(main.mapCanvasRefreshed, self.foreground.redraw)
+        self.connections.add(main.destinationCrsChanged, self._redraw)
+        for magnifier in self.magnifiers:
+            view = magnifier.view
+            self.connections.add(view.canvas.extentsChanged, partial(self.link.follow, view))
+            view.canvas.viewport().installEventFilter(self)
+
+    @property
+    def busy(self) -> bool:
+        """Whether anything is still being drawn."""
+        parts = (self.preview, self.foreground.renderer, self.digitiser.counterpart)
+        return any(part.busy for part in parts) or any(
+            view.canvas.isDrawing() for view in (self.source, self.main)
+        )
+
+    @property
+    def _over_main(self) -> list[CanvasOverlay]:
+        errors = (self.shading, self.foreground, self.dragged, self.legend)
+        return [
+            self.preview,
+            self.hand.handles,
+            *errors,
+            self.digitiser.markers["target"],
+            self.magnifiers[1],
+        ]
+
+    def _goes_on_top(self, layer: Any) -> bool:
+        return is_result(layer) or (
+            layer is self.main.session.reference_layer and hides_nothing(layer)
+        )
+
+    def _redraw(self) -> None:
+        for overlay in self._over_main:
+            overlay.updatePosition()
+
+    def set_visible(self, visible: bool) -> None:
+        for overlay in self._over_main:
+            overlay.setVisible(visible)
+
+    def visit(self, feature: Feature) -> None:
+        for view in (self.source, self.main):
+            view.centre_on(np.mean(getattr(feature, view.side), axis=0))
+
+    def close_in_on(self, feature: Feature) -> None:
+        """Show a feature in both views at one scale, with the place where the fit expects it."""
+        fit = self.main.session.fit
+        if fit is None:
+            return
+        ends = np.vstack([feature.source, fit.mapping.inverse(feature.target)])
+        reach = max(
+            0.05 * np.ptp(np.reshape(fit.area, (2, 2)), axis=0).max(),
+            np.nanmax(np.abs(ends - ends[0])),
+        )
+        square = np.mean(feature.source, axis=0) + 1.3 * reach * outline((-1, -1, 1, 1), 1)
+        self.source.zoom_to(square)
+        self.main.zoom_to(np.vstack([fit.mapping(square), feature.target]))
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() in (QEvent.Type.MouseMove, QEvent.Type.Leave):
+            for magnifier in (
+                m for m in self.magnifiers if m.is_on and m.view.canvas.viewport() is watched
+            ):
+                is_inside = event.type() == QEvent.Type.MouseMove
+                magnifier.aim(
+                    np.array([event.pos().x(), event.pos().y()], float) if is_inside else None
+                )
+        return False
+
+    def remove(self) -> None:
+        self.connections.cut()
+        self.main.canvas.viewport().removeEventFilter(self)
+        for overlay in (*self._over_main, self.digitiser.markers["source"], self.magnifiers[0]):
+            overlay.remove()
+        self.hand.deleteLater()
+        self.source.canvas.setLayers([])

@@ -1,0 +1,164 @@
+"""Find control in the background, and hold it until the user accepts or rejects it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.control import ControlSet, Feature
+from ...core.errors import TielineError, UnsolvableError, listed
+from ...core.fitting.result import Fit
+from ...core.geometry import outline
+from ...core.jobs.fit import run_fit
+from ...core.jobs.match import run_match, searched_round
+from ...core.jobs.match_scan import in_crs
+from ...core.matching.evidence import Matches, NoMatchError, Proposal
+from ...core.models import GLOBAL_MODEL_NAMES
+from ...core.quality.residuals import residuals_of
+from ...core.types import Progress
+from .. import crs
+from ..canvas.views import MainView
+from ..common import tr
+from ..layers.matching import match_inputs
+from ..state.tasks import Tasks
+from ..state.work import Sheet
+from .commands import Commands
+
+
+class Finder(QObject):
+    changed = pyqtSignal()
+
+    def __init__(self, commands: Commands, main: MainView, jobs: Tasks) -> None:
+        super().__init__(main.session)
+        self.main, self.session, self.jobs, self.messenger = (
+            main,
+            main.session,
+            jobs,
+            commands.messenger,
+        )
+        #: With no start, only what the main map shows is searched.
+        self.only_in_view = False
+        #: Why the last search failed, the best places that it saw, and which of them shows.
+        self.refusal: TielineError | None = None
+        self.places: Sequence[Proposal] = ()
+        self.place = -1
+        #: Each proposal's residual, as text.
+        self.misses: dict[str, str] = {}
+        session = self.session
+        commands.add(
+            "find",
+            tr("Find control"),
+            lambda: session.when_solved(self._search),
+            tr("Match the two layers, from the control so far or from nothing (F)"),
+            enabled=lambda: session.source_layer is not None and not jobs.running,
+        )
+        commands.add("accept", tr("Accept"), partial(self.decide, True))
+        commands.add("reject", tr("Reject"), partial(self.decide, False))
+        commands.add(
+            "next_place", tr("Show the next place"), lambda: self.show_place(self.place + 1)
+        )
+        session.layers_changed.connect(self._forget)
+        session.work_changed.connect(self._forget)
+
+    def _search(self) -> None:
+        session, start = self.session, self.session.outcome.best
+        with self.messenger.refusals():
+            sheet, wanted = session.source_extent(), session.target_crs
+            area = (
+                searched_round(start, sheet) if start and sheet else self.main.area_in_view(wanted)
+            )
+            context = QgsProject.instance().transformContext()
+            values = match_inputs(
+                session.source_layer, session.reference_layers(), wanted, area, context
+            )
+            if not start and self.only_in_view:
+                own = values.get("raster_crs")
+                values["area"] = self.main.area_in_view(crs.to_qgis(own) if own else wanted)
+
+            def work(progress: Progress) -> Matches | UnsolvableError:
+                try:
+                    # The matches stay in an image's CRS, since QGIS knows the datum shifts.
+                    return run_match(
+                        model="auto", start=start, convert=False, progress=progress, **values
+                    )
+                except UnsolvableError as refusal:
+                    return refusal
+
+            self.jobs.start(tr("Finding control"), work, partial(self._arrive, session.sheet))
+
+    def _arrive(self, sheet: Sheet, found: Matches | UnsolvableError) -> None:
+        if sheet is not self.session.sheet:
+            return
+        self._forget()
+        self.session.propose(ControlSet())
+        if isinstance(found, UnsolvableError):
+            self.refusal, self.places = (
+                found,
+                found.places if isinstance(found, NoMatchError) else (),
+            )
+        else:
+            misses = map(found.fit.units.show, found.fit.ground.residuals.distance[found.fit.used])
+            self.misses = dict(zip(found.control.pairs.ids, misses))
+            self._propose(found.control, found.fit.model)
+            self.messenger.warn_of(found.warnings)
+        self.changed.emit()
+
+    def _propose(self, control: ControlSet, model: str) -> None:
+        """Show the control in the session's CRS, with the layer previewed where it would put it."""
+        wanted = self.session.target_crs
+        targets = crs.convert(control.pairs.target, crs.to_qgis(control.crs), wanted)
+        control = in_crs(control, crs.to_text(wanted)).with_targets(targets, crs.to_text(wanted))
+        # A quick stand-in serves for the preview of a local model.
+        model = model if model in GLOBAL_MODEL_NAMES else "affine"
+        sheet = self.session.source_extent()
+        fit = run_fit(control, model=model, projection="auto", source_extent=sheet).value
+        self.session.propose(control, fit)
+        self.session.show(preview=True)
+        self.main.zoom_to(fit.mapping(outline(fit.area, 2)))
+
+    def show_place(self, number: int) -> None:
+        self.place, self.misses = number % len(self.places), {}
+        self._propose(self.places[self.place].control, "affine")
+        self.changed.emit()
+
+    def _forget(self) -> None:
+        if self.refusal:
+            self.refusal, self.places, self.place = None, (), -1
+            self.changed.emit()
+
+    def decide(self, accepted: bool, chosen: Collection[str] = ()) -> None:
+        """About the ``chosen`` proposals, or all. A place that is accepted is only a start."""
+        session, proposals, fit = self.session, self.session.proposals, self.session.proposed_fit
+        ids, is_place = set(chosen or proposals.pairs.ids), self.place >= 0
+        self._forget()
+        session.propose(ControlSet([f for f in proposals if f.id not in ids], proposals.crs), fit)
+        if accepted and is_place:
+            # Corners that nobody measured must not pass for control, with its small residuals.
+            off = [replace(f, role="off") if f.role == "control" else f for f in session.control]
+            placement = ControlSet(proposals.features[::2], proposals.crs)
+            session.change(control=replace(session.control, features=off), placement=placement)
+            session.when_solved(self._search)
+        elif accepted:
+            taken = enumerate((f for f in proposals if f.id in ids), session.next_number())
+            new = [replace(f, id=str(n)) for n, f in taken]
+            session.set_features([*self._without_rough(fit, len(new)), *new])
+
+    def _without_rough(self, fit: Fit | None, accepted: int) -> list[Feature]:
+        """The control, with the rough clicks switched off that would spoil so many matches."""
+        control = self.session.control
+        if fit is None or not fit.noise or not len(control) or 2 * accepted < len(fit.control):
+            return list(control)
+        misses = residuals_of(fit.mapping, control.pairs).distance
+        rough = control.pairs.ids[(misses > 4 * fit.noise) & (control.roles == "control")]
+        if len(rough):
+            self.messenger.warning(
+                tr(
+                    "Features {ids} were only a rough start, and are now switched off.",
+                    ids=listed(rough),
+                )
+            )
+        return [replace(f, role="off") if f.id in rough else f for f in control]

@@ -1,0 +1,76 @@
+"""The line that says where things stand, and the button that takes the next step."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import zip_longest
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFrame, QLabel, QProgressBar, QPushButton
+
+from ..common import tr
+from ..fields import column_of, row_of
+from ..state.tasks import Tasks
+from .commands import Commands
+from .steps import CHOOSE, Step, Steps
+
+
+class Guide(QFrame):
+    def __init__(self, commands: Commands, steps: Steps, jobs: Tasks) -> None:
+        super().__init__(objectName="guide")
+        self.commands, self.steps, self.jobs, self.step = commands, steps, jobs, Step(CHOOSE, "")
+        commands.add("cancel", tr("Cancel"), jobs.cancel)
+        # A tint of the theme's own background reads in a light theme and in a dark one.
+        self.setStyleSheet(
+            "#guide {background: rgba(47, 143, 216, 38); border-radius: 4px}"
+            "#guide QLabel, #guide > QWidget {background: transparent}"
+            "#next {background: #1769aa; color: white; font-weight: bold; border: 1px solid "
+            "#1769aa; border-radius: 3px; padding: 4px 12px}"
+            "#next:focus, #next:hover {border-color: #ffb000}"
+            "#next:disabled {background: #888888; border-color: #888888}"
+        )
+        self.line = QLabel(
+            wordWrap=True, textFormat=Qt.TextFormat.PlainText, alignment=Qt.AlignmentFlag.AlignTop
+        )
+        # The source view would otherwise change its size under the mouse with every sentence.
+        self.line.setMinimumHeight(3 * self.line.fontMetrics().lineSpacing())
+        self.stages, self.progress = QLabel(), QProgressBar(visible=False)
+        self.stages.setMinimumWidth(1)
+        self.buttons = [QPushButton(clicked=partial(self._press, place)) for place in range(3)]
+        self.buttons[0].setObjectName("next")
+        row = row_of(
+            self.stages, self.progress, *self.buttons[::-1], grow=(self.stages, self.progress)
+        )
+        row.setMinimumHeight(self.buttons[1].sizeHint().height() + 2)
+        column_of(self.line, row, into=self).layout().setContentsMargins(6, 3, 4, 3)
+
+    def _press(self, place: int, *_: object) -> None:
+        self.commands.named[self.step.commands[place]].trigger()
+
+    def refresh(self, *_: object) -> None:
+        self.commands.refresh()
+        progress = self.jobs.progress()
+        self.step = step = (
+            self.steps.now()
+            if progress is None
+            else Step(self.step.stage, self.jobs.title() + "…", ("cancel",))
+        )
+        self.line.setText(step.words)
+        self.progress.setVisible(progress is not None)
+        self.progress.setValue(int(progress or 0))
+        names = (tr("Choose"), tr("Place"), tr("Check"), tr("Save"))
+        self.stages.setText(
+            "<small>"
+            + " › ".join(
+                f"<b><u>{name}</u></b>" if stage == step.stage else name
+                for stage, name in enumerate(names)
+            )
+            + "</small>"
+        )
+        for button, name in zip_longest(self.buttons, step.commands):
+            button.setVisible(name is not None)
+            if name is not None:
+                action = self.commands.named[name]
+                button.setText(action.text())
+                button.setToolTip(action.toolTip())
+                button.setEnabled(action.isEnabled())

@@ -1,0 +1,144 @@
+"""The menu of files and of specialist work, grouped by what the user wants to do."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.PyQt.QtWidgets import QMenu
+
+from ...core.control import ControlSet
+from ...core.jobs.common import Done
+from ...core.jobs.fit import run_save
+from ...core.jobs.tables import run_convert
+from ...core.models import GLOBAL_MODEL_NAMES
+from ...core.options import ORIENTATIONS
+from ...core.types import Array
+from ..canvas.views import MainView
+from ..common import tr
+from ..dialogs.sheet import SheetDialog
+from .commands import Commands
+from .toolbar import Toolbar
+
+
+class MoreMenu(QMenu):
+    def __init__(
+        self, commands: Commands, toolbar: Toolbar, main: MainView, show_options: Callable[[], None]
+    ) -> None:
+        super().__init__(toolbar)
+        self.commands, self.toolbar, self.session = commands, toolbar, toolbar.session
+        self.messenger, self._show_options = commands.messenger, show_options
+        self.main = main
+        self._add_specialities()
+        commands.fill(self, "open_control", "save_control", "save_as", "")
+        for title, names in (
+            (tr("Digitising"), ("type", "segment", "snap", "pick", "delete")),
+            (tr("Share the result"), ("report", "error_raster", "save_fit", "export")),
+            (tr("Parcels and cadastre"), ("pair", "sheet", "sheets", "field", "grid", "chain")),
+            (tr("Many sheets"), ("tie", "block", "batch")),
+            (tr("Satellite images"), ("scene", "ortho")),
+        ):
+            commands.fill(self.addMenu(title), *names)
+        commands.fill(self, "", "sample")
+        self.orphans = self.addMenu(tr("Control of removed layers"))
+        self.aboutToShow.connect(self._list_orphans)
+
+    def _add_specialities(self) -> None:
+        add = self.commands.add
+        for key, title in (
+            ("export", tr("Use the fit in another program")),
+            ("pair", tr("Pair the marks of two surveys")),
+            ("sheets", tr("Work out where cadastral sheets lie")),
+            ("field", tr("Draw how the ground has shifted")),
+            ("grid", tr("Make a correction grid from the fit")),
+            ("chain", tr("Follow this fit by another")),
+            ("batch", tr("Run a table of sheets")),
+            ("ortho", tr("Make an orthoimage from a saved scene")),
+        ):
+            add(key, title + "…", partial(self.open_algorithm, key))
+        add("block", tr("Adjust the sheets together, and join them") + "…", self._open_block)
+
+        def has_source() -> bool:
+            return self.session.source_layer is not None
+
+        add(
+            "sheet",
+            tr("Place a cadastral sheet by its corners") + "…",
+            self._take_sheet,
+            enabled=has_source,
+        )
+        add(
+            "scene",
+            tr("Correct this image for the terrain") + "…",
+            self._orient,
+            enabled=has_source,
+        )
+
+    def _orient(self) -> None:
+        if self.session.work.model not in ORIENTATIONS:
+            self.session.change(model="shift")
+        self._show_options()
+
+    def _take_sheet(self) -> None:
+        dialog, digitiser = SheetDialog(self.toolbar), self.toolbar.digitiser
+        if dialog.exec():
+            self.toolbar.choose("point")
+            digitiser.take_corners = partial(self._place_sheet, dialog.make_control)
+            digitiser.changed.emit()
+        dialog.deleteLater()
+
+    def _place_sheet(
+        self, make_control: Callable[[list[Array]], Done[ControlSet]], corners: list[Array]
+    ) -> None:
+        with self.messenger.refusals():
+            result = make_control(corners)
+            self.messenger.warn_of(result.warnings)
+            self.session.change(control=result.value, model="affine", placement=None)
+            self.main.show_control()
+
+    def _list_orphans(self) -> None:
+        """Control whose layer has left the project can still be opened and saved."""
+        self.orphans.clear()
+        for sheet in self.session.sheets:
+            if len(sheet.work.control) and QgsProject.instance().mapLayer(sheet.layer_id) is None:
+                title = f"{sheet.name or '–'} ({len(sheet.work.control)})"
+                self.orphans.addAction(title, partial(self.session.open_sheet, sheet))
+        self.orphans.menuAction().setVisible(not self.orphans.isEmpty())
+
+    def _open_block(self) -> None:
+        with self.messenger.refusals():
+            path, work = (
+                QgsProcessingUtils.generateTempFilename("panel_block.csv"),
+                self.session.work,
+            )
+            run_convert(self.session.block_control(), path)
+            layers = [
+                s.layer_id
+                for s in self.session.sheets
+                if len(s.work.control) and QgsProject.instance().mapLayer(s.layer_id) is not None
+            ]
+            sigmas = {"SIGMA_SOURCE": work.sigma_source, "SIGMA_TARGET": work.sigma_target}
+            self.open_algorithm(
+                "block",
+                CONTROL=path,
+                SHEETS=layers,
+                MODEL=work.model if work.model in GLOBAL_MODEL_NAMES else "affine",
+                **sigmas,
+            )
+
+    def open_algorithm(self, key: str, **values: Any) -> None:
+        """Processing's own dialog, with the panel's fit filled in."""
+        try:
+            from processing import createAlgorithmDialog
+        except ImportError:
+            return self.messenger.error(
+                tr("This needs the Processing plugin. Enable it in the plugin manager.")
+            )
+        if self.session.fit is not None and not values:
+            path = QgsProcessingUtils.generateTempFilename("panel_fit.json")
+            values = {"FIT": path, "START": path}
+            with self.messenger.refusals():
+                run_save(self.session.fit, path)
+        self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)
+        self.algorithm_dialog.show()

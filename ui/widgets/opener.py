@@ -1,0 +1,188 @@
+"""Start a job from files or layers, whether they are picked or dropped on the panel."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsMapLayer, QgsMimeDataUtils, QgsProject
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.errors import TielineError
+from ...core.formats.control.files import read_control
+from ...core.sample import write_sample
+from ...core.warp.raster.pages import count_pages, render_page
+from .. import crs
+from ..common import icon, profile_folder, tr
+from ..dialogs.file import ask_file
+from ..dialogs.pages import PagesDialog
+from ..layers.project import add_source, can_move, file_of, outline_only, project_layers
+from ..state.tasks import Tasks
+from .commands import Commands
+from .files import FileCommands
+from .toolbar import Toolbar
+
+_CONTROL_ENDINGS = (".points", ".csv", ".txt", ".tsv", ".map", ".xlsx", ".ods")
+#: These come along when all of a dataset's files are dropped.
+_SIDECARS = (
+    ".dbf",
+    ".shx",
+    ".prj",
+    ".cpg",
+    ".qix",
+    ".qml",
+    ".xml",
+    ".ovr",
+    ".tfw",
+    ".jgw",
+    ".pgw",
+    ".wld",
+)
+
+
+class Opener:
+    def __init__(
+        self,
+        parent: QWidget,
+        commands: Commands,
+        toolbar: Toolbar,
+        files: FileCommands,
+        jobs: Tasks,
+    ) -> None:
+        self.parent, self.toolbar, self.files, self.jobs = parent, toolbar, files, jobs
+        self.session, self.main, self.messenger = files.session, files.main, files.messenger
+        #: The layers that were opened here, and so have no style of the user's own.
+        self._added: set[str] = set()
+        for name, title, tip, take in (
+            ("open", tr("Open a scan or layer…"), tr("Open the layer to move"), self.move),
+            (
+                "open_reference",
+                tr("Open a reference…"),
+                tr("Open the layer that is already in the right place"),
+                self.onto,
+            ),
+        ):
+            commands.add(name, title, partial(self._browse, tip, take), tip)
+        commands.named["open_reference"].setIcon(icon("open"))
+        commands.add("sample", tr("Open the sample"), self._open_sample)
+
+    def _browse(self, title: str, take: Callable[[Any], None]) -> None:
+        if path := ask_file(self.parent, title, tr("All files") + " (*)"):
+            self._open(str(path), take)
+
+    def _open(self, source: str, take: Callable[[Any], None]) -> None:
+        """Add a file to the project, or the page of it that the user chooses."""
+        path = Path(source)
+        if (count := count_pages(source)) == 1 and path.suffix.lower() != ".pdf":
+            if (layer := _in_project(source)) is None:
+                self._added.add((layer := add_source(source, visible=False)).id())
+            return take(layer)
+        dialog = PagesDialog(self.parent, path, count)
+        if dialog.exec():
+            folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
+            self.jobs.start(
+                tr("Reading {name}", name=path.name),
+                partial(render_page, path, *dialog.choice(), folder),
+                lambda page: take(add_source(page, visible=False)),
+            )
+        dialog.deleteLater()
+
+    def drop(self, sources: Sequence[str]) -> None:
+        """Each is a file, or the id of a layer of the project. Control is taken last."""
+        sources = [s for s in sources if Path(s).suffix.lower() not in _SIDECARS] or sources
+        control = [s for s in sources if Path(s).suffix.lower() in _CONTROL_ENDINGS]
+        for source in (s for s in sources if s not in control):
+            with self.messenger.refusals():
+                if (layer := QgsProject.instance().mapLayer(source)) is not None:
+                    self._assign(layer)
+                elif Path(source).suffix.lower() in (".json", ".tab") and _is_control(source):
+                    control.append(source)
+                else:
+                    self._open(source, self._assign)
+        for source in control[:1]:
+            with self.messenger.refusals():
+                self.files.load_control(Path(source))
+
+    def _assign(self, layer: QgsMapLayer) -> None:
+        """A layer that has a place is the reference, if there is a layer to move and none yet."""
+        session = self.session
+        is_wanted = session.source_layer not in (None, layer) and session.reference_layer is None
+        if not can_move(layer) or (is_wanted and crs.is_real(layer.crs())):
+            return self.onto(layer)
+        before = session.source_layer
+        had_place = before is not None and crs.is_real(before.crs()) and session.work.is_empty
+        self.move(layer)
+        if is_wanted and had_place:  # The reference was dropped first.
+            self.onto(before)
+
+    def move(self, layer: QgsMapLayer | None) -> None:
+        session = self.session
+        session.set_source(layer)
+        if layer is None:
+            return
+        if session.reference_layer is layer:
+            session.set_reference(None)
+        others = session.reference_layers()
+        if session.reference_layer is None and len(others) == 1 and crs.is_real(others[0].crs()):
+            session.set_reference(others[0])
+        session.show(preview=True)
+        self.toolbar.choose("point")
+        if (
+            (file := file_of(layer))
+            and session.work.is_empty
+            and (points := Path(f"{file}.points")).is_file()
+        ):
+            question = tr(
+                "{file} lies beside it, with control from QGIS's Georeferencer.", file=points.name
+            )
+            self.messenger.offer(question, tr("Open it"), partial(self.files.load_control, points))
+
+    def onto(self, layer: QgsMapLayer | None) -> None:
+        self.session.set_reference(layer)
+        if layer is None:
+            return
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+        if node is not None and not node.isVisible():
+            if layer.id() in self._added:
+                outline_only(layer)
+            node.setItemVisibilityCheckedParentRecursive(True)
+            if self.session.work.is_empty:
+                self.main.show_layer(layer)
+
+    def _open_sample(self) -> None:
+        sample = write_sample(profile_folder("sample"), keep=True)
+        outline_only(survey := add_source(sample.survey))
+        if len(QgsProject.instance().mapLayers()) == 1:
+            QgsProject.instance().setCrs(survey.crs())
+        add_source(sample.old_parcels, visible=False)
+        self.session.set_source(add_source(sample.scan, visible=False))
+        self.session.set_reference(survey)
+        self.session.show(preview=True)
+        self.files.load_control(sample.control)
+        self.toolbar.choose("point")
+
+
+def _in_project(source: str) -> QgsMapLayer | None:
+    return next((layer for layer in project_layers() if layer.source() == source), None)
+
+
+def _is_control(source: str) -> bool:
+    try:
+        return bool(len(read_control(source)))
+    except TielineError:
+        return False
+
+
+def dropped_sources(mime: Any) -> list[str]:
+    """What a drag holds: files from the desktop or QGIS's browser, or layers from its legend."""
+    if QgsMimeDataUtils.isUriList(mime):
+        uris = QgsMimeDataUtils.decodeUriList(mime)
+        return [
+            uri.layerId or uri.uri
+            for uri in uris
+            if uri.layerId or uri.providerKey in ("gdal", "ogr")
+        ]
+    return [url.toLocalFile() for url in mime.urls() if url.isLocalFile()]
