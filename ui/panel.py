@@ -79,7 +79,7 @@ class Panel(QgsDockWidget):
         self.guide = Guide(
             commands, Steps(self.toolbar, self.finder, self.review, self.advice), self.jobs
         )
-        details.table.addActions([commands.named[name] for name in ("type", "delete")])
+        details.table.addActions([commands.named[name] for name in ("toggle", "type", "delete")])
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.splitter.addWidget(self.stage)
         self.splitter.addWidget(details)

@@ -72,7 +72,7 @@ def appraise(fit: Fit, comparison: Comparison | None = None) -> Appraisal:
     reach = predicted_reach(fit)
     return Appraisal(
         quality_of(fit),
-        _weakness(fit, reach),
+        weakness_of(fit),
         _features(fit),
         _next_step(fit, reach, comparison),
     )
@@ -101,8 +101,9 @@ def quality_of(fit: Fit) -> str:
     return text("{claim} That holds for {held} of {count} check points.", **figures)
 
 
-def _weakness(fit: Fit, reach: Reach | None) -> str:
-    if reach is None:
+def weakness_of(fit: Fit) -> str:
+    """Where on the sheet the fit is worst, in a sentence; empty if that cannot be told."""
+    if (reach := predicted_reach(fit)) is None:
         return ""
     if not reach.is_uneven:
         return text("It is about equally good all over the sheet.")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import lattice
-from .appraisal import misses_of, predicted_reach
+from .appraisal import gravest_warning, misses_of, predicted_reach
 from .result import Fit
 
 #: Beyond the suspects, so many of the features that agree least are worth a look.
@@ -27,11 +27,14 @@ class Omission(NamedTuple):
 
 
 def doubtful(fit: Fit) -> list[str]:
-    """The ids of the suspects, and then of the few others that agree least, worst first."""
+    """Ids, worst first: those in a grave warning, the suspects, and the few that agree least."""
     order = np.argsort(-np.nan_to_num(misses_of(fit)), kind="stable")
     order = order[fit.control.roles[order] != "off"]
-    rows = [*order[fit.flagged[order]], *order[~fit.flagged[order]][:FEW]]
-    return list(fit.control.pairs.ids[rows])
+    ids, warning = fit.control.pairs.ids[order], gravest_warning(fit)
+    # A warning that names most of the control is about its layout, and points at no feature.
+    named = warning.features if warning and len(warning.features) <= len(ids) / 2 else ()
+    groups = ids[np.isin(ids, named)], ids[fit.flagged[order]], ids[~fit.flagged[order]][:FEW]
+    return list(dict.fromkeys(np.concatenate(groups)))
 
 
 def omission(fit: Fit, name: str, without: Fit) -> Omission:

@@ -16,6 +16,9 @@ from ..types import Array
 from .appraisal import LEVEL
 from .result import Fit, suggest
 
+#: With more features than this, their distance apart limits how large their errors are drawn.
+CROWD = 100
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -85,7 +88,13 @@ def suggest_exaggeration(
     typical = max(float(np.quantile(np.nan_to_num(size), 0.8)) for size in sizes)
     if typical <= 1e-7 * radius:
         return 1.0
-    return max(1.0, round_down(radius * min(0.15, 1.2 / math.sqrt(len(pairs))) / typical))
+    room = radius * min(0.15, 1.2 / math.sqrt(len(pairs)))
+    if len(pairs) > CROWD:  # Control is often bunched in a village, far closer than its mean.
+        from scipy.spatial import cKDTree
+
+        middles = np.unique(pairs.target.mean(axis=1), axis=0)
+        room = min(room, float(np.median(cKDTree(middles).query(middles[:2000], 4)[0][:, -1])) / 2)
+    return max(1.0, round_down(room / typical))
 
 
 def drawn_ends(fit: Fit) -> tuple[Array, Array]:

@@ -36,7 +36,7 @@ _USES = {
     "collocation": text(
         "For old surveys whose errors change from place to place. Wants 40 points."
     ),
-    "auto": text("Takes the simplest model that predicts left-out control as well as any."),
+    "auto": text("Takes the simplest model that does as well as any other."),
     "orbit": text("For a raw scene with its orbit, and a few ground points. Needs a DEM."),
     "bundle": text("For a raw scene with many ground points. Needs a DEM."),
     "shift": text("For a scene with an RPC, and one ground point or more. Needs a DEM."),

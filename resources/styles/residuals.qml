@@ -23,6 +23,7 @@
           <symbol name="@0@2" type="marker" alpha="1">
             <layer class="SimpleMarker" enabled="1">
               <Option type="Map"><Option name="name" type="QString" value="filled_arrowhead"/><Option name="size" type="QString" value="3"/><Option name="color" type="QString" value="0,90,181,255"/><Option name="outline_style" type="QString" value="no"/></Option>
+              <data_defined_properties><Option type="Map"><Option name="type" type="QString" value="collection"/><Option name="properties" type="Map"><Option name="size" type="Map"><Option name="active" type="bool" value="true"/><Option name="type" type="int" value="3"/><Option name="expression" type="QString" value="clamp(0.1, 600 * distance_metres * exaggeration / @map_scale, 3)"/></Option></Option></Option></data_defined_properties>
             </layer>
           </symbol>
         </layer>
@@ -44,6 +45,7 @@
           <symbol name="@1@2" type="marker" alpha="1">
             <layer class="SimpleMarker" enabled="1">
               <Option type="Map"><Option name="name" type="QString" value="filled_arrowhead"/><Option name="size" type="QString" value="3"/><Option name="color" type="QString" value="0,135,95,255"/><Option name="outline_style" type="QString" value="no"/></Option>
+              <data_defined_properties><Option type="Map"><Option name="type" type="QString" value="collection"/><Option name="properties" type="Map"><Option name="size" type="Map"><Option name="active" type="bool" value="true"/><Option name="type" type="int" value="3"/><Option name="expression" type="QString" value="clamp(0.1, 600 * distance_metres * exaggeration / @map_scale, 3)"/></Option></Option></Option></data_defined_properties>
             </layer>
           </symbol>
         </layer>

@@ -39,8 +39,8 @@
       <translation>作為起點的概略成果</translation>
     </message>
     <message>
-      <source>A scene needs a DEM and a projected target CRS. Choose them under Options.</source>
-      <translation>衛星影像需要 DEM 與投影坐標的目標 CRS。請在「選項」中選擇。</translation>
+      <source>A scene needs a DEM and a projected target CRS. Choose them under Details → Options.</source>
+      <translation>場景需要 DEM 與投影的目標坐標系統。請在「詳細資料 → 選項」選擇。</translation>
     </message>
     <message>
       <source>A spline takes at most {most} points, or half as many with lines. Use collocation.</source>
@@ -447,6 +447,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {id} 不是具有高程的單一點。請賦予 Z 值，或選擇高程欄位。</translation>
     </message>
     <message>
+      <source>Feature {name} is off.</source>
+      <translation>圖徵 {name} 已停用。</translation>
+    </message>
+    <message>
       <source>Feature {name} is {miss} from where the others put it, more than chance allows.</source>
       <translation>圖徵 {name} 與其餘圖徵推得的位置相差 {miss}，超出偶然誤差的範圍。</translation>
     </message>
@@ -457,10 +461,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Feature {name} misses by {miss}. It does not shape the fit.</source>
       <translation>圖徵 {name} 偏差 {miss}。它不影響轉換。</translation>
-    </message>
-    <message>
-      <source>Features that disagree with the rest: {count}. Look at them before you save.</source>
-      <translation>與其餘不符的圖徵：{count} 個。存檔前請先檢查。</translation>
     </message>
     <message>
       <source>Features to keep</source>
@@ -775,8 +775,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>降低對比</translation>
     </message>
     <message>
-      <source>Let Tieline look for the sheet's place. Or give it a start: click the same point in both views, three times, or place it by hand.</source>
-      <translation>讓 Tieline 尋找圖幅的位置。也可以先給個起點：在兩個視窗點選同一點，共三點，或手動定位。</translation>
+      <source>Let Tieline look for the sheet's place. Or give it a start: place it by hand, or click three points far apart, each in both views.</source>
+      <translation>讓 Tieline 尋找圖幅的位置。也可以先給個起點：手動定位，或在兩個視窗點選三個相距甚遠的點。</translation>
     </message>
     <message>
       <source>Limit for marks with a common name</source>
@@ -923,6 +923,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>沒有任何位置明顯勝過巧合。最可能的位置在 {places} 附近。若圖幅在參考圖層範圍內，請縮小範圍，或先點兩三個點作為起點。</translation>
     </message>
     <message>
+      <source>No place stands out, as happens with a map of a whole town. Give the search a start: place the sheet by hand, or click three points far apart, each in both views.</source>
+      <translation>沒有明顯吻合的位置；全鎮範圍的地圖常會如此。請給搜尋一個起點：手動定位圖幅，或在兩個視窗點選三個相距甚遠的點。</translation>
+    </message>
+    <message>
       <source>No richer model does measurably better.</source>
       <translation>更複雜的模型並未明顯較好。</translation>
     </message>
@@ -947,8 +951,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 中沒有選取任何圖徵。請先選取。</translation>
     </message>
     <message>
-      <source>Now choose what to move it onto: parcels, roads, or any map that is in the right place. Drop its file here, or add a web map to the project.</source>
-      <translation>接著選擇要對到哪個圖層：宗地、道路或任何位置正確的地圖。將檔案拖放到這裡，或在專案中加入網路地圖。</translation>
+      <source>Now choose what to move it onto: drop the file of any map that is in the right place, or add a web map to the project. If you have a file of control already, open that instead.</source>
+      <translation>接著選擇要對到哪個圖層：拖放任何位置正確的地圖檔，或在專案中加入網路地圖。若已有控制資料檔，也可直接開啟。</translation>
     </message>
     <message>
       <source>Now click the same feature in the main map. Esc cancels.</source>
@@ -1347,8 +1351,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>儲存地圖</translation>
     </message>
     <message>
-      <source>Saved as {file}, which is now in the map.</source>
-      <translation>已存為 {file}，並加入地圖。</translation>
+      <source>Saved as {file}.</source>
+      <translation>已存為 {file}。</translation>
     </message>
     <message>
       <source>Saved as {file}. It was placed by hand, so its error is not known.</source>
@@ -1507,6 +1511,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>停用</translation>
     </message>
     <message>
+      <source>Switch the selected features off or on</source>
+      <translation>停用或啟用選取的圖徵</translation>
+    </message>
+    <message>
       <source>Table of jobs</source>
       <translation>工作表</translation>
     </message>
@@ -1515,8 +1523,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>採用</translation>
     </message>
     <message>
-      <source>Takes the simplest model that predicts left-out control as well as any.</source>
-      <translation>在預測能力相當的模型中，採用最簡單者。</translation>
+      <source>Takes the simplest model that does as well as any other.</source>
+      <translation>在表現相當的模型中，採用最簡單者。</translation>
     </message>
     <message>
       <source>Target</source>
@@ -1647,6 +1655,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>影像（供坐標檔使用）</translation>
     </message>
     <message>
+      <source>The layer moves by about {length}.</source>
+      <translation>圖層約移動 {length}。</translation>
+    </message>
+    <message>
       <source>The layer that is already in the right place</source>
       <translation>位置已正確的圖層</translation>
     </message>
@@ -1701,6 +1713,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The model was chosen without the gross errors {ids}, but they are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>選擇模型時已排除粗差 {ids}，但它們仍參與擬合。請修正、停用，或改用穩健擬合。</translation>
+    </message>
+    <message>
+      <source>The page is written as a GeoTIFF beside the file, to work on.</source>
+      <translation>該頁會在檔案旁另存為 GeoTIFF，以供作業。</translation>
     </message>
     <message>
       <source>The pipeline is for</source>
@@ -1825,6 +1841,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>There is unsaved control from {time}.</source>
       <translation>有 {time} 未儲存的控制資料。</translation>
+    </message>
+    <message>
+      <source>These disagree with the rest: {ids}.</source>
+      <translation>下列圖徵與其餘不符：{ids}。</translation>
     </message>
     <message>
       <source>These features disagree with the rest, by up to {length}: {ids}.</source>
@@ -2023,8 +2043,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要使用哪一組控制資料？</translation>
     </message>
     <message>
-      <source>Which page of {name}?</source>
-      <translation>要開啟 {name} 的哪一頁？</translation>
+      <source>Which page?</source>
+      <translation>要開啟哪一頁？</translation>
     </message>
     <message>
       <source>With no control yet, search only what the main map shows</source>
@@ -2131,12 +2151,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>自動尋找</translation>
     </message>
     <message>
-      <source>holds a true place {level} times in 100</source>
-      <translation>100 次中有 {level} 次包含真實位置</translation>
+      <source>holds a true place {level} times in 20</source>
+      <translation>20 次中有 {level} 次包含真實位置</translation>
     </message>
     <message>
-      <source>holds the true mapping {level} times in 100</source>
-      <translation>100 次中有 {level} 次包含真實轉換</translation>
+      <source>holds the true mapping {level} times in 20</source>
+      <translation>20 次中有 {level} 次包含真實轉換</translation>
     </message>
     <message>
       <source>in place, as one undo step</source>
@@ -2291,8 +2311,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>旁邊的 {file} 含有 QGIS 地理對位工具的控制點。</translation>
     </message>
     <message>
-      <source>{file} names no CRS, so its targets are taken as {crs}. If that is wrong, set the target CRS under Options.</source>
-      <translation>{file} 未指定 CRS，因此其目標視為 {crs}。若不正確，請在「選項」設定目標 CRS。</translation>
+      <source>{file} names no CRS, so its targets are taken as {crs}. If that is wrong, set the target CRS under Details → Options.</source>
+      <translation>{file} 未註明坐標系統，目標坐標暫視為 {crs}。若不正確，請在「詳細資料 → 選項」設定目標坐標系統。</translation>
     </message>
     <message>
       <source>{length} ({beside})</source>
@@ -2329,6 +2349,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} is not a file. Export it to one first.</source>
       <translation>{name} 不是檔案。請先匯出為檔案。</translation>
+    </message>
+    <message>
+      <source>{number} of {count}:</source>
+      <translation>第 {number} 個，共 {count} 個：</translation>
     </message>
     <message>
       <source>{tip}, in metres on the ground</source>

@@ -54,7 +54,7 @@ class Legend(CanvasOverlay):
         if fit is None or (bar := self.scale_bar()) is None:
             return []
         level, length = (
-            round(100 * (display.confidence or ONE_SIGMA)),
+            round(20 * (display.confidence or ONE_SIGMA)),
             translated(fit.units.plain(bar[0])),
         )
         rows: list[Row] = [
@@ -68,9 +68,9 @@ class Legend(CanvasOverlay):
             ),
             (
                 _ellipse,
-                tr("holds a true place {level} times in 100", level=level)
+                tr("holds a true place {level} times in 20", level=level)
                 if display.prediction
-                else tr("holds the true mapping {level} times in 100", level=level),
+                else tr("holds the true mapping {level} times in 20", level=level),
             ),
         ]
         if self._shading.span:

@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any, Callable
 
 import numpy as np
+from qgis.core import QgsRectangle
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, QObject
 
 from ...core.control import Feature
-from ...core.geometry import outline
+from ...core.geometry import determinant, outline
 from ..common import Connections, is_result
 from ..layers.styles import hides_nothing
 from ..state.session import Session
@@ -24,6 +25,9 @@ from .overlay import CanvasOverlay
 from .preview import Preview
 from .views import MainView, SourceView
 
+#: With more features than this in view, even a reference of bare lines would hide the preview.
+MOST_ON_TOP = 2000
+
 
 class Maps(QObject):
     """``exaggeration`` tells how many times larger than life the errors are drawn."""
@@ -36,6 +40,7 @@ class Maps(QObject):
         exaggeration: Callable[[], float],
     ) -> None:
         super().__init__(session)
+        self._exaggeration = exaggeration
         self.source, self.main = SourceView(source, session), MainView(main, session)
         source.setCanvasColor(main.canvasColor())
         self.digitiser, self.link = (
@@ -79,9 +84,11 @@ class Maps(QObject):
         ]
 
     def _goes_on_top(self, layer: Any) -> bool:
-        return is_result(layer) or (
-            layer is self.main.session.reference_layer and hides_nothing(layer)
-        )
+        if layer is not self.main.session.reference_layer or not hides_nothing(layer):
+            return is_result(layer)
+        whole = layer.extent()
+        seen = whole.intersect(QgsRectangle(*self.main.area_in_view(layer.crs())))
+        return bool(layer.featureCount() * seen.area() <= MOST_ON_TOP * whole.area())
 
     def _redraw(self) -> None:
         for overlay in self._over_main:
@@ -100,12 +107,12 @@ class Maps(QObject):
         fit = self.main.session.fit
         if fit is None:
             return
-        ends = np.vstack([feature.source, fit.mapping.inverse(feature.target)])
-        reach = max(
-            0.05 * np.ptp(np.reshape(fit.area, (2, 2)), axis=0).max(),
-            np.nanmax(np.abs(ends - ends[0])),
-        )
-        square = np.mean(feature.source, axis=0) + 1.3 * reach * outline((-1, -1, 1, 1), 1)
+        ends, row = np.array(feature.source), list(fit.control.pairs.ids).index(feature.id)
+        slope = np.sqrt(abs(determinant(fit.mapping.jacobian(ends[0]))))
+        drawn = max(2 * self._exaggeration(), 10) * fit.residuals.distance[row] / slope
+        sheet = np.ptp(np.reshape(fit.area, (2, 2)), axis=0).max()
+        reach = np.ptp(ends, axis=0).max() + np.clip(np.nan_to_num(drawn), sheet / 200, sheet / 12)
+        square = ends.mean(axis=0) + reach * outline((-1, -1, 1, 1), 1)
         self.source.zoom_to(square)
         self.main.zoom_to(np.vstack([fit.mapping(square), feature.target]))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import QSize, QTimer
 from qgis.PyQt.QtGui import QIcon, QPixmap
-from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QListWidget, QSpinBox, QWidget
+from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLabel, QListWidget, QSpinBox, QWidget
 
 from ...core.errors import TielineError
 from ...core.warp.raster.pages import thumbnail
@@ -20,7 +20,7 @@ SIDE = 170
 
 class PagesDialog(QDialog):
     def __init__(self, parent: QWidget, path: Path, count: int) -> None:
-        super().__init__(parent, windowTitle=tr("Which page of {name}?", name=path.name))
+        super().__init__(parent, windowTitle=path.name, minimumWidth=420)
         self.path, self._drawn = path, 0
         self.pages = QListWidget(iconSize=QSize(SIDE, SIDE), gridSize=QSize(SIDE + 16, SIDE + 32))
         self.pages.setViewMode(QListWidget.ViewMode.IconMode)
@@ -35,9 +35,16 @@ class PagesDialog(QDialog):
             tr("Control that was made elsewhere needs the resolution that it was made at")
         )
         form = QFormLayout(self)
+        if count > 1:
+            form.addRow(QLabel(tr("Which page?")))
         form.addRow(self.pages)
         if self._is_pdf:  # A PDF has no pixels until a resolution is chosen.
             form.addRow(tr("Render the PDF at (dpi)"), self.dpi)
+        form.addRow(
+            QLabel(
+                tr("The page is written as a GeoTIFF beside the file, to work on."), wordWrap=True
+            )
+        )
         form.addRow(ok_cancel(self))
         # One page at a time, so that an atlas can be chosen from before all of it is drawn.
         self._timer = QTimer(self, interval=10, timeout=self._draw_next)
@@ -59,5 +66,7 @@ class PagesDialog(QDialog):
             self._timer.stop()
         with suppress(TielineError):  # Choosing that page will say what is wrong with it.
             picture = QPixmap.fromImage(image_of(thumbnail(self.path, self._drawn, 2 * SIDE)))
-            self.pages.item(self._drawn - 1).setIcon(QIcon(picture))
+            untinted = QIcon(picture)
+            untinted.addPixmap(picture, QIcon.Mode.Selected)
+            self.pages.item(self._drawn - 1).setIcon(untinted)
             self.pages.doItemsLayout()

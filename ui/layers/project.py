@@ -14,6 +14,8 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 
 from ...core.errors import InputError
 from ...core.formats.destination import file_behind
@@ -92,13 +94,16 @@ def insert_layer(layer: QgsMapLayer, below: QgsMapLayer | None = None) -> Any:
     ]
     node = root.insertLayer(max(places, default=-1) + 1, layer)
     node.setExpanded(False)
+    # QGIS unfolds a palette's long legend a moment later.
+    QTimer.singleShot(0, lambda: sip.isdeleted(node) or node.setExpanded(False))
     return node
 
 
 def add_source(source: PathLike, visible: bool = True) -> Any:
     """Add a raster or vector file to the project, without asking for a CRS that it lacks."""
     name = Path(str(source).split("|")[0]).stem
-    for kind, provider in ((QgsRasterLayer, "gdal"), (QgsVectorLayer, "ogr")):
+    kinds = [(QgsRasterLayer, "gdal"), (QgsVectorLayer, "ogr")]
+    for kind, provider in kinds[try_open(source, gdal.OF_RASTER) is None :]:
         options = kind.LayerOptions()
         options.skipCrsValidation = True
         layer = kind(str(source), name, provider, options)
@@ -128,7 +133,7 @@ def outline_only(layer: QgsMapLayer) -> None:
     """Draw polygons without their fill, so that a sheet can be compared with them."""
     polygon = member("GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
     if isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon:
-        looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.25"}
+        looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.2"}
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(looks)))
         layer.triggerRepaint()
 

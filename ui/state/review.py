@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -23,6 +24,8 @@ class Review(QObject):
         self.name: str | None = None
         #: The fit without the feature.
         self.without = Outcome(pending=True)
+        #: The feature that was switched off just now.
+        self.dismissed: str | None = None
         self._seen: set[str] = set()
         self.solver = BackgroundRunner(self, Outcome(pending=True))
         self.solver.finished.connect(self._take)
@@ -38,9 +41,9 @@ class Review(QObject):
         fit, without = self.session.fit, self.without.fit
         return omission(fit, self.name, without) if fit and without and self.name else None
 
-    def next(self) -> None:
+    def next(self, dismissed: str | None = None) -> None:
         """After the last of them, the worst comes again."""
-        names = doubtful(self.session.fit) if self.session.fit else []
+        names, self.dismissed = doubtful(self.session.fit) if self.session.fit else [], dismissed
         if self._seen >= set(names):
             self._seen.clear()
         self.name = next((name for name in names if name not in self._seen), None)
@@ -50,10 +53,24 @@ class Review(QObject):
             self.visited.emit(self.feature)
         self._weigh()
 
+    @property
+    def position(self) -> tuple[int, int]:
+        """Which of the doubtful features this is, from 1, and how many there are."""
+        names = doubtful(self.session.fit) if self.session.fit else []
+        return (names.index(self.name) + 1 if self.name in names else len(names)), len(names)
+
     def switch_off(self) -> None:
-        name = self.name
-        self.end()
-        self.session.edit([name or ""], role="off")
+        """The review goes on if there are more suspects."""
+        name, self.name = self.name or "", None
+        self.session.edit([name], role="off")
+        self.session.when_solved(partial(self._go_on, name))
+
+    def _go_on(self, dismissed: str) -> None:
+        fit = self.session.fit
+        if fit and set(fit.control.pairs.ids[fit.flagged & fit.used]) - self._seen:
+            self.next(dismissed)
+        else:
+            self.end()
 
     def end(self) -> None:
         self.name = None

@@ -203,6 +203,11 @@ class Session(QObject):
         chosen = set(ids)
         self.set_features([replace(f, **changes) if f.id in chosen else f for f in self.control])
 
+    def toggle_selected(self) -> None:
+        """Switch the selected features off, or on again if they all are off."""
+        roles = {f.role for f in self.control if f.id in self.selection}
+        self.edit(self.selection, role="control" if roles == {"off"} else "off")
+
     def remove_selected(self) -> None:
         if self.selection:
             self.set_features([f for f in self.control if f.id not in self.selection])
@@ -260,9 +265,13 @@ class Session(QObject):
 
     def solving(self, work: Work) -> tuple[Any, ...]:
         """The function that fits some work on this layer, followed by its arguments."""
+        return solve, work, self.source_extent(), self.sheet.source, self.has_same_units
+
+    @property
+    def has_same_units(self) -> bool:
+        """Whether the layer to move is in the target CRS already."""
         own = crs.Crs() if self.source_layer is None else self.source_layer.crs()
-        same_units = crs.is_real(own) and own == self.target_crs
-        return solve, work, self.source_extent(), self.sheet.source, same_units
+        return crs.is_real(own) and own == self.target_crs
 
     def when_solved(self, act: Callable[[], None]) -> None:
         """Act now, or as soon as the fit that is under way has arrived."""

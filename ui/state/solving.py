@@ -106,7 +106,10 @@ def _orient(work: Work, image: str, weights: dict[str, Any]) -> Fit:
 
     if not work.dem or is_geographic(work.control.crs):
         raise InputError(
-            tr("A scene needs a DEM and a projected target CRS. Choose them under Options.")
+            tr(
+                "A scene needs a DEM and a projected target CRS. Choose them under Details → "
+                "Options."
+            )
         )
     own: dict[str, Any] = {
         "method": work.model,

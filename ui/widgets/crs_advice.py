@@ -90,7 +90,7 @@ class CrsAdvice:
         self.messenger.warning(
             tr(
                 "{file} names no CRS, so its targets are taken as {crs}. "
-                "If that is wrong, set the target CRS under Options.",
+                "If that is wrong, set the target CRS under Details → Options.",
                 file=file,
                 crs=crs_name(in_use),
             )

@@ -56,6 +56,9 @@ class Details(QWidget):
         self.fold.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
 
     def _describe(self, *_: object) -> None:
+        self.fold.setText(
+            tr("Details") + " ⚠" * bool(self.session.fit and self.session.fit.warnings)
+        )
         self.status.setText(summary.headline(self.session.outcome))
         if self.tabs.currentWidget() is self.figures:
             self.figures.setHtml(summary.details(self.session.fit))

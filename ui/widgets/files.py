@@ -127,7 +127,12 @@ class FileCommands:
     def write_report(self) -> None:
         fit = self.session.fit
         if fit and (
-            path := ask_file(self.parent, tr("Write a report"), "HTML (*.html)", "report.html")
+            path := ask_file(
+                self.parent,
+                tr("Write a report"),
+                "HTML (*.html)",
+                f"{self.session.sheet.name}_report.html",
+            )
         ):
             layers = {
                 "Source": self.session.source_layer,

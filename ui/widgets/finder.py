@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -48,6 +49,7 @@ class Finder(QObject):
         self.place = -1
         #: Each proposal's residual, as text.
         self.misses: dict[str, str] = {}
+        self._view_before: Any = None
         session = self.session
         commands.add(
             "find",
@@ -94,6 +96,7 @@ class Finder(QObject):
         if sheet is not self.session.sheet:
             return
         self._forget()
+        self._view_before = self.main.canvas.extent()
         self.session.propose(ControlSet())
         if isinstance(found, UnsolvableError):
             self.refusal, self.places = (
@@ -134,7 +137,7 @@ class Finder(QObject):
         """About the ``chosen`` proposals, or all. A place that is accepted is only a start."""
         session, proposals, fit = self.session, self.session.proposals, self.session.proposed_fit
         ids, is_place = set(chosen or proposals.pairs.ids), self.place >= 0
-        self._forget()
+        self.place = -1
         session.propose(ControlSet([f for f in proposals if f.id not in ids], proposals.crs), fit)
         if accepted and is_place:
             # Corners that nobody measured must not pass for control, with its small residuals.
@@ -142,6 +145,9 @@ class Finder(QObject):
             placement = ControlSet(proposals.features[::2], proposals.crs)
             session.change(control=replace(session.control, features=off), placement=placement)
             session.when_solved(self._search)
+        elif not accepted and self._view_before and not len(session.proposals):
+            self.main.canvas.setExtent(self._view_before)
+            self.main.canvas.refresh()
         elif accepted:
             taken = enumerate((f for f in proposals if f.id in ids), session.next_number())
             new = [replace(f, id=str(n)) for n, f in taken]

@@ -33,7 +33,7 @@ class MoreMenu(QMenu):
         self._add_specialities()
         commands.fill(self, "open_control", "save_control", "save_as", "")
         for title, names in (
-            (tr("Digitising"), ("type", "segment", "snap", "pick", "delete")),
+            (tr("Digitising"), ("type", "segment", "snap", "pick", "toggle", "delete")),
             (tr("Share the result"), ("report", "error_raster", "save_fit", "export")),
             (tr("Parcels and cadastre"), ("pair", "sheet", "sheets", "field", "grid", "chain")),
             (tr("Many sheets"), ("tie", "block", "batch")),

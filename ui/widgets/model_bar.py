@@ -28,7 +28,7 @@ class ModelBar(QWidget):
         self.model.setAccessibleName(tr("Model"))
         self.model.setMaxVisibleItems(len(names))
         self.model.view().setMinimumWidth(self.model.view().sizeHintForColumn(0) + 30)
-        self.model.setMinimumContentsLength(9)
+        self.model.setMinimumContentsLength(12)
         self.model.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )

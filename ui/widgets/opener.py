@@ -149,6 +149,9 @@ class Opener:
             if layer.id() in self._added:
                 outline_only(layer)
             node.setItemVisibilityCheckedParentRecursive(True)
+            # QGIS takes the CRS of a project's first layer, which a scan does not have.
+            if [x for x in project_layers() if crs.is_real(x.crs())] == [layer]:
+                QgsProject.instance().setCrs(layer.crs())
             if self.session.work.is_empty:
                 self.main.show_layer(layer)
 

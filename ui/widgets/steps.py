@@ -6,9 +6,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 from qgis.core import QgsProject
 
-from ...core.fitting.appraisal import gravest_warning, is_thin, misses_of, quality_of
+from ...core.errors import listed
+from ...core.fitting.appraisal import (
+    gravest_warning,
+    is_thin,
+    misses_of,
+    predicted_reach,
+    quality_of,
+    weakness_of,
+)
 from ...core.fitting.result import Fit
 from ...core.ground import crs_name
 from .. import crs
@@ -20,6 +29,8 @@ from .finder import Finder
 from .toolbar import Toolbar
 
 CHOOSE, PLACE, CHECK, SAVE = range(4)
+#: The weakest place is named if it is so many times worse than a typical one.
+FAR_WORSE = 2
 
 
 class Step(NamedTuple):
@@ -60,7 +71,7 @@ class Steps:
                 number=finder.place + 1,
                 count=len(finder.places),
             )
-            return Step(PLACE, words, ("accept", "next_place", "reject"))
+            return Step(PLACE, words, ("next_place", "accept", "reject"))
         if count:
             words = tr(
                 "Found {count} features, in orange. If the preview lies right on the map, accept "
@@ -68,11 +79,18 @@ class Steps:
                 count=count,
             )
             return Step(PLACE, f"{words} {_quality(fit)}" if fit else words, ("accept", "reject"))
+        if finder.refusal and self.session.work.is_empty:
+            words = tr(
+                "No place stands out, as happens with a map of a whole town. Give the search a "
+                "start: place the sheet by hand, or click three points far apart, each in both "
+                "views."
+            )
+            return Step(PLACE, words, ("hand", "next_place") if finder.places else ("hand",))
         if finder.refusal:
             return Step(
                 PLACE,
                 translated(finder.refusal),
-                ("next_place", "hand") if finder.places else ("point", "hand"),
+                ("point", "next_place") if finder.places else ("point",),
             )
         return None
 
@@ -86,8 +104,9 @@ class Steps:
             )
         if session.work.is_empty and not session.reference_layers():
             words = tr(
-                "Now choose what to move it onto: parcels, roads, or any map that is in the "
-                "right place. Drop its file here, or add a web map to the project."
+                "Now choose what to move it onto: drop the file of any map that is in the right "
+                "place, or add a web map to the project. If you have a file of control already, "
+                "open that instead."
             )
             return Step(CHOOSE, words, ("open_reference", "open_control"))
         if not self.advice.is_missing:
@@ -121,10 +140,15 @@ class Steps:
             return None
         row, length = list(fit.control.pairs.ids).index(feature.id), partial(_length, fit)
         values = {"name": feature.id, "miss": length(misses_of(fit)[row])}
+        start = tr("{number} of {count}:", **dict(zip(("number", "count"), review.position)))
+        if review.dismissed:
+            start = tr("Feature {name} is off.", name=review.dismissed) + " " + start
         if not fit.used[row]:
             return Step(
                 CHECK,
-                tr("Feature {name} misses by {miss}. It does not shape the fit.", **values),
+                start
+                + " "
+                + tr("Feature {name} misses by {miss}. It does not shape the fit.", **values),
                 ("next_worst", "end_review"),
             )
         is_suspect = fit.flagged[row]
@@ -151,8 +175,7 @@ class Steps:
             )
         elif not review.without.pending:
             words.append(tr("Without it, too little control would be left to tell the error."))
-        order = ("switch_off", "next_worst") if is_suspect else ("next_worst", "switch_off")
-        return Step(CHECK, " ".join(words), (*order, "end_review"))
+        return Step(CHECK, " ".join([start, *words]), ("next_worst", "switch_off", "end_review"))
 
     def _placing(self) -> Step | None:
         session, outcome = self.session, self.session.outcome
@@ -178,8 +201,8 @@ class Steps:
             return Step(PLACE, words, ("find", "save"))
         if session.work.is_empty:
             words = tr(
-                "Let Tieline look for the sheet's place. Or give it a start: click the same "
-                "point in both views, three times, or place it by hand."
+                "Let Tieline look for the sheet's place. Or give it a start: place it by hand, "
+                "or click three points far apart, each in both views."
             )
             return Step(PLACE, words, ("find", "open_control"))
         if outcome.fit is None:
@@ -198,20 +221,31 @@ class Steps:
         return None
 
     def _checking(self) -> Step:
-        fit: Any = self.session.fit
-        if path := self.session.saved_as:
-            words = tr("Saved as {file}, which is now in the map.", file=path.name)
-            return Step(SAVE, f"{words} {_quality(fit)}", ("report", "save_as"))
-        if warning := gravest_warning(fit):
-            return Step(CHECK, translated(warning.message), ("next_worst", "save"))
-        if suspects := int((fit.flagged & fit.used).sum()):
-            words = tr(
-                "Features that disagree with the rest: {count}. Look at them before you save.",
-                count=suspects,
+        session = self.session
+        fit: Any = session.fit
+        words, reach = [_quality(fit)], predicted_reach(fit)
+        if suspects := fit.control.pairs.ids[fit.flagged & fit.used].tolist():
+            words.append(tr("These disagree with the rest: {ids}.", ids=listed(suspects, 3)))
+        elif reach and reach.worst > FAR_WORSE * reach.typical:
+            words.append(translated(weakness_of(fit)))
+        if path := session.saved_as:
+            return Step(
+                SAVE,
+                " ".join([tr("Saved as {file}.", file=path.name), *words]),
+                ("open", "report", "save_as"),
             )
-            return Step(CHECK, f"{_quality(fit)} {words}", ("next_worst", "save"))
-        words = tr("If that is close enough, save it.")
-        return Step(SAVE, f"{_quality(fit)} {words}", ("save", "save_as"))
+        if warning := gravest_warning(fit):
+            return Step(CHECK, f"{translated(warning.message)} {words[0]}", ("next_worst", "save"))
+        if suspects:
+            return Step(CHECK, " ".join(words), ("next_worst", "save"))
+        if session.has_same_units:
+            places = fit.control.pairs.source[fit.used, 0]
+            moved = (
+                np.median(np.linalg.norm(fit.mapping(places) - places, axis=1)) * fit.units.scale
+            )
+            words.append(tr("The layer moves by about {length}.", length=_length(fit, moved)))
+        words.append(tr("If that is close enough, save it."))
+        return Step(CHECK, " ".join(words), ("save", "save_as"))
 
 
 def _length(fit: Fit, length: float | None) -> str:

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QStyledItemDelegat
 from ...core.control import ROLES
 from ..common import Messenger
 from ..state.session import Session
-from .table_model import EDITABLE, FeatureModel, word
+from .table_model import FeatureModel, word
 
 
 class _Editors(QStyledItemDelegate):
@@ -45,7 +45,7 @@ class _Editors(QStyledItemDelegate):
 
 
 class FeatureTable(QTableView):
-    #: A feature was double-clicked in a column that cannot be edited.
+    #: A single feature was clicked.
     visited = pyqtSignal(str)
 
     def __init__(self, session: Session, messenger: Messenger) -> None:
@@ -66,12 +66,12 @@ class FeatureTable(QTableView):
         self.verticalHeader().setMinimumSectionSize(line)
         self.verticalHeader().setDefaultSectionSize(line + 5)
         for column, key in enumerate(self.features.keys):
-            least = (3 if key in ("id", "kind") else 4) * line
+            least = {"id": 3, "kind": 3, "role": 5}.get(key, 4) * line
             self.setColumnWidth(column, max(least, self.horizontalHeader().sectionSizeHint(column)))
         self.selectionModel().selectionChanged.connect(self._lead)
         self.features.modelReset.connect(self._show_units)
         self._show_units()
-        self.doubleClicked.connect(self._visit)
+        self.clicked.connect(self._visit)
         self.features.modelReset.connect(self._follow)
         session.selection_changed.connect(self._follow)
 
@@ -108,5 +108,5 @@ class FeatureTable(QTableView):
         self._following = False
 
     def _visit(self, index: Any) -> None:
-        if self.features.keys[index.column()] not in EDITABLE:
+        if len(self.session.selection) == 1:
             self.visited.emit(self.features.id_at(index.row()))

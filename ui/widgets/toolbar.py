@@ -87,6 +87,12 @@ class Toolbar(QWidget):
             session.remove_selected,
             enabled=lambda: session.selection,
         )
+        add(
+            "toggle",
+            tr("Switch the selected features off or on"),
+            session.toggle_selected,
+            enabled=lambda: session.selection,
+        )
         add("type", tr("Type coordinates") + "…", self._type_coordinates)
         add("take", tr("Take it"), digitiser.take_offer, enabled=lambda: digitiser.offered_side)
         add("drop", tr("Cancel"), self.cancel)

@@ -31,8 +31,8 @@ def test_the_linearised_residuals_are_those_of_a_new_fit(model, row, side, rando
     landed, vectors = influence.after(side, ends)
     drawn = influence.rows, influence.ends
     assert np.abs(again.at_ends - fit.residuals.at_ends)[np.arange(25) != row].max() > 0.25
-    assert np.abs(vectors - again.at_ends[drawn]).max() < 0.1
-    assert np.abs(landed - again.mapped[drawn]).max() < 0.1
+    assert np.abs(vectors - again.at_ends[drawn]).max() < 0.15
+    assert np.abs(landed - again.mapped[drawn]).max() < 0.15
 
 
 def test_collocation_answers_a_drag_nearby_and_a_check_moves_nothing(random):

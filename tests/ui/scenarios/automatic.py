@@ -101,7 +101,8 @@ def test_with_no_clear_winner_the_best_places_are_offered(desk):
     assert min(misses) < 3 and max(misses) > 800
     desk.panel.finder.show_place(int(np.argmin(misses)))
     desk.photograph("places")
-    desk.go_on("Accept", 120)
+    desk.press("accept")
+    desk.settle(120)
     assert not len(desk.session.control)
     assert case.errors(desk.session.proposals)[0] < case.limit
 

@@ -74,7 +74,9 @@ def test_next_worst_shows_a_blunder_in_both_views_and_what_leaving_it_out_does(d
     assert desk.session.selection != {"7"} and "chance can explain" in desk.line
     desk.press("end_review")
     desk.go_on("Next worst")
-    desk.go_on("Switch it off")
+    assert desk.panel.guide.buttons[0].text() == "Next worst" and desk.line.startswith("1 of 6:")
+    desk.press("switch_off")
+    desk.settle()
     assert "within 0.771 m" in desk.line and "Gentle bend" in panel.model_bar.reason.text()
 
 

@@ -214,3 +214,27 @@ def test_a_long_message_is_shown_whole(desk):
     shown = desk.iface.messageBar().currentItem().findChild(QTextBrowser)
     desk.photograph("message", desk.iface.mainWindow())
     assert 50 < shown.document().size().height() <= shown.visibleRegion().boundingRect().height()
+
+
+def test_a_project_that_began_with_a_scan_takes_the_crs_of_its_reference(desk):
+    desk.drop(desk.sample.scan)
+    desk.pause(0.2)
+    desk.drop(desk.sample.survey)
+    desk.settle()
+    assert desk.project.crs().authid() == "EPSG:32633"
+    assert desk.panel.main.canvas.extent().contains(desk.named("survey").extent())
+
+
+def test_next_worst_goes_first_to_the_points_that_a_warning_names(desk):
+    desk.begin(
+        desk.data / "kastoria/cad1925.shp",
+        crs="EPSG:2100",
+        control=desk.data / "kastoria/control.csv",
+    )
+    assert "Points 1, 338" in desk.line and "is within" in desk.line
+    desk.go_on("Next worst")
+    assert desk.session.selection < {"1", "338"}
+    desk.photograph("conflict")
+    desk.press("switch_off")
+    desk.settle()
+    assert " is off. 1 of" in desk.line
