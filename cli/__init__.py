@@ -11,7 +11,20 @@ from collections.abc import Sequence
 
 from ..core.errors import TielineError
 from ..core.options import version
-from . import batch, block, cadastre, export, fit, match, plane, sample, scenes, transform, warp
+from . import (
+    batch,
+    block,
+    cadastre,
+    export,
+    fit,
+    frame,
+    match,
+    plane,
+    sample,
+    scenes,
+    transform,
+    warp,
+)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -31,6 +44,7 @@ def parser() -> argparse.ArgumentParser:
         export,
         cadastre,
         match,
+        frame,
         block,
         scenes,
         plane,

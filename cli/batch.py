@@ -15,8 +15,13 @@ def register(commands: Any) -> None:
     """Add the command of this module to the parser."""
     command = add_command(commands, "batch", _batch, "fit and warp every sheet of a table of jobs")
     add = command.add_argument
-    add("jobs", metavar="JOBS.csv", help="columns input, output, control or fit, and options")
+    add(
+        "jobs",
+        metavar="JOBS.csv",
+        help="columns input, output, one of control, fit, bounds and reference, and options",
+    )
     add("--summary", metavar="OUT.csv", help="write the ranking, with every figure and warning")
+    add("--mosaic", metavar="OUT", help="join the finished sheets: a .tif, .kmz, .mbtiles or .gpkg")
     add("--json", action="store_true", help="print it as JSON")
     add_options(command, *BATCH)
     add_options(command.add_mutually_exclusive_group(), WORKERS, SCHEDULER)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
 from ..core.errors import InputError, Notice
-from ..core.jobs.options import CONTROL_READING, TABLE_READING, CrsText, Option
+from ..core.jobs.options import CONTROL_READING, TABLE_READING, CrsText, FileName, Option, Words
 from ..core.options import named_values
 
 Options = argparse.Namespace
@@ -42,11 +42,14 @@ def _parsing(option: Option) -> dict[str, Any]:
         return {"action": "store_true"}
     if option.kind is tuple:
         return {"type": float, "nargs": 4, "metavar": ("XMIN", "YMIN", "XMAX", "YMAX")}
+    if option.kind is Words:
+        names = tuple((option.metavar or "").split())
+        return {"nargs": len(names), "metavar": names}
     if option.kind is list:
         return {"action": "append", "metavar": option.metavar}
     if option.choices:
         return {"type": str.lower, "choices": option.choices, "metavar": option.metavar}
-    kind = {dict: _named_values, CrsText: str}.get(option.kind, option.kind)
+    kind = {dict: _named_values, CrsText: str, FileName: str}.get(option.kind, option.kind)
     return {"type": kind, "metavar": option.metavar}
 
 

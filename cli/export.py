@@ -24,7 +24,9 @@ def register(commands: Any) -> None:
     command.add_argument("output", metavar="OUTPUT")
     add_options(command, EXPORT_FORMAT, required=True)
     add_options(command, *EXPORTING)
-    meaning = "the image of a world file; without it, the control must be in pixels"
+    meaning = (
+        "the image of a world file or an annotation; without it, the control must be in pixels"
+    )
     command.add_argument("--source", metavar="RASTER", help=meaning)
     add_overwrite(command)
 

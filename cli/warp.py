@@ -22,7 +22,11 @@ def register(commands: Any) -> None:
     add = command.add_argument
     add("fit", metavar="FIT", help="a saved fit")
     add("source", metavar="INPUT", help="any raster or vector file that GDAL reads")
-    add("output", metavar="OUTPUT", help="a .tif or .vrt, or a .gpkg, .shp, .dxf, …")
+    add(
+        "output",
+        metavar="OUTPUT",
+        help="a .tif, .vrt, .kmz, .mbtiles or FOLDER/ of tiles, or a .gpkg, .shp, .dxf, …",
+    )
     add_options(command, TO_CRS)
     add_overwrite(command)
     add_options(command.add_argument_group("rasters"), *RASTER_WARPING)

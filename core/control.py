@@ -1,8 +1,9 @@
-"""Conjugate features: the same point or line, measured in two frames."""
+"""Conjugate features: the same point or line, measured in two frames. And the mask."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
@@ -14,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError, Notice, listed
-from .types import XY, Array
+from .geometry import apply_matrix, bounds_of
+from .types import XY, Array, Bounds
 
 ROLES = ("control", "check", "off")
 #: Beyond this, squares and products of coordinates lose all meaning.
@@ -78,18 +80,128 @@ def check_sigma(sigma: float | None, owner: str) -> None:
 
 
 @dataclass(frozen=True)
+class Mask:
+    """The part of a scan that is map, as rings in source coordinates. One in another is a hole."""
+
+    rings: Sequence[Sequence[XY]]
+
+    def __post_init__(self) -> None:
+        rings = []
+        for given in self.rings:
+            ring = [(float(x), float(y)) for x, y in given]
+            ring = ring[:-1] if ring[:1] == ring[-1:] else ring
+            if len(set(ring)) < 3 or not (np.abs(ring) < LARGEST_COORDINATE).all():
+                raise InputError("A mask needs three corners or more, with real coordinates.")
+            rings.append(tuple(ring))
+        if not rings:
+            raise InputError("The mask is empty. Give it a polygon.")
+        object.__setattr__(self, "rings", tuple(rings))
+
+    @cached_property
+    def closed(self) -> list[Array]:
+        """Each ring (n, 2), with its first corner again at its end."""
+        return [np.array([*ring, ring[0]]) for ring in self.rings]
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(np.vstack(self.closed))
+
+    def contains(self, xy: Array) -> Array:
+        """Which positions (..., 2) lie within it."""
+        x, y, within = xy[..., 0], xy[..., 1], np.zeros(xy.shape[:-1], bool)
+        for ring in self.closed:
+            for (x0, y0), (x1, y1) in zip(ring[:-1].tolist(), ring[1:].tolist()):
+                if y0 != y1:
+                    within ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+        return within
+
+    def rim(self, count: int) -> list[Array]:
+        """The closed rings, with corners added so that there are about ``count`` in all."""
+        step = (
+            sum(np.linalg.norm(np.diff(ring, axis=0), axis=1).sum() for ring in self.closed) / count
+        )
+        return [
+            np.vstack(
+                [
+                    *(
+                        np.linspace(a, b, 1 + int(math.dist(a, b) / step), False)
+                        for a, b in zip(ring[:-1], ring[1:])
+                    ),
+                    ring[-1:],
+                ]
+            )
+            for ring in self.closed
+        ]
+
+    def moved(self, matrix: Array) -> Mask:
+        """Under a homogeneous matrix (3, 3)."""
+        return Mask([apply_matrix(matrix, ring).tolist() for ring in self.closed])
+
+    @property
+    def wkt(self) -> str:
+        def words(ring: Array) -> str:
+            return "(" + ", ".join(f"{x!r} {y!r}" for x, y in ring.tolist()) + ")"
+
+        within = np.array(
+            [
+                Mask([ring]).contains(np.array([other[0] for other in self.rings]))
+                for ring in self.rings
+            ]
+        )
+        np.fill_diagonal(within, False)
+        depth = within.sum(axis=0)
+        polygons = [
+            ", ".join(
+                words(self.closed[i])
+                for i in (outer, *np.flatnonzero(within[outer] & (depth == depth[outer] + 1)))
+            )
+            for outer in np.flatnonzero(depth % 2 == 0)
+        ]
+        return (
+            f"POLYGON ({polygons[0]})"
+            if len(polygons) == 1
+            else f"MULTIPOLYGON (({'), ('.join(polygons)}))"
+        )
+
+    @classmethod
+    def from_wkt(cls, wkt: str) -> Mask:
+        """From a polygon or a multipolygon.
+
+        >>> Mask.from_wkt("POLYGON ((0 0, 4 0, 4 -3, 0 0))").bounds
+        (0.0, -3.0, 4.0, 0.0)
+        """
+        try:
+            if not re.match(r"\s*(MULTI)?POLYGON", wkt, re.IGNORECASE) or wkt.count(
+                "("
+            ) != wkt.count(")"):
+                raise ValueError
+            rings = [
+                [corner.split()[:2] for corner in ring.split(",")]
+                for ring in re.findall(r"\(([^()]*)\)", wkt)
+            ]
+            return cls(rings)
+        except ValueError:
+            raise InputError(
+                "The mask is no whole polygon in WKT. Correct it, or remove it."
+            ) from None
+
+
+@dataclass(frozen=True)
 class ControlSet:
     """Features with unique ids, and what is known about their frames.
 
     ``crs`` is the target's. ``source_units`` is ``"pixel"`` when the sources are known to be
     (column, −row) of an image, and ``"map"`` when they are known to be a layer's coordinates.
-    ``notices`` are what a reader had to say about the file.
+    ``notices`` are what a reader had to say about the file. Outside the ``mask``, a scan is margin.
     """
 
     features: Sequence[Feature] = ()
     crs: str | None = None
     source_units: str | None = None
     notices: tuple[Notice, ...] = ()
+    mask: Mask | None = None
+    #: In a block, the masks of the sheets, by their names.
+    sheet_masks: tuple[tuple[str, Mask], ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "features", tuple(self.features))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,11 @@ def bounds_of(positions: Array) -> Bounds:
 def has_area(bounds: Bounds) -> bool:
     """Whether the bounds have both a width and a height."""
     return bool(bounds[0] < bounds[2] and bounds[1] < bounds[3])
+
+
+def intersection(a: Bounds, b: Bounds) -> Bounds:
+    """What two bounds share, which has no area if they do not overlap."""
+    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
 
 
 def check_extent(extent: Bounds | None, what: str = "extent") -> None:
@@ -144,3 +150,24 @@ def wrapped(xy: Array, middle: Array | float, period: float | None) -> Array:
         return xy
     turns = np.round((xy[..., 0] - middle) / period)
     return np.stack([xy[..., 0] - period * turns, xy[..., 1]], axis=-1)
+
+
+def even_odd(rings: Iterable[Array], window: tuple[int, int, int, int]) -> Array:
+    """Which pixels (rows, columns) of a window have their centres within closed rings.
+
+    The window is (column, row, width, height), and the rings (n, 2) are in its pixels.
+    """
+    left, top, width, height = window
+    toggles = np.zeros((height, width + 1), "u1")
+    for ring in rings:
+        a, b = ring[:-1] - (left, top), ring[1:] - (left, top)
+        first, last = (
+            np.clip(np.ceil(f(a[:, 1], b[:, 1]) - 0.5), 0, height).astype(int)
+            for f in (np.minimum, np.maximum)
+        )
+        edges = np.repeat(np.arange(len(a)), last - first)
+        rows = np.arange(len(edges)) - np.repeat(np.cumsum(last - first) - last, last - first)
+        a, b = a[edges], b[edges]
+        x = a[:, 0] + (rows + 0.5 - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1])
+        np.bitwise_xor.at(toggles, (rows, np.clip(np.ceil(x - 0.5), 0, width).astype(int)), 1)
+    return np.bitwise_xor.accumulate(toggles[:, :-1], axis=1).view(bool)

@@ -15,9 +15,13 @@ from ..formats.tables.columns import simplified, without_units
 from ..formats.tables.numbers import parse_number
 from ..formats.tables.table import read_table, unprotect
 from ..jobs.options import (
+    AREA,
+    BOUNDS,
     COLUMNS,
+    CORNERS,
     DECIMAL,
     FITTING,
+    GRATICULE,
     MODEL,
     PART,
     RASTER_WARPING,
@@ -25,18 +29,26 @@ from ..jobs.options import (
     TO_CRS,
     VECTOR_WARPING,
     CrsText,
+    FileName,
+    Words,
     flag,
     without,
 )
 from ..options import named_values
 from ..types import PathLike
 
-READ, WRITTEN = ("input", "control", "fit"), ("output", "report", "save_fit")
+READ, WRITTEN = (
+    ("input", "control", "fit", "reference", "mask"),
+    ("output", "report", "save_fit", "save_control"),
+)
 #: A row's ``encoding`` is that of its shapefile, so its control is read without one.
 ROW_READING = (TARGET_CRS, PART, COLUMNS, DECIMAL)
 WARPING = (TO_CRS, *RASTER_WARPING, *VECTOR_WARPING)
-_KINDS = {option.name: option.kind for option in (*ROW_READING, *FITTING, *WARPING)}
-_NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS)}
+FRAMING = (BOUNDS, GRATICULE, CORNERS)
+#: The bounds may also have a column each.
+_SIDES = ("west", "south", "east", "north")
+_KINDS = {option.name: option.kind for option in (*ROW_READING, *FITTING, *WARPING, *FRAMING, AREA)}
+_NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS, *_SIDES)}
 _NAMES["layer"] = "layers"
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "x"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
@@ -63,10 +75,10 @@ def read_jobs(
     table = read_table(path, encoding, is_header=lambda cell: simplified(cell) in _NAMES)
     rows = [[_NAMES.get(simplified(cell), "") for cell in cells] for _, cells in table.rows[:20]]
     at = next((i for i, names in enumerate(rows) if {"input", "output"} <= set(names)), None)
-    if at is None or not {"control", "fit"} & set(rows[at]):
+    if at is None or not {"control", "fit", "bounds", "west", "reference"} & set(rows[at]):
         raise InputError(
-            f"{table.name} is no table of jobs. Give it the columns input, output, and control "
-            "or fit."
+            f"{table.name} is no table of jobs. Give it the columns input, output, and one of "
+            "control, fit, bounds and reference."
         )
     names, header, notices = rows[at], table.rows[at][1], list(table.notices)
     spare = [at for at, cell in enumerate(header) if simplified(cell) in ("name", "sheet")]
@@ -86,6 +98,8 @@ def read_jobs(
         if cells[0].startswith("#") and not any(cells[1:]):
             continue
         row = {name: unprotect(cell) for name, cell in zip(names, cells) if name and cell}
+        if any(side in row for side in _SIDES):
+            row["bounds"] = ";".join(row.pop(side, "") for side in _SIDES)
         files = {name: _located(row.pop(name), folder) for name in READ + WRITTEN if name in row}
         job = Job(row.pop("id", "") or Path(files.get("output", f"row {number}")).name, files)
         try:
@@ -98,7 +112,10 @@ def read_jobs(
                 raise InputError(
                     f"there is no drive {drive} here. Give paths from the table's folder"
                 )
-            job = replace(job, options=_options(row, files, model, table.delimiter == ";"))
+            options = _options(row, files, model, table.delimiter == ";")
+            if "mask" in options:  # It was typed among the options, but is a file all the same.
+                files["mask"] = _located(options.pop("mask"), folder)
+            job = replace(job, options=options)
         except InputError as error:
             job = replace(job, fault=f"{table.name}, row {number}: {str(error).rstrip('.')}.")
         jobs.append(job)
@@ -124,7 +141,7 @@ def _shared_control(jobs: list[Job]) -> list[Notice]:
 
 def _located(cell: str, folder: Path) -> str:
     """Relative to the table, which may have been written on Windows."""
-    if cell == "taiwan-ken" and not (folder / cell).exists():
+    if cell in ("taiwan-ken", "none") and not (folder / cell).exists():
         return cell
     return os.path.normpath(folder / os.path.expanduser(cell.strip('"').replace("\\", os.sep)))
 
@@ -134,15 +151,34 @@ def _options(
 ) -> dict[str, Any]:
     if missing := [name for name in ("input", "output") if name not in files]:
         raise InputError(f"it has no {listed(missing)}. Fill that in")
-    if ("control" in files) == ("fit" in files):
-        raise InputError("it needs either control or a fit. Fill in just one of the two")
+    if not Path(files["output"]).suffix:
+        raise InputError("its output has no ending. Give it one, such as .tif")
     typed = _typed(row.pop("options", ""))
     if twice := set(typed) & set(row):
         raise InputError(f"it gives {listed(map(flag, twice))} twice. Remove one")
     options = {name: _value(name, cell, commas) for name, cell in (row | typed).items()}
     options = {name: value for name, value in options.items() if value is not False}
-    if "control" in files:
-        return {"model": model or MODEL.default} | options
+    if (
+        len(
+            ways := [
+                name for name in ("control", "fit", "bounds") if name in files or name in options
+            ]
+        )
+        > 1
+    ):
+        raise InputError(
+            f"it needs just one of control, a fit and bounds, and has {listed(ways)}. Clear the "
+            "others"
+        )
+    if not (ways or "reference" in files):
+        raise InputError(
+            "it needs either control or a fit, or else bounds or a reference. Fill in one"
+        )
+    if "reference" in files:
+        return {"model": model or "auto"} | options
+    # A spline meets every crossing, so neighbouring sheets meet at their common frame.
+    if ways != ["fit"]:
+        return {"model": model or ("tps" if "bounds" in options else MODEL.default)} | options
     if foreign := [flag(name) for name in without(options, WARPING)]:
         raise InputError(f"its fit is made already, so {listed(foreign)} does not apply. Clear it")
     return options
@@ -195,7 +231,7 @@ def _value(name: str, cell: str, commas: bool) -> Any:
         return cell.split("|")
     if kind is dict:
         return named_values(cell)
-    if kind in (str, CrsText):
+    if kind in (str, CrsText, Words, FileName):
         return cell
     choices: dict[str, Any] = _SWITCHES if kind is bool else {choice: choice for choice in kind}
     if cell.lower() not in choices:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
@@ -11,10 +12,11 @@ from ..errors import Cancelled, InputError, Notice, OutputError, text
 from ..formats.destination import check_output
 from ..formats.output import write_text
 from ..models import check_model
-from ..types import PathLike, Progress
+from ..types import PathLike, Progress, part_of
 from .cluster import run_on_cluster
 from .jobs import READ, WRITTEN, Job, read_jobs, same_file
 from .local import run_locally
+from .mosaic import join_sheets, keeping_fit
 from .outcome import Batch, Outcome, worst_first
 from .record import Record
 from .sheet import known_outcome
@@ -25,6 +27,7 @@ def run_batch(
     *,
     model: str | None = None,
     summary: PathLike | None = None,
+    mosaic: PathLike | None = None,
     workers: int | None = None,
     processes: bool = False,
     scheduler: str | None = None,
@@ -38,6 +41,7 @@ def run_batch(
 
     Sheets that are finished and still current are skipped, unless ``redo``. The batch replaces
     its own earlier files; any other file needs ``overwrite``. ``summary`` is a CSV to write.
+    ``mosaic`` is a file in which all finished sheets are joined, with the first row's options.
 
     ``workers`` run at once, by default one a core. They are threads unless ``processes``, which
     survive a crash but need the script's ``if __name__ == "__main__"``. With a ``scheduler``,
@@ -49,8 +53,16 @@ def run_batch(
     if workers is not None and (workers < 1 or scheduler):
         raise InputError("Give 1 or more workers, and only without a scheduler, which has its own.")
     every, notices = read_jobs(jobs, model, encoding)
-    if summary:
-        _check_summary(summary, jobs, every, overwrite)
+    if summary and Path(summary).suffix.lower() != ".csv":
+        raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
+    if mosaic and Path(mosaic).suffix.lower() not in (".tif", ".tiff", ".kmz", ".mbtiles", ".gpkg"):
+        raise OutputError(
+            f"A batch's mosaic is a .tif, .kmz, .mbtiles or .gpkg. Give {mosaic} one of those "
+            "endings."
+        )
+    for path in (path for path in (summary, mosaic) if path):
+        _check_own_output(path, jobs, every, overwrite)
+    every = list(map(keeping_fit, every)) if mosaic else every
     for notice in notices:
         say(notice)
 
@@ -60,7 +72,7 @@ def run_batch(
         return run_locally(todo, overwrite, workers, processes)
 
     try:
-        outcomes = _run_all(every, redo, start, report, say)
+        outcomes = _run_all(every, redo, start, part_of(report, 0, 0.5) if mosaic else report, say)
     except (Cancelled, KeyboardInterrupt) as stop:
         stop.args = (text("Cancelled. Finished sheets are kept, and the next run does the rest."),)
         raise
@@ -68,6 +80,12 @@ def run_batch(
     if summary:
         with Record(summary).keeping(overwrite):
             write_text(summary, batch.to_csv(), overwrite=True)
+    if mosaic:
+        for notice in (
+            joined := join_sheets(every, outcomes, mosaic, overwrite, part_of(report, 0.5, 1))
+        ):
+            say(notice)
+        return replace(batch, warnings=(*notices, *joined))
     return batch
 
 
@@ -100,13 +118,11 @@ def _run_all(
     return [outcomes[at] for at in sorted(outcomes)]
 
 
-def _check_summary(summary: PathLike, table: PathLike, jobs: list[Job], overwrite: bool) -> None:
-    if Path(summary).suffix.lower() != ".csv":
-        raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
+def _check_own_output(output: PathLike, table: PathLike, jobs: list[Job], overwrite: bool) -> None:
     with suppress(OSError):  # If the folder cannot be made, the check below says why.
-        Path(summary).parent.mkdir(parents=True, exist_ok=True)
-    check_output(summary, True, [table])
-    if any(same_file(path) == same_file(summary) for j in jobs for path in j.paths(READ + WRITTEN)):
-        raise OutputError(f"{summary} is a file of one of the jobs. Give the summary another name.")
+        Path(output).parent.mkdir(parents=True, exist_ok=True)
+    check_output(output, True, [table])
+    if any(same_file(path) == same_file(output) for j in jobs for path in j.paths(READ + WRITTEN)):
+        raise OutputError(f"{output} is a file of one of the jobs. Give it another name.")
     if not overwrite:
-        Record(summary).require_own(summary)
+        Record(output).require_own(output)

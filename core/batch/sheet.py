@@ -3,23 +3,38 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import Cancelled, TielineError
+from ..control import ControlSet
+from ..errors import Cancelled, Notice, TielineError
 from ..fitting.result import Fit
 from ..formats.destination import check_outputs
 from ..gdal_access import files_of, gdal, open_dataset, try_open
 from ..jobs.area import source_area
 from ..jobs.common import file_names, open_control, open_fit
 from ..jobs.fit import run_fit, run_save
-from ..jobs.options import FITTING, RASTER_READING, UNITS_OF_SOURCES, among
+from ..jobs.frame import run_frame
+from ..jobs.match import run_match
+from ..jobs.options import (
+    AREA,
+    DPI,
+    FITTING,
+    PAGE,
+    RASTER_READING,
+    TARGET_CRS,
+    UNITS_OF_SOURCES,
+    among,
+)
 from ..jobs.quality import run_report
+from ..jobs.tables import run_convert
 from ..jobs.warp import is_raster, run_warp
 from ..options import version
 from ..threads import using_cores
 from ..types import Progress
-from .jobs import READ, ROW_READING, WARPING, WRITTEN, Job
+from ..warp.raster.frames import masked
+from .jobs import FRAMING, READ, ROW_READING, WARPING, WRITTEN, Job
 from .outcome import Outcome, figures_of
 from .record import Record
 
@@ -77,7 +92,7 @@ def _recipe(job: Job, record: Record) -> dict[str, Any]:
 def _files_read(job: Job) -> list[str]:
     """With their companions, such as a shapefile's table or a world file."""
     files = job.paths(READ)
-    for path in (job.files["input"], job.files.get("control")):
+    for path in (job.files["input"], job.files.get("control"), job.files.get("reference")):
         if path and (dataset := try_open(path, gdal.OF_RASTER | gdal.OF_VECTOR)) is not None:
             files += [file for file in files_of(dataset) if not file.endswith(".ovr")]
     # The latest edits of an open GeoPackage are in its log.
@@ -96,31 +111,62 @@ def _run(job: Job, overwrite: bool, progress: Progress | None) -> dict[str, Any]
     check_outputs(job.paths(WRITTEN), True, list(inputs))
     # The inputs are stamped first, so that the next run notices an edit made during this one.
     read = record.stamps(inputs)
-    fit = _fit(job) if "control" in files else open_fit(files["fit"])
+    fit, notices = _fit(job)
     with record.keeping(overwrite):
         warping = among(job.options, WARPING)
         warped = run_warp(
             fit, files["input"], files["output"], overwrite=True, progress=progress, **warping
         )
+        if "save_control" in files:
+            notices += run_convert(fit.control, files["save_control"], overwrite=True).warnings
         if "save_fit" in files:
             run_save(fit, files["save_fit"], overwrite=True)
         if "report" in files:
             names = file_names(**{column: files.get(column) for column in READ})
             reading = among(job.options, (*RASTER_READING, UNITS_OF_SOURCES))
-            run_report(
+            notices += run_report(
                 fit, files["report"], source=files["input"], names=names, overwrite=True, **reading
-            )
-    warnings = dict.fromkeys(notice.message for notice in (*fit.warnings, *warped.warnings))
+            ).warnings
+    # A frame is meant to be met exactly, and the summary gives the error of leaving one out.
+    of_fit = [n for n in fit.warnings if not (n.code == "exact" and "bounds" in job.options)]
+    warnings = dict.fromkeys(notice.message for notice in (*of_fit, *notices, *warped.warnings))
     figures = figures_of(fit) | {"message": " ".join(" ".join(warnings).split())}
     record.finish(_recipe(job, record), read, figures)
     return figures
 
 
-def _fit(job: Job) -> Fit:
-    source, options = job.files["input"], among(job.options, FITTING)
-    control = open_control(job.files["control"], among(job.options, ROW_READING))
+def _fit(job: Job) -> tuple[Fit, list[Notice]]:
+    """The row's fit with its mask, and what was to be said of finding its control."""
+    files, options, notices = job.files, among(job.options, FITTING), list[Notice]()
+    source, mask, start = files["input"], files.get("mask"), None
+    if "fit" in files:
+        start = open_fit(files["fit"])
+        control = start.control
+    elif "bounds" in job.options:
+        framed = run_frame(source, **among(job.options, (*FRAMING, TARGET_CRS, DPI, PAGE)))
+        control, notices, options = (
+            framed.control,
+            list(framed.warnings),
+            {"projection": "auto"} | options,
+        )
+    else:
+        control = (
+            open_control(files["control"], among(job.options, ROW_READING))
+            if "control" in files
+            else ControlSet()
+        )
+    control = masked(control, mask)
+    if "reference" in files:
+        start = start or (run_fit(control, model="auto").value if len(control) else None)
+        searching = among(job.options, (AREA, *RASTER_READING))
+        found = run_match(
+            source, files["reference"], start=start, mask=control.mask or "none", **searching
+        )
+        control, notices = found.control, [*notices, *found.warnings]
+    elif start:
+        return replace(start, control=control), notices
     if "source_extent" not in options:
         # If the control misses the raster, the warp that follows says so.
-        as_raster = is_raster(source, job.files["output"])
+        as_raster = is_raster(source, files["output"])
         options["source_extent"] = source_area(source, control, job.options, as_raster)[0]
-    return run_fit(control, **options).value
+    return run_fit(control, **options).value, notices

@@ -161,7 +161,12 @@ def _sheet_fit(
     return Fit(
         model=sheet.model.name,
         mapping=mapping,
-        control=ControlSet(features, control.crs, control.source_units),
+        control=ControlSet(
+            features,
+            control.crs,
+            control.source_units,
+            mask=dict(control.sheet_masks).get(name, control.mask),
+        ),
         formula=sheet.model.formula,
         parameters=parameters,
         correlations=correlations,

@@ -36,7 +36,9 @@ def chain_fits(fits: Sequence[Fit], check: ControlSet | None = None) -> Fit:
             )
             notices.append(Notice("off-sheet", message))
     features = [replace(f, role="check") for f in check or () if f.role != "off"]
-    control = ControlSet(features, fits[-1].crs, fits[0].control.source_units)
+    control = ControlSet(
+        features, fits[-1].crs, fits[0].control.source_units, mask=fits[0].control.mask
+    )
     mapping = ChainMapping([fit.mapping for fit in fits])
     known = all(fit.variance != "unknown" for fit in fits)
     estimated = [fit.redundancy for fit in fits if fit.variance == "posterior"]

@@ -61,6 +61,9 @@ class Appraisal(NamedTuple):
 def predicted_reach(fit: Fit) -> Reach | None:
     """From the prediction ellipses over the sheet; ``None`` if nothing tells their size."""
     places = lattice(fit.area, 9, margin=-0.03)
+    if fit.control.mask:  # A mask may be too narrow for any of those places.
+        rim = np.vstack(fit.control.mask.rim(12))
+        places = np.vstack([places[fit.on_map(places)], rim[:: 1 + len(rim) // 12]])
     radii = fit.ground_ellipses(places, LEVEL, prediction=True).major
     if fit.variance == "unknown" or np.isnan(radii).all():
         return None

@@ -110,7 +110,7 @@ def common_notices(problem: Problem, mapping: Mapping, used: Array, model: str) 
     yield from slips.mirror_notices(mapping)
     yield from slips.unit_notices(pairs, model, problem.stated, bool(problem.control.crs))
     yield from slips.conflict_notices(pairs)
-    yield from layout.fold_notices(mapping, problem.area(used))
+    yield from layout.fold_notices(mapping, problem.area(used), problem.control.mask)
 
 
 def readable_parameters(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..geometry import Frame, apply_matrix, bounds_of, inside, lattice
+from ..geometry import Frame, apply_matrix, bounds_of, lattice
 from ..quality.ellipses import ONE_SIGMA
 from ..quality.planning import grid_over
 from ..types import Array
@@ -182,7 +182,9 @@ def planning_layers(
     fit: Fit, exaggeration: float | None = None, confidence: float | None = None
 ) -> list[Layer]:
     """``precision``, a grid of ellipses over the sheet, and the suggested next point and line."""
-    ellipses = fit.ellipses(places := grid_over(fit.area), confidence)
+    places = grid_over(fit.area)
+    places = places[fit.on_map(places)] if fit.control.mask and fit.on_map(places).any() else places
+    ellipses = fit.ellipses(places, confidence)
     largest = float(np.nan_to_num(ellipses.major).max())
     if exaggeration is None:  # The largest ellipse then just fits its cell.
         centres = ellipses.centre[np.isfinite(ellipses.major)]
@@ -232,4 +234,4 @@ def predicted_error(fit: Fit, cells: int = 256) -> tuple[Array, Array]:
     )
     covariance = fit.mapping.covariance(source)
     error = np.sqrt(np.abs(covariance[..., 0, 0] + covariance[..., 1, 1]))
-    return np.where(inside(fit.area, source), error, np.nan), matrix
+    return np.where(fit.on_map(source), error, np.nan), matrix

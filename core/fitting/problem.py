@@ -10,7 +10,7 @@ from ..adjustment.solvability import require_lengths
 from ..adjustment.weights import fill_sigmas
 from ..control import ControlSet, Pairs, check_sigma
 from ..errors import InputError, Notice, listed, text
-from ..geometry import bounds_of, check_extent
+from ..geometry import bounds_of, check_extent, has_area, intersection
 from ..options import VARIANCES
 from ..types import Array, Bounds
 from .longitudes import without_jump
@@ -55,6 +55,9 @@ def build_problem(
     if source_extent is not None:
         x0, y0, x1, y1 = map(float, source_extent)
         check_extent(source_extent := (x0, y0, x1, y1), "source extent")
+    if control.mask:
+        shared = intersection(control.mask.bounds, source_extent or control.mask.bounds)
+        source_extent = shared if has_area(shared) else control.mask.bounds
     control = replace(control, crs=crs) if crs else control
     control = without_jump(control)
     is_tie = np.array([bool(f.target_sheet) for f in control], bool)

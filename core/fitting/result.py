@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..control import ControlSet
 from ..errors import Notice
-from ..geometry import lattice, transposed
+from ..geometry import inside, lattice, transposed
 from ..models.mapping import Mapping
 from ..quality.ellipses import Ellipses, confidence_factor
 from ..quality.global_test import GlobalTest
@@ -80,6 +80,11 @@ class Fit:
     @cached_property
     def residuals(self) -> Residuals:
         return residuals_of(self.mapping, self.control.pairs)
+
+    def on_map(self, xy: Array) -> Array:
+        """Which source positions (..., 2) are on the sheet, and not in its margin."""
+        within = inside(self.area, xy)
+        return within & self.control.mask.contains(xy) if self.control.mask else within
 
     def accuracy(self, role: str = "control") -> Accuracy:
         """Overall figures of the ``control`` that was used, or of the ``check`` features."""

@@ -22,6 +22,7 @@ _SIBLINGS = {
     ".shp": (".shx", ".dbf", ".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg"),
     ".gml": (".gfs",),
 }
+_PARTIAL = ".partial-"
 #: Told of the scratch files and their places, just before they move there. It may refuse.
 #: A file that was changed in its place is told afterwards, as both.
 Watcher = Optional[Callable[[dict[Path, Path]], None]]
@@ -54,7 +55,7 @@ def staged(
     output = check_output(path, overwrite, inputs)
     if output.is_symlink():
         output = output.resolve()
-    prefix = f".{output.name[:100]}.partial-"
+    prefix = f".{output.name[:100]}{_PARTIAL}"
     try:
         _sweep(output.parent, prefix)
         with tempfile.TemporaryDirectory(prefix=prefix, dir=output.parent) as scratch:
@@ -63,6 +64,28 @@ def staged(
                 _publish(Path(scratch), output, overwrite, inputs)
             elif watcher := _WATCHER.get():
                 watcher({output: output})
+    except OSError as error:
+        raise cannot_write_error(output, error) from None
+
+
+@contextmanager
+def staged_folder(path: PathLike) -> Iterator[Path]:
+    """Yield an empty scratch folder, which on success takes the place of the folder ``path``."""
+    output = Path(path).resolve()
+    prefix = f".{output.name[:100]}{_PARTIAL}"
+    try:
+        _sweep(output.parent, prefix)
+        with tempfile.TemporaryDirectory(prefix=prefix, dir=output.parent) as scratch:
+            (new := Path(scratch, output.name)).mkdir()
+            yield new
+            if is_taken := output.exists():
+                os.replace(output, old := Path(scratch, f"{output.name}.old"))
+            try:
+                os.replace(new, output)
+            except OSError:
+                if is_taken:
+                    os.replace(old, output)
+                raise
     except OSError as error:
         raise cannot_write_error(output, error) from None
 
@@ -100,7 +123,8 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     for file in files:
         check_output(output.with_name(file.name), overwrite, inputs)
         to_disk(file)
-    if watcher := _WATCHER.get():
+    # A file within another output's scratch folder is only a step on the way.
+    if (watcher := _WATCHER.get()) and not any(_PARTIAL in part for part in output.parent.parts):
         watcher({file: output.with_name(file.name) for file in files})
     stale = [output.with_name(output.name + ending) for ending in _APPENDED]
     endings = _SIBLINGS.get(output.suffix.lower(), ())

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ import numpy as np
 from ..cadastre.sheets import taiwan_ken
 from ..collocation.grid import GridMapping
 from ..collocation.mapping import CollocationMapping
-from ..control import ControlSet, Feature
+from ..control import ControlSet, Feature, Mask
 from ..errors import InputError, Notice
 from ..fitting.result import Fit, Parameter
 from ..models.chain import ChainMapping
@@ -26,7 +28,7 @@ from ..types import PathLike
 from .output import write_text
 from .text import decode, read_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _RELIABILITY = ("redundancy", "p_value", "detectable", "effect", "leave_one_out")
 
 
@@ -36,7 +38,7 @@ def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
 
 
 def load_fit(path: PathLike) -> Fit:
-    """A saved fit, or the preset ``taiwan-ken``."""
+    """A saved fit, a IIIF annotation that was exported from one, or the preset ``taiwan-ken``."""
     if path == "taiwan-ken" and not Path(path).exists():
         return taiwan_ken()
     name = Path(path).name
@@ -48,7 +50,7 @@ def fit_to_json(fit: Fit) -> str:
     control, check = fit.accuracy("control"), fit.accuracy("check")
     mapping = fit.mapping.to_dict()
     summary = {
-        "format_version": _version_needed(mapping),
+        "format_version": 3 if fit.control.mask else _version_needed(mapping),
         "model": fit.model,
         "crs": fit.crs,
         "projection": fit.projection,
@@ -60,6 +62,7 @@ def fit_to_json(fit: Fit) -> str:
         "global_test": fit.global_test and asdict(fit.global_test),
         "noise": fit.noise,
         "area": fit.area,
+        **({"mask": fit.control.mask.wkt} if fit.control.mask else {}),
         "rmse": {"control": control.rmse, "check": check.rmse},
         "rmse_metres": fit.rmse_metres,
         "rmse_pixels": fit.rmse_pixels,
@@ -142,6 +145,8 @@ def fit_from_json(content: str, name: str = "The fit") -> Fit:
         saved = json.loads(content)
     except (ValueError, RecursionError):
         raise InputError(f"{name} is damaged or is not a fit: it is not JSON. {remedy}") from None
+    if isinstance(saved, dict) and saved.get("motivation") == "georeferencing":
+        saved = _within_annotation(saved, name)
     check_version(saved, name, "fit")
     try:
         fit = _rebuild(saved)
@@ -157,6 +162,23 @@ def fit_from_json(content: str, name: str = "The fit") -> Fit:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{name} is damaged: {cause}. {remedy}") from None
     return fit
+
+
+def annotation_digest(annotation: dict[str, Any]) -> str:
+    """A checksum of what other programs may edit in a IIIF annotation: its points and its mask."""
+    edited = [annotation["body"]["features"], annotation["target"].get("selector")]
+    return hashlib.sha256(json.dumps(edited, sort_keys=True).encode()).hexdigest()
+
+
+def _within_annotation(annotation: dict[str, Any], name: str) -> Any:
+    with suppress(LookupError, TypeError, AttributeError):
+        if annotation["tieline"]["digest"] == annotation_digest(annotation):
+            return annotation["tieline"]["fit"]
+    raise InputError(
+        f"{name} is an annotation from another program, or has been edited, so it is control and "
+        "no fit. "
+        f"Fit it with 'tieline fit {name}'."
+    )
 
 
 def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
@@ -189,10 +211,13 @@ def _rebuild(saved: dict[str, Any]) -> Fit:
     rows = saved["features"]
     if not isinstance(saved["crs"], (str, type(None))):
         raise ValueError("its CRS is not text")
+    mask = Mask.from_wkt(saved["mask"]) if saved.get("mask") else None
     return Fit(
         model=saved["model"],
         mapping=mapping_from_dict(saved["mapping"]),
-        control=ControlSet(list(map(feature_from_dict, rows)), saved["crs"], saved["source_units"]),
+        control=ControlSet(
+            list(map(feature_from_dict, rows)), saved["crs"], saved["source_units"], mask=mask
+        ),
         formula=saved["formula"],
         parameters={
             name: Parameter(p["value"], p["sigma"], p["unit"])

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
 from ..errors import InputError, Notice, once_each
 from ..fitting.result import Fit
 from ..formats.destination import check_output
+from ..formats.export.annotation import annotation_of
 from ..formats.export.ntv2 import ntv2
 from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step, pipeline
 from ..formats.output import staged, write_text
@@ -19,7 +22,7 @@ from ..options import EXPORTS, PIPELINE_READERS, check_choice
 from ..quality.units import Units
 from ..sensors.mapping import SceneMapping
 from ..sensors.rpc import fit_rpc, rpc_text
-from ..types import Bounds, PathLike
+from ..types import Array, Bounds, PathLike
 from ..warp.raster.frames import control_frame
 from ..warp.raster.source import Source
 from ..warp.raster.unresampled import pixel_matrix, world_file
@@ -53,7 +56,9 @@ def run_export(
 ) -> Exported:
     """Export a fit that may be a file. The ``options`` are those of ``export_fit``."""
     check_files(
-        [(output, "NTv2" if format == "ntv2" else "text")], [fit, options.get("source")], overwrite
+        [(output, {"ntv2": "NTv2", "iiif": "JSON"}.get(format, "text"))],
+        [fit, options.get("source")],
+        overwrite,
     )
     opened = open_fit(fit)
     exported = export_fit(opened, output, format, overwrite=overwrite, **options)
@@ -72,6 +77,7 @@ def export_fit(
     tolerance: float | None = None,
     for_: str = "proj",
     exif: str | None = None,
+    image_url: str | None = None,
     overwrite: bool = False,
 ) -> Exported:
     """Write a ``world`` file for the raster ``source``, a ``proj`` pipeline, or an ``ntv2`` grid.
@@ -79,6 +85,7 @@ def export_fit(
     A mesh or a grid covers ``extent`` (source units), and is refined towards ``tolerance``
     (target units), by default a twentieth of the fit's own predicted error. A pipeline ``for_``
     ``gdal`` is in the axis order of ``source_crs`` and of the fit's CRS, as ``ogr2ogr -ct`` needs.
+    ``iiif`` is an annotation of the scan ``source``, whose image service is at ``image_url``.
     """
     check_choice(format, EXPORTS, "format")
     if tolerance is not None and not tolerance > 0:
@@ -90,6 +97,9 @@ def export_fit(
         return _world(
             fit, path, Source(source, exif=exif) if source else None, source_units, overwrite
         )
+    if format == "iiif":
+        raster = Source(source, exif=exif) if source else None
+        return _annotation(fit, path, raster, source_units, image_url, tolerance, overwrite)
     if format == "rpc":
         return _rpc(fit, path, overwrite)
     if format == "proj" and (step := formula_step(fit)):
@@ -119,6 +129,48 @@ def export_fit(
     return Exported(path, departure, what, tuple(notices), fit.units)
 
 
+def _annotation(
+    fit: Fit,
+    path: Path,
+    raster: Source | None,
+    units: str | None,
+    image_url: str | None,
+    tolerance: float | None,
+    overwrite: bool,
+) -> Exported:
+    frame, notices = _frame_of(fit, raster, units)
+    image = (image_url or "").strip().removesuffix("/info.json").rstrip("/")
+    if not re.match(r"https?://\S+$", image):
+        if image:
+            raise InputError(
+                f"'{image_url}' is no address of an image service. Give one that starts with https://."
+            )
+        image = f"https://example.org/iiif/{quote(Path(raster.name if raster else path).stem)}"
+        message = (
+            f"The annotation points at {image}, where no viewer will find the scan. Give its "
+            "address with --image-url."
+        )
+        notices.append(Notice("image-url", message))
+    # Viewers are for looking, so a pixel, or half the fit's own error, is close enough.
+    pixel = (
+        abs(
+            np.linalg.det(
+                fit.mapping.jacobian(np.mean(np.reshape(fit.area, (2, 2)), axis=0)) @ frame[:2, :2]
+            )
+        )
+        ** 0.5
+    )
+    aim, size = (
+        tolerance or max(pixel, 10 * _default_tolerance(fit)),
+        (raster.width, raster.height) if raster else None,
+    )
+    made = annotation_of(fit, np.linalg.inv(frame), size, image, aim)
+    write_text(path, made.text, overwrite)
+    return Exported(
+        path, made.departure, "IIIF Georeference Annotation", (*notices, *made.notices), fit.units
+    )
+
+
 def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:
     if not isinstance(fit.mapping, SceneMapping):
         raise InputError(
@@ -136,30 +188,36 @@ def _default_tolerance(fit: Fit) -> float:
     return float(max(error / 20, 1e-7 * np.ptp(np.nan_to_num(mapped), axis=0).max()))
 
 
+def _frame_of(fit: Fit, raster: Source | None, units: str | None) -> tuple[Array, list[Notice]]:
+    """The matrix from the image's (column, row) to the fit's sources, with or without the image."""
+    if raster is not None:
+        return control_frame(raster, fit.control, fit.mapping.domain, units)
+    if (units or fit.control.source_units) == "map":
+        raise InputError(
+            "The control is in map units, so the export depends on the image. Name it with "
+            "--source."
+        )
+    x0, y0, x1, y1 = fit.mapping.domain
+    message = (
+        "The sources do not look like (column, −row) of an image. Name it with --source, to "
+        "have that checked."
+    )
+    return PIXEL_FRAME, [Notice("source-units", message)] * (
+        not units and (x0 + x1 < 0 or y0 + y1 > 0)
+    )
+
+
 def _world(
     fit: Fit, output: Path, raster: Source | None, units: str | None, overwrite: bool
 ) -> Exported:
-    frame, notices, inputs = PIXEL_FRAME, list[Notice](), list[str]()
-    x0, y0, x1, y1 = fit.mapping.domain
-    if raster is not None:
-        frame, notices = control_frame(raster, fit.control, fit.mapping.domain, units)
-        inputs = [file for file in raster.files if file == raster.path]
-        if raster.frame is not None:
-            message = (
-                f"{raster.name} is already georeferenced, and most programs prefer that to a "
-                "world file. Warp to a .vrt instead."
-            )
-            notices.append(Notice("georeferenced", message))
-    elif (units or fit.control.source_units) == "map":
-        raise InputError(
-            "The control is in map units, so the world file depends on the image. Name it with "
-            "--source."
-        )
-    elif not units and (x0 + x1 < 0 or y0 + y1 > 0):
+    frame, notices = _frame_of(fit, raster, units)
+    if raster is not None and raster.frame is not None:
         message = (
-            "The sources do not look like (column, −row) of an image. Name it with --source, to "
-            "have that checked."
+            f"{raster.name} is already georeferenced, and most programs prefer that to a "
+            "world file. Warp to a .vrt instead."
         )
-        notices.append(Notice("source-units", message))
-    write_text(output, world_file(pixel_matrix(fit, frame)), overwrite, inputs)
+        notices.append(Notice("georeferenced", message))
+    write_text(
+        output, world_file(pixel_matrix(fit, frame)), overwrite, [raster.path] if raster else []
+    )
     return Exported(output, 0.0, "world file", tuple(notices))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..control import ControlSet
 from ..errors import InputError, UnsolvableError, once_each
 from ..fitting.result import Fit
 from ..formats.control.files import write_control
@@ -17,6 +18,7 @@ from ..matching.search import Content, match_contents
 from ..models import check_model
 from ..options import FEATURE_KINDS, check_choice
 from ..types import Bounds, PathLike, Progress, part_of
+from ..warp.raster.frames import MaskInput, masked
 from .common import FitInput, check_files, open_fit
 from .match_inputs import LayerInput, load_source, load_target
 from .match_scan import in_crs, match_scan
@@ -35,13 +37,15 @@ def match(
     features: str = FEATURES.default,
     most: int = MOST.default,
     area: Bounds | None = None,
+    mask: MaskInput | None = None,
     progress: Progress | None = None,
 ) -> Matches:
     """Propose up to ``most`` conjugate ``features`` (``points``, ``lines`` or ``both``).
 
     Without a rough ``start``, the whole ``target`` is searched, or an ``area`` of it. The result is
     verified under ``model``, and refused if chance could explain it. Its targets, like the area,
-    are in the CRS of the start, or else in that of the ``target`` layer.
+    are in the CRS of the start, or else in that of the ``target`` layer. Only what lies within
+    a scan's ``mask``, or else the start's, is matched, and the control keeps that mask.
     """
     return run_match(
         source,
@@ -51,6 +55,7 @@ def match(
         features=features,
         most=most,
         area=area,
+        mask=mask,
         progress=progress,
     )
 
@@ -64,6 +69,7 @@ def run_match(
     features: str = FEATURES.default,
     most: int = MOST.default,
     area: Bounds | None = None,
+    mask: MaskInput | None = None,
     raster_crs: str | None = None,
     convert: bool = True,
     output: PathLike | None = None,
@@ -76,11 +82,12 @@ def run_match(
     Unless they are to ``convert``, the matches stay in that raster's CRS. ``reading`` has the
     ``dpi``, ``page`` and ``exif`` of a source raster.
     """
-    check_files([(output, None)], [source, target, start], overwrite)
+    check_files([(output, None)], [source, target, start, mask], overwrite)
     _check(model, features, most, area)
     report, rough = progress or (lambda _: None), open_fit(start) if start else None
     wanted = rough.crs if rough else None
-    ours, _, of_source = load_source(source, rough.control if rough else None, reading)
+    known = masked(rough.control if rough else ControlSet(), mask)
+    ours, _, of_source = load_source(source, known, reading)
     report(0.02)
     if rough and isinstance(ours, Image) and not area:
         sheet = apply_matrix(ours.frame, outline((0, 0, ours.grey.shape[1], len(ours.grey)), 1))
@@ -92,7 +99,7 @@ def run_match(
     )
 
     units = "pixel" if isinstance(ours, Image) and ours.in_pixels else None
-    frames: dict[str, Any] = {"crs": crs or wanted, "source_units": units}
+    frames: dict[str, Any] = {"crs": crs or wanted, "source_units": units, "mask": known.mask}
     control = replace(found.control, **frames)
     # An image cannot be reprojected beforehand, so its matches are converted afterwards.
     control = in_crs(control, wanted) if convert else control

@@ -13,12 +13,13 @@ from ..errors import InputError, Notice, text
 from ..formats.drawings import drawing_of, drawing_of_points, read_shapes
 from ..formats.tables.point_list import read_points
 from ..gdal_access import gdal, try_open
-from ..geometry import apply_matrix, outline
+from ..geometry import apply_matrix, even_odd, outline
 from ..ground import crs_text, reproject_shapes, same_crs
 from ..matching.evidence import Image
 from ..matching.linework import Drawing
 from ..matching.search import Content
 from ..types import Array, Bounds, PathLike, Progress
+from ..warp.raster.frames import mask_in_pixels
 from ..warp.raster.source import Source, Window
 from .area import frame_of
 from .match_scan import converted
@@ -50,15 +51,27 @@ class Loaded(NamedTuple):
     notices: list[Notice]
 
 
-def load_source(layer: LayerInput, control: ControlSet | None, reading: dict[str, Any]) -> Loaded:
-    """The layer that is to be moved. A raster takes the frame that the ``control`` is in."""
+def load_source(layer: LayerInput, control: ControlSet, reading: dict[str, Any]) -> Loaded:
+    """The layer that is to be moved. A raster takes the frame and the mask of the ``control``."""
     if (raster := _as_raster(layer, reading)) is None:
         return _load_drawing(layer, None, True)
-    frame = frame_of(raster, control or ControlSet())[0]
-    image = Image(
-        _grey(raster, (0, 0, raster.width, raster.height)), frame, frame is raster.pixel_frame
+    frame = frame_of(raster, control)[0]
+    in_pixels, size = frame is raster.pixel_frame, (raster.width, raster.height)
+    if not (mask := mask_in_pixels(raster, control.mask, frame)):
+        return Loaded(
+            Image(_grey(raster, (0, 0, *size)), frame, in_pixels), None, raster.page_notices()
+        )
+    low, high = np.reshape(mask.bounds, (2, 2)).clip(0, size).astype(int)
+    if (high - low).min() < 16:
+        raise InputError(f"The mask leaves too little of {raster.name} to match. Widen it.")
+    grey = _grey(raster, window := (*low.tolist(), *(high - low).tolist()))
+    is_map = even_odd(mask.closed, window)
+    grey[~is_map] = np.median(grey[::7, ::7][is_map[::7, ::7]])
+    return Loaded(
+        Image(grey, frame @ [(1, 0, low[0]), (0, 1, low[1]), (0, 0, 1)], in_pixels),
+        None,
+        raster.page_notices(),
     )
-    return Loaded(image, None, raster.page_notices())
 
 
 def load_target(

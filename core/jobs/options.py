@@ -30,6 +30,14 @@ class CrsText(str):
     """The kind of an option that names a coordinate reference system."""
 
 
+class FileName(str):
+    """The kind of an option that names an input file."""
+
+
+class Words(str):
+    """The kind of an option with several values, which only the job can read."""
+
+
 @dataclass(frozen=True)
 class Option:
     """A keyword of a job. A front end passes it on only if the user gave a value."""
@@ -169,7 +177,7 @@ OUTPUT_EXTENT = Option(
 )
 COMPRESS = Option(
     "compress", COMPRESSIONS, text("Compression"),
-    "auto is about as compact as the input, and has overviews; default: deflate", "deflate",
+    "auto is about as compact as the input, and has overviews", "deflate",
 )
 DPI = Option(
     "dpi", float, text("Render the PDF at (dpi)"), "at which to render a PDF; default: 150",
@@ -189,10 +197,15 @@ UNITS_OF_SOURCES = Option(
     "source_units", SOURCE_UNITS, text("Units of the control's sources"),
     "what the control's sources are in; default: detected",
 )
+MASK = Option(
+    "mask", FileName, text("Mask: polygons in source coordinates"),
+    "polygons in source coordinates, or none to keep the margin; default: the control's own",
+    metavar="FILE",
+)
 RASTER_WARPING = (
     RESAMPLING, RESOLUTION, OUTPUT_EXTENT, COMPRESS,
     Option("cog", bool, text("Cloud-optimised GeoTIFF"), "a cloud-optimised GeoTIFF"),
-    *RASTER_READING, UNITS_OF_SOURCES,
+    *RASTER_READING, UNITS_OF_SOURCES, MASK,
 )
 LAYERS = Option("layers", list, "", "a layer to warp; default: all", metavar="NAME")
 BENDING = (
@@ -227,6 +240,10 @@ EXPORTING = (
         "gdal for ogr2ogr -ct, which follows each CRS's axis order", "proj",
     ),
     UNITS_OF_SOURCES, EXIF,
+    Option(
+        "image_url", str, text("Address of the IIIF image service"),
+        "for iiif: the address of the scan's image service", metavar="URL",
+    ),
 )
 SPACING = Option(
     "spacing", float, text("Spacing, in source units"), "in source units; default: automatic",
@@ -243,14 +260,34 @@ PAIRING = (RADIUS, LIMIT, *TABLE_READING)
 
 FEATURES = Option("features", FEATURE_KINDS, text("Kind"), default="both")
 MOST = Option("most", int, text("Features to keep"), "features to keep", 400)
+AREA = Option(
+    "area", tuple, text("Area of the target to search"),
+    "of the target, to search only there; default: round the start, or all of it",
+)
 MATCHING = (
     replace(MODEL, default=None, help="under which the match is verified"), FEATURES, MOST,
     *RASTER_READING,
-    Option(
-        "area", tuple, text("Area of the target to search"),
-        "of the target, to search only there; default: round the start, or all of it",
-    ),
+    AREA, MASK,
 )
+
+BOUNDS = Option(
+    "bounds", Words, text("Bounds: west, south, east, north"),
+    "as printed on the sheet, such as 87°45′ or 117.5W", metavar="W S E N",
+)
+FRAME_CRS = Option(
+    "crs", str, text("Their CRS: a code such as EPSG:4326, taiwan-ken, or none"),
+    "of the bounds: a code, taiwan-ken, or none for a plain grid",
+)
+GRATICULE = Option(
+    "spacing", str, text("Spacing of the graticule, if it is known"),
+    "of the graticule or grid, such as 5′ or 1000; default: worked out", metavar="D",
+)
+CORNERS = Option(
+    "corners", Words, text("Near the four corners: x and y of each, in source coordinates"),
+    "source positions near the frame's corners, to settle a doubt", metavar="X Y " * 4,
+    advanced=True,
+)
+FRAMING = (GRATICULE, CORNERS, DPI, PAGE)
 
 BLOCK = (
     replace(MODEL, kind=GLOBAL_MODEL_NAMES),
@@ -312,7 +349,7 @@ SCHEDULER = Option(
 BATCH = (
     Option(
         "model", MODEL_NAMES, text("Model, for rows that name none"),
-        f"for rows that name none; default: {MODEL.default}",
+        f"for rows that name none; default: {MODEL.default}, tps for bounds, auto for a reference",
     ),
     Option(
         "redo", bool, text("Redo the sheets that are current"),

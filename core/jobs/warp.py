@@ -29,7 +29,10 @@ def run_warp(
     """The ``options`` are those of ``warp_raster`` or ``warp_vector``, whichever the file needs."""
     # A layer under a new name may join its own GeoPackage, and the vector warp judges that.
     may_join = options.get("output_layer") and is_container(output)
-    check_files([(output, None)], [fit] if may_join else [fit, source], overwrite)
+    if Path(output).suffix:  # A folder of tiles has its own rules.
+        check_files(
+            [(output, None)], [fit, options.get("mask"), None if may_join else source], overwrite
+        )
     opened, as_raster = open_fit(fit), is_raster(source, output)
     given = {name: value for name, value in options.items() if value is not None}
     if foreign := among(given, VECTOR_WARPING if as_raster else RASTER_WARPING):
@@ -50,7 +53,7 @@ def run_warp(
 def is_raster(source: PathLike, output: PathLike) -> bool:
     """A GeoPackage or a PDF can hold both kinds, and then the output's ending decides."""
     dataset = open_dataset(source, gdal.OF_RASTER | gdal.OF_VECTOR)
-    wants_raster = Path(output).suffix.lower() in (".tif", ".tiff", ".vrt")
+    wants_raster = Path(output).suffix.lower() in (".tif", ".tiff", ".vrt", ".kmz", ".mbtiles")
     has_raster = dataset.RasterCount or dataset.GetSubDatasets()
     return bool(has_raster and (wants_raster or not dataset.GetLayerCount()))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..control import Pairs, directions, lengths
+from ..control import Mask, Pairs, directions, lengths
 from ..errors import Notice, listed, text
 from ..geometry import Frame, lattice
 from ..models.mapping import Mapping
@@ -89,9 +89,10 @@ def check_notices(ids: Array, least_share: Array, redundancy: int) -> Iterator[N
         yield Notice("unchecked", message, tuple(unchecked))
 
 
-def fold_notices(mapping: Mapping, area: Bounds) -> Iterator[Notice]:
-    """Warn if the mapping folds over, or has its horizon, within the source area."""
-    if mapping.is_regular(lattice(area, 33)).all():
+def fold_notices(mapping: Mapping, area: Bounds, mask: Mask | None = None) -> Iterator[Notice]:
+    """Warn if the mapping folds over, or has its horizon, within the source area and its mask."""
+    places = lattice(area, 33)
+    if mapping.is_regular(places[mask.contains(places)] if mask else places).all():
         return
     if mapping.keeps_lines:
         message = text(

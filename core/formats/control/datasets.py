@@ -19,6 +19,7 @@ from ..parts import choose_part
 from ..tables.rows import MOST_ROWS, too_many_rows_error
 from .foreign import pixel_control
 from .links import Shape, control_from_links
+from .masks import mask_cells, with_masks
 
 
 def read_dataset(path: PathLike, part: str | None) -> ControlSet:
@@ -41,6 +42,7 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
         links = [Shape(str(f.GetFID()), _parts(f.GetGeometryRef()), f.items()) for f in layer]
     units = links[0].values.get("source_units") if links else None
     control = control_from_links(links, name, crs_text(layer.GetSpatialRef()))
+    control = with_masks(control, [link.values.get("mask") for link in links])
     return replace(control, source_units=units if units in ("pixel", "map") else None)
 
 
@@ -66,6 +68,8 @@ def links_layer(control: ControlSet) -> Layer:
         "height": np.array([f.height for f in control], float),
         "source_units": np.full(count, control.source_units, object),
     }
+    if any(masks := mask_cells(control)):
+        columns["mask"] = np.array(masks, object)
     return _Links(
         "control",
         "MultiLineString",

@@ -15,6 +15,7 @@ from ..output import write_text
 from ..tables.table import WORKBOOK, format_csv, parse_table, table_from_bytes
 from ..text import decode, read_bytes
 from .foreign import read_annotation, read_mapinfo, read_ozi
+from .masks import mask_cells
 from .table import OPTIONAL, REQUIRED, SECOND_ENDS, control_from_table
 
 # TIFF, BigTIFF, PNG, JPEG, JPEG 2000, GIF, PDF, Erdas, GeoPackage, shapefile and FlatGeobuf.
@@ -141,19 +142,21 @@ def _qgis_points(control: ControlSet) -> tuple[str, list[Notice]]:
     if points != list(plain):
         message = "A .points file keeps no ids or sigmas, and check points are only disabled."
         notices.append(Notice("format-limit", message))
+    if control.mask or control.sheet_masks:
+        notices.append(Notice("format-limit", "A .points file keeps no mask. Use .csv to keep it."))
     return content, notices
 
 
 def control_csv(control: ControlSet) -> str:
     """The text of a control file, without the optional columns that are empty."""
-    header = [*OPTIONAL[:2], *REQUIRED, *SECOND_ENDS, *OPTIONAL[2:], "crs", "source_units"]
+    header = [*OPTIONAL[:2], *REQUIRED, *SECOND_ENDS, *OPTIONAL[2:], "crs", "source_units", "mask"]
     rows: list[tuple[object, ...]] = []
-    for f in control:
+    for f, mask in zip(control, mask_cells(control)):
         second = (*f.source[1], *f.target[1]) if f.kind == "line" else (None,) * 4
         rest = (f.sigma_source, f.sigma_target, f.source_sheet, f.target_sheet, f.height)
         # What holds for the whole set is said once, in the first row.
         whole = (None, None) if rows else (control.crs, control.source_units)
-        rows.append((f.id, f.role, *f.source[0], *f.target[0], *second, *rest, *whole))
+        rows.append((f.id, f.role, *f.source[0], *f.target[0], *second, *rest, *whole, mask))
     kept = [i for i in range(len(header)) if i < 6 or any(row[i] not in (None, "") for row in rows)]
     content = format_csv([row[i] for i in kept] for row in (header, *rows))
     # Without the mark, Excel reads UTF-8 in the local code page.

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...control import ControlSet, Feature
+from ...control import ControlSet, Feature, Mask
 from ...errors import InputError, Notice
 from ..parts import choose_part
+from .masks import mask_of_svg
 from .table import unique_ids
 
 #: An id, a column, a row, and the target's x and y.
@@ -33,9 +34,12 @@ def read_annotation(text: str, name: str, part: str | None) -> ControlSet:
     try:
         document = json.loads(text)
         items = document if isinstance(document, list) else document.get("items", [document])
-        maps = [(str(item.get("id", "no id")), item["body"]["features"]) for item in items]
-        rows = []
-        for feature in choose_part(maps, part, name, "maps"):
+        maps = [(str(item.get("id", "no id")), item) for item in items]
+        rows, chosen = [], choose_part(maps, part, name, "maps")
+        target = chosen.get("target")
+        selector = target.get("selector") if isinstance(target, dict) else None
+        mask = mask_of_svg(selector.get("value", "")) if isinstance(selector, dict) else None
+        for feature in chosen["body"]["features"]:
             known = feature["properties"]
             column, row = known.get("resourceCoords") or known["pixelCoords"]
             x, y = feature["geometry"]["coordinates"][:2]
@@ -44,7 +48,7 @@ def read_annotation(text: str, name: str, part: str | None) -> ControlSet:
         raise InputError(
             f"{name} is not a whole IIIF georeference annotation. Download it again."
         ) from None
-    return pixel_control(rows, name, "EPSG:4326", [])
+    return replace(pixel_control(rows, name, "EPSG:4326", []), mask=mask)
 
 
 def read_mapinfo(text: str, name: str) -> ControlSet:
@@ -100,7 +104,9 @@ def read_ozi(text: str, name: str) -> ControlSet:
             ) from None
     control = pixel_control([row[:5] for row in rows], name, crs, notices)
     features = [replace(f, role="off") if row[5] else f for f, row in zip(control, rows)]
-    return replace(control, features=features)
+    border = re.findall(r"^MMPXY, *\d+, *(-?\d+\.?\d*), *(-?\d+\.?\d*)", text, re.MULTILINE)
+    ring = [(float(column), 0 - float(row)) for column, row in border]
+    return replace(control, features=features, mask=Mask([ring]) if len(set(ring)) > 2 else None)
 
 
 def _imported(method: str, definition: Any, name: str, notices: list[Notice]) -> str | None:

@@ -12,6 +12,7 @@ from ...errors import InputError, Notice, listed
 from ..tables.columns import Columns, simplified
 from ..tables.point_list import AXES, ID_HEADERS
 from ..tables.rows import Table
+from .masks import with_masks
 
 REQUIRED = ("source_x", "source_y", "target_x", "target_y")
 SECOND_ENDS = tuple(name + "2" for name in REQUIRED)
@@ -30,6 +31,7 @@ def _synonyms() -> dict[str, str]:
         "crs": "crs",
         "height": AXES["z"],
         "source_units": "sourceunits",
+        "mask": "mask",
         "column": "col column pixel sample",
         "row": "row line",
         # Which side these belong to depends on the other columns.
@@ -88,9 +90,10 @@ def control_from_table(
     stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
     crs = next(filter(None, stated), crs)
     units = units if units in ("pixel", "map") else None
-    return ControlSet._from_columns(
+    control = ControlSet._from_columns(
         pairs, others, crs=crs, source_units=units, notices=tuple(columns.notices)
     )
+    return with_masks(control, columns.texts("mask"))
 
 
 def _assume_order(columns: Columns) -> None:
@@ -152,7 +155,7 @@ def _mention_unused(columns: Columns) -> None:
     read = {
         at
         for key, at in columns.index.items()
-        if key in (*REQUIRED, *SECOND_ENDS, *OPTIONAL, "enable", "crs", "source_units")
+        if key in (*REQUIRED, *SECOND_ENDS, *OPTIONAL, "enable", "crs", "source_units", "mask")
     }
     unused = [
         name

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Union
 
 import numpy as np
 
-from ...control import ControlSet
+from ...control import ControlSet, Mask
 from ...errors import InputError, Notice
+from ...formats.mask_file import read_mask
 from ...geometry import PIXEL_FRAME, apply_matrix, bounds_of, inside, outline, widened
 from ...options import SOURCE_UNITS
-from ...types import Array, Bounds
+from ...types import Array, Bounds, PathLike
 from .exif import exif_notice
 from .source import Source
 
@@ -69,7 +71,7 @@ def control_frame(
             "taken as pixels."
         )
         notices.append(Notice("source-units", message))
-    elif (reach := (np.abs(sources).max(axis=0) / size).max()) < 0.55:
+    elif not control.mask and (reach := (np.abs(sources).max(axis=0) / size).max()) < 0.55:
         message = (
             f"The control reaches only {reach:.0%} across {raster.name}, from its top-left corner. "
             "If it was measured on a smaller copy or at a lower dpi, warp that one instead."
@@ -123,5 +125,34 @@ def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
         for f in control
     ]
     return replace(
-        control, features=features, source_units="pixel" if raster.frame is None else "map"
+        control,
+        mask=control.mask and control.mask.moved(matrix),
+        features=features,
+        source_units="pixel" if raster.frame is None else "map",
+    )
+
+
+#: A mask, a file that holds one, or ``none`` for no mask at all.
+MaskInput = Union[Mask, PathLike]
+
+
+def masked(control: ControlSet, mask: MaskInput | None) -> ControlSet:
+    """The control with a ``mask`` in place of its own, if one is given."""
+    if mask is None or isinstance(mask, Mask):
+        return replace(control, mask=mask) if mask else control
+    return replace(control, mask=None if str(mask).lower() == "none" else read_mask(mask))
+
+
+def mask_in_pixels(raster: Source, mask: Mask | None, frame: Array) -> Mask | None:
+    """A mask in the raster's (column, row). ``frame`` leads from those to the mask's."""
+    if mask is None:
+        return None
+    pixels = mask.moved(np.linalg.inv(frame))
+    x0, y0, x1, y1 = pixels.bounds
+    if x0 < raster.width and y0 < raster.height and x1 > 0 and y1 > 0:
+        return pixels
+    raise InputError(
+        f"The mask misses {raster.name}. It must be in the control's source coordinates, in which "
+        "y "
+        "is minus the row of a scan."
     )

@@ -16,7 +16,7 @@ from ...options import COMPRESSIONS, check_choice
 from ...threads import cores, map_in_threads
 from ...types import Progress
 from .placement import Grid
-from .source import Source, Window, gdal_type, is_lossy
+from .source import Source, Window, gdal_type
 from .tiles import Tile
 
 
@@ -34,7 +34,7 @@ def creation_options(compress: str, source: Source) -> list[str]:
     plain = source.dtype == "u1" and source.palette is None and source.nodata is None
     suits_jpeg, more = plain and len(source.colours) in (1, 3), []
     if compress == "auto":
-        compress = "jpeg" if suits_jpeg and is_lossy(source.dataset, source.path) else "deflate"
+        compress = "jpeg" if suits_jpeg and source.is_lossy else "deflate"
         if source.is_bilevel and source.palette is not None:
             more = ["NBITS=4"]
         elif compress == "deflate" and source.palette is None and source.dtype.itemsize <= 4:

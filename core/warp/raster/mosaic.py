@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 
+from ...control import Mask
 from ...errors import InputError, Notice, OutputError
 from ...fitting.result import Fit
-from ...gdal_access import checked
-from ...geometry import apply_matrix, bounds_of
+from ...gdal_access import checked, ogr
+from ...geometry import apply_matrix, bounds_of, distance_to_segments, even_odd, outline
 from ...ground import is_geographic
-from ...types import Array, PathLike, Progress
-from ..result import Sheet
-from .frames import control_frame
-from .geotiff import creation_options, write_geotiff
-from .placement import Grid, Placement
+from ...types import Array, PathLike, Progress, part_of
+from .frames import masked
+from .geotiff import add_overviews, creation_options, write_geotiff
+from .placement import Grid
 from .source import Source, Window
-from .tiles import Tile
-from .warp import warp_source
+from .tiles import Tile, blank_tile
+from .warp import place, warp_source
+
+#: Gaps between masks are closed up to this share of a sheet. No two fits meet exactly.
+WIDEST_GAP = 0.004
 
 
 def require_alike(files: Sequence[PathLike]) -> None:
@@ -39,10 +43,22 @@ def require_alike(files: Sequence[PathLike]) -> None:
             )
 
 
-def _palette(file: PathLike) -> object:
-    raster = Source(file, keep_palette=True)
+def _palette(sheet: Scan) -> object:
+    raster = sheet.open(keep_palette=True)
     table = raster.palette
     return table and (raster.nodata, *map(table.GetColorEntry, range(table.GetCount())))
+
+
+class Scan(NamedTuple):
+    """A sheet of a mosaic. ``reading`` has the options with which its file is read."""
+
+    fit: Fit
+    file: PathLike
+    reading: Mapping[str, Any] = {}
+
+    def open(self, keep_palette: bool = False) -> Source:
+        options = {name: self.reading.get(name) for name in ("dpi", "page", "exif")}
+        return Source(self.file, keep_palette=keep_palette, **options)
 
 
 @dataclass(frozen=True)
@@ -51,61 +67,91 @@ class _Part:
 
     path: Path
     window: Window
-    placement: Placement
-    #: The size of its scan's pixels, in target units.
-    pixel: float
+    #: The closed rings of its mask, or of its edge, in the mosaic's pixels.
+    rings: list[Array]
+    is_masked: bool
 
 
 def join_rasters(
-    sheets: Sequence[Sheet],
+    sheets: Sequence[Scan],
     output: Path,
     work: Path,
     resampling: str | None,
-    resolution: float | None,
+    pixel_for: Callable[[float], float],
+    compress: str,
     report: Progress,
 ) -> list[Notice]:
-    """Warp each sheet into the folder ``work``, join them as ``output``, and return warnings."""
-    crs, notices, parts = sheets[0][0].crs, list[Notice](), []
-    placements = [_placement(*sheet) for sheet in sheets]
-    sizes = [min(placement.pixel_size(is_geographic(crs))) for placement in placements]
-    pixel = resolution or min(sizes)
+    """Warp each sheet into the folder ``work``, join them as ``output``, and return warnings.
+
+    ``pixel_for`` gives the mosaic's pixel from that of the finest sheet.
+    """
+    crs, notices, parts = sheets[0].fit.crs, list[Notice](), []
+    placements = [place(s.fit, s.open(), s.reading.get("source_units"))[0] for s in sheets]
+    pixel = pixel_for(min(min(own.pixel_size(is_geographic(crs))) for own in placements))
     # On one common grid, joining the sheets needs no second resampling.
     boxes = np.array([placement.footprint() for placement in placements]).reshape(-1, 2, 2) / pixel
     boxes = np.stack([np.floor(boxes[:, 0]), np.ceil(boxes[:, 1])], axis=1)
     left, bottom, right, top = map(int, bounds_of(boxes))
+    grid = Grid(left * pixel, top * pixel, (pixel, pixel), right - left, top - bottom)
+    gap = math.ceil(WIDEST_GAP * np.median(np.ptp(boxes, axis=1).max(axis=1)))
     # Indices mean the same only under the same palette.
-    keeps_palette = resampling == "nearest" and len({_palette(file) for _, file in sheets}) == 1
-    for number, ((fit, file), box) in enumerate(zip(sheets, boxes)):
-
-        def stage(done: float, before: int = number) -> None:
-            report(0.7 * (before + done) / len(sheets))
-
+    keeps_palette = resampling == "nearest" and len({_palette(sheet) for sheet in sheets}) == 1
+    for number, (sheet, placement, box) in enumerate(zip(sheets, placements, boxes)):
+        # A little of the margin is warped too, to fill what gaps the masks leave between them.
+        box = box + np.array([[-gap], [gap]]) * bool(placement.mask)
         path, (x0, y0, x1, y1) = work / f"{number}.tif", map(int, box.ravel())
         notices += warp_source(
-            fit, Source(file, keep_palette=keeps_palette), path, resampling=resampling or "cubic",
-            resolution=pixel, extent=bounds_of(box * pixel), progress=stage,
-        ).warnings  # fmt: skip
-        window = (x0 - left, top - y1, x1 - x0, y1 - y0)
-        parts.append(_Part(path, window, placements[number], sizes[number]))
+            replace(sheet.fit, control=masked(sheet.fit.control, "none")),
+            sheet.open(keeps_palette),
+            path,
+            resampling=resampling or "cubic",
+            resolution=pixel,
+            extent=bounds_of(box * pixel),
+            source_units=sheet.reading.get("source_units"),
+            progress=part_of(report, 0.7 * number / len(sheets), 0.7 * (number + 1) / len(sheets)),
+        ).warnings
+        edge = placement.mask or Mask(
+            [outline((0, 0, placement.width, placement.height), 1).tolist()]
+        )
+        rings = [
+            apply_matrix(np.linalg.inv(grid.matrix), placement.landing(ring))
+            for ring in edge.rim(400)
+        ]
+        rings = [ring[np.isfinite(ring).all(axis=1)] for ring in rings]
+        parts.append(
+            _Part(path, (x0 - left, top - y1, x1 - x0, y1 - y0), rings, bool(placement.mask))
+        )
 
-    grid = Grid(left * pixel, top * pixel, (pixel, pixel), right - left, top - bottom)
-    joiner = _Joiner(parts, grid)
+    joiner = _Joiner(parts, gap)
+    if compress == "auto" and all(sheet.open().is_lossy for sheet in sheets):
+        joiner.source.is_lossy = True
     with checked(OutputError, f"Cannot write {output.name}", "Check the free space.") as messages:
-        options = creation_options("deflate", joiner.source)
-        write_geotiff(output, grid, crs, joiner, options, messages, lambda d: report(0.7 + 0.3 * d))
+        options = creation_options(compress, joiner.source)
+        write_geotiff(output, grid, crs, joiner, options, messages, part_of(report, 0.7, 0.95))
+        if compress == "auto":
+            add_overviews(output, part_of(report, 0.95, 1))
     joiner.source.close()
     return notices
 
 
-def _placement(fit: Fit, file: PathLike) -> Placement:
-    raster = Source(file)
-    frame = control_frame(raster, fit.control, fit.mapping.domain, None)[0]
-    return Placement(fit.mapping, frame, raster.width, raster.height)
+def _slivers(parts: Sequence[_Part], width: float) -> list[Array]:
+    """Closed rings round the masks, and round the gaps of up to that ``width`` between them."""
+    shapes = ogr.Geometry(ogr.wkbMultiPolygon)
+    for part in (part for part in parts if part.is_masked):
+        grown = ogr.CreateGeometryFromWkt(Mask([ring.tolist() for ring in part.rings]).wkt).Buffer(
+            width / 2, 4
+        )
+        for polygon in ogr.ForceToMultiPolygon(grown):
+            shapes.AddGeometry(polygon)
+    if shapes.IsEmpty():
+        return []
+    closed = ogr.ForceToMultiPolygon(shapes.UnionCascaded().Buffer(-width / 2 - 0.5, 4))
+    return [np.array(ring.GetPoints())[:, :2] for polygon in closed for ring in polygon]
 
 
 class _Joiner:
-    def __init__(self, parts: list[_Part], grid: Grid) -> None:
-        self.parts, self.grid = parts, grid
+    def __init__(self, parts: list[_Part], gap: int) -> None:
+        self.parts, self.filled = parts, _slivers(parts, gap)
         self.source = Source(parts[0].path, keep_palette=True)
         self.nodata = self.source.nodata
         if len({repr(Source(part.path).nodata) for part in parts}) > 1:
@@ -113,9 +159,8 @@ class _Joiner:
 
     def tile(self, window: Window) -> Tile | None:
         corner, size = np.reshape(window, (2, 2))
-        shape = (len(self.source.colours), *size[::-1])
-        values = np.full(shape, self.nodata or 0, self.source.dtype)
-        opacity, deepest = np.zeros(shape[1:], "u1"), np.full(shape[1:], -np.inf, "f4")
+        values, opacity = blank_tile(self.source, self.nodata, *window[2:])
+        deepest, filled = np.full(opacity.shape, -np.inf, "f4"), even_odd(self.filled, window)
         for part in self.parts:
             own, reach = np.reshape(part.window, (2, 2))
             low, high = np.maximum(corner, own), np.minimum(corner + size, own + reach)
@@ -127,25 +172,26 @@ class _Joiner:
             if raster.nodata is not None:
                 seen = seen * ~((found == raster.nodata) | (found != found)).all(axis=0)
             here: Any = tuple(map(slice, (low - corner)[::-1], (high - corner)[::-1]))
-            depth = self._depth(part, low, high)
-            wins = (seen > 0) & (depth >= deepest[here])
+            depth, wins = _depth(part.rings, low, high), seen > 0
+            if part.is_masked:
+                is_map = even_odd(part.rings, (*low.tolist(), *(high - low).tolist()))
+                depth, wins = np.where(is_map, depth, -depth), wins & (is_map | filled[here])
+            wins &= depth >= deepest[here]
             for target, new in ((values, found), (opacity, seen), (deepest, depth)):
                 np.copyto(target[..., here[0], here[1]], new, where=wins)
         return (values, opacity) if opacity.any() else None
 
-    def _depth(self, part: _Part, low: Array, high: Array) -> Array:
-        """How far within its scan each pixel lies, in target units."""
-        from scipy.ndimage import zoom
 
-        columns, rows = np.linspace(low + 0.5, high - 0.5, 33).T
-        places = apply_matrix(self.grid.matrix, np.stack(np.meshgrid(columns, rows), axis=-1))
-        scan, (width, height) = part.placement, high - low
-        x, y = (
-            zoom(
-                np.nan_to_num(axis).astype("f4"), (height / 33, width / 33), order=1, mode="nearest"
-            )
-            for axis in np.moveaxis(scan.pixels_at(places), -1, 0)
-        )
-        return (
-            np.minimum(np.minimum(x, scan.width - x), np.minimum(y, scan.height - y)) * part.pixel
-        )
+def _depth(rings: list[Array], low: Array, high: Array) -> Array:
+    """How far each pixel of a window lies from the rings, in pixels."""
+    from scipy.ndimage import zoom
+
+    columns, rows = np.linspace(low + 0.5, high - 0.5, 33).T
+    places = np.stack(np.meshgrid(columns, rows), axis=-1)
+    edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+    distances = distance_to_segments(places[:, :, None], edges).min(axis=-1)
+    # With its sign the distance runs straight through an edge, and can be interpolated there.
+    signed = np.where(
+        Mask([ring.tolist() for ring in rings]).contains(places), distances, -distances
+    )
+    return np.abs(zoom(signed.astype("f4"), (high - low)[::-1] / 33, order=1, mode="nearest"))

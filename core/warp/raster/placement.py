@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...control import Mask
 from ...errors import InputError
 from ...geometry import apply_matrix, determinant, lattice, outline
 from ...models.mapping import Mapping
@@ -41,6 +42,8 @@ class Placement:
     frame: Array
     width: int
     height: int
+    #: In (column, row).
+    mask: Mask | None = None
 
     def pixels_at(self, uv: Array) -> Array:
         return apply_matrix(np.linalg.inv(self.frame), self.mapping.inverse(uv))
@@ -51,7 +54,21 @@ class Placement:
     def samples(self) -> Array:
         """Source positions round the edge of the sheet and all over it."""
         sheet = (0, 0, self.width, self.height)
-        return apply_matrix(self.frame, np.vstack([outline(sheet, 200), lattice(sheet, 41)]))
+        rim = (
+            outline(sheet, 200)
+            if self.mask is None
+            else np.vstack(self.mask.rim(800)).clip(0, sheet[2:])
+        )
+        return np.vstack([apply_matrix(self.frame, rim), self._within])
+
+    @cached_property
+    def _within(self) -> Array:
+        pixels = lattice((0, 0, self.width, self.height), 41)
+        if self.mask:
+            pixels = lattice(self.mask.bounds, 41).clip(0, (self.width, self.height))
+            is_map = self.mask.contains(pixels)
+            pixels = pixels[is_map] if is_map.any() else pixels
+        return apply_matrix(self.frame, pixels)
 
     @cached_property
     def regular(self) -> Array:
@@ -65,7 +82,7 @@ class Placement:
 
     def pixel_size(self, geographic: bool) -> tuple[float, float]:
         """That of a typical source pixel. Degrees of longitude and latitude differ in length."""
-        samples = self.samples()[-41 * 41 :][self.regular[-41 * 41 :]]
+        samples = self._within[self.regular[-len(self._within) :]]
         jacobians = self.mapping.jacobian(samples) @ self.frame[:2, :2]
         if geographic:
             x, y = np.median(np.linalg.norm(jacobians, axis=2), axis=0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import mmap
 import os
 import threading
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -153,6 +154,10 @@ class Source:
                 rgb = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
                 self.dtype, self.bands = np.dtype("u1"), []
                 self.colours = [gdal.GCI_GrayIndex] if grey else rgb
+
+    @cached_property
+    def is_lossy(self) -> bool:
+        return is_lossy(self.dataset, self.path)
 
     @property
     def is_bilevel(self) -> bool:

@@ -14,9 +14,10 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ...control import Mask
 from ...errors import OutputError
 from ...gdal_access import checked, gdal, gdal_options
-from ...geometry import bounds_of
+from ...geometry import bounds_of, even_odd
 from ...types import Array
 from .lattice import (
     Forward,
@@ -46,8 +47,13 @@ class Resampler:
         resampling: str,
         terrain_tolerance: float | None = None,
         forward: Forward | None = None,
+        mask: Mask | None = None,
     ) -> None:
-        """With a ``terrain_tolerance`` in pixels, ``locate`` is taken to follow rough ground."""
+        """With a ``terrain_tolerance`` in pixels, ``locate`` is taken to follow rough ground.
+
+        The ``mask`` is in the source's (column, row).
+        """
+        self.mask = mask
         self.terrain_tolerance, self.forward = terrain_tolerance, forward
         self.source, self.locate, self.resampling = source, locate, resampling
         is_float = source.dtype.kind == "f"
@@ -95,15 +101,23 @@ class Resampler:
         if heavy and max(window[2:]) > 4:
             return self._in_quarters(window)
 
-        values, opacity = source.read((*low.tolist(), *(high - low).tolist()))
+        part = (*low.tolist(), *(high - low).tolist())
+        is_map = None if self.mask is None else even_odd(self.mask.closed, part)
+        if is_map is not None and not is_map.any():
+            return None
+        values, opacity = source.read(part)
         within = partial(on_sheet, nodes, step, window[2:], size)
         with (
             checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
             _geolocation(nodes - low, step) as lattice,
         ):
-            return self._resample(
-                values, opacity, within, window[2:], lattice, shrink, _short_cut(nodes)
-            )
+            warp = partial(_warped, window[2:], lattice, shrink, _short_cut(nodes))
+            values, seen = self._resample(values, opacity, within, warp)
+            if is_map is None or is_map.all():
+                return values, seen
+            # The margin is cut afterwards, which is quicker than having GDAL weigh it.
+            shown = warp(is_map.view("u1")[None], "near", 0, None)[0]
+        return np.where(shown, values, np.array(self.nodata or 0, values.dtype)), seen * shown
 
     def lattice(self, window: Window) -> Lattice:
         size = (self.source.width, self.source.height)
@@ -126,30 +140,8 @@ class Resampler:
         values: Array,
         opacity: Array | None,
         within: Callable[[], Array | None],
-        size: tuple[int, int],
-        lattice: dict[str, str],
-        shrink: Array,
-        short_cut: str,
+        warp: Callable[..., Array],
     ) -> Tile:
-        def warp(bands: Array, method: str, fill: float, nodata: float | None, *more: str) -> Array:
-            origin, tile = (
-                _in_memory(bands, nodata),
-                _memory_dataset(*size, len(bands), bands.dtype),
-            )
-            # GDAL leaves alone the chunks that no source reaches, and 0 there would pass for data.
-            for band in range(len(bands) if fill else 0):
-                tile.GetRasterBand(band + 1).Fill(fill)
-            tile.SetMetadata(lattice, "GEOLOCATION")
-            options = [
-                *("-r", method, "-et", short_cut, "-wm", "8", *more),
-                *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"),
-                *("-wo", f"XSCALE={1 / shrink[0]}", "-wo", f"YSCALE={1 / shrink[1]}"),
-                *("-wo", f"INIT_DEST={fill}", "-wo", "SAMPLE_GRID=YES"),
-                *(("-dstnodata", repr(float(nodata))) if nodata is not None else ()),
-            ]
-            gdal.Warp(tile, origin, options=options)
-            return np.frombuffer(tile.ReadRaster(), bands.dtype).reshape(-1, size[1], size[0])
-
         # Masks slow GDAL down by half, so it gets one only where there is something to mask.
         nodata, fill = self.nodata, self.nodata or 0
         if (
@@ -177,6 +169,37 @@ class Resampler:
         result = warp(np.concatenate([values, solid[None]]), method, 0, nodata, *alpha)
         seen = warp(opacity[None], "near", 0, None)[0] * (result[-1] > 0)
         return np.where(seen > 0, result[:-1], np.array(fill, values.dtype)), seen
+
+
+def _warped(
+    size: tuple[int, int],
+    lattice: dict[str, str],
+    shrink: Array,
+    short_cut: str,
+    bands: Array,
+    method: str,
+    fill: float,
+    nodata: float | None,
+    *more: str,
+) -> Array:
+    """The ``bands`` on a tile of that ``size``, by GDAL's warper."""
+    origin, tile = (
+        _in_memory(bands, nodata),
+        _memory_dataset(*size, len(bands), bands.dtype),
+    )
+    # GDAL leaves alone the chunks that no source reaches, and 0 there would pass for data.
+    for band in range(len(bands) if fill else 0):
+        tile.GetRasterBand(band + 1).Fill(fill)
+    tile.SetMetadata(lattice, "GEOLOCATION")
+    options = [
+        *("-r", method, "-et", short_cut, "-wm", "8", *more),
+        *("-to", "SRC_METHOD=NO_GEOTRANSFORM", "-to", "DST_METHOD=GEOLOC_ARRAY"),
+        *("-wo", f"XSCALE={1 / shrink[0]}", "-wo", f"YSCALE={1 / shrink[1]}"),
+        *("-wo", f"INIT_DEST={fill}", "-wo", "SAMPLE_GRID=YES"),
+        *(("-dstnodata", repr(float(nodata))) if nodata is not None else ()),
+    ]
+    gdal.Warp(tile, origin, options=options)
+    return np.frombuffer(tile.ReadRaster(), bands.dtype).reshape(-1, size[1], size[0])
 
 
 def blank_tile(source: Source, nodata: float | None, width: int, height: int) -> Tile:

@@ -23,13 +23,14 @@ from ...types import Array, Bounds, PathLike, Progress, part_of
 from ..result import Warped
 from ..target import aimed_at, tear_notices
 from ..validity import check_regular
-from .frames import control_frame
+from .frames import MaskInput, control_frame, mask_in_pixels, masked
 from .geotiff import add_overviews, creation_options, write_cog, write_geotiff
 from .lattice import Forward
 from .placement import Grid, Placement, plan_grid
 from .source import Source
 from .tiles import Resampler
 from .unresampled import pixel_matrix, write_vrt
+from .web import WebForm, web_form
 
 
 def warp_raster(
@@ -47,6 +48,7 @@ def warp_raster(
     exif: str | None = None,
     source_units: str | None = None,
     to_crs: str | None = None,
+    mask: MaskInput | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Warped:
@@ -59,8 +61,29 @@ def warp_raster(
     picture viewers show it, and ``ignore`` for control that was measured in QGIS.
     ``compress`` may be ``auto``, for a file about as compact as the input, with overviews.
     ``to_crs`` replaces the target CRS, and its units, with no second resampling.
+    ``mask`` replaces that of the fit's control: a ``Mask``, a file of polygons, or ``none``.
+
+    A ``.kmz``, an ``.mbtiles`` or a name without an ending, for a folder, is written as web tiles.
     """
-    raster = Source(source, dpi, resampling in (None, "nearest"), page, exif)
+    fit, form = replace(fit, control=masked(fit.control, mask)), web_form(output)
+    raster = Source(source, dpi, resampling in (None, "nearest") and not form, page, exif)
+    if form:
+        if to_crs or cog or resolution or extent:
+            raise InputError(
+                "Web tiles have their own CRS and pixels. Leave --to-crs, --cog, --resolution "
+                "and --extent out."
+            )
+        return _publish(
+            fit,
+            raster,
+            output,
+            form,
+            resampling,
+            compress,
+            source_units,
+            overwrite,
+            progress or (lambda _: None),
+        )
     fit, notices = aimed_at(fit, to_crs)
     if Path(output).suffix.lower() == ".vrt" and fit.projection and not to_crs:
         fit = into_crs(fit, plane := fit.projection)
@@ -74,6 +97,45 @@ def warp_raster(
         progress=progress,
     )  # fmt: skip
     return replace(warped, warnings=(*notices, *warped.warnings))
+
+
+def _publish(
+    fit: Fit,
+    raster: Source,
+    output: PathLike,
+    form: WebForm,
+    resampling: str | None,
+    compress: str,
+    source_units: str | None,
+    overwrite: bool,
+    progress: Progress,
+) -> Warped:
+    """The scan is resampled once, onto the very pixels of the finest tiles."""
+    form.check(raster, output, overwrite)
+    fit, notices = aimed_at(fit, form.crs)
+    placement = place(fit, raster, source_units)[0]
+    pixel = form.pixel_for(min(placement.pixel_size(is_geographic(fit.crs))))
+    low, high = np.reshape(placement.footprint(), (2, 2)) / pixel
+    with form.writing(output, overwrite, raster, compress, part_of(progress, 0.5, 1)) as image:
+        warped = warp_source(
+            fit,
+            raster,
+            image,
+            resampling=resampling or "cubic",
+            resolution=pixel,
+            extent=bounds_of(np.array([np.floor(low), np.ceil(high)]) * pixel),
+            compress="none",
+            source_units=source_units,
+            progress=part_of(progress, 0, 0.5),
+        )
+    return Warped(Path(output), form.summary(pixel), (*notices, *warped.warnings), recoloured=True)
+
+
+def place(fit: Fit, raster: Source, source_units: str | None) -> tuple[Placement, list[Notice]]:
+    """How a fit, with its mask, applies to a raster's pixels."""
+    frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
+    mask = mask_in_pixels(raster, fit.control.mask, frame)
+    return Placement(fit.mapping, frame, raster.width, raster.height, mask), notices
 
 
 def warp_source(
@@ -98,8 +160,11 @@ def warp_source(
         raise InputError("This fit is an oriented scene, which needs a DEM. Use 'tieline ortho'.")
     check_output(output, overwrite, raster.files)
     if ending not in (".tif", ".tiff", ".vrt"):
-        raise OutputError(f"A warped raster is a GeoTIFF. Give {output} the ending .tif.")
-    frame, notices = control_frame(raster, fit.control, fit.mapping.domain, source_units)
+        raise OutputError(
+            f"A warped raster is a GeoTIFF or web tiles. Give {output} the ending .tif, .kmz or "
+            ".mbtiles."
+        )
+    placement, notices = place(fit, raster, source_units)
     notices += raster.page_notices()
     if ending == ".vrt":
         if resampling or resolution or extent or cog:
@@ -107,13 +172,19 @@ def warp_source(
                 "A VRT keeps the pixels as they are. Leave those options out, or write a .tif."
             )
         with staged(output, overwrite, raster.files) as scratch:
-            write_vrt(raster, pixel_matrix(fit, frame), fit.crs, scratch, Path(output))
+            write_vrt(raster, pixel_matrix(fit, placement.frame), fit.crs, scratch, Path(output))
+        if placement.mask:
+            notices.append(
+                Notice(
+                    "mask",
+                    "A VRT keeps the whole scan, with its margin. Write a .tif to cut that off.",
+                )
+            )
         return Warped(Path(output), "placed without resampling", tuple(notices))
 
     if compress == "auto" and raster.is_bilevel and resampling in (None, "nearest"):
         raster.keep_two_colours()
     options = creation_options(compress, raster)
-    placement = Placement(fit.mapping, frame, raster.width, raster.height)
     if not placement.regular.all():
         # Corners that lie off the globe are no fault of the fit, and are simply left out.
         notices += check_regular(
@@ -163,9 +234,9 @@ def _resampler(
         return apply_matrix(np.linalg.inv(grid.matrix), placement.landing(pixels))
 
     if fit.mapping.in_plane.keeps_lines or fit.mapping.is_torn(bounds_of(placement.samples())):
-        return Resampler(raster, locate, resampling)
+        return Resampler(raster, locate, resampling, mask=placement.mask)
     pairs = fit.control.pairs[fit.used]
     knots = np.vstack([pairs.source[:, 0], pairs.source[pairs.is_line, 1]])
     landed = apply_matrix(np.linalg.inv(grid.matrix), fit.mapping(knots))
     forward = Forward(land, apply_matrix(np.linalg.inv(placement.frame), knots), landed)
-    return Resampler(raster, locate, resampling, forward=forward)
+    return Resampler(raster, locate, resampling, forward=forward, mask=placement.mask)

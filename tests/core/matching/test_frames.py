@@ -1,0 +1,151 @@
+"""Finding a sheet's frame: on the real sheets, on changed copies, and on drawn ones."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, strategies as st
+
+import tieline
+from support.files import write_raster
+from support.sheets import BOUNDS, Sheet, without_graticule
+from tieline.core.formats.bounds import read_bounds
+from tieline.core.sample.drawing import draw_sheet
+
+CHANGES = {
+    "as it is": {},
+    "half": {"zoom": 0.5},
+    "turned": {"zoom": 0.7, "turn": 2},
+    "black grid": {"grid": (436, 0, 1, 3)},
+    "tilted grid": {"grid": (211, 1.5, 432, 2), "zoom": 0.7},
+}
+CASES = [(name, change) for name in BOUNDS for change in CHANGES]
+
+
+@pytest.mark.parametrize("name, change", [*CASES, ("hesperia_1902", "double")])
+def test_the_labelled_corners_and_crossings_are_found(name, change, data, tmp_path):
+    sheet, how = Sheet(data, name), CHANGES.get(change, {"zoom": 2})
+    sheet = sheet.vary(tmp_path, **how) if how else sheet
+    found = tieline.find_frame(sheet.scan, sheet.bounds, "EPSG:4326")
+    assert sheet.misses(found.control).max() < 5 and len(found.control) == 16
+    assert found.spacing == pytest.approx((1 / 12, 1 / 12)) and not found.warnings
+    middle = sheet.pixels[:4].mean(axis=0)
+    for factor, is_map in ((0.995, True), (1.005, False)):
+        assert (
+            found.control.mask.contains((middle + factor * (sheet.pixels[:4] - middle)) * (1, -1))
+            == is_map
+        ).all()
+
+
+@pytest.mark.parametrize("name, ticks", [("hesperia_1902", 0), ("72P15_1924", 24)])
+def test_without_lines_the_ticks_or_else_the_corners_are_found(name, ticks, data, tmp_path):
+    sheet = Sheet(data, name).vary(tmp_path, look=partial(without_graticule, ticks=ticks))
+    found = tieline.find_frame(sheet.scan, sheet.bounds, "EPSG:4326")
+    assert sheet.misses(found.control)[: 8 if ticks else 4].max() < 5
+    assert [notice.code for notice in found.warnings] == ([] if ticks else ["corners-only"])
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+@pytest.mark.parametrize("wrong", [(0, 0, -1 / 12, 0), (0, 0, 0, 1 / 60)])
+def test_wrong_bounds_are_refused(name, wrong, data):
+    with pytest.raises(tieline.UnsolvableError, match="four corners"):
+        tieline.find_frame(
+            Sheet(data, name).scan, np.add(BOUNDS[name], wrong).tolist(), "EPSG:4326"
+        )
+
+
+def drawn(path, boxes, cells, random):
+    """Frames (x min, y min, x max, y max) in pixels, with a grid and with scribbles within."""
+    segments = []
+    for box in boxes:
+        low, high = np.reshape(box, (2, 2))
+        starts = random.uniform(low - 20, high + 20, (2500, 2))
+        segments += list(
+            np.stack([starts, starts + random.normal(0, 25, starts.shape)], axis=1).clip(low, high)
+        )
+        segments += [
+            [(x, low[1]), (x, high[1])] for x in np.linspace(low[0], high[0], cells[0] + 1)
+        ]
+        segments += [
+            [(low[0], y), (high[0], y)] for y in np.linspace(low[1], high[1], cells[1] + 1)
+        ]
+    return write_raster(path, draw_sheet(np.array(segments, float), (2000, 1500), framed=False))
+
+
+@pytest.mark.parametrize(
+    "bounds, crs, cells, south_west",
+    [
+        ("14000 -15600 14500 -15200", "taiwan-ken", (5, 4), (242385.962, 2642904.238)),
+        ("500000, 5400000, 510000, 5408000", "EPSG:32633", (10, 8), (500000, 5400000)),
+        ((0, 0, 500, 400), "none", (1, 1), (0, 0)),
+    ],
+)
+def test_a_sheet_with_its_own_grid(bounds, crs, cells, south_west, random, tmp_path):
+    scan = drawn(tmp_path / "scan.tif", [(200, 100, 1800, 1380)], cells, random)
+    control = tieline.find_frame(scan, bounds, crs).control
+    assert len(control) == (cells[0] + 1) * (cells[1] + 1)
+    fit = tieline.fit(control)
+    assert (
+        np.abs(fit.mapping.inverse(south_west) - (200, -1380)).max() < 1
+        and fit.rmse_pixels["control"] < 0.5
+    )
+
+
+def test_two_equal_frames_are_refused_until_the_corners_are_pointed_at(cli, random, tmp_path):
+    drawn(tmp_path / "two.tif", [(60, 300, 960, 1020), (1040, 340, 1940, 1060)], (1, 1), random)
+    command = ["frame", "two.tif", "--bounds", 0, 0, 500, 400, "--crs", "none", "-o", "c.csv"]
+    status, _, errors = cli(*command)
+    assert status == 1 and "Two frames" in errors and not (tmp_path / "c.csv").exists()
+    assert cli(*command, "--corners", 1935, -1066, 1046, -335, 1945, -344, 1036, -1055)[0] == 0
+    assert (
+        np.abs(np.subtract(tieline.read_control("c.csv").features[0].source[0], (1040, -340))).max()
+        < 1
+    )
+
+
+def test_the_command_takes_angles_as_printed_on_an_old_datum(cli, data):
+    sheet, bounds = Sheet(data, "hesperia_1902"), ("-117°30'", "34°15′N", "117 15 W", "34,5")
+    status, printed, _ = cli(
+        "frame",
+        sheet.scan,
+        "--bounds",
+        *bounds,
+        "--spacing",
+        "5'",
+        "--crs",
+        "EPSG:4267",
+        "-o",
+        "c.csv",
+    )
+    control = tieline.read_control("c.csv")
+    assert status == 0 and "12 crossings, every 5′" in printed
+    assert control.crs == "EPSG:4267" and control.mask and sheet.misses(control).max() < 5
+
+
+@given(
+    st.integers(-179 * 60, 178 * 60),
+    st.integers(-80 * 60, 79 * 60),
+    st.sampled_from([" ", ", ", ";"]),
+    st.sampled_from(["", " "]),
+)
+def test_printed_bounds_are_read_back(west, south, separator, space):
+    def printed(minutes, letters):
+        return f"{abs(minutes) // 60}°{space}{abs(minutes) % 60:02}′{space}{letters[minutes < 0]}"
+
+    minutes = (west, south, west + 15, south + 15)
+    typed = separator.join(map(printed, minutes, ("EW", "NS") * 2))
+    assert read_bounds(typed, 1.0) == pytest.approx(np.divide(minutes, 60))
+
+
+@pytest.mark.parametrize(
+    "bounds, words",
+    [
+        ("117°30' 34°15' 117°15' 34°30'", "with W and S"),
+        ("34°N 117°W 35°N 116°W", "wrong place"),
+        ("1 2 3", "four values"),
+        ("5e5 54e5 6e5 55e5", "no longitudes"),
+    ],
+)
+def test_bad_bounds_are_explained(bounds, words):
+    with pytest.raises(tieline.InputError, match=words):
+        read_bounds(bounds, 1.0)
