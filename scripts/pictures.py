@@ -9,7 +9,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 #: Each is a function below, and runs inside QGIS.
-PICTURES = ("workbench", "inspecting", "scan", "cadastre", "block", "satellite")
+PICTURES = ("workbench", "inspecting", "scan", "sheets", "cadastre", "block", "satellite")
 
 
 def begin(desk: Any, name: str = "") -> Path:
@@ -73,6 +73,18 @@ def scan(desk: Any) -> None:
         view.zoom_to([(x - reach, y - reach), (x + reach, y + reach)])
     desk.press("line")
     desk.photograph("scan")
+
+
+def sheets(desk: Any) -> None:
+    from tieline import find_frame
+    from tieline.core.sample.series import SHEETS
+
+    desk.drop(scan := begin(desk, "sheets") / "north.tif")
+    desk.session.change(control=find_frame(scan, SHEETS["north"][0], "EPSG:4326").control)
+    desk.set_crs("EPSG:32633")
+    desk.settle()
+    desk.panel.main.show_control()
+    desk.photograph("sheets")
 
 
 def cadastre(desk: Any) -> None:

@@ -24,6 +24,7 @@ from .widgets.crs_advice import CrsAdvice
 from .widgets.details import Details
 from .widgets.files import FileCommands
 from .widgets.finder import Finder
+from .widgets.framer import Framer
 from .widgets.guide import Guide
 from .widgets.keys import Keys
 from .widgets.layer_bar import LayerBar
@@ -60,10 +61,11 @@ class Panel(QgsDockWidget):
     def _add_commands(self) -> None:
         maps, commands = self.maps, Commands(self, self.messenger)
         self.commands, self.advice = commands, CrsAdvice(self, commands, self.main)
-        self.toolbar = Toolbar(commands, maps.digitiser, maps.hand, maps.dragged)
+        self.toolbar = Toolbar(commands, maps)
         self.files = FileCommands(self, commands, self.main, self.advice)
         self.opener = Opener(self, commands, self.toolbar, self.files, self.jobs)
         self.finder = Finder(commands, self.main, self.jobs)
+        self.framer = Framer(commands, self.toolbar, self.main, self.jobs)
         self.saver = Saver(commands, self.advice, self.jobs)
 
     def _lay_out(self) -> None:

@@ -7,6 +7,14 @@
       <translation>「{entry}」有兩種解讀。請勿使用千分位符號，並以「{mark}」作為小數點。</translation>
     </message>
     <message>
+      <source>'{entry}' is in the wrong place. Give west, south, east and north.</source>
+      <translation>「{entry}」放錯位置。請依序給西、南、東、北。</translation>
+    </message>
+    <message>
+      <source>'{entry}' is no number, and no angle in a CRS of degrees. Correct it, or check the CRS.</source>
+      <translation>「{entry}」不是數字，也不是經緯度坐標系統中的角度。請更正，或檢查坐標系統。</translation>
+    </message>
+    <message>
       <source>'{entry}' is not a number. Type it again.</source>
       <translation>「{entry}」不是數字。請重新輸入。</translation>
     </message>
@@ -27,6 +35,10 @@
       <translation>這張圖上的地物，20 次中有 19 次距真實位置不超過 {length}。</translation>
     </message>
     <message>
+      <source>A frame needs its bounds and their CRS. Give both.</source>
+      <translation>尋找圖廓需要範圍及其坐標系統。請兩者都提供。</translation>
+    </message>
+    <message>
       <source>A photograph's EXIF orientation</source>
       <translation>相片的 EXIF 方向</translation>
     </message>
@@ -41,6 +53,10 @@
     <message>
       <source>A scene needs a DEM and a projected target CRS. Choose them under Details → Options.</source>
       <translation>場景需要 DEM 與投影的目標坐標系統。請在「詳細資料 → 選項」選擇。</translation>
+    </message>
+    <message>
+      <source>A spacing must be above 0. Correct it, or leave it out.</source>
+      <translation>間距須大於 0。請更正或留空。</translation>
     </message>
     <message>
       <source>A spline takes at most {most} points, or half as many with lines. Use collocation.</source>
@@ -71,12 +87,20 @@
       <translation>新增點：在兩個視窗各點一下（P）</translation>
     </message>
     <message>
+      <source>Add an inset</source>
+      <translation>新增附圖</translation>
+    </message>
+    <message>
       <source>Add lines by clicking whole segments</source>
       <translation>點選整條線段來新增線</translation>
     </message>
     <message>
       <source>Address of a Dask scheduler</source>
       <translation>Dask 排程器位址</translation>
+    </message>
+    <message>
+      <source>Address of the IIIF image service</source>
+      <translation>IIIF 影像服務的網址</translation>
     </message>
     <message>
       <source>Adjust a block of sheets</source>
@@ -115,6 +139,10 @@
       <translation>角度可輸入為 72°44'30"W 或 41 45 10 N。</translation>
     </message>
     <message>
+      <source>Another map on the same scan, with its own mask and control</source>
+      <translation>同一掃描圖上的另一幅圖，有自己的遮罩與控制資料</translation>
+    </message>
+    <message>
       <source>Area of the target to search</source>
       <translation>目標的搜尋範圍</translation>
     </message>
@@ -141,6 +169,10 @@
     <message>
       <source>Best next point</source>
       <translation>建議新增的點</translation>
+    </message>
+    <message>
+      <source>Bounds: west, south, east, north</source>
+      <translation>範圍：西、南、東、北</translation>
     </message>
     <message>
       <source>By hand</source>
@@ -215,12 +247,20 @@
       <translation>選擇要移動的圖層：將檔案拖放到這裡，或在上方挑選。</translation>
     </message>
     <message>
+      <source>Click the corners of the map, in order. They snap to control and to printed lines. Enter closes the outline.</source>
+      <translation>依序點選地圖的角點；會吸附到控制點與印刷線條。按 Enter 封閉輪廓。</translation>
+    </message>
+    <message>
       <source>Click the other end of the line. Esc cancels.</source>
       <translation>請點選線段的另一端。按 Esc 取消。</translation>
     </message>
     <message>
       <source>Click the sheet's four corners in the source view: {count} to go.</source>
       <translation>請在來源視窗點選圖幅的四個圖廓角：尚餘 {count} 個。</translation>
+    </message>
+    <message>
+      <source>Close the outline</source>
+      <translation>封閉輪廓</translation>
     </message>
     <message>
       <source>Cloud-optimised GeoTIFF</source>
@@ -387,6 +427,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>將掃描圖、PDF 或圖層拖放到這裡</translation>
     </message>
     <message>
+      <source>East</source>
+      <translation>東</translation>
+    </message>
+    <message>
       <source>Effect</source>
       <translation>影響量</translation>
     </message>
@@ -479,6 +523,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {ids} 只是粗略的起點，現已停用。</translation>
     </message>
     <message>
+      <source>File</source>
+      <translation>檔案</translation>
+    </message>
+    <message>
+      <source>Find a sheet's frame</source>
+      <translation>尋找圖廓</translation>
+    </message>
+    <message>
       <source>Find common points</source>
       <translation>尋找共同點</translation>
     </message>
@@ -487,12 +539,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尋找控制資料</translation>
     </message>
     <message>
+      <source>Find the frame and the graticule of a map sheet, from the coordinates at its corners</source>
+      <translation>依圖角的坐標找出圖廓與經緯網</translation>
+    </message>
+    <message>
       <source>Finding control</source>
       <translation>正在尋找控制資料</translation>
     </message>
     <message>
+      <source>Finding the frame</source>
+      <translation>正在尋找圖廓</translation>
+    </message>
+    <message>
       <source>Finds conjugate points and lines between two vector layers, between a scan and vectors, a raster or a web map, or between two images (with OpenCV). A rough fit helps, but is not needed. A match that chance could explain is refused.</source>
       <translation>在兩個向量圖層之間、掃描圖與向量、影像或網路地圖之間，或兩張影像之間（需 OpenCV）尋找共軛點與線。粗略擬合有幫助，但非必要。可能出於巧合的比對會被拒絕。</translation>
+    </message>
+    <message>
+      <source>Finds the neatline and the graticule of a scanned map sheet from its printed bounds, and writes them as control with a mask.</source>
+      <translation>依圖幅上印製的範圍找出內圖廓與經緯網，並寫成含遮罩的控制資料。</translation>
     </message>
     <message>
       <source>Fit</source>
@@ -511,8 +575,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以三維點擬合任意方向的平面。Gauss-Helmert 改正 x、y、z；Gauss-Markov 只改正 z。輸出包含各點的改正數、距離與多餘觀測數，並標示疑似粗差。</translation>
     </message>
     <message>
-      <source>Fits and warps each row of a table with the columns input, output, and control or fit. A bad sheet stops no other, and a rerun skips what is still current. The summary lists the worst sheets first.</source>
-      <translation>對含有 input、output 以及 control 或 fit 欄位的表格逐列平差並轉換。單一圖幅出錯不影響其他圖幅；重新執行時會略過仍為最新的成果。摘要將最差的圖幅列在最前。</translation>
+      <source>Fits and warps each row of a table with the columns input, output, and one of control, fit, bounds and reference. A bad sheet stops no other, and a rerun skips what is still current. The summary lists the worst sheets first.</source>
+      <translation>依表格逐列平差並糾正；欄位為 input、output，以及 control、fit、bounds、reference 其中之一。單一圖幅失敗不影響其他圖幅，重新執行時會略過仍為最新者。摘要將最差的圖幅排在最前。</translation>
     </message>
     <message>
       <source>Fitting…</source>
@@ -521,6 +585,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Folder</source>
       <translation>資料夾</translation>
+    </message>
+    <message>
+      <source>Folder of XYZ tiles</source>
+      <translation>XYZ 圖磚資料夾</translation>
     </message>
     <message>
       <source>Follow this fit by another</source>
@@ -835,8 +903,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>由已儲存的成果產生殘差向量、誤差橢圓、涵蓋圖幅的橢圓格網、建議新增的點與線，以及預估誤差網格。幾何經過放大，屬性則為實際大小。</translation>
     </message>
     <message>
-      <source>Many sheets</source>
-      <translation>多圖幅</translation>
+      <source>Map sheets</source>
+      <translation>圖幅</translation>
+    </message>
+    <message>
+      <source>Mask</source>
+      <translation>遮罩</translation>
+    </message>
+    <message>
+      <source>Mask: polygons in source coordinates</source>
+      <translation>遮罩：來源坐標的多邊形</translation>
     </message>
     <message>
       <source>Match the two layers, from the control so far or from nothing (F)</source>
@@ -895,6 +971,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>名稱</translation>
     </message>
     <message>
+      <source>Near the four corners: x and y of each, in source coordinates</source>
+      <translation>四個圖角附近：各點的來源坐標 x 與 y</translation>
+    </message>
+    <message>
       <source>Near the start, the reference's lines meet the scan's no better than by chance. Check that the start is on the right block, or choose a reference that shows what the sheet shows, such as parcels or roads.</source>
       <translation>在起始位置附近，參考圖層的線與掃描圖的吻合程度不比巧合高。請確認起點在正確的街廓，或改用內容與圖幅相同的參考圖層，例如宗地或道路。</translation>
     </message>
@@ -913,6 +993,22 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>No feature stands out as wrong. The one that agrees least is {name}, by {length}.</source>
       <translation>沒有明顯錯誤的圖徵。最不一致的是 {name}，相差 {length}。</translation>
+    </message>
+    <message>
+      <source>No frame of the right shape lies near those corners. Check the bounds, and point again.</source>
+      <translation>這些角點附近沒有形狀相符的圖廓。請檢查範圍後重新點選。</translation>
+    </message>
+    <message>
+      <source>No frame on the scan has the shape that these bounds imply. Check the bounds and that north is up, or point near the four corners.</source>
+      <translation>掃描圖上沒有形狀與此範圍相符的圖廓。請檢查範圍及北方是否朝上，或點選四個圖角附近。</translation>
+    </message>
+    <message>
+      <source>No graticule was found, so only the corners are control, and they say little of the error within.</source>
+      <translation>找不到經緯網，因此只以圖角為控制點，圖內的誤差難以得知。</translation>
+    </message>
+    <message>
+      <source>No lines or ticks were found at that spacing, so only the corners are control. Check the spacing.</source>
+      <translation>在該間距找不到線或短線，因此只以圖角為控制點。請檢查間距。</translation>
     </message>
     <message>
       <source>No match was found that chance could not explain. Check that the layers show the same area, or place two or three points as a start.</source>
@@ -939,6 +1035,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>雜訊</translation>
     </message>
     <message>
+      <source>North</source>
+      <translation>北</translation>
+    </message>
+    <message>
       <source>Not ranked: it cannot be fitted to this control.</source>
       <translation>未排名：無法以現有控制資料求解。</translation>
     </message>
@@ -951,8 +1051,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 中沒有選取任何圖徵。請先選取。</translation>
     </message>
     <message>
-      <source>Now choose what to move it onto: drop the file of any map that is in the right place, or add a web map to the project. If you have a file of control already, open that instead.</source>
-      <translation>接著選擇要對到哪個圖層：拖放任何位置正確的地圖檔，或在專案中加入網路地圖。若已有控制資料檔，也可直接開啟。</translation>
+      <source>Nothing is to be written. Name a file or a folder.</source>
+      <translation>沒有要輸出的項目。請指定檔案或資料夾。</translation>
+    </message>
+    <message>
+      <source>Now choose what to move it onto: drop the file of any map that is in the right place, or add a web map to the project. A file of control, or the bounds printed on a sheet, will also do.</source>
+      <translation>接著選擇要對到哪個圖層：拖放任何位置正確的地圖檔，或在專案中加入網路地圖。也可使用控制資料檔，或圖幅上印製的範圍。</translation>
     </message>
     <message>
       <source>Now click the same feature in the main map. Esc cancels.</source>
@@ -965,6 +1069,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Of new files. A raster is still resampled only once</source>
       <translation>用於新檔案。影像仍只重新取樣一次</translation>
+    </message>
+    <message>
+      <source>Old sheets are on old datums, such as NAD27. Taken as WGS 84, they may lie hundreds of metres off.</source>
+      <translation>舊圖幅採用舊的大地基準（如 NAD27）。若視為 WGS 84，可能偏差數百公尺。</translation>
     </message>
     <message>
       <source>One click takes a segment of a vector layer</source>
@@ -1021,6 +1129,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Other models, as SHEET=MODEL,…</source>
       <translation>其他模型，格式為 圖幅=模型,…</translation>
+    </message>
+    <message>
+      <source>Outline the map, to cut off its margin</source>
+      <translation>圈出地圖範圍，以裁去圖邊</translation>
     </message>
     <message>
       <source>Overwrite files that the batch did not leave</source>
@@ -1147,12 +1259,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>目前以 {model} 預覽。</translation>
     </message>
     <message>
+      <source>Printed bounds…</source>
+      <translation>圖廓坐標…</translation>
+    </message>
+    <message>
       <source>Projection</source>
       <translation>投影</translation>
     </message>
     <message>
       <source>Projection of the sheet: auto, none or a CRS</source>
       <translation>圖幅的投影：auto、none 或坐標參考系統</translation>
+    </message>
+    <message>
+      <source>Publish a scan for the web</source>
+      <translation>將掃描圖發布到網路</translation>
+    </message>
+    <message>
+      <source>Publish as web tiles or KMZ</source>
+      <translation>發布為網路圖磚或 KMZ</translation>
     </message>
     <message>
       <source>Quality layers</source>
@@ -1229,6 +1353,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Reject</source>
       <translation>拒絕</translation>
+    </message>
+    <message>
+      <source>Remove the mask</source>
+      <translation>移除遮罩</translation>
     </message>
     <message>
       <source>Remove the selected features (Delete)</source>
@@ -1475,8 +1603,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>來源視窗獨立顯示</translation>
     </message>
     <message>
+      <source>South</source>
+      <translation>南</translation>
+    </message>
+    <message>
       <source>South-west corner</source>
       <translation>西南角</translation>
+    </message>
+    <message>
+      <source>Spacing</source>
+      <translation>間距</translation>
+    </message>
+    <message>
+      <source>Spacing of the graticule, if it is known</source>
+      <translation>經緯網間距（若已知）</translation>
     </message>
     <message>
       <source>Spacing, in source units</source>
@@ -1489,6 +1629,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Stronger bend</source>
       <translation>較強彎曲</translation>
+    </message>
+    <message>
+      <source>Such as 5' or 1000</source>
+      <translation>例如 5' 或 1000</translation>
     </message>
     <message>
       <source>Summary</source>
@@ -1555,6 +1699,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>還無法決定比例。請在遠離第一點處再加一點。</translation>
     </message>
     <message>
+      <source>That is too small a part of the scan to hold a frame. Check the corners, and the scan.</source>
+      <translation>這部分掃描圖太小，容不下圖廓。請檢查角點與掃描圖。</translation>
+    </message>
+    <message>
       <source>That position lies outside its CRS. Check the order of x and y.</source>
       <translation>該位置超出其 CRS 的範圍。請檢查 x 與 y 的順序。</translation>
     </message>
@@ -1569,6 +1717,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
       <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
+    </message>
+    <message>
+      <source>The bounds are no longitudes and latitudes of one sheet. Check their order, and the CRS.</source>
+      <translation>這些範圍不是單一圖幅的經緯度。請檢查順序與坐標系統。</translation>
+    </message>
+    <message>
+      <source>The bounds are not four values. Give west, south, east and north.</source>
+      <translation>範圍不是四個值。請依序給西、南、東、北。</translation>
+    </message>
+    <message>
+      <source>The bounds printed on the sheet</source>
+      <translation>圖幅上印製的範圍</translation>
     </message>
     <message>
       <source>The chance of so large a residual if nothing were wrong</source>
@@ -1651,8 +1811,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>投影轉換的消失線穿過圖幅。請檢查控制資料，或改用 affine。</translation>
     </message>
     <message>
-      <source>The image, for a world file</source>
-      <translation>影像（供坐標檔使用）</translation>
+      <source>The image, for a world file or an annotation</source>
+      <translation>影像（供世界檔或註記使用）</translation>
     </message>
     <message>
       <source>The layer moves by about {length}.</source>
@@ -1807,6 +1967,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>有 80 % 機率被標示的最小粗差</translation>
     </message>
     <message>
+      <source>The spacing is far too fine for these bounds. It is in their units.</source>
+      <translation>間距對此範圍而言太小。間距與範圍的單位相同。</translation>
+    </message>
+    <message>
       <source>The start lies outside the reference's CRS. Check the CRS of both.</source>
       <translation>起始位置在參考圖層的坐標參考系統之外。請檢查兩者的坐標參考系統。</translation>
     </message>
@@ -1821,6 +1985,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The targets look like degrees, not metres. Residuals are then in degrees too, and shapes are squeezed east to west. A projected CRS is better.</source>
       <translation>目標看似以度而非公尺為單位。殘差也將以度表示，形狀在東西向會變形。建議使用投影 CRS。</translation>
+    </message>
+    <message>
+      <source>Their CRS: a code such as EPSG:4326, taiwan-ken, or none</source>
+      <translation>其坐標系統：如 EPSG:4326 的代碼、taiwan-ken 或 none</translation>
     </message>
     <message>
       <source>There is no fit yet. Add control first.</source>
@@ -1849,6 +2017,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>These features disagree with the rest, by up to {length}: {ids}.</source>
       <translation>這些圖徵與其餘控制不一致，最多相差 {length}：{ids}。</translation>
+    </message>
+    <message>
+      <source>They are in Taiwan's cadastral ken</source>
+      <translation>單位為臺灣地籍坐標的「間」</translation>
     </message>
     <message>
       <source>They have no CRS</source>
@@ -1925,6 +2097,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Turn the source view right</source>
       <translation>來源視窗向右轉</translation>
+    </message>
+    <message>
+      <source>Two frames fit about equally well. Point near the four corners of the right one.</source>
+      <translation>有兩個圖廓同樣吻合。請點選正確圖廓的四個圖角附近。</translation>
     </message>
     <message>
       <source>Two lines ({ids}) leave the scale free. Add a point off them, or a third line.</source>
@@ -2015,12 +2191,28 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以已儲存的成果糾正網格，輸出圖幅外為透明的分塊 GeoTIFF。預設以三次卷積重新取樣，色盤影像則用最鄰近法。</translation>
     </message>
     <message>
+      <source>Warps a scan with a saved fit to a KMZ, an MBTiles file or a folder of XYZ tiles, which are transparent outside its mask.</source>
+      <translation>以已存的轉換將掃描圖糾正為 KMZ、MBTiles 或 XYZ 圖磚資料夾，遮罩以外為透明。</translation>
+    </message>
+    <message>
       <source>Was the control measured in a picture viewer? Those turn this image by its EXIF orientation, and QGIS does not.</source>
       <translation>控制點是在看圖軟體中量測的嗎？看圖軟體會依 EXIF 方向旋轉這張影像，QGIS 則不會。</translation>
     </message>
     <message>
       <source>Wavy bend</source>
       <translation>波狀彎曲</translation>
+    </message>
+    <message>
+      <source>West</source>
+      <translation>西</translation>
+    </message>
+    <message>
+      <source>West must be less than east, and south less than north. Give them in that order, and mark western longitudes and southern latitudes with W and S, or with a minus.</source>
+      <translation>西須小於東，南須小於北。請依此順序輸入，西經與南緯請加上 W、S 或負號。</translation>
+    </message>
+    <message>
+      <source>What is grey is cut off. Drag a corner or an edge, or right-click a corner to remove it. A new outline adds a part, or makes a hole.</source>
+      <translation>灰色部分會被裁掉。可拖曳角點或邊，按右鍵可移除角點。再畫一個輪廓可增加範圍或挖洞。</translation>
     </message>
     <message>
       <source>What sets the size of standard deviations and ellipses</source>
@@ -2067,6 +2259,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>工作數：同時執行的數量</translation>
     </message>
     <message>
+      <source>Write a IIIF annotation, for Allmaps</source>
+      <translation>輸出 IIIF 註記（供 Allmaps 使用）</translation>
+    </message>
+    <message>
       <source>Write a raster of predicted error</source>
       <translation>輸出預估誤差網格</translation>
     </message>
@@ -2091,8 +2287,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>將已儲存成果的參數、檢定、殘差與橢圓輸出為單一 HTML 網頁。</translation>
     </message>
     <message>
-      <source>Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed) or an NTv2 grid, and states its largest departure from the fit.</source>
-      <translation>輸出坐標檔、PROJ 管線（必要時附三角網檔）或 NTv2 格網，並說明其與成果的最大偏差。</translation>
+      <source>Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed), an NTv2 grid or a IIIF annotation, and states its largest departure from the fit.</source>
+      <translation>輸出世界檔、PROJ 管線（必要時附網格檔）、NTv2 網格或 IIIF 註記，並說明與原轉換的最大偏離。</translation>
     </message>
     <message>
       <source>Yes, turn it</source>
@@ -2291,6 +2487,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{claim}{count} 個檢核點中有 {held} 個符合。</translation>
     </message>
     <message>
+      <source>{count} crossings of the graticule were not found. Check that the others lie on it.</source>
+      <translation>有 {count} 個經緯網交點未找到。請確認其餘交點位置正確。</translation>
+    </message>
+    <message>
       <source>{count} features place it roughly, but are too few to tell the error well. Let Tieline find more, or click more yourself.</source>
       <translation>{count} 個圖徵可大致定位，但還不足以估準誤差。讓 Tieline 找更多，或自行再點選。</translation>
     </message>
@@ -2333,6 +2533,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
       <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
+    </message>
+    <message>
+      <source>{name} inset {number}</source>
+      <translation>{name} 附圖 {number}</translation>
     </message>
     <message>
       <source>{name} is also an input. Choose another name for the output.</source>

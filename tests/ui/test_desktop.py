@@ -15,6 +15,7 @@ FILES = [
     "main_job.py",
     "newcomer.py",
     "inspecting.py",
+    "sheets.py",
     "trust.py",
     "workbench.py",
     "keeping.py",

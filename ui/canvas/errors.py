@@ -101,7 +101,9 @@ class Shading(CanvasOverlay):
             *np.maximum(400 * size / size.max(), 1).round().astype(int).tolist(),
             transformMode=Qt.TransformationMode.SmoothTransformation,
         )
-        Picture(smooth, fit.area).bend(painter, fit.area, partial(self.view.landing, fit.mapping))
+        Picture(smooth, fit.area).cut(fit.control.mask).bend(
+            painter, fit.area, partial(self.view.landing, fit.mapping)
+        )
 
 
 class DraggedResiduals(CanvasOverlay):

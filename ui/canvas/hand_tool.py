@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QPainter, QPen, QPolygonF
 
 from ...core.control import ControlSet
 from ...core.fitting import by_hand
-from ...core.geometry import bounds_of, outline
-from ...core.types import Array, Bounds
+from ...core.geometry import bounds_of, has_area, intersection, outline
+from ...core.types import Array
 from .. import crs
 from .overlay import HALO, SKETCH, CanvasOverlay
 from .preview import Preview
@@ -66,7 +66,9 @@ class HandTool(QgsMapTool):
             corners = np.reshape(sheet, (2, 2))
             if np.isfinite(there := crs.convert(corners, own, target)).all():
                 laid = ControlSet.from_points(corners, there, crs.to_text(target))
-        if laid is None or not _overlap(bounds_of(by_hand.landing(laid, outline(sheet, 1))), area):
+        if laid is None or not has_area(
+            intersection(bounds_of(by_hand.landing(laid, outline(sheet, 1))), area)
+        ):
             laid = by_hand.laid_within(sheet, area, crs.to_text(target))
         session.change(placement=laid)
         session.show(preview=True)
@@ -170,7 +172,3 @@ class _Handles(CanvasOverlay):
             painter.setBrush(HALO)
             for point in points:
                 painter.drawEllipse(point, 7, 7)
-
-
-def _overlap(a: Bounds, b: Bounds) -> bool:
-    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]

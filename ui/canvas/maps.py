@@ -21,6 +21,7 @@ from .hand_tool import HandTool
 from .legend import Legend
 from .link import Link
 from .magnifier import Magnifier
+from .mask_tool import MaskTool
 from .overlay import CanvasOverlay
 from .preview import Preview
 from .views import MainView, SourceView
@@ -49,6 +50,7 @@ class Maps(QObject):
         )
         self.preview = Preview(self.main)
         self.hand = HandTool(self.main, self.preview)
+        self.mask = MaskTool(self.digitiser)
         self.shading = shading = Shading(self.main)
         self.foreground = Foreground(
             self.main, self._goes_on_top, lambda: bool(self.preview.mapping or shading.span)
@@ -130,7 +132,14 @@ class Maps(QObject):
     def remove(self) -> None:
         self.connections.cut()
         self.main.canvas.viewport().removeEventFilter(self)
-        for overlay in (*self._over_main, self.digitiser.markers["source"], self.magnifiers[0]):
+        for overlay in (
+            *self._over_main,
+            self.digitiser.markers["source"],
+            self.magnifiers[0],
+            self.mask.overlay,
+        ):
             overlay.remove()
-        self.hand.deleteLater()
+        self.source.canvas.unsetMapTool(self.mask)
+        for tool in (self.hand, self.mask):
+            tool.deleteLater()
         self.source.canvas.setLayers([])

@@ -13,7 +13,7 @@ from .views import View
 #: What is being done by hand, and the rim that sets a mark off from any map.
 SKETCH, HALO = QColor("#d000c0"), QColor(255, 255, 255, 190)
 #: From the bottom up.
-_ORDER = ("preview", "shading", "foreground", "markers", "dragging", "legend", "magnifier")
+_ORDER = ("preview", "shading", "foreground", "mask", "markers", "dragging", "legend", "magnifier")
 
 
 class CanvasOverlay(QgsMapCanvasItem):

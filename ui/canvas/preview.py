@@ -13,8 +13,10 @@ import numpy as np
 from qgis.PyQt.QtCore import QRectF, QTimer
 from qgis.PyQt.QtGui import QPainter
 
+from ...core.control import Mask
 from ...core.geometry import bounds_of, inside, lattice, widened
 from ...core.models.mapping import Mapping
+from ...core.options import ORIENTATIONS
 from ...core.types import Array, Bounds
 from .overlay import SKETCH, CanvasOverlay
 from .rendering import Picture, Renderer, settings_for
@@ -36,6 +38,7 @@ class Preview(CanvasOverlay):
         self._renderer = Renderer(session := self.session)
         self._timer = QTimer(session, singleShot=True, interval=60, timeout=self._render)
         self._mapping: Mapping | None = None
+        self._mask: Mask | None = None
         for signal in (session.outcome_changed, session.proposals_changed):
             signal.connect(self._refit)
         session.display_changed.connect(self.updatePosition)
@@ -61,6 +64,11 @@ class Preview(CanvasOverlay):
         self.updatePosition()
 
     def _refit(self) -> None:
+        # An orthoimage is made of the whole scene.
+        mask = None if self.session.work.model in ORIENTATIONS else self.session.control.mask
+        if mask != self._mask:
+            self._mask = mask
+            self.forget()
         if not self.session.outcome.pending:  # Until then, the last fit is the best there is.
             fit = self.session.proposed_fit or self.session.outcome.best
             self._mapping = fit.mapping if fit else None
@@ -141,5 +149,6 @@ class Preview(CanvasOverlay):
         self._renderer.draw(settings, self._take)
 
     def _take(self, picture: Picture) -> None:
+        picture = picture.cut(self._mask)
         self._whole, self._detail = self._whole or picture, picture
         self.updatePosition()

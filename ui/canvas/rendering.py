@@ -8,8 +8,9 @@ from typing import Any, Callable
 import numpy as np
 from qgis.core import QgsMapRendererParallelJob, QgsMapSettings, QgsRectangle
 from qgis.PyQt.QtCore import QObject, QPointF, QRectF, QSize, Qt
-from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPolygonF, QTransform
+from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPainterPath, QPolygonF, QTransform
 
+from ...core.control import Mask
 from ...core.geometry import inside, lattice, widened
 from ...core.types import Array, Bounds
 from .. import crs
@@ -34,6 +35,20 @@ class Picture:
         """The (column, row) of positions (..., 2)."""
         return (xy - (self.extent[0], self.extent[3])) / (self.pixel, -self.pixel)
 
+    def cut(self, mask: Mask | None) -> Picture:
+        """The picture, clear outside a mask."""
+        if mask is None:
+            return self
+        image = self.image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        painter = QPainter(image)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Clear)
+        painter.fillPath(
+            margin_of([self.pixels_at(ring) for ring in mask.closed], QRectF(image.rect())),
+            QColor(0, 0, 0),
+        )
+        painter.end()
+        return Picture(image, self.extent)
+
     def bend(self, painter: QPainter, window: Bounds, land: Callable[[Array], Array]) -> None:
         """Paint a ``window`` of it on a mesh. ``land`` gives screen pixels, or NaN for none."""
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -54,6 +69,15 @@ class Picture:
                 pad = 0.03 * max(cell.width(), cell.height())
                 cell = cell.adjusted(-pad, -pad, pad, pad).intersected(QRectF(self.image.rect()))
                 painter.drawImage(cell, self.image, cell)
+
+
+def margin_of(rings: list[Array], whole: QRectF) -> QPainterPath:
+    """What lies outside closed rings (n, 2), within a rectangle."""
+    path = QPainterPath()
+    path.addRect(whole.adjusted(-1e6, -1e6, 1e6, 1e6))
+    for ring in rings:
+        path.addPolygon(QPolygonF([QPointF(*xy) for xy in ring.tolist()]))
+    return path
 
 
 def settings_for(layers: list[Any], window: Bounds, pixel: float) -> QgsMapSettings:

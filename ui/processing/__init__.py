@@ -14,6 +14,7 @@ from .fit import FitModel
 from .plane import FitPlane
 from .quality import QualityLayers, Report
 from .scenes import Orient, Ortho
+from .sheets import FindFrame, Publish
 from .tables import Compare, Convert, Locate, Transform
 from .warp import WarpRaster, WarpVector
 
@@ -33,6 +34,6 @@ class Provider(QgsProcessingProvider):
             *(FitModel, Compare, QualityLayers, Report, Convert, Export),
             *(Transform, WarpRaster, WarpVector, RunBatch),
             *(BakeGrid, ChainFits, VectorField, CommonPoints, Preset, SheetCorners),
-            *(Match, AdjustBlock, Locate, Orient, Ortho, FitPlane),
+            *(Match, FindFrame, Publish, AdjustBlock, Locate, Orient, Ortho, FitPlane),
         ):
             self.addAlgorithm(algorithm())

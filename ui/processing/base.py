@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ...core.errors import Cancelled, TielineError, cancel_message
-from ...core.jobs.options import CONTROL_READING, RASTER_READING, CrsText, Option
+from ...core.jobs.options import CONTROL_READING, RASTER_READING, CrsText, FileName, Option
 from ..common import icon, tr, translated
 from ..compat import member
 from .run import Run
@@ -133,5 +133,9 @@ def _parameter(option: Option) -> Any:
         return QgsProcessingParameterEnum(
             name, title, choices, False, default, default is None, True
         )
-    kinds = {CrsText: QgsProcessingParameterCrs, tuple: QgsProcessingParameterExtent}
+    kinds = {
+        CrsText: QgsProcessingParameterCrs,
+        tuple: QgsProcessingParameterExtent,
+        FileName: QgsProcessingParameterFile,
+    }
     return kinds.get(option.kind, QgsProcessingParameterString)(name, title, optional=True)

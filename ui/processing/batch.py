@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingOutputNumber
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFileDestination
 
 from ...core.errors import Notice
 from ...core.jobs.options import BATCH, SCHEDULER, WORKERS
@@ -21,8 +21,9 @@ class RunBatch(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Fits and warps each row of a table with the columns input, output, and control or "
-            "fit. A bad sheet stops no other, and a rerun skips what is still current. The "
+            "Fits and warps each row of a table with the columns input, output, and one of "
+            "control, fit, bounds and reference. A bad sheet stops no other, and a rerun skips "
+            "what is still current. The "
             "summary lists the worst sheets first."
         )
 
@@ -30,6 +31,10 @@ class RunBatch(Algorithm):
         self.add_file("JOBS", tr("Table of jobs"))
         self.add_options(*BATCH, WORKERS, SCHEDULER)
         self.add_destination("SUMMARY", tr("Summary"), "CSV (*.csv)")
+        kinds = "GeoTIFF (*.tif);;MBTiles (*.mbtiles);;KMZ (*.kmz);;GeoPackage (*.gpkg)"
+        self.addParameter(
+            QgsProcessingParameterFileDestination("MOSAIC", tr("Mosaic"), kinds, None, True, False)
+        )
         for name in ("DONE", "SKIPPED", "FAILED"):
             self.addOutput(QgsProcessingOutputNumber(name, name.lower()))
 
@@ -43,10 +48,15 @@ class RunBatch(Algorithm):
                 run.warn([notice])
 
         table, summary = run.get("File", "JOBS"), run.output("SUMMARY")
-        batch = run_batch(table, summary=summary, progress=run.progress, tell=tell, **run.values())
+        mosaic = run.output("MOSAIC") or None
+        batch = run_batch(
+            table, summary=summary, mosaic=mosaic, progress=run.progress, tell=tell, **run.values()
+        )
         for outcome in batch.failed:
             run.feedback.reportError(f"{outcome.id}: {outcome.message}")
         run.feedback.pushInfo(batch.summary)
         run.load(summary, tr("Summary"))
+        if mosaic and len(batch.failed) < len(batch.outcomes):
+            run.load(mosaic, tr("Mosaic"))
         counts = {status.upper(): count for status, count in batch.counts.items()}
-        return {"SUMMARY": summary, **counts}
+        return {"SUMMARY": summary, **counts} | ({"MOSAIC": mosaic} if mosaic else {})

@@ -202,16 +202,16 @@ class Export(Algorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed) "
-            "or an NTv2 grid, and states its largest departure from the fit."
+            "Writes a world file, a PROJ pipeline (with a mesh beside it where one is needed), "
+            "an NTv2 grid or a IIIF annotation, and states its largest departure from the fit."
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.add_options(EXPORT_FORMAT, *EXPORTING)
-        self.add_file("SOURCE", tr("The image, for a world file"), optional=True)
+        self.add_file("SOURCE", tr("The image, for a world file or an annotation"), optional=True)
         self.add_destination(
-            "OUTPUT", tr("Export"), "PROJ (*.txt);;NTv2 (*.gsb);;World file (*.wld)"
+            "OUTPUT", tr("Export"), "PROJ (*.txt);;NTv2 (*.gsb);;World file (*.wld);;IIIF (*.json)"
         )
         self.addOutput(QgsProcessingOutputNumber("DEPARTURE", tr("Largest departure")))
 

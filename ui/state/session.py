@@ -11,7 +11,7 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.control import ControlSet, Feature
+from ...core.control import ControlSet, Feature, Mask
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.types import XY, Bounds
@@ -119,30 +119,33 @@ class Session(QObject):
             else reference.crs()
         )
 
-    def set_source(self, layer: QgsMapLayer | None) -> None:
-        """Each layer has its own control. One that is added again gets its earlier control."""
+    def set_source(self, layer: QgsMapLayer | None, inset: int = 0) -> None:
+        """Each layer and inset has its own control, and gets it back if it is added again."""
         project, current = QgsProject.instance(), self.sheet
-        layer_id, source = (layer.id(), layer.publicSource()) if layer is not None else ("", "")
-        if layer_id == current.layer_id:
+        layer_id, source, name = (
+            (layer.id(), layer.publicSource(), layer.name()) if layer is not None else ("", "", "")
+        )
+        if (layer_id, inset) == (current.layer_id, current.inset):
             return
         own = [s for s in self.sheets if s.layer_id == layer_id]
-        own += [
+        own = own or [
             s for s in self.sheets if s.source == source and project.mapLayer(s.layer_id) is None
         ]
-        if own:
-            sheet = own[0]
-        elif not current.layer_id:
-            sheet = current  # Control that was opened before its layer goes to that layer.
-        else:
+        if not own and not current.layer_id:
+            own = [current]  # Control that was opened before its layer goes to that layer.
+        if not any(sheet.inset == inset for sheet in own):
             settings = replace(current.work, control=ControlSet(), placement=None)
-            sheet = Sheet(reference_id=current.reference_id, work=settings)
-            self.sheets.append(sheet)
-        sheet.layer_id, sheet.source, sheet.name = (
-            layer_id,
-            source,
-            layer.name() if layer is not None else "",
-        )
-        self.open_sheet(sheet)
+            # An inset has few points, and the main map's model may need more.
+            settings = replace(settings, model="auto") if inset else settings
+            own.append(Sheet(reference_id=current.reference_id, work=settings, inset=inset))
+            self.sheets.append(own[-1])
+        for sheet in own:
+            sheet.layer_id, sheet.source, sheet.name = layer_id, source, name
+        self.open_sheet(next(sheet for sheet in own if sheet.inset == inset))
+
+    def add_inset(self) -> None:
+        last = max(sheet.inset for sheet in self.sheets if sheet.layer_id == self.sheet.layer_id)
+        self.set_source(self.source_layer, last + 1)
 
     def open_sheet(self, sheet: Sheet) -> None:
         self.sheet, self.outcome = sheet, Outcome()
@@ -185,6 +188,9 @@ class Session(QObject):
         target = self.control.crs if len(self.control) else crs.to_text(self.target_crs)
         self.change(control=replace(self.control, features=features, crs=target))
 
+    def set_mask(self, mask: Mask | None) -> None:
+        self.change(control=replace(self.control, mask=mask))
+
     def next_number(self) -> int:
         return max((int(f.id) for f in self.control if f.id.isdecimal()), default=0) + 1
 
@@ -214,17 +220,18 @@ class Session(QObject):
 
     def block_control(self) -> ControlSet:
         """Every layer's control in one set, with the layers' names for its sheets."""
-        features, systems = [], set()
+        features, systems, masks = [], set(), []
         for sheet in self.sheets:
             if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
-                own, name = sheet.work.control, layer.name()
+                own, name = sheet.work.control, sheet.title(layer.name())
+                masks += [(name, own.mask)] if own.mask else []
                 systems |= {own.crs for f in own if not f.target_sheet}
                 features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
         if len(systems) > 1:
             raise InputError(
                 tr("The sheets have different target CRSs. Give them all the same one.")
             )
-        return ControlSet(features, next(iter(systems), None))
+        return ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
 
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Callable
 
@@ -59,7 +59,7 @@ def solve(work: Work, source_extent: Bounds | None, image: str, same_units: bool
         outcome = Outcome(problem=outcome.problem or UnsolvableError(too_few))
     if outcome.best is None and work.placement and work.model not in ORIENTATIONS:
         with suppress(TielineError):
-            corners = pinned(work.placement, work.control)
+            corners = replace(pinned(work.placement, work.control), mask=work.control.mask)
             laid = run_fit(
                 corners, model="similarity", projection="auto", source_extent=source_extent
             )

@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 
-from ...core.control import ControlSet
+from ...core.control import ControlSet, Mask
 from ...core.errors import InputError, TielineError
 from ...core.formats.saved_fit import (
     check_version,
@@ -22,7 +22,7 @@ from .autosave import KEY, SCOPE, Autosave
 from .session import Session
 from .work import Display, Sheet, Work
 
-#: Version 2 added projections and prediction, and 3 the placement by hand.
+#: Version 2 added projections and prediction, and 3 masks, insets and the placement by hand.
 PROJECT_VERSION = 3
 
 
@@ -30,9 +30,9 @@ def to_dict(session: Session) -> dict[str, Any] | None:
     """The open sheet comes first. ``None`` if there is nothing worth keeping."""
     sheets = [
         session.sheet,
-        *(s for s in session.sheets if s is not session.sheet and not s.work.is_empty),
+        *(s for s in session.sheets if s is not session.sheet and s.work.is_worth_keeping),
     ]
-    if all(sheet.work.is_empty for sheet in sheets):
+    if not any(sheet.work.is_worth_keeping for sheet in sheets):
         return None
     return {
         "format_version": PROJECT_VERSION,
@@ -41,7 +41,7 @@ def to_dict(session: Session) -> dict[str, Any] | None:
             {
                 **{
                     key: getattr(sheet, key)
-                    for key in ("layer_id", "name", "source", "reference_id")
+                    for key in ("layer_id", "name", "source", "reference_id", "inset")
                 },
                 "model": sheet.work.model,
                 "options": sheet.work.fit_options(),
@@ -55,12 +55,14 @@ def to_dict(session: Session) -> dict[str, Any] | None:
 
 def _control_to_dict(control: ControlSet) -> dict[str, Any]:
     features = [feature_to_dict(feature) for feature in control]
-    return {"crs": control.crs, "source_units": control.source_units, "features": features}
+    frames = {"crs": control.crs, "source_units": control.source_units}
+    return {**frames, "mask": control.mask and control.mask.wkt, "features": features}
 
 
 def _control_from_dict(saved: dict[str, Any]) -> ControlSet:
     features = list(map(feature_from_dict, saved["features"]))
-    return ControlSet(features, saved["crs"], saved["source_units"])
+    mask = Mask.from_wkt(saved["mask"]) if saved.get("mask") else None
+    return ControlSet(features, saved["crs"], saved["source_units"], mask=mask)
 
 
 def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, Any]]:
@@ -75,7 +77,16 @@ def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, 
             if s.get("placement"):
                 options["placement"] = _control_from_dict(s["placement"])
             work = Work(_control_from_dict(s), s["model"], **options)
-            sheets.append(Sheet(s["layer_id"], s["name"], s["source"], s["reference_id"], work))
+            sheets.append(
+                Sheet(
+                    s["layer_id"],
+                    s["name"],
+                    s["source"],
+                    s["reference_id"],
+                    work,
+                    inset=s.get("inset", 0),
+                )
+            )
         return sheets, Display(**{"prediction": False} | saved["display"]), saved
     except (ValueError, LookupError, TypeError):
         raise InputError(tr("{name} is damaged. Open an earlier copy.", name=name)) from None
@@ -154,11 +165,13 @@ class Store:
             ):
                 with self.messenger.refusals():
                     setattr(first, key, add_source(source, visible=key == "reference_id").id())
+        for inset in (sheet for sheet in sheets if sheet.source == first.source):
+            inset.layer_id = first.layer_id
         # Control that is already here stays, as an earlier step or as a sheet of its own.
-        by_layer = {sheet.layer_id: sheet for sheet in sheets}
-        for present in (s for s in self.session.sheets if not s.work.is_empty):
-            if present.layer_id in by_layer:
-                by_layer[present.layer_id].undo = [present.work]
+        by_layer = {(sheet.layer_id, sheet.inset): sheet for sheet in sheets}
+        for present in (s for s in self.session.sheets if s.work.is_worth_keeping):
+            if (own := (present.layer_id, present.inset)) in by_layer:
+                by_layer[own].undo = [present.work]
             else:
                 sheets.append(present)
         self.session.reset(sheets, display)

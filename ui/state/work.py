@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.control import ControlSet
+from ..common import tr
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Work:
     @property
     def is_empty(self) -> bool:
         return not len(self.control) and self.placement is None
+
+    @property
+    def is_worth_keeping(self) -> bool:
+        return not self.is_empty or self.control.mask is not None
 
     def fit_options(self) -> dict[str, Any]:
         others = ("control", "model", "placement")
@@ -68,7 +73,16 @@ class Sheet:
     work: Work = field(default_factory=Work)
     undo: list[Work] = field(default_factory=list)
     redo: list[Work] = field(default_factory=list)
+    #: A scan may hold several maps. The main one is 0, and its insets count from 1.
+    inset: int = 0
     #: The work as it was when the layer was last written, and that file.
     saved: tuple[Work, Path] | None = None
     #: The user has said that the targets are in no CRS.
     needs_no_crs: bool = False
+
+    def title(self, layer_name: str) -> str:
+        return (
+            tr("{name} inset {number}", name=layer_name, number=self.inset)
+            if self.inset
+            else layer_name
+        )

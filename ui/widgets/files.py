@@ -80,7 +80,10 @@ class FileCommands:
             return self.load_control(path, part=name.split(":")[0]) if chosen else None
         self.messenger.warn_of(notice for notice in control.notices if notice.code != "exif")
         control = control if control.crs else self.advice.assume(control, path.name)
-        self.session.change(control=replace(control, notices=()), placement=None)
+        self.session.change(
+            control=replace(control, notices=(), mask=control.mask or self.session.control.mask),
+            placement=None,
+        )
         self.main.show_control()
         if exif is None and self._is_turned_by_exif():
             question = tr(

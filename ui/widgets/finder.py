@@ -81,6 +81,8 @@ class Finder(QObject):
                 own = values.get("raster_crs")
                 values["area"] = self.main.area_in_view(crs.to_qgis(own) if own else wanted)
 
+            values["mask"] = session.control.mask
+
             def work(progress: Progress) -> Matches | UnsolvableError:
                 try:
                     # The matches stay in an image's CRS, since QGIS knows the datum shifts.

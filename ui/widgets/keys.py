@@ -34,6 +34,15 @@ class Keys(QObject):
 
     def _command(self, event: Any, is_map: bool) -> Callable[[], None] | None:
         key, held, toolbar = event.key(), event.modifiers(), self.toolbar
+        if (tool := toolbar.mask_tool).sketch:
+            keys = {
+                Key.Key_Return: tool.finish,
+                Key.Key_Enter: tool.finish,
+                Key.Key_Backspace: tool.step_back,
+                Key.Key_Delete: tool.step_back,
+            }
+            if key in keys or (key == Key.Key_Z and held & Modifier.ControlModifier):
+                return keys.get(key, tool.step_back)
         if held & Modifier.ControlModifier:
             if key in (Key.Key_Return, Key.Key_Enter):
                 return self.go_on

@@ -21,7 +21,9 @@ class LayerBar(QWidget):
         super().__init__()
         self.session = opener.session
         self.source = self._box(tr("The scan or vector layer that is to be moved"), opener.move)
-        self.reference = self._box(tr("The layer that is already in the right place"), opener.onto)
+        self.reference = self._box(
+            tr("The layer that is already in the right place"), lambda layer, _: opener.onto(layer)
+        )
         row_of(
             QLabel(tr("Move")), self.source, commands.button("open", False),
             QLabel(tr("onto")), self.reference, commands.button("open_reference", False),
@@ -30,23 +32,38 @@ class LayerBar(QWidget):
         self.session.layers_changed.connect(self.refresh)
         self.refresh()
 
-    def _box(self, tip: str, choose: Callable[[Any], None]) -> QComboBox:
+    def _box(self, tip: str, choose: Callable[[Any, int], None]) -> QComboBox:
+        """Each item holds a layer's id and the number of an inset."""
         box = QComboBox(toolTip=tip, accessibleName=tip, minimumContentsLength=6)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.activated.connect(lambda _: choose(QgsProject.instance().mapLayer(box.currentData())))
+        box.activated.connect(
+            lambda _: choose(
+                QgsProject.instance().mapLayer(box.currentData()[0]), box.currentData()[1]
+            )
+        )
         return box
 
     def refresh(self, *_: object) -> None:
         sheet, layers = self.session.sheet, project_layers()
-        references = [
-            x for x in layers if x.isSpatial() and not is_result(x) and x.id() != sheet.layer_id
+        sources = [("", 0, tr("(choose a layer)"))]
+        for layer in filter(can_move, layers):
+            insets = (s for s in self.session.sheets if s.layer_id == layer.id() and s.inset)
+            sources += [
+                (layer.id(), 0, layer.name()),
+                *((layer.id(), s.inset, s.title(layer.name())) for s in insets),
+            ]
+        references = [("", 0, tr("(the main map)"))]
+        references += [
+            (x.id(), 0, x.name())
+            for x in layers
+            if x.isSpatial() and not is_result(x) and x.id() != sheet.layer_id
         ]
-        for box, blank, offered, chosen in (
-            (self.source, tr("(choose a layer)"), filter(can_move, layers), sheet.layer_id),
-            (self.reference, tr("(the main map)"), references, sheet.reference_id),
+        for box, items, chosen in (
+            (self.source, sources, (sheet.layer_id, sheet.inset)),
+            (self.reference, references, (sheet.reference_id, 0)),
         ):
             box.clear()
-            box.addItem(blank, "")
-            for layer in offered:
-                box.addItem(layer.name(), layer.id())
-            box.setCurrentIndex(max(0, box.findData(chosen)))
+            for layer_id, inset, title in items:
+                box.addItem(title, [layer_id, inset])
+                if (layer_id, inset) == chosen:
+                    box.setCurrentIndex(box.count() - 1)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
-from qgis.core import QgsProcessingUtils, QgsProject
+from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.control import ControlSet
@@ -34,9 +35,12 @@ class MoreMenu(QMenu):
         commands.fill(self, "open_control", "save_control", "save_as", "")
         for title, names in (
             (tr("Digitising"), ("type", "segment", "snap", "pick", "toggle", "delete")),
-            (tr("Share the result"), ("report", "error_raster", "save_fit", "export")),
+            (
+                tr("Share the result"),
+                ("report", "publish", "annotation", "error_raster", "save_fit", "export"),
+            ),
             (tr("Parcels and cadastre"), ("pair", "sheet", "sheets", "field", "grid", "chain")),
-            (tr("Many sheets"), ("tie", "block", "batch")),
+            (tr("Map sheets"), ("frame", "mask", "inset", "", "tie", "block", "batch")),
             (tr("Satellite images"), ("scene", "ortho")),
         ):
             commands.fill(self.addMenu(title), *names)
@@ -57,6 +61,22 @@ class MoreMenu(QMenu):
             ("ortho", tr("Make an orthoimage from a saved scene")),
         ):
             add(key, title + "…", partial(self.open_algorithm, key))
+        for name, title, key, values in (
+            ("publish", tr("Publish as web tiles or KMZ"), "publish", {}),
+            (
+                "annotation",
+                tr("Write a IIIF annotation, for Allmaps"),
+                "export",
+                {"FORMAT": "iiif"},
+            ),
+        ):
+            add(
+                name,
+                title + "…",
+                partial(self._share, key, values),
+                enabled=lambda: self.session.fit
+                and isinstance(self.session.source_layer, QgsRasterLayer),
+            )
         add("block", tr("Adjust the sheets together, and join them") + "…", self._open_block)
 
         def has_source() -> bool:
@@ -74,6 +94,10 @@ class MoreMenu(QMenu):
             self._orient,
             enabled=has_source,
         )
+
+    def _share(self, key: str, values: dict[str, str]) -> None:
+        layer: Any = self.session.source_layer
+        self.open_algorithm(key, INPUT=layer.id(), SOURCE=layer.source(), EXIF="ignore", **values)
 
     def _orient(self) -> None:
         if self.session.work.model not in ORIENTATIONS:
@@ -94,7 +118,8 @@ class MoreMenu(QMenu):
         with self.messenger.refusals():
             result = make_control(corners)
             self.messenger.warn_of(result.warnings)
-            self.session.change(control=result.value, model="affine", placement=None)
+            control = replace(result.value, mask=self.session.control.mask)
+            self.session.change(control=control, model="affine", placement=None)
             self.main.show_control()
 
     def _list_orphans(self) -> None:
@@ -135,9 +160,9 @@ class MoreMenu(QMenu):
             return self.messenger.error(
                 tr("This needs the Processing plugin. Enable it in the plugin manager.")
             )
-        if self.session.fit is not None and not values:
+        if self.session.fit is not None and "CONTROL" not in values:
             path = QgsProcessingUtils.generateTempFilename("panel_fit.json")
-            values = {"FIT": path, "START": path}
+            values |= {"FIT": path, "START": path}
             with self.messenger.refusals():
                 run_save(self.session.fit, path)
         self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)

@@ -118,9 +118,9 @@ class Opener:
         if is_wanted and had_place:  # The reference was dropped first.
             self.onto(before)
 
-    def move(self, layer: QgsMapLayer | None) -> None:
+    def move(self, layer: QgsMapLayer | None, inset: int = 0) -> None:
         session = self.session
-        session.set_source(layer)
+        session.set_source(layer, inset)
         if layer is None:
             return
         if session.reference_layer is layer:

@@ -60,9 +60,9 @@ class Saver(QObject):
             self.session.when_solved(save)
 
     def _save(self) -> None:
-        layer = self.session.source_layer
+        layer: Any = self.session.source_layer
         with self.messenger.refusals():
-            self.start(layer, suggest_output(layer))
+            self.start(layer, suggest_output(layer, name=self.session.sheet.title(layer.name())))
 
     def _apply(self) -> None:
         dialog = ApplyDialog(self.window, self.session.source_layer, self.messenger)

@@ -51,13 +51,29 @@ class Steps:
     def session(self) -> Session:
         return self.toolbar.session
 
+    @property
+    def _framing(self) -> list[str]:
+        return ["frame"] * self.toolbar.commands.named["frame"].isEnabled()
+
     def now(self) -> Step:
         """The first of the things that may be going on, the most pressing first."""
         rules = (self._unfinished, self._found, self._choosing, self._reviewing, self._placing)
         return next((step for rule in rules if (step := rule())), None) or self._checking()
 
     def _unfinished(self) -> Step | None:
-        digitiser = self.toolbar.digitiser
+        digitiser, tool = self.toolbar.digitiser, self.toolbar.mask_tool
+        if tool.isActive() and self.session.control.mask and not tool.sketch:
+            words = tr(
+                "What is grey is cut off. Drag a corner or an edge, or right-click a corner to "
+                "remove it. A new outline adds a part, or makes a hole."
+            )
+            return Step(PLACE, words, ("end_mask", "clear_mask"))
+        if tool.isActive():
+            words = tr(
+                "Click the corners of the map, in order. They snap to control and to printed "
+                "lines. Enter closes the outline."
+            )
+            return Step(PLACE, words, ("close_mask", "end_mask"))
         if hint := digitiser.hint():
             return Step(PLACE, hint, ("take", "drop") if digitiser.offered_side else ("drop",))
         return None
@@ -105,10 +121,10 @@ class Steps:
         if session.work.is_empty and not session.reference_layers():
             words = tr(
                 "Now choose what to move it onto: drop the file of any map that is in the right "
-                "place, or add a web map to the project. If you have a file of control already, "
-                "open that instead."
+                "place, or add a web map to the project. A file of control, or the bounds "
+                "printed on a sheet, will also do."
             )
-            return Step(CHOOSE, words, ("open_reference", "open_control"))
+            return Step(CHOOSE, words, ("open_reference", "open_control", *self._framing))
         if not self.advice.is_missing:
             return None
         guesses, lands_on = self.advice.advice
@@ -204,7 +220,7 @@ class Steps:
                 "Let Tieline look for the sheet's place. Or give it a start: place it by hand, "
                 "or click three points far apart, each in both views."
             )
-            return Step(PLACE, words, ("find", "open_control"))
+            return Step(PLACE, words, ("find", "open_control", *self._framing))
         if outcome.fit is None:
             return Step(
                 PLACE,

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
+from qgis.core import QgsRasterLayer
 from qgis.PyQt.QtWidgets import QWidget
 
-from ..canvas.digitiser import Digitiser
-from ..canvas.errors import DraggedResiduals
-from ..canvas.hand_tool import HandTool
+from ...core.options import ORIENTATIONS
+from ..canvas.maps import Maps
 from ..canvas.tools import ControlTool
 from ..common import tr
 from ..dialogs.coordinates import CoordinateDialog
@@ -17,9 +17,8 @@ from .commands import Commands
 
 
 class Toolbar(QWidget):
-    def __init__(
-        self, commands: Commands, digitiser: Digitiser, hand: HandTool, residuals: DraggedResiduals
-    ) -> None:
+    def __init__(self, commands: Commands, maps: Maps) -> None:
+        digitiser, hand, residuals = maps.digitiser, maps.hand, maps.dragged
         super().__init__()
         self.commands, self.digitiser, self.session, self.hand = (
             commands,
@@ -28,15 +27,17 @@ class Toolbar(QWidget):
             hand,
         )
         self.tools = {side: ControlTool(digitiser, side, residuals) for side in digitiser.views}
+        self.mask_tool = maps.mask
         self.main_canvas = digitiser.views["target"].canvas
         digitiser.views["source"].canvas.setMapTool(self.tools["source"])
         self._add_tools()
+        self._add_masking()
         self._add_editing()
         digitiser.changed.connect(self._take_up_again)
 
     def lay_out(self, view_menu: QWidget) -> None:
         button = self.commands.button
-        tools = map(button, ("point", "line", "move", "hand", "find"))
+        tools = map(button, ("point", "line", "move", "hand", "mask", "find"))
         row_of(*tools, None, button("undo", False), button("redo", False), view_menu, into=self)
         self.layout().setSpacing(0)
 
@@ -76,6 +77,57 @@ class Toolbar(QWidget):
             and (session.outcome.by_hand or not session.outcome.best),
             checked=self.hand.isActive,
         )
+
+    def _add_masking(self) -> None:
+        add, session, tool = self.commands.add, self.session, self.mask_tool
+
+        def is_scan() -> bool:
+            return (
+                isinstance(session.source_layer, QgsRasterLayer)
+                and session.work.model not in ORIENTATIONS
+            )
+
+        add(
+            "mask",
+            tr("Mask"),
+            self._draw_mask,
+            tr("Outline the map, to cut off its margin"),
+            enabled=is_scan,
+            checked=tool.isActive,
+        )
+        add(
+            "close_mask", tr("Close the outline"), tool.finish, enabled=lambda: len(tool.sketch) > 2
+        )
+        add("end_mask", tr("Done"), partial(self.choose, "point"))
+        add(
+            "clear_mask",
+            tr("Remove the mask"),
+            partial(session.set_mask, None),
+            enabled=lambda: session.control.mask,
+        )
+        add(
+            "inset",
+            tr("Add an inset"),
+            self._add_inset,
+            tr("Another map on the same scan, with its own mask and control"),
+            enabled=is_scan,
+        )
+
+    def _add_inset(self) -> None:
+        self.session.add_inset()
+        self._draw_mask()
+
+    def _draw_mask(self) -> None:
+        self.digitiser.cancel()
+        self.put_down()
+        self.mask_tool.canvas().setMapTool(self.mask_tool)
+        self.mask_tool.canvas().setFocus()
+        self.mask_tool.abandon()
+
+    def _leave_mask(self) -> None:
+        if self.mask_tool.isActive():
+            self.mask_tool.canvas().setMapTool(self.tools["source"])
+            self.mask_tool.abandon()
 
     def _add_editing(self) -> None:
         add, session, digitiser = self.commands.add, self.session, self.digitiser
@@ -126,6 +178,7 @@ class Toolbar(QWidget):
         return self.main_canvas.mapTool() is self.tools["target"] and self.digitiser.mode == mode
 
     def choose(self, mode: str) -> None:
+        self._leave_mask()
         if self.main_canvas.mapTool() is not self.tools["target"]:
             self.main_canvas.setMapTool(self.tools["target"])
         self.digitiser.set_mode(mode)
@@ -135,6 +188,7 @@ class Toolbar(QWidget):
         for tool in self.tools.values():
             tool.abandon()
         self.hand.abandon()
+        self.mask_tool.abandon()
         self.digitiser.cancel()
 
     def put_down(self) -> None:
@@ -150,6 +204,7 @@ class Toolbar(QWidget):
             self.main_canvas.setMapTool(self.tools["target"])
 
     def _place_by_hand(self) -> None:
+        self._leave_mask()
         self.digitiser.cancel()
         self.main_canvas.setMapTool(self.hand)
         self.hand.lay_down()

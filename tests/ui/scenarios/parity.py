@@ -13,7 +13,11 @@ from tieline.core.jobs.options import FITTING
 from tieline.core.sample import write_tutorials
 
 #: Where a command is more than one algorithm, or none.
-ALGORITHMS = {"fit": "fit qualitylayers report", "warp": "warpraster warpvector", "sample": ""}
+ALGORITHMS = {
+    "fit": "fit qualitylayers report",
+    "warp": "warpraster warpvector publish",
+    "sample": "",
+}
 #: What QGIS does its own way: outputs, layers and their encodings, and corners that are clicked.
 NOT_IN_PROCESSING = {
     "fit": {"layers", "report"},

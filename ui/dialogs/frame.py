@@ -1,0 +1,59 @@
+"""Ask for the bounds that are printed on a sheet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QFormLayout, QLabel, QLineEdit, QWidget
+
+from ...core.errors import TielineError
+from ...core.ground import WGS84
+from ...core.jobs.frame import KEN, PLAIN, read_printed
+from .. import crs
+from ..common import tr, translated
+from ..fields import ok_cancel
+
+
+class FrameDialog(QDialog):
+    """It keeps its entries, since the next sheet of a series differs in only some."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, windowTitle=tr("The bounds printed on the sheet"))
+        examples = ("117°30'W", "34°15'N", "117°15'W", "34°30'N")
+        self.sides = [QLineEdit(placeholderText=example) for example in examples]
+        self.spacing = QLineEdit(placeholderText=tr("automatic"), toolTip=tr("Such as 5' or 1000"))
+        self.crs = QgsProjectionSelectionWidget()
+        self.crs.setCrs(crs.to_qgis(WGS84))
+        self.ken = QCheckBox(tr("They are in Taiwan's cadastral ken"), toggled=self.crs.setDisabled)
+        self.note = QLabel(
+            tr(
+                "Old sheets are on old datums, such as NAD27. Taken as WGS 84, they may lie "
+                "hundreds of metres off."
+            ),
+            wordWrap=True,
+        )
+        form = QFormLayout(self)
+        for title, field in zip((tr("West"), tr("South"), tr("East"), tr("North")), self.sides):
+            form.addRow(title, field)
+        form.addRow(tr("Spacing"), self.spacing)
+        form.addRow(tr("CRS"), self.crs)
+        for widget in (self.ken, self.note, ok_cancel(self)):
+            form.addRow(widget)
+
+    def values(self) -> dict[str, Any]:
+        """The keywords of ``run_frame``."""
+        named = KEN if self.ken.isChecked() else crs.to_text(self.crs.crs()) or PLAIN
+        return {
+            "bounds": [field.text() for field in self.sides],
+            "crs": named,
+            "spacing": self.spacing.text().strip(),
+        }
+
+    def accept(self) -> None:
+        try:
+            read_printed(**self.values())
+        except TielineError as error:
+            self.note.setText("⚠ " + translated(error))
+            return
+        super().accept()
