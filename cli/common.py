@@ -8,7 +8,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Callable
 
 from ..core.errors import InputError, Notice
-from ..core.jobs.options import CONTROL_READING, TABLE_READING, CrsText, FileName, Option, Words
+from ..core.jobs.options import (
+    CONTROL_READING,
+    TABLE_READING,
+    CrsText,
+    FieldName,
+    FileName,
+    Option,
+    Words,
+)
 from ..core.options import named_values
 
 Options = argparse.Namespace
@@ -49,7 +57,9 @@ def _parsing(option: Option) -> dict[str, Any]:
         return {"action": "append", "metavar": option.metavar}
     if option.choices:
         return {"type": str.lower, "choices": option.choices, "metavar": option.metavar}
-    kind = {dict: _named_values, CrsText: str, FileName: str}.get(option.kind, option.kind)
+    kind = {dict: _named_values, CrsText: str, FieldName: str, FileName: str}.get(
+        option.kind, option.kind
+    )
     return {"type": kind, "metavar": option.metavar}
 
 

@@ -25,6 +25,20 @@ LOCAL_OPTIONS = {
     "tps": ("noise", "smooth"),
 }
 FEATURE_KINDS = ("both", "points", "lines")
+#: The shapes that a conflation can keep.
+SHAPES = ("right-angles", "straight", "parallel")
+#: Square metres in each unit of a register. A ping is a square ken.
+AREA_UNITS = {"m2": 1.0, "ha": 1e4, "ping": 400 / 121, "ft2": 0.3048**2, "acre": 4046.8564224}
+#: The a and b of (a + b F^¼) √F. They were read second-hand, so users can give their own.
+TOLERANCES = {
+    "taiwan-1200": (0.25, 0.07),
+    "japan-ko1": (0.025, 0.003),
+    "japan-ko2": (0.05, 0.01),
+    "japan-ko3": (0.10, 0.02),
+    "japan-otsu1": (0.10, 0.04),
+    "japan-otsu2": (0.25, 0.07),
+    "japan-otsu3": (0.50, 0.14),
+}
 ORIENTATIONS = ("orbit", "bundle", "shift", "image-affine")
 
 

@@ -9,7 +9,16 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 #: Each is a function below, and runs inside QGIS.
-PICTURES = ("workbench", "inspecting", "scan", "sheets", "cadastre", "block", "satellite")
+PICTURES = (
+    "workbench",
+    "inspecting",
+    "scan",
+    "sheets",
+    "cadastre",
+    "parcels",
+    "block",
+    "satellite",
+)
 
 
 def begin(desk: Any, name: str = "") -> Path:
@@ -102,6 +111,22 @@ def cadastre(desk: Any) -> None:
     desk.pause(6)
     show_all(desk, desk.reference)
     desk.photograph("cadastre")
+
+
+def parcels(desk: Any) -> None:
+    from tieline.ui.dialogs.conflate import keep_settings
+
+    folder = begin(desk, "cadastre")
+    desk.drop(folder / "old_parcels.gpkg", folder / "survey.gpkg")
+    desk.go_on("Find control")
+    desk.go_on("Accept")
+    others = {"with": [desk.add(folder / "old_buildings.gpkg").id()]}
+    keep_settings(desk.session.source_layer, area_field="area", id_field="lot", **others)
+    desk.answer(lambda dialog: dialog.accept())
+    desk.press("conflate")
+    desk.settle()
+    desk.go_on("Next failing parcel")
+    desk.photograph("parcels")
 
 
 def block(desk: Any) -> None:

@@ -20,6 +20,7 @@ from .state.store import Store
 from .state.tasks import Tasks
 from .widgets.check_bar import CheckBar
 from .widgets.commands import Commands, menu_button
+from .widgets.conflater import Conflater
 from .widgets.crs_advice import CrsAdvice
 from .widgets.details import Details
 from .widgets.files import FileCommands
@@ -67,6 +68,7 @@ class Panel(QgsDockWidget):
         self.finder = Finder(commands, self.main, self.jobs)
         self.framer = Framer(commands, self.toolbar, self.main, self.jobs)
         self.saver = Saver(commands, self.advice, self.jobs)
+        self.conflater = Conflater(commands, self.saver, self.main)
 
     def _lay_out(self) -> None:
         commands, details = self.commands, Details(self.finder, self.messenger)
@@ -79,7 +81,9 @@ class Panel(QgsDockWidget):
         self.check_bar = CheckBar(commands, self.review, self.results)
         self.model_bar = ModelBar(self.session, details.fold)
         self.guide = Guide(
-            commands, Steps(self.toolbar, self.finder, self.review, self.advice), self.jobs
+            commands,
+            Steps(self.toolbar, self.finder, self.review, self.advice, self.conflater),
+            self.jobs,
         )
         details.table.addActions([commands.named[name] for name in ("toggle", "type", "delete")])
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -100,6 +104,7 @@ class Panel(QgsDockWidget):
     def _connect_parts(self) -> None:
         session, details, maps = self.session, self.details, self.maps
         self.saver.edited.connect(self._hand_over)
+        self.conflater.changed.connect(lambda: self._follow_visibility(self.isVisible()))
         details.table.visited.connect(
             lambda name: maps.visit(next(f for f in session.control if f.id == name))
         )
@@ -118,6 +123,7 @@ class Panel(QgsDockWidget):
             maps.digitiser.changed,
             self.finder.changed,
             self.review.changed,
+            self.conflater.changed,
         ):
             signal.connect(self.guide.refresh)
 
@@ -133,6 +139,7 @@ class Panel(QgsDockWidget):
             (project.crsChanged, self.details.options.follow),
             (project.projectSaved, self.store.project_saved),
             (self.iface.projectRead, self.store.load),
+            (self.iface.projectRead, self.conflater.discard),
             (self.main.canvas.mapToolSet, self.guide.refresh),
             (self.main.canvas.layersChanged, self.guide.refresh),
         ):
@@ -172,7 +179,8 @@ class Panel(QgsDockWidget):
         self.main.canvas.setFocus()
 
     def _follow_visibility(self, visible: bool) -> None:
-        self.maps.set_visible(visible)
+        # The control's numbers would be taken for those of the conflated parcels.
+        self.maps.set_visible(visible and self.conflater.draft is None)
         if not visible:
             self.toolbar.put_down()
 
@@ -192,6 +200,7 @@ class Panel(QgsDockWidget):
     def shut_down(self) -> None:
         self.connections.cut()
         self.jobs.abandon(wait=True)
+        self.conflater.discard()
         self.session.displayed_source.jobs.abandon(wait=True)
         self.main.canvas.removeEventFilter(self.keys)
         self.store.autosave.discard()
@@ -199,7 +208,7 @@ class Panel(QgsDockWidget):
             runner.shut_down()
         self._release_layers()
         self.toolbar.put_down()
-        for tool in self.toolbar.tools.values():
+        for tool in (*self.toolbar.tools.values(), self.conflater.tool):
             tool.canvas().unsetMapTool(tool)
             tool.deleteLater()
         self.maps.remove()

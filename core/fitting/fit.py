@@ -34,6 +34,7 @@ from .local import fit_local
 from .problem import Problem, build_problem
 from .projections import projection_name
 from .result import Fit
+from .tin import fit_tin
 
 if TYPE_CHECKING:
     from .projected import Plane
@@ -71,7 +72,7 @@ def fit(
 
     ``collocation`` estimates its ``covariance``, ``range`` (source units) and ``noise`` (target
     units) unless they are given, about an affine ``trend``. ``tps`` is exact unless ``noise`` is
-    given, or ``smooth`` has it estimated.
+    given, or ``smooth`` has it estimated. ``tin`` is affine within each triangle of the points.
 
     >>> control = ControlSet.from_points([(0, 0), (1, 0), (0, 1)], [(5, 5), (7, 5), (5, 7)])
     >>> fit(control, "similarity").mapping((1, 1)).round(9).tolist()
@@ -147,6 +148,8 @@ def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> F
             )
         chosen = _adjust(problem, comparison.choice, settings, robust)
         return replace(chosen, reason=comparison.reason)
+    if model == "tin":
+        return fit_tin(problem, robust)
     if model in ("tps", "collocation"):
         return fit_local(problem, settings, robust)
     family, used = get_model(model), problem.active.copy()

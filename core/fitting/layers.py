@@ -29,6 +29,11 @@ class Layer:
     vertices: Array  # (n, m, 2)
     columns: dict[str, Array]
 
+    def only(self, name: str, rows: Array) -> Layer:
+        """Some of the features, under another name."""
+        columns = {title: values[rows] for title, values in self.columns.items()}
+        return Layer(name, self.geometry, self.vertices[rows], columns)
+
     def kinds(self) -> dict[str, str]:
         """Each column's type: ``text``, ``flag`` or ``real``."""
         names = {"b": "flag", "f": "real"}
@@ -51,6 +56,16 @@ class Layer:
             [None if v != v else v for v in values.tolist()] for values in self.columns.values()
         ]
         return [(shape, row) for shape, *row in zip(self.shapes(), *columns) if shape]
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeLayer(Layer):
+    """Geometries of any shape, given as WKB in place of the vertices."""
+
+    wkb: list[bytes]
+
+    def shapes(self) -> list[bytes]:
+        return self.wkb
 
 
 class MapLayers(NamedTuple):

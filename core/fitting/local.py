@@ -26,6 +26,13 @@ from .result import Fit, Parameter, for_every_feature
 
 #: Fewer features than this cannot tell a signal from noise.
 LEAST_TO_ESTIMATE = 8
+EXACT = Notice(
+    "exact",
+    text(
+        "The mapping passes through every feature, so its residuals say nothing. Judge it "
+        "by the leave-one-out and check figures."
+    ),
+)
 
 
 def fit_local(problem: Problem, settings: Settings, robust: bool) -> Fit:
@@ -51,11 +58,7 @@ def fit_local(problem: Problem, settings: Settings, robust: bool) -> Fit:
         *layout_notices(pairs, area, end_error),
     ]
     if settings.exact:
-        message = text(
-            "The mapping passes through every feature, so its residuals say nothing. Judge it "
-            "by the leave-one-out and check figures."
-        )
-        notices.append(Notice("exact", message))
+        notices.append(EXACT)
     noise_variance = np.median(np.einsum("nii->n", mapping.sites.noise)) / 2
     return Fit(
         model=name,
@@ -90,7 +93,7 @@ def _choose_features(
         least = max(LEAST_TO_ESTIMATE, least + 3)
     require_count(name, least, problem.pairs[used])
     if robust:
-        left_out[used] = ~_inliers(problem.pairs[used], problem.stated, settings)
+        left_out[used] = ~local_inliers(problem.pairs[used], problem.stated, settings)
         used &= ~left_out
     if settings.exact:
         used[used] = _distinct(problem.pairs[used])
@@ -142,8 +145,12 @@ def _distinct(pairs: Pairs) -> Array:
 
 
 def _suspects(solution: Solution) -> Array:
+    return local_suspects(solution.statistic, solution.mapping.sites.ends.mean(axis=1))
+
+
+def local_suspects(statistic: Array, xy: Array) -> Array:
     """The signal passes a blunder on to the nearest few features, so only their worst is named."""
-    statistic, xy = np.nan_to_num(solution.statistic), solution.mapping.sites.ends.mean(axis=1)
+    statistic = np.nan_to_num(statistic)
     p, worst_nearby = p_values_of_two(statistic), statistic.copy()
     for row in np.flatnonzero(is_significant(p)):
         nearest = np.argsort(np.linalg.norm(xy - xy[row], axis=1))[:7]
@@ -151,7 +158,7 @@ def _suspects(solution: Solution) -> Array:
     return worst_suspects(p, statistic, worst_nearby, share=0.8)
 
 
-def _inliers(pairs: Pairs, stated: bool, settings: Settings) -> Array:
+def local_inliers(pairs: Pairs, stated: bool, settings: Settings) -> Array:
     """Start from what agrees with the trend, then let the neighbours judge every feature."""
     inliers = find_inliers(get_model(settings.trend), pairs, stated)
     smooth = Settings(

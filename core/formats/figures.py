@@ -11,7 +11,7 @@ from ..errors import Figure
 from ..fitting.projections import projection_name
 from ..fitting.result import Fit, Parameter
 from ..geometry import bounds_of
-from ..models import GLOBAL_MODEL_NAMES
+from ..models import EXACT_MODEL_NAMES, GLOBAL_MODEL_NAMES
 from ..quality.on_ground import root_mean_square
 from ..quality.units import Units
 
@@ -39,7 +39,7 @@ def fixed(value: float, decimals: int) -> str:
 
 def residual_decimals(fit: Fit) -> int:
     """Enough to show three digits of a typical residual on the ground, but no rounding noise."""
-    misses = fit.ground_figures()["leave_one_out" if fit.model == "tps" else "distance"]
+    misses = fit.ground_figures()["leave_one_out" if fit.model in EXACT_MODEL_NAMES else "distance"]
     distances = sorted(misses[np.isfinite(misses)].tolist())
     if not distances:
         return 3
@@ -87,7 +87,7 @@ def sigma0_text(fit: Fit) -> str:
 def verdict_line(fit: Fit) -> str:
     """One sentence on the global test, or on the leave-one-out error of a local model."""
     start = f"Redundancy {fit.redundancy}, σ̂0 {sigma0_text(fit)}, {fit.variance} variance. "
-    if fit.model in ("tps", "collocation"):
+    if fit.model in ("collocation", *EXACT_MODEL_NAMES):
         return f"Leave-one-out RMSE {leave_one_out_text(fit)}."
     if (test := fit.global_test) is None:
         return start + "The global test needs stated sigmas and redundancy."

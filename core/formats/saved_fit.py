@@ -22,6 +22,7 @@ from ..fitting.result import Fit, Parameter
 from ..models.chain import ChainMapping
 from ..models.mapping import Mapping
 from ..models.parametric import ParametricMapping
+from ..models.tin import TinMapping
 from ..quality.global_test import GlobalTest
 from ..quality.residuals import residuals_of
 from ..types import PathLike
@@ -86,7 +87,11 @@ def fit_to_json(fit: Fit) -> str:
 
 def _version_needed(mapping: dict[str, Any]) -> int:
     """Whatever the first release can read aright is still written for it."""
-    if mapping["kind"] == "projected" or "noise_field" in mapping:
+    if mapping["kind"] == "tin":
+        return 3
+    if mapping["kind"] == "projected":
+        return max(2, _version_needed(mapping["inner"]))
+    if "noise_field" in mapping:
         return 2
     return max(map(_version_needed, mapping.get("steps", ())), default=1)
 
@@ -187,6 +192,8 @@ def mapping_from_dict(saved: dict[str, Any]) -> Mapping:
         return ParametricMapping.from_dict(saved)
     if saved["kind"] == "collocation":
         return CollocationMapping.from_dict(saved)
+    if saved["kind"] == "tin":
+        return TinMapping.from_dict(saved)
     if saved["kind"] == "scene":
         from ..sensors.mapping import SceneMapping
 

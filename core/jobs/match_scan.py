@@ -30,7 +30,7 @@ from ..matching.scan.search import UndecidedError, from_nothing, from_starts, st
 from ..matching.scan.strokes import Strokes
 from ..matching.scan.tracing import traced
 from ..matching.search import Content
-from ..models import GLOBAL_MODEL_NAMES, get_model
+from ..models import EXACT_MODEL_NAMES, GLOBAL_MODEL_NAMES, get_model
 from ..options import LOCAL_OPTIONS
 from ..types import Array, Progress, part_of
 
@@ -132,7 +132,9 @@ def match_scan(
     control = control_of(
         honest_pairs(placed.contacts, placed.is_bent, lines.segments, features, least, most), True
     )
-    verified = fit(control, "collocation" if model == "tps" else model, projection="auto")
+    verified = fit(
+        control, "collocation" if model in EXACT_MODEL_NAMES else model, projection="auto"
+    )
     return Matches(control, verified, *placed.rates)
 
 

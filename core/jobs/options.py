@@ -12,6 +12,7 @@ from typing import Any
 from ..errors import text
 from ..models import GLOBAL_MODEL_NAMES, MODEL_NAMES
 from ..options import (
+    AREA_UNITS,
     COMPRESSIONS,
     COVARIANCES,
     EXIF_USES,
@@ -21,7 +22,9 @@ from ..options import (
     PIPELINE_READERS,
     PLANE_METHODS,
     RESAMPLINGS,
+    SHAPES,
     SOURCE_UNITS,
+    TOLERANCES,
     VARIANCES,
 )
 
@@ -32,6 +35,10 @@ class CrsText(str):
 
 class FileName(str):
     """The kind of an option that names an input file."""
+
+
+class FieldName(str):
+    """The kind of an option that names a field of the input."""
 
 
 class Words(str):
@@ -288,6 +295,55 @@ CORNERS = Option(
     advanced=True,
 )
 FRAMING = (GRATICULE, CORNERS, DPI, PAGE)
+
+KEEP = Option(
+    "keep", str, text("Shapes to keep"), "any of these, or none", ",".join(SHAPES), metavar="SHAPES"
+)
+AREA_FIELD = Option(
+    "area_field", FieldName, text("Field of registered areas"), "the registered areas", metavar="F"
+)
+AREA_UNIT = Option("area_unit", tuple(AREA_UNITS), text("Unit of the areas"), default="m2")
+AREA_RULE = Option(
+    "tolerance", str, text("Tolerance of areas: a rule, or a,b"),
+    f"the A,B of (A + B F^¼) √F, or one of {', '.join(TOLERANCES)}", "taiwan-1200", metavar="RULE",
+)
+LENGTH_FIELD = Option(
+    "length_field", str, text("Field of the measured lengths"), "in metres", "length", metavar="F",
+    advanced=True,
+)
+CONFLATING = (
+    KEEP, AREA_FIELD, AREA_UNIT, AREA_RULE,
+    Option(
+        "sigma_vertex", float, text("How well a vertex is drawn, in metres"),
+        "how well a vertex is drawn, in metres; default: estimated", metavar="S", positive=True,
+    ),
+    Option(
+        "id_field", FieldName, text("Field that names the parcels"),
+        "names the parcels; default: their feature ids", metavar="F",
+    ),
+    Option(
+        "lengths", FileName, text("Measured lengths, as lines"),
+        "lines between vertices, with their measured lengths", metavar="FILE", advanced=True,
+    ),
+    LENGTH_FIELD,
+    Option(
+        "fixed_field", FieldName, text("Field that marks parcels to hold fixed"),
+        "is set for the features that must not move", metavar="F", advanced=True,
+    ),
+    Option(
+        "within", FileName, text("Work only within these polygons"),
+        "polygons, outside which nothing moves", metavar="FILE", advanced=True,
+    ),
+    Option(
+        "fade", float, text("Width over which the work fades, in metres"),
+        "metres over which the movement fades towards what is held", metavar="M", positive=True,
+        advanced=True,
+    ),
+    Option(
+        "off", str, text("Conditions to switch off"), "the ids of conditions not to use",
+        metavar="ID,…", advanced=True,
+    ),
+)
 
 BLOCK = (
     replace(MODEL, kind=GLOBAL_MODEL_NAMES),

@@ -6,6 +6,7 @@ from typing import Union
 
 from ..errors import InputError
 from ..fitting.result import Fit
+from ..models import EXACT_MODEL_NAMES
 from ..types import Progress
 from .evidence import Image, Matches, verify_matches
 from .images import View, match_images
@@ -39,7 +40,9 @@ def match_contents(
     )
     if len(pairs) < 4:
         raise InputError(f"The layers match, but not by {features}. Ask for both points and lines.")
-    return verify_matches(pairs, "collocation" if model == "tps" else model, most, attempt.rates)
+    return verify_matches(
+        pairs, "collocation" if model in EXACT_MODEL_NAMES else model, most, attempt.rates
+    )
 
 
 def _search(

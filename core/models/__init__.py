@@ -28,8 +28,11 @@ _MODULES = {
     "tps": None,
     "collocation": None,
     "auto": None,
+    "tin": None,
 }
 MODEL_NAMES = tuple(_MODULES)
+#: The models that pass through every point, unless they are told to smooth.
+EXACT_MODEL_NAMES = ("tps", "tin")
 GLOBAL_MODEL_NAMES = tuple(name for name, module in _MODULES.items() if module)
 
 

@@ -17,6 +17,7 @@ _TITLES = {
     "tps": text("Rubber sheet"),
     "collocation": text("Smoothed rubber sheet"),
     "auto": text("Automatic"),
+    "tin": text("Triangles"),
     "orbit": text("Satellite orbit"),
     "bundle": text("Satellite bundle"),
     "shift": text("Satellite image shift"),
@@ -37,6 +38,7 @@ _USES = {
         "For old surveys whose errors change from place to place. Wants 40 points."
     ),
     "auto": text("Takes the simplest model that does as well as any other."),
+    "tin": text("For official common points. It meets each exactly, and is affine between them."),
     "orbit": text("For a raw scene with its orbit, and a few ground points. Needs a DEM."),
     "bundle": text("For a raw scene with many ground points. Needs a DEM."),
     "shift": text("For a scene with an RPC, and one ground point or more. Needs a DEM."),

@@ -13,7 +13,7 @@ from ..adjustment.robust import find_inliers
 from ..control import Pairs
 from ..errors import UnsolvableError, text
 from ..geometry import Frame, lattice
-from ..models import get_model, global_models
+from ..models import EXACT_MODEL_NAMES, get_model, global_models
 from ..types import Array, Bounds
 from .features import checks_of, leave_one_out
 from .residuals import accuracy_of, residuals_of
@@ -86,9 +86,9 @@ class Comparison:
 
     def unranked(self, features: int) -> dict[str, str]:
         """The models that took no part among so many features, each with the reason."""
-        reasons: dict[str, str] = {
-            "tps": text("Not ranked: it meets every point, so it would hide mistakes.")
-        }
+        reasons: dict[str, str] = dict.fromkeys(
+            EXACT_MODEL_NAMES, text("Not ranked: it meets every point, so it would hide mistakes.")
+        )
         if not any(c.model == "collocation" for c in self.candidates):
             limits = {"fewest": FEWEST_FOR_SIGNAL, "most": MOST_FOR_SIGNAL, "count": features}
             reasons["collocation"] = (

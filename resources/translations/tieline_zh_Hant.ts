@@ -27,6 +27,10 @@
       <translation>（主地圖）</translation>
     </message>
     <message>
+      <source>95 % ellipses of the nodes</source>
+      <translation>節點的 95 % 誤差橢圓</translation>
+    </message>
+    <message>
       <source>A 1σ ellipse holds the true position about 39 % of the time</source>
       <translation>1σ 橢圓約有 39 % 的機率包含真實位置</translation>
     </message>
@@ -127,6 +131,10 @@
       <translation>在 {ids} 之中，有點位於控制線上，與該線的資訊重複。請在線外新增控制資料。</translation>
     </message>
     <message>
+      <source>An area F may be off by ({a} + {b} F^¼) √F m². The presets were read second-hand, so check them against your regulations.</source>
+      <translation>面積 F 的容許差為 ({a} + {b} F^¼) √F m²。預設值取自二手資料，請與現行法規核對。</translation>
+    </message>
+    <message>
       <source>An extent needs its CRS. Choose the target CRS too.</source>
       <translation>範圍需要坐標系統。請一併選擇目標 CRS。</translation>
     </message>
@@ -145,6 +153,10 @@
     <message>
       <source>Area of the target to search</source>
       <translation>目標的搜尋範圍</translation>
+    </message>
+    <message>
+      <source>Areas against the register</source>
+      <translation>面積與登記比較</translation>
     </message>
     <message>
       <source>Automatic</source>
@@ -169,6 +181,10 @@
     <message>
       <source>Best next point</source>
       <translation>建議新增的點</translation>
+    </message>
+    <message>
+      <source>Blue marks are kept, and red ones dropped: a square for a right angle, a dash for a straight run or an area, a bar between parallel sides. Click one to switch it off or on.</source>
+      <translation>藍色為保持的條件，紅色為已捨棄：方角是直角，短線是直線或面積，連桿是平行邊。點一下即可停用或啟用。</translation>
     </message>
     <message>
       <source>Bounds: west, south, east, north</source>
@@ -239,6 +255,10 @@
       <translation>選擇</translation>
     </message>
     <message>
+      <source>Choose a rule, or type its a and b</source>
+      <translation>選擇規則，或輸入其 a 與 b</translation>
+    </message>
+    <message>
       <source>Choose the CRS…</source>
       <translation>選擇坐標系統…</translation>
     </message>
@@ -287,12 +307,36 @@
       <translation>壓縮</translation>
     </message>
     <message>
+      <source>Conditions</source>
+      <translation>條件</translation>
+    </message>
+    <message>
+      <source>Conditions to switch off</source>
+      <translation>要停用的條件</translation>
+    </message>
+    <message>
       <source>Confidence</source>
       <translation>信心水準</translation>
     </message>
     <message>
       <source>Confidence, such as 0.95 (1σ if not set)</source>
       <translation>信心水準，例如 0.95（未設定則為 1σ）</translation>
+    </message>
+    <message>
+      <source>Conflate again</source>
+      <translation>重新套合</translation>
+    </message>
+    <message>
+      <source>Conflate parcels</source>
+      <translation>宗地套合</translation>
+    </message>
+    <message>
+      <source>Conflated</source>
+      <translation>套合結果</translation>
+    </message>
+    <message>
+      <source>Conflating {name}</source>
+      <translation>正在套合 {name}</translation>
     </message>
     <message>
       <source>Control</source>
@@ -399,6 +443,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>捨棄</translation>
     </message>
     <message>
+      <source>Discard the result</source>
+      <translation>捨棄結果</translation>
+    </message>
+    <message>
       <source>Done</source>
       <translation>完成</translation>
     </message>
@@ -425,6 +473,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Drop a scan, a PDF or a layer here</source>
       <translation>將掃描圖、PDF 或圖層拖放到這裡</translation>
+    </message>
+    <message>
+      <source>Dropped conditions</source>
+      <translation>已捨棄的條件</translation>
     </message>
     <message>
       <source>East</source>
@@ -511,6 +563,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>保留的圖徵數</translation>
     </message>
     <message>
+      <source>Features {ids} have no geometry, and were copied as they are.</source>
+      <translation>圖徵 {ids} 沒有幾何，已照原樣複製。</translation>
+    </message>
+    <message>
       <source>Features {ids} have no sigma and take the median of the others. Set a default sigma to choose another.</source>
       <translation>圖徵 {ids} 沒有標準差，改用其他圖徵的中位數。若要另行指定，請設定預設標準差。</translation>
     </message>
@@ -521,6 +577,22 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Features {ids} were only a rough start, and are now switched off.</source>
       <translation>圖徵 {ids} 只是粗略的起點，現已停用。</translation>
+    </message>
+    <message>
+      <source>Field of registered areas</source>
+      <translation>登記面積欄位</translation>
+    </message>
+    <message>
+      <source>Field of the measured lengths</source>
+      <translation>實量邊長欄位</translation>
+    </message>
+    <message>
+      <source>Field that marks parcels to hold fixed</source>
+      <translation>標記固定宗地的欄位</translation>
+    </message>
+    <message>
+      <source>Field that names the parcels</source>
+      <translation>宗地名稱欄位</translation>
     </message>
     <message>
       <source>File</source>
@@ -651,6 +723,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>適用於多數掃描圖，因紙張各向伸縮不同。需 3 點。</translation>
     </message>
     <message>
+      <source>For official common points. It meets each exactly, and is affine between them.</source>
+      <translation>適用於官方共同點。精確通過每一點，點與點之間為仿射轉換。</translation>
+    </message>
+    <message>
       <source>For old surveys whose errors change from place to place. Wants 40 points.</source>
       <translation>適用於誤差因地而異的舊測量成果。宜有 40 點。</translation>
     </message>
@@ -719,6 +795,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>DEM 缺值處的高程</translation>
     </message>
     <message>
+      <source>Hold fixed</source>
+      <translation>固定不動</translation>
+    </message>
+    <message>
       <source>How far a bent edge may stray, in target units</source>
       <translation>彎曲邊線的容許偏差（目標單位）</translation>
     </message>
@@ -753,6 +833,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>How the signal fades with distance</source>
       <translation>訊號隨距離衰減的方式</translation>
+    </message>
+    <message>
+      <source>How well a vertex is drawn, in metres</source>
+      <translation>圖上頂點的精度（公尺）</translation>
     </message>
     <message>
       <source>Id</source>
@@ -811,6 +895,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>將轉至中介坐標系的成果與由其轉出的成果串接，並傳播兩者的誤差。如有更多步驟，可再次串接。</translation>
     </message>
     <message>
+      <source>Keep</source>
+      <translation>保持</translation>
+    </message>
+    <message>
+      <source>Keep right angles, straight fronts and registered areas</source>
+      <translation>保持直角、直線與登記面積</translation>
+    </message>
+    <message>
       <source>Keep the vertices: add none, even if gaps open</source>
       <translation>保留節點：即使產生縫隙也不新增</translation>
     </message>
@@ -825,6 +917,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Layers in the same coordinates as the source</source>
       <translation>與來源坐標相同的圖層</translation>
+    </message>
+    <message>
+      <source>Layers that move with them, such as buildings</source>
+      <translation>一併移動的圖層，例如建物</translation>
+    </message>
+    <message>
+      <source>Layers to inspect</source>
+      <translation>檢核圖層</translation>
     </message>
     <message>
       <source>Least-squares filtering</source>
@@ -857,6 +957,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Line {ids} has zero length, so it has no direction. Move one of its ends, or make it a point.</source>
       <translation>線 {ids} 的長度為零，沒有方向。請移動其一端，或改為點。</translation>
+    </message>
+    <message>
+      <source>Lines between vertices, with metres in a field named length</source>
+      <translation>頂點之間的線，length 欄位為公尺數</translation>
     </message>
     <message>
       <source>Lines {ids} are concurrent: they meet in one point. Add control away from it.</source>
@@ -923,6 +1027,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>比對需要一個要移動的圖層和一個參考圖層。請先選擇。</translation>
     </message>
     <message>
+      <source>Measured lengths</source>
+      <translation>實量邊長</translation>
+    </message>
+    <message>
+      <source>Measured lengths, as lines</source>
+      <translation>實量邊長（線）</translation>
+    </message>
+    <message>
       <source>Mend those features or switch them off, and fit again.</source>
       <translation>請修正或停用這些圖徵，再重新擬合。</translation>
     </message>
@@ -963,12 +1075,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>以 Tieline 移動</translation>
     </message>
     <message>
+      <source>Move with them</source>
+      <translation>一併移動</translation>
+    </message>
+    <message>
       <source>Moves every vertex of a layer with a saved fit. Attributes, Z and M are kept.</source>
       <translation>以已儲存的成果移動圖層的每個節點。屬性、Z 與 M 均會保留。</translation>
     </message>
     <message>
       <source>Name</source>
       <translation>名稱</translation>
+    </message>
+    <message>
+      <source>Name parcels by</source>
+      <translation>宗地名稱依據</translation>
     </message>
     <message>
       <source>Near the four corners: x and y of each, in source coordinates</source>
@@ -981,6 +1101,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>New features join this sheet to the reference, which is another sheet</source>
       <translation>新圖徵會連結此圖幅與作為參考的另一圖幅</translation>
+    </message>
+    <message>
+      <source>Next failing parcel</source>
+      <translation>下一筆不合格宗地</translation>
     </message>
     <message>
       <source>Next worst</source>
@@ -1029,6 +1153,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>No sigmas are stated, so the prior variance takes every target to be good to 1 unit. State the sigmas, or use the posterior variance.</source>
       <translation>未給定標準差，因此先驗變異數將每個目標的精度視為 1 個單位。請給定標準差，或改用後驗變異數。</translation>
+    </message>
+    <message>
+      <source>No vertex lies within the area to work in. Give that area in the layers' own coordinates.</source>
+      <translation>作業範圍內沒有頂點。請以圖層本身的坐標指定範圍。</translation>
     </message>
     <message>
       <source>Noise</source>
@@ -1159,12 +1287,28 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>參數</translation>
     </message>
     <message>
+      <source>Parcel {name} has {new_area} m², and the register says {registered}. That is {difference} off, where {tolerance} is allowed.</source>
+      <translation>宗地 {name} 為 {new_area} m²，登記為 {registered}。相差 {difference}，容許差為 {tolerance}。</translation>
+    </message>
+    <message>
+      <source>Parcels</source>
+      <translation>宗地</translation>
+    </message>
+    <message>
       <source>Parcels and cadastre</source>
       <translation>宗地與地籍</translation>
     </message>
     <message>
+      <source>Parcels {ids} have no registered area, so theirs was left free.</source>
+      <translation>宗地 {ids} 沒有登記面積，因此未加以約束。</translation>
+    </message>
+    <message>
       <source>Part: which map, sheet or layer of the file</source>
       <translation>部分：檔案中的哪一幅地圖、工作表或圖層</translation>
+    </message>
+    <message>
+      <source>Parts can be held only in layers that are already in the target's coordinates, and the fit moves these far. Warp them there first, or hold nothing.</source>
+      <translation>只有已在目標坐標中的圖層才能固定部分範圍，而此轉換會將圖層移到遠處。請先變形，或不要固定。</translation>
     </message>
     <message>
       <source>Perspective</source>
@@ -1217,6 +1361,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Points {ids} give one source two different targets. Switch the wrong ones off.</source>
       <translation>點 {ids} 的同一來源對應兩個不同的目標。請停用錯誤者。</translation>
+    </message>
+    <message>
+      <source>Polygons {ids} are invalid, so they only follow their neighbours. Repair them with Fix geometries, to have their shapes and areas kept.</source>
+      <translation>面 {ids} 無效，因此只隨鄰地移動。請用「修正幾何」修復，才能保持其形狀與面積。</translation>
+    </message>
+    <message>
+      <source>Polygons {ids} became invalid. Check the control near them.</source>
+      <translation>面 {ids} 變為無效。請檢查附近的控制點。</translation>
+    </message>
+    <message>
+      <source>Polygons, or the selected ones of them</source>
+      <translation>面圖層，或其中已選取者</translation>
     </message>
     <message>
       <source>Predicted error</source>
@@ -1351,6 +1507,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>多餘觀測數</translation>
     </message>
     <message>
+      <source>Registered areas</source>
+      <translation>登記面積</translation>
+    </message>
+    <message>
       <source>Reject</source>
       <translation>拒絕</translation>
     </message>
@@ -1467,6 +1627,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>儲存控制資料…</translation>
     </message>
     <message>
+      <source>Save it, or conflate it to keep its right angles and areas.</source>
+      <translation>可直接儲存，或進行套合以保持直角與面積。</translation>
+    </message>
+    <message>
       <source>Save the fit</source>
       <translation>儲存平差成果</translation>
     </message>
@@ -1477,6 +1641,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Save the map</source>
       <translation>儲存地圖</translation>
+    </message>
+    <message>
+      <source>Save the result</source>
+      <translation>儲存結果</translation>
+    </message>
+    <message>
+      <source>Saved as {file}, with its checks and its report beside it.</source>
+      <translation>已存為 {file}，檢核圖層與報告在同一資料夾。</translation>
     </message>
     <message>
       <source>Saved as {file}.</source>
@@ -1499,6 +1671,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>影像詮釋資料</translation>
     </message>
     <message>
+      <source>See the conditions, and switch them off</source>
+      <translation>檢視並停用條件</translation>
+    </message>
+    <message>
       <source>Select</source>
       <translation>選取</translation>
     </message>
@@ -1517,6 +1693,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Shade</source>
       <translation>著色</translation>
+    </message>
+    <message>
+      <source>Shapes to keep</source>
+      <translation>要保持的形狀</translation>
     </message>
     <message>
       <source>Share the result</source>
@@ -1553,6 +1733,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Shift, turn and scale</source>
       <translation>平移、旋轉與縮放</translation>
+    </message>
+    <message>
+      <source>Shifts of the nodes</source>
+      <translation>節點位移</translation>
     </message>
     <message>
       <source>Show the next place</source>
@@ -1715,6 +1899,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>平差無法收斂：部分圖徵與其他圖徵嚴重矛盾。請找出錯誤的配對，或使用穩健平差。</translation>
     </message>
     <message>
+      <source>The arcs of {ids} became short straight edges.</source>
+      <translation>{ids} 的圓弧已改為短直線。</translation>
+    </message>
+    <message>
+      <source>The areas of {ids} are out of tolerance. Check their boundaries and the register.</source>
+      <translation>{ids} 的面積超出公差。請檢查其界線與登記資料。</translation>
+    </message>
+    <message>
       <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
       <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
     </message>
@@ -1779,6 +1971,22 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵（{ids}）的資訊彼此重複。請在其他位置與方向新增控制資料，或改用較簡單的模型。</translation>
     </message>
     <message>
+      <source>The field {field} gives none of the polygons {ids} an area. Choose a field of numbers above 0.</source>
+      <translation>欄位 {field} 未提供 {ids} 中任何一筆的面積。請選擇數值大於 0 的欄位。</translation>
+    </message>
+    <message>
+      <source>The field {field} is text, and is no number for {ids}. Their areas were not used.</source>
+      <translation>欄位 {field} 是文字，且 {ids} 的內容不是數字，其面積未採用。</translation>
+    </message>
+    <message>
+      <source>The field {field} is text, which was read as numbers for {ids}.</source>
+      <translation>欄位 {field} 是文字，{ids} 的內容已當作數字讀取。</translation>
+    </message>
+    <message>
+      <source>The fit gives some vertices no place. Check that the layers are in the coordinates of its control.</source>
+      <translation>此轉換無法定位部分頂點。請確認圖層與控制點的坐標一致。</translation>
+    </message>
+    <message>
       <source>The fit names no CRS, so the output has none. If it should have one, give the CRS of the targets (--crs) and fit again.</source>
       <translation>此擬合未指定 CRS，因此輸出也沒有。若應有 CRS，請指定目標的 CRS（--crs）後重新擬合。</translation>
     </message>
@@ -1835,6 +2043,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要移動的圖層（於其範圍內評估成果）</translation>
     </message>
     <message>
+      <source>The layers have no boundaries that are metres long. Choose parcels or buildings, and check that the fit names its CRS.</source>
+      <translation>圖層中沒有公尺級的界線。請選擇宗地或建物，並確認轉換已指定 CRS。</translation>
+    </message>
+    <message>
+      <source>The layers hold no geometry. Choose layers of parcels or buildings.</source>
+      <translation>圖層沒有幾何。請選擇宗地或建物圖層。</translation>
+    </message>
+    <message>
+      <source>The layers {names} are in different CRSs. Reproject them to that of the control's sources.</source>
+      <translation>圖層 {names} 的 CRS 不同。請重新投影為控制點來源的 CRS。</translation>
+    </message>
+    <message>
       <source>The layout is weak: errors are {ratio} times those of well-spread control. Add a point or a line where the ellipses are largest.</source>
       <translation>分布薄弱：誤差是均勻分布時的 {ratio} 倍。請在橢圓最大處新增點或線。</translation>
     </message>
@@ -1871,6 +2091,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>轉換本身的誤差 {level} ×{scale}</translation>
     </message>
     <message>
+      <source>The measured lengths {ids} do not end at two vertices, and were not used. Snap their ends to the parcels.</source>
+      <translation>實量邊長 {ids} 的兩端不在頂點上，因此未採用。請將端點貼齊宗地。</translation>
+    </message>
+    <message>
+      <source>The measured lengths {ids} lack a line or a number, and were not used.</source>
+      <translation>實量邊長 {ids} 缺少線或數值，因此未採用。</translation>
+    </message>
+    <message>
+      <source>The measurements {ids} contradict the rest, and were not forced. Check them.</source>
+      <translation>觀測量 {ids} 與其餘資料矛盾，未強制套用。請加以檢查。</translation>
+    </message>
+    <message>
       <source>The model was chosen without the gross errors {ids}, but they are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>選擇模型時已排除粗差 {ids}，但它們仍參與擬合。請修正、停用，或改用穩健擬合。</translation>
     </message>
@@ -1897,6 +2129,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The reference is too large to search whole. Give a smaller area, or two or three points as a start.</source>
       <translation>參考圖層太大，無法全部搜尋。請縮小範圍，或先點兩三個點作為起點。</translation>
+    </message>
+    <message>
+      <source>The registered areas are about {ratio} times the drawn ones. Check the field, and choose their unit from {units}.</source>
+      <translation>登記面積約為圖上面積的 {ratio} 倍。請檢查欄位，並從 {units} 選擇單位。</translation>
+    </message>
+    <message>
+      <source>The registered areas of {ids} contradict the drawing, and were not forced. Check them for typing errors.</source>
+      <translation>{ids} 的登記面積與圖面矛盾，未強制套用。請檢查是否誤繕。</translation>
     </message>
     <message>
       <source>The residual in feet</source>
@@ -1987,12 +2227,28 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>目標看似以度而非公尺為單位。殘差也將以度表示，形狀在東西向會變形。建議使用投影 CRS。</translation>
     </message>
     <message>
+      <source>The triangles {triangles} are turned over, so the map folds there. Check those points, or switch one of each off.</source>
+      <translation>三角形 {triangles} 已翻轉，地圖在該處摺疊。請檢查這些點，或各停用其中一點。</translation>
+    </message>
+    <message>
       <source>Their CRS: a code such as EPSG:4326, taiwan-ken, or none</source>
       <translation>其坐標系統：如 EPSG:4326 的代碼、taiwan-ken 或 none</translation>
     </message>
     <message>
+      <source>There is no condition {ids} to switch off. Take the ids from the layer of conditions.</source>
+      <translation>沒有可停用的條件 {ids}。請使用條件圖層中的編號。</translation>
+    </message>
+    <message>
+      <source>There is no field {field}. Choose from {fields}.</source>
+      <translation>沒有欄位 {field}。請從 {fields} 選擇。</translation>
+    </message>
+    <message>
       <source>There is no fit yet. Add control first.</source>
       <translation>尚無平差成果。請先新增控制資料。</translation>
+    </message>
+    <message>
+      <source>There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of {rules}.</source>
+      <translation>沒有「{rule}」這項公差規則。請輸入 a 與 b（如 0.25,0.07），或 {rules} 之一。</translation>
     </message>
     <message>
       <source>There is only just enough control, so the fit is exact and no error can show. Add more control.</source>
@@ -2067,6 +2323,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>與其他圖幅的連結僅用於區域平差。</translation>
     </message>
     <message>
+      <source>Tolerance</source>
+      <translation>公差</translation>
+    </message>
+    <message>
+      <source>Tolerance of areas: a rule, or a,b</source>
+      <translation>面積公差：規則名稱或 a,b</translation>
+    </message>
+    <message>
       <source>Tolerance, in pixels</source>
       <translation>容許誤差（像元）</translation>
     </message>
@@ -2081,6 +2345,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Trend</source>
       <translation>趨勢</translation>
+    </message>
+    <message>
+      <source>Triangles</source>
+      <translation>三角網</translation>
+    </message>
+    <message>
+      <source>Triangles are made of points, so the lines {ids} were not used. Collocation uses both.</source>
+      <translation>三角網由點構成，因此未採用線 {ids}。最小二乘配置法兩者皆可使用。</translation>
+    </message>
+    <message>
+      <source>Triangles need at least 3 points, and cannot use lines. Add points, or choose another model.</source>
+      <translation>三角網至少需要 3 個點，且無法使用線。請增加點，或改用其他模型。</translation>
     </message>
     <message>
       <source>Try the model {model}, which misses by {percent} % less.</source>
@@ -2131,6 +2407,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>單位</translation>
     </message>
     <message>
+      <source>Unit of the areas</source>
+      <translation>面積單位</translation>
+    </message>
+    <message>
       <source>Units of the control's sources</source>
       <translation>控制資料來源坐標的單位</translation>
     </message>
@@ -2167,6 +2447,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>向量</translation>
     </message>
     <message>
+      <source>Vertex sigma (m)</source>
+      <translation>頂點標準差（公尺）</translation>
+    </message>
+    <message>
       <source>Very wavy bend</source>
       <translation>強烈波狀彎曲</translation>
     </message>
@@ -2193,6 +2477,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Warps a scan with a saved fit to a KMZ, an MBTiles file or a folder of XYZ tiles, which are transparent outside its mask.</source>
       <translation>以已存的轉換將掃描圖糾正為 KMZ、MBTiles 或 XYZ 圖磚資料夾，遮罩以外為透明。</translation>
+    </message>
+    <message>
+      <source>Warps parcels with a saved fit, and adjusts their nodes so that right angles, straight fronts and registered areas are kept. A second file shows what was done, and which parcels are out of tolerance.</source>
+      <translation>以已儲存的轉換變形宗地，並平差其節點，以保持直角、直線與登記面積。另一個檔案會列出處理內容及超出公差的宗地。</translation>
     </message>
     <message>
       <source>Was the control measured in a picture viewer? Those turn this image by its EXIF orientation, and QGIS does not.</source>
@@ -2239,6 +2527,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要開啟哪一頁？</translation>
     </message>
     <message>
+      <source>Width over which the work fades, in metres</source>
+      <translation>漸變寬度（公尺）</translation>
+    </message>
+    <message>
       <source>With no control yet, search only what the main map shows</source>
       <translation>尚無控制時，只搜尋主地圖顯示的範圍</translation>
     </message>
@@ -2251,8 +2543,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>若不用它，剩下的控制資料不足以估計誤差。</translation>
     </message>
     <message>
+      <source>Work only within these polygons</source>
+      <translation>只處理這些面之內</translation>
+    </message>
+    <message>
       <source>Work out where cadastral sheets lie</source>
       <translation>推算地籍圖幅的位置</translation>
+    </message>
+    <message>
+      <source>Work within</source>
+      <translation>作業範圍</translation>
     </message>
     <message>
       <source>Workers: jobs at once</source>
@@ -2295,6 +2595,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>是，請旋轉</translation>
     </message>
     <message>
+      <source>acres</source>
+      <translation>英畝</translation>
+    </message>
+    <message>
       <source>an exact fit, so errors cannot show: add more control</source>
       <translation>無多餘觀測，誤差無法顯現：請增加控制資料</translation>
     </message>
@@ -2335,6 +2639,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>等權</translation>
     </message>
     <message>
+      <source>estimated from the corners</source>
+      <translation>由轉角估計</translation>
+    </message>
+    <message>
+      <source>everywhere</source>
+      <translation>全部</translation>
+    </message>
+    <message>
       <source>exact</source>
       <translation>無誤差</translation>
     </message>
@@ -2345,6 +2657,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>find it automatically</source>
       <translation>自動尋找</translation>
+    </message>
+    <message>
+      <source>hectares</source>
+      <translation>公頃</translation>
     </message>
     <message>
       <source>holds a true place {level} times in 20</source>
@@ -2391,6 +2707,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>中央</translation>
     </message>
     <message>
+      <source>none</source>
+      <translation>無</translation>
+    </message>
+    <message>
+      <source>nothing</source>
+      <translation>無</translation>
+    </message>
+    <message>
       <source>off</source>
       <translation>停用</translation>
     </message>
@@ -2399,8 +2723,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>對齊至</translation>
     </message>
     <message>
+      <source>parallel sides</source>
+      <translation>平行邊</translation>
+    </message>
+    <message>
       <source>passes: σ̂0 lies between {lower} and {upper}</source>
       <translation>通過：σ̂0 介於 {lower} 與 {upper} 之間</translation>
+    </message>
+    <message>
+      <source>ping</source>
+      <translation>坪</translation>
     </message>
     <message>
       <source>point</source>
@@ -2421,6 +2753,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>right</source>
       <translation>右側</translation>
+    </message>
+    <message>
+      <source>right angles</source>
+      <translation>直角</translation>
+    </message>
+    <message>
+      <source>square feet</source>
+      <translation>平方英尺</translation>
+    </message>
+    <message>
+      <source>straight fronts</source>
+      <translation>直線</translation>
     </message>
     <message>
       <source>suspects: {count}</source>
@@ -2449,6 +2793,22 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>the mapping's own</source>
       <translation>轉換本身</translation>
+    </message>
+    <message>
+      <source>the selected features</source>
+      <translation>已選取的圖徵</translation>
+    </message>
+    <message>
+      <source>their feature ids</source>
+      <translation>圖徵編號</translation>
+    </message>
+    <message>
+      <source>those marked in {field}</source>
+      <translation>{field} 欄位有標記者</translation>
+    </message>
+    <message>
+      <source>to new files</source>
+      <translation>存為新檔</translation>
     </message>
     <message>
       <source>top</source>
@@ -2499,6 +2859,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>此處不可為 {entry}。請輸入 0 或更大的數。</translation>
     </message>
     <message>
+      <source>{facts} The register may have a typing error.</source>
+      <translation>{facts}登記資料可能誤繕。</translation>
+    </message>
+    <message>
       <source>{features}: pairing field</source>
       <translation>{features}：配對欄位</translation>
     </message>
@@ -2527,12 +2891,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{length} 目標單位</translation>
     </message>
     <message>
+      <source>{line}; {passed} of {count} areas within tolerance</source>
+      <translation>{line}；{count} 筆面積中有 {passed} 筆在公差內</translation>
+    </message>
+    <message>
       <source>{name} cannot be edited. Warp it to a new file.</source>
       <translation>{name} 無法編輯。請糾正至新檔案。</translation>
     </message>
     <message>
       <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
       <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
+    </message>
+    <message>
+      <source>{name} has changed since it was conflated. Conflate it again.</source>
+      <translation>{name} 在套合後已變更。請重新套合。</translation>
+    </message>
+    <message>
+      <source>{name} has no line with a length in its field {field}. Give lines, with their lengths in metres.</source>
+      <translation>{name} 沒有在欄位 {field} 中記載長度的線。請提供線及其公尺長度。</translation>
     </message>
     <message>
       <source>{name} inset {number}</source>
@@ -2555,8 +2931,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 不是檔案。請先匯出為檔案。</translation>
     </message>
     <message>
+      <source>{name}, conflated</source>
+      <translation>{name}（已套合）</translation>
+    </message>
+    <message>
+      <source>{nodes} nodes adjusted by {shift} (RMS), at a vertex sigma of {sigma}; {kept} conditions kept, {dropped} dropped</source>
+      <translation>{nodes} 個節點平差 {shift}（均方根），頂點標準差為 {sigma}；保持 {kept} 項條件，捨棄 {dropped} 項</translation>
+    </message>
+    <message>
       <source>{number} of {count}:</source>
       <translation>第 {number} 個，共 {count} 個：</translation>
+    </message>
+    <message>
+      <source>{percent} % of the sheet lies outside the triangles, where the mapping fades to one affine for all points. Add points there to control it.</source>
+      <translation>圖幅有 {percent} % 在三角網之外，該處的轉換會漸變為整體仿射轉換。請在該處增加控制點。</translation>
     </message>
     <message>
       <source>{tip}, in metres on the ground</source>
@@ -2569,6 +2957,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{title} ({name})</source>
       <translation>{title}（{name}）</translation>
+    </message>
+    <message>
+      <source>{value} is impossible for a sigma or a width. Give metres above 0.</source>
+      <translation>標準差或寬度不能是 {value}。請輸入大於 0 的公尺數。</translation>
     </message>
     <message>
       <source>σ source</source>

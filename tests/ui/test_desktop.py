@@ -22,6 +22,7 @@ FILES = [
     "applying.py",
     "importing.py",
     "cadastre.py",
+    "conflating.py",
     "automatic.py",
     "satellite.py",
     "parity.py",

@@ -62,11 +62,18 @@ def _request(layer: QgsVectorLayer, selected: bool) -> QgsFeatureRequest:
 
 def move_in_place(fit: Fit, layer: QgsVectorLayer, selected: bool, **options: Any) -> list[Notice]:
     """One undo step in the layer's edit buffer. Nothing is saved until the user saves it."""
-    request, target = _request(layer, selected), crs.to_qgis(fit.crs)
+    request = _request(layer, selected)
     result = warp_features(
         fit, layer.name(), lambda: layer.getFeatures(request), in_place=True, **options
     )
-    features = [feature for feature in result.value if feature.hasGeometry()]
+    change_geometries(
+        layer, {f.id(): f.geometry() for f in result.value if f.hasGeometry()}, crs.to_qgis(fit.crs)
+    )
+    return list(result.warnings)
+
+
+def change_geometries(layer: QgsVectorLayer, geometries: dict[int, Any], target: crs.Crs) -> None:
+    """Give features new geometries, given in the ``target`` CRS, as one undo step or none."""
     if not (layer.isEditable() or layer.startEditing()):
         raise InputError(tr("{name} cannot be edited. Warp it to a new file.", name=layer.name()))
     # The layer keeps its CRS, so the results are converted to it.
@@ -74,10 +81,9 @@ def move_in_place(fit: Fit, layer: QgsVectorLayer, selected: bool, **options: An
     back = QgsCoordinateTransform(target, own, QgsProject.instance())
     layer.beginEditCommand(tr("Move with Tieline"))
     try:
-        for feature in features:
-            geometry = feature.geometry()
+        for id, geometry in geometries.items():
             geometry.transform(back)
-            if not layer.changeGeometry(feature.id(), geometry):
+            if not layer.changeGeometry(id, geometry):
                 raise InputError(
                     tr("{name} cannot be edited. Warp it to a new file.", name=layer.name())
                 )
@@ -90,7 +96,6 @@ def move_in_place(fit: Fit, layer: QgsVectorLayer, selected: bool, **options: An
         raise
     layer.endEditCommand()
     layer.triggerRepaint()
-    return list(result.warnings)
 
 
 def prepare_copy(
@@ -98,7 +103,7 @@ def prepare_copy(
 ) -> Callable[[Progress], Warped]:
     """A job that warps a snapshot of the layer, taken now."""
     snapshot, request = QgsVectorLayerFeatureSource(layer), _request(layer, selected)
-    schema = Schema(layer.name(), layer.fields(), layer.wkbType(), layer.crs(), file_of(layer))
+    schema = Schema.of(layer)
     return lambda progress: warp_copy(
         fit, schema, lambda: snapshot.getFeatures(request), output, progress, **options
     )
@@ -113,6 +118,10 @@ class Schema(NamedTuple):
     crs: crs.Crs
     #: The file that it was read from, if any.
     origin: Path | None = None
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer) -> Schema:
+        return cls(layer.name(), layer.fields(), layer.wkbType(), layer.crs(), file_of(layer))
 
 
 def warp_copy(

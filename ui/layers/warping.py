@@ -35,13 +35,14 @@ def suggest_output(
     folder: Path | None = None,
     taken: Collection[Path] = (),
     name: str = "",
+    suffix: str = "_warped",
 ) -> Path:
     """A name that nothing has yet: beside the layer's file, if that folder can be written."""
     ending = ending or (".tif" if isinstance(layer, QgsRasterLayer) else ".gpkg")
     own = file_of(layer)
     homes = [own.parent if own else None, QgsProject.instance().homePath()]
     folder = folder or next((Path(h) for h in homes if h and os.access(h, os.W_OK)), Path.home())
-    stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in name or layer.name()) + "_warped"
+    stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in name or layer.name()) + suffix
     output, number = folder / (stem + ending), 1
     while output.exists() or output in taken:
         number += 1

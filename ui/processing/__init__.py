@@ -10,6 +10,7 @@ from ..common import icon
 from .automatic import AdjustBlock, Match
 from .batch import RunBatch
 from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCorners, VectorField
+from .conflate import Conflate
 from .fit import FitModel
 from .plane import FitPlane
 from .quality import QualityLayers, Report
@@ -34,6 +35,6 @@ class Provider(QgsProcessingProvider):
             *(FitModel, Compare, QualityLayers, Report, Convert, Export),
             *(Transform, WarpRaster, WarpVector, RunBatch),
             *(BakeGrid, ChainFits, VectorField, CommonPoints, Preset, SheetCorners),
-            *(Match, FindFrame, Publish, AdjustBlock, Locate, Orient, Ortho, FitPlane),
+            *(Match, FindFrame, Publish, AdjustBlock, Locate, Orient, Ortho, FitPlane, Conflate),
         ):
             self.addAlgorithm(algorithm())

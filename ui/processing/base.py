@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
@@ -22,7 +23,14 @@ from qgis.core import (
 )
 
 from ...core.errors import Cancelled, TielineError, cancel_message
-from ...core.jobs.options import CONTROL_READING, RASTER_READING, CrsText, FileName, Option
+from ...core.jobs.options import (
+    CONTROL_READING,
+    RASTER_READING,
+    CrsText,
+    FieldName,
+    FileName,
+    Option,
+)
 from ..common import icon, tr, translated
 from ..compat import member
 from .run import Run
@@ -133,9 +141,13 @@ def _parameter(option: Option) -> Any:
         return QgsProcessingParameterEnum(
             name, title, choices, False, default, default is None, True
         )
+    if option.kind is FieldName:
+        return QgsProcessingParameterField(name, title, None, "INPUT", optional=True)
     kinds = {
         CrsText: QgsProcessingParameterCrs,
         tuple: QgsProcessingParameterExtent,
         FileName: QgsProcessingParameterFile,
     }
+    if option.kind is str:
+        return QgsProcessingParameterString(name, title, default, optional=True)
     return kinds.get(option.kind, QgsProcessingParameterString)(name, title, optional=True)

@@ -39,7 +39,20 @@ class MoreMenu(QMenu):
                 tr("Share the result"),
                 ("report", "publish", "annotation", "error_raster", "save_fit", "export"),
             ),
-            (tr("Parcels and cadastre"), ("pair", "sheet", "sheets", "field", "grid", "chain")),
+            (
+                tr("Parcels and cadastre"),
+                (
+                    "conflate",
+                    "discard_conflated",
+                    "",
+                    "pair",
+                    "sheet",
+                    "sheets",
+                    "field",
+                    "grid",
+                    "chain",
+                ),
+            ),
             (tr("Map sheets"), ("frame", "mask", "inset", "", "tie", "block", "batch")),
             (tr("Satellite images"), ("scene", "ortho")),
         ):

@@ -40,7 +40,7 @@ class Saver(QObject):
         commands.add(
             "save",
             tr("Save the map"),
-            partial(self._with_crs, self._save),
+            partial(self.with_crs, self._save),
             tr("Write the moved layer to a new file beside it, and add it to the map"),
             enabled=lambda: session.outcome.savable
             and session.source_layer is not None
@@ -49,12 +49,12 @@ class Saver(QObject):
         commands.add(
             "save_as",
             tr("Save as…"),
-            partial(self._with_crs, self._apply),
+            partial(self.with_crs, self._apply),
             tr("Several layers, other formats, or in place"),
             enabled=lambda: session.outcome.savable and not jobs.running,
         )
 
-    def _with_crs(self, save: Callable[[], None]) -> None:
+    def with_crs(self, save: Callable[[], None]) -> None:
         """No map is written without a CRS, unless the user says that it has none."""
         if not self.advice.is_missing or self.advice.ask():
             self.session.when_solved(save)
@@ -77,7 +77,7 @@ class Saver(QObject):
                     self.start(layer, outputs[-1], **options)
         dialog.deleteLater()
 
-    def _fit_for(self, layer: QgsMapLayer) -> Fit:
+    def fit_for(self, layer: QgsMapLayer) -> Fit:
         """The fit, unless applying it to this layer would give a wrong map."""
         fit, source = self.session.outcome.savable, self.session.source_layer
         if fit is None:
@@ -97,7 +97,7 @@ class Saver(QObject):
         return fit
 
     def _move_in_place(self, layer: QgsMapLayer, **options: Any) -> None:
-        self.messenger.warn_of(move_in_place(self._fit_for(layer), layer, **options))
+        self.messenger.warn_of(move_in_place(self.fit_for(layer), layer, **options))
         if layer is self.session.source_layer:
             self.session.show(preview=False)  # The preview would show the layer moved twice.
         self.edited.emit(layer)
@@ -110,7 +110,7 @@ class Saver(QObject):
         )
 
     def start(self, layer: QgsMapLayer, output: Path, **options: Any) -> None:
-        session, job = self.session, prepare_warp(self._fit_for(layer), layer, output, **options)
+        session, job = self.session, prepare_warp(self.fit_for(layer), layer, output, **options)
         sheet = session.sheet if layer is session.source_layer else None
         done = partial(self._finish, style_of(layer), sheet, session.work)
         self.jobs.start(tr("Saving {name}", name=output.name), job, done)

@@ -24,6 +24,7 @@ from .. import crs
 from ..common import tr, translated
 from ..state.review import Review
 from ..state.session import Session
+from .conflater import Conflater
 from .crs_advice import CrsAdvice
 from .finder import Finder
 from .toolbar import Toolbar
@@ -46,6 +47,7 @@ class Steps:
     finder: Finder
     review: Review
     advice: CrsAdvice
+    conflater: Conflater
 
     @property
     def session(self) -> Session:
@@ -57,7 +59,14 @@ class Steps:
 
     def now(self) -> Step:
         """The first of the things that may be going on, the most pressing first."""
-        rules = (self._unfinished, self._found, self._choosing, self._reviewing, self._placing)
+        rules = (
+            self._unfinished,
+            self._found,
+            self._choosing,
+            self._conflating,
+            self._reviewing,
+            self._placing,
+        )
         return next((step for rule in rules if (step := rule())), None) or self._checking()
 
     def _unfinished(self) -> Step | None:
@@ -149,6 +158,36 @@ class Steps:
                 ("choose_crs",),
             )
         return None
+
+    def _conflating(self) -> Step | None:
+        conflater = self.conflater
+        if (draft := conflater.draft) is None:
+            fit, words = conflater.outcome
+            return Step(SAVE, words, ("open",)) if fit and fit is self.session.fit else None
+        if conflater.tool.isActive() or conflater.is_stale:
+            words = tr(
+                "Blue marks are kept, and red ones dropped: a square for a right angle, a dash "
+                "for a straight run or an area, a bar between parallel sides. Click one to "
+                "switch it off or on."
+            )
+            return Step(
+                CHECK,
+                words,
+                ("conflate_again", "conflate")
+                if conflater.is_stale
+                else ("end_conditions", "conflate"),
+            )
+        found, words = draft.result.adjustment, translated(draft.result.summary) + "."
+        if not len(found.failing):
+            return Step(CHECK, words, ("save_conflated", "conditions", "conflate"))
+        if conflater.place >= 0:
+            start = tr("{number} of {count}:", number=conflater.place + 1, count=len(found.failing))
+            words = f"{start} {translated(found.failure(found.failing[conflater.place]))}"
+        commands = ("next_parcel", "save_conflated", "conditions")
+        is_through = conflater.place == len(found.failing) - 1
+        return Step(
+            CHECK, words, (commands[1], commands[0], commands[2]) if is_through else commands
+        )
 
     def _reviewing(self) -> Step | None:
         review, fit = self.review, self.session.fit
@@ -250,18 +289,27 @@ class Steps:
                 " ".join([tr("Saved as {file}.", file=path.name), *words]),
                 ("open", "report", "save_as"),
             )
+        conflating = ["conflate"] * self.conflater.has_parcels
         if warning := gravest_warning(fit):
-            return Step(CHECK, f"{translated(warning.message)} {words[0]}", ("next_worst", "save"))
+            return Step(
+                CHECK,
+                f"{translated(warning.message)} {words[0]}",
+                ("next_worst", "save", *conflating),
+            )
         if suspects:
-            return Step(CHECK, " ".join(words), ("next_worst", "save"))
+            return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))
         if session.has_same_units:
             places = fit.control.pairs.source[fit.used, 0]
             moved = (
                 np.median(np.linalg.norm(fit.mapping(places) - places, axis=1)) * fit.units.scale
             )
             words.append(tr("The layer moves by about {length}.", length=_length(fit, moved)))
-        words.append(tr("If that is close enough, save it."))
-        return Step(CHECK, " ".join(words), ("save", "save_as"))
+        words.append(
+            tr("Save it, or conflate it to keep its right angles and areas.")
+            if conflating
+            else tr("If that is close enough, save it.")
+        )
+        return Step(CHECK, " ".join(words), ("save", *conflating, "save_as"))
 
 
 def _length(fit: Fit, length: float | None) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from ...collocation.mapping import CollocationMapping
 from ...fitting.layers import round_down
 from ...fitting.result import Fit
+from ...models import EXACT_MODEL_NAMES
 from ...types import Array
 from ..figures import figure
 
@@ -61,7 +62,7 @@ class Axes:
 def histogram(fit: Fit) -> str:
     """A figure of the residuals' distribution; empty if they say nothing."""
     distances = fit.ground.residuals.distance[fit.used]
-    if not fit.redundancy or not distances.max(initial=0) > 0 or fit.model == "tps":
+    if not fit.redundancy or not distances.max(initial=0) > 0 or fit.model in EXACT_MODEL_NAMES:
         return ""
     bins = int(np.clip(np.sqrt(len(distances)) * 1.5, 5, 40))
     counts, edges = np.histogram(distances, bins, (0, distances.max()))

@@ -15,6 +15,7 @@ from ...geometry import widened
 from ...ground import axis_order, crs_name
 from ...models.parametric import ParametricMapping
 from ...models.polynomial import Polynomial
+from ...models.tin import TinMapping
 from ...types import Array, Bounds
 
 #: PROJ loads a mesh whole, and older releases refuse files above 10 MB.
@@ -90,6 +91,11 @@ def mesh_step(path: Path) -> str:
 
 def mesh(fit: Fit, extent: Bounds | None, tolerance: float) -> tuple[str, float]:
     """A tinshift file that is refined towards ``tolerance``, and its largest departure."""
+    if isinstance(tin := fit.mapping, TinMapping):
+        # The outermost triangles are the affine trend, so PROJ's way of going beyond them is ours.
+        beyond = {"format_version": "1.1", "fallback_strategy": "nearest_side"}
+        vertices = np.hstack([tin.source.xy, tin.target.xy])
+        return _tinshift("Tieline tin fit; exact", vertices, tin.source.triangles, **beyond), 0.0
     extent = extent or (
         fit.mapping.domain if isinstance(fit.mapping, GridMapping) else widened(fit.area, 0.03)
     )
@@ -111,14 +117,22 @@ def mesh(fit: Fit, extent: Bounds | None, tolerance: float) -> tuple[str, float]
         spacing = max(finest, 0.9 * spacing * np.sqrt(tolerance / departure))
     number = np.arange(nodes.rows * nodes.columns).reshape(nodes.rows, nodes.columns)
     a, b, c, d = number[:-1, :-1], number[:-1, 1:], number[1:, :-1], number[1:, 1:]
+    return _tinshift(
+        f"Tieline {fit.model} fit; largest departure {departure:.3g} target units",
+        np.dstack([nodes.positions(), values]).reshape(-1, 4),
+        np.stack([a, b, d, a, d, c], axis=-1).reshape(-1, 3),
+    ), departure
+
+
+def _tinshift(description: str, vertices: Array, triangles: Array, **more: str) -> str:
     document = {
         "file_type": "triangulation_file",
         "format_version": "1.0",
-        "description": f"Tieline {fit.model} fit; largest departure {departure:.3g} target units",
+        "description": description,
         "transformed_components": ["horizontal"],
         "vertices_columns": ["source_x", "source_y", "target_x", "target_y"],
         "triangles_columns": ["idx_vertex1", "idx_vertex2", "idx_vertex3"],
-        "vertices": np.dstack([nodes.positions(), values]).reshape(-1, 4).tolist(),
-        "triangles": np.stack([a, b, d, a, d, c], axis=-1).reshape(-1, 3).tolist(),
+        "vertices": vertices.tolist(),
+        "triangles": triangles.tolist(),
     }
-    return json.dumps(document, separators=(",", ":")), departure
+    return json.dumps(document | more, separators=(",", ":"))

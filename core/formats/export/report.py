@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,9 +31,9 @@ from ..figures import (
 )
 from ..output import write_text
 from . import charts
+from .html import page, paragraphs, table
 from .sheet_picture import Backdrop, sheet_picture
 
-_STYLE = Path(__file__).parents[3] / "resources" / "report.css"
 MOST_ROWS = 2000
 FORMULAS = {
     "Residual": "target − mapped source; for a line, the part across it, at its middle",
@@ -102,54 +101,25 @@ def report_html(fit: Fit, inputs: Mapping[str, str], backdrop: Backdrop | None =
     sections = {
         "Verdict": _verdict(appraise(fit, comparison)) + sheet_picture(fit, backdrop),
         "Warnings": f'<ul class="warnings">{warnings}</ul>' if warnings else "<p>None.</p>",
-        "Inputs": _table([*inputs.items(), *_inputs(fit)], header=False),
-        "Tests and accuracy": _paragraphs([verdict_line(fit)]) + _table(_accuracy(fit)),
+        "Inputs": table([*inputs.items(), *_inputs(fit)], header=False),
+        "Tests and accuracy": paragraphs([verdict_line(fit)]) + table(_accuracy(fit)),
         "Distribution of the residuals": charts.histogram(fit),
         "Covariance of the signal": charts.covariance_plot(fit),
-        "Parameters": _paragraphs([fit.formula])
-        + _table([["parameter", "value", "σ", "unit"], *parameters]),
+        "Parameters": paragraphs([fit.formula])
+        + table([["parameter", "value", "σ", "unit"], *parameters]),
         "Correlations": _correlations(fit),
-        "Other models": _table(comparison_rows(comparison, model_title)) if comparison else "",
-        "Where control would help most": _paragraphs(map(suggestion_line, suggest(fit))),
-        "Features": _paragraphs([units_line(fit), cut]) + _table(rows, left=3),
-        "Formulas": _table(FORMULAS.items(), header=False),
+        "Other models": table(comparison_rows(comparison, model_title)) if comparison else "",
+        "Where control would help most": paragraphs(map(suggestion_line, suggest(fit))),
+        "Features": paragraphs([units_line(fit), cut]) + table(rows, left=3),
+        "Formulas": table(FORMULAS.items(), header=False),
     }
-    body = "\n".join(
-        f"<h2>{title}</h2>\n{content}" for title, content in sections.items() if content
-    )
-    title = f"Tieline report: {escape(inputs.get('Source') or model_title(fit.model))}"
-    return (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta '
-        f'charset="utf-8">\n<title>{title}</title>\n'
-        f"<style>\n{_STYLE.read_text('utf-8')}</style>\n</head>\n"
-        f"<body>\n<h1>{title}</h1>\n{body}\n</body>\n</html>\n"
-    )
+    return page(f"Tieline report: {inputs.get('Source') or model_title(fit.model)}", sections)
 
 
 def _verdict(verdict: Appraisal) -> str:
     questions = ("How good is it?", "Where is it weak?", "What is doubtful?", "What next?")
     answers = (f"<dt>{q}</dt><dd>{escape(a)}</dd>" for q, a in zip(questions, verdict) if a)
     return f'<dl class="verdict">{"".join(answers)}</dl>\n'
-
-
-def _paragraphs(lines: Iterable[str]) -> str:
-    return "".join(f"<p>{escape(line)}</p>" for line in lines if line)
-
-
-def _table(rows: Iterable[Iterable[object]], header: bool = True, left: int = 1) -> str:
-    """Every cell passes through here, so ids and file names always stay text."""
-    lines = []
-    for number, row in enumerate(rows):
-        cells, tag = [escape(str(cell)) for cell in row], "th" if header and not number else "td"
-        marked = ' class="suspect"' if cells[-1].startswith("⚠") else ""
-        line = "".join(
-            f"<{tag}{' class=n' if header and i >= left else ''}>{cell}</{tag}>"
-            for i, cell in enumerate(cells)
-        )
-        lines.append(
-            f"<thead><tr>{line}</tr></thead>" if tag == "th" else f"<tr{marked}>{line}</tr>"
-        )
-    return "<table>\n" + "\n".join(lines) + "\n</table>"
 
 
 def _inputs(fit: Fit) -> list[tuple[str, str]]:
@@ -201,14 +171,14 @@ def _correlations(fit: Fit) -> str:
             [name, *(fixed(value, 2) for value in row)]
             for name, row in zip(names, fit.correlations)
         ]
-        return _table([["", *names], *rows]) if rows else ""
+        return table([["", *names], *rows]) if rows else ""
     first, second = np.triu_indices(len(names), 1)
     strongest = np.argsort(-np.abs(fit.correlations[first, second]))[:20]
     rows = [
         [names[i], names[j], fixed(fit.correlations[i, j], 2)]
         for i, j in zip(first[strongest], second[strongest])
     ]
-    return _paragraphs(["The strongest; the saved fit has them all."]) + _table(
+    return paragraphs(["The strongest; the saved fit has them all."]) + table(
         [["", "", "correlation"], *rows], left=2
     )
 

@@ -26,6 +26,8 @@ from .warp import place, warp_source
 
 #: Gaps between masks are closed up to this share of a sheet. No two fits meet exactly.
 WIDEST_GAP = 0.004
+#: The depth within a sheet is worked out at so many places along each side of a tile.
+DEPTH_SAMPLES = 97
 
 
 def require_alike(files: Sequence[PathLike]) -> None:
@@ -185,13 +187,16 @@ class _Joiner:
 def _depth(rings: list[Array], low: Array, high: Array) -> Array:
     """How far each pixel of a window lies from the rings, in pixels."""
     from scipy.ndimage import zoom
+    from scipy.spatial import cKDTree
 
-    columns, rows = np.linspace(low + 0.5, high - 0.5, 33).T
+    columns, rows = np.linspace(low + 0.5, high - 0.5, DEPTH_SAMPLES).T
     places = np.stack(np.meshgrid(columns, rows), axis=-1)
     edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
-    distances = distance_to_segments(places[:, :, None], edges).min(axis=-1)
+    distances = distance_to_segments(places, edges[cKDTree(edges.mean(axis=1)).query(places)[1]])
     # With its sign the distance runs straight through an edge, and can be interpolated there.
     signed = np.where(
         Mask([ring.tolist() for ring in rings]).contains(places), distances, -distances
     )
-    return np.abs(zoom(signed.astype("f4"), (high - low)[::-1] / 33, order=1, mode="nearest"))
+    return np.abs(
+        zoom(signed.astype("f4"), (high - low)[::-1] / DEPTH_SAMPLES, order=1, mode="nearest")
+    )

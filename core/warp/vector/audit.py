@@ -67,12 +67,19 @@ def curved_areas(blobs: Sequence[bytes]) -> Array:
 
 def newly_invalid(before: Sequence[bytes], after: Sequence[bytes], doubtful: Array) -> list[int]:
     """Which of the doubtful geometries were valid, and no longer are."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")  # GEOS talks about every invalid ring
+    is_invalid = invalid_among(after, doubtful)
+    return np.flatnonzero(is_invalid & ~invalid_among(before, is_invalid)).tolist()
+
+
+def invalid_among(blobs: Sequence[bytes], doubtful: Array) -> Array:
+    """Which of the ``doubtful`` geometries (n,) are invalid."""
+    found = doubtful.copy()
+    gdal.PushErrorHandler("CPLQuietErrorHandler")  # GEOS talks about every invalid ring.
     try:
-        rows = np.flatnonzero(doubtful).tolist()
-        return [row for row in rows if not _is_valid(after[row]) and _is_valid(before[row])]
+        found[doubtful] = [not _is_valid(blobs[row]) for row in np.flatnonzero(doubtful).tolist()]
     finally:
         gdal.PopErrorHandler()
+    return found
 
 
 def _is_valid(blob: bytes) -> bool:

@@ -62,17 +62,18 @@ class Meant:
 
 def values_of(feature: Any) -> list[Any]:
     """An OGR feature's values, in a form that can be compared across formats."""
+    return [value_of(feature, index) for index in range(feature.GetFieldCount())]
 
-    def value(index: int) -> Any:
-        if not feature.IsFieldSetAndNotNull(index):
-            return None
-        kind = feature.GetFieldType(index)
-        if kind == ogr.OFTString:  # The bytes are taken, since they may be in any code page.
-            return bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8", "replace")
-        is_text = kind in _TIMES or kind == ogr.OFTBinary
-        return feature.GetFieldAsString(index) if is_text else feature.GetField(index)
 
-    return [value(index) for index in range(feature.GetFieldCount())]
+def value_of(feature: Any, index: int) -> Any:
+    """One of those values."""
+    if not feature.IsFieldSetAndNotNull(index):
+        return None
+    kind = feature.GetFieldType(index)
+    if kind == ogr.OFTString:  # The bytes are taken, since they may be in any code page.
+        return bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8", "replace")
+    is_text = kind in _TIMES or kind == ogr.OFTBinary
+    return feature.GetFieldAsString(index) if is_text else feature.GetField(index)
 
 
 def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice]:

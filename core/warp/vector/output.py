@@ -40,19 +40,23 @@ def holds_many(path: PathLike) -> bool:
     return DRIVERS.get(Path(path).suffix.lower()) in _MANY_LAYERS
 
 
+def check_layers(path: Path, layers: list[str]) -> str:
+    """The driver of a file that can hold these layers. Any other file is refused."""
+    driver = DRIVERS.get(path.suffix.lower(), "")
+    if not driver:
+        raise OutputError(f"{path.name} has no vector format's ending. Use {listed(DRIVERS, 20)}.")
+    if len(layers) > 1 and driver not in _MANY_LAYERS:
+        raise OutputError(
+            f"{path.name} can hold one layer, and the input has {listed(layers)}. "
+            "Write a .gpkg, or choose one with --layer."
+        )
+    return driver
+
+
 class VectorOutput:
     def __init__(self, path: Path, fit: Fit, layers: list[str]) -> None:
         self.path, self.mapping, crs = path, fit.mapping, fit.crs
-        self.driver = DRIVERS.get(path.suffix.lower(), "")
-        if not self.driver:
-            raise OutputError(
-                f"{path.name} has no vector format's ending. Use {listed(DRIVERS, 20)}."
-            )
-        if len(layers) > 1 and self.driver not in _MANY_LAYERS:
-            raise OutputError(
-                f"{path.name} can hold one layer, and the input has {listed(layers)}. "
-                "Write a .gpkg, or choose one with --layer."
-            )
+        self.driver = check_layers(path, layers)
         self.reference = spatial_reference(crs) if crs else None
         if self.driver == "GPKG":
             self.reference = layer_reference(crs)

@@ -22,6 +22,7 @@ ALGORITHMS = {
 NOT_IN_PROCESSING = {
     "fit": {"layers", "report"},
     "orient": {"report"},
+    "conflate": {"layers", "encoding"},
     "warp": {"layers", "encoding", "output_layer"},
     "plane": {"columns", "encoding", "decimal"},
     "sheets": {"size", "sheet", "corners"},

@@ -1,0 +1,79 @@
+"""Layers as plain values, and what their attributes say of areas, names and fixed parts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, listed, text
+from ...options import AREA_UNITS, TOLERANCES, check_choice
+from ...types import Array
+
+_NO = ("", "0", "0.0", "false", "f", "no", "n", "none")
+
+
+class Features(NamedTuple):
+    """A layer: each feature's id and WKB, and those of its fields that are asked for."""
+
+    name: str
+    ids: Sequence[object]
+    shapes: Sequence[bytes]
+    columns: Mapping[str, Sequence[Any]] = {}
+
+
+def names_of(layers: Sequence[Features], field: str | None) -> Array:
+    """What each feature is called in messages and layers. No two have the same name."""
+    names = []
+    for layer in layers:
+        own = [
+            str(id) if value is None else str(value)
+            for id, value in zip(layer.ids, layer.columns.get(field or "", layer.ids))
+        ]
+        repeats = Counter(own)
+        own = [name if repeats[name] == 1 else f"{name}#{id}" for name, id in zip(own, layer.ids)]
+        names += [f"{layer.name}/{name}" if layer is not layers[0] else name for name in own]
+    return np.array(names, object)
+
+
+def flags_of(layers: Sequence[Features], field: str | None) -> Array:
+    """Which features have something other than nothing, 0 or no in that field."""
+    return np.array(
+        [
+            str(value).strip().lower() not in _NO
+            for layer in layers
+            for value in layer.columns.get(field or "", [None] * len(layer.ids))
+        ],
+        bool,
+    )
+
+
+def in_square_metres(numbers: Array, unit: str) -> Array:
+    """Areas in one of the registers' units."""
+    check_choice(unit, tuple(AREA_UNITS), "unit of area")
+    return numbers * AREA_UNITS[unit]
+
+
+def tolerance_of(rule: str | Sequence[float]) -> tuple[float, float]:
+    """The a and b of a preset, or of two numbers.
+
+    >>> tolerance_of("japan-ko2"), tolerance_of("0.2, 0.05")
+    ((0.05, 0.01), (0.2, 0.05))
+    """
+    if isinstance(rule, str) and rule.strip().lower() in TOLERANCES:
+        return TOLERANCES[rule.strip().lower()]
+    with suppress(ValueError, TypeError):
+        a, b = map(float, rule.replace(",", " ").split() if isinstance(rule, str) else rule)
+        if min(a, b) >= 0 and 0 < a + b < np.inf:
+            return a, b
+    raise InputError(
+        text(
+            "There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of "
+            "{rules}.",
+            rule=rule,
+            rules=listed(TOLERANCES),
+        )
+    )

@@ -1,0 +1,117 @@
+"""Layers of files that are read whole, and written again with new geometries."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...cadastre.conflation.register import Features
+from ...errors import InputError, Notice, OutputError, listed, text
+from ...fitting.result import Fit
+from ...gdal_access import checked, files_of, gdal, ogr, open_dataset
+from ...ground import crs_name, crs_text, same_crs
+from ...types import PathLike
+from .losses import find_losses, value_of
+from .output import VectorOutput, free_name
+from .selection import Chosen, choose_layers
+from .shapes import BATCH
+
+
+class Opened(NamedTuple):
+    dataset: Any
+    chosen: Chosen
+
+    @property
+    def files(self) -> list[str]:
+        return files_of(self.dataset)
+
+    @property
+    def fields(self) -> dict[str, int]:
+        return {field.GetName(): index for index, field in enumerate(self.chosen.layer.schema)}
+
+    def read(self, fields: Sequence[str]) -> Features:
+        """With those of the fields that it has, whatever their case."""
+        (layer, name, conversion), known = (
+            self.chosen,
+            {own.lower(): at for own, at in self.fields.items()},
+        )
+        wanted = {field: known[field.lower()] for field in fields if field.lower() in known}
+        ids, shapes, columns = [], [], {field: list[Any]() for field in wanted}
+        layer.ResetReading()
+        with checked(InputError, f"The layer {name} is damaged", "Get a whole copy."):
+            for feature in iter(layer.GetNextFeature, None):
+                if (shape := feature.GetGeometryRef()) is not None and conversion is not None:
+                    shape.Transform(conversion)
+                ids.append(feature.GetFID())
+                shapes.append(b"" if shape is None else bytes(shape.ExportToIsoWkb(ogr.wkbNDR)))
+                for field, index in wanted.items():
+                    columns[field].append(value_of(feature, index))
+        return Features(name, ids, shapes, columns)
+
+
+def open_layers(
+    sources: Sequence[PathLike],
+    names: Sequence[str] | None,
+    output: PathLike,
+    fit: Fit,
+    encoding: str | None,
+) -> tuple[list[Opened], list[Notice]]:
+    """``names`` choose among the first file's layers. A source may be ``FILE|layername=NAME``."""
+    opened, notices, taken = list[Opened](), list[Notice](), set[str]()
+    for source in sources:
+        path, _, own = str(source).partition("|layername=")
+        dataset = open_dataset(path, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
+        chosen, of_file = choose_layers(
+            dataset,
+            path,
+            output,
+            [own] if own else None if opened else names,
+            None,
+            fit.mapping.domain,
+        )
+        notices += of_file
+        for layer in chosen:
+            opened.append(Opened(dataset, layer._replace(name=free_name(layer.name, taken))))
+            taken.add(opened[-1].chosen.name.lower())
+    stated = [
+        (c.name, crs)
+        for _, c in opened
+        if c.conversion is None and (crs := crs_text(c.layer.GetSpatialRef()))
+    ]
+    if not all(same_crs(stated[0][1], crs) for _, crs in stated):
+        each = listed(f"{name} ({crs_name(crs)})" for name, crs in stated)
+        raise InputError(
+            text(
+                "The layers {names} are in different CRSs. Reproject them to that of the "
+                "control's sources.",
+                names=each,
+            )
+        )
+    return opened, notices
+
+
+def write_moved(
+    opened: Sequence[Opened],
+    shapes: Sequence[Sequence[bytes]],
+    path: Path,
+    fit: Fit,
+    straightened: bool,
+) -> list[Notice]:
+    """Write each layer with its new geometries, and return what the format has lost."""
+    remedy = "Check the free space, or use .gpkg."
+    with checked(OutputError, f"Cannot write {path.name}", remedy) as messages:
+        with VectorOutput(path, fit, [each.chosen.name for each in opened]) as target:
+            for (dataset, (layer, name, _)), blobs in zip(opened, shapes):
+                target.begin_layer(layer, name, dataset, straightened)
+                layer.ResetReading()
+                for start in range(0, len(blobs), BATCH):
+                    batch = blobs[start : start + BATCH]
+                    features = [layer.GetNextFeature() for _ in batch]
+                    for feature, blob in zip(features, batch):
+                        if blob:
+                            feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(blob))
+                    target.write(features, batch if layer.GetGeomType() != ogr.wkbNone else [])
+                    messages.raise_failure()
+        messages.raise_failure()
+        return find_losses(path, target.meant, fit.crs)

@@ -1,0 +1,221 @@
+"""The project's layers on their way into a conflation, and its results on their way out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...core.cadastre.conflation.register import Features
+from ...core.control import Mask
+from ...core.errors import InputError
+from ...core.fitting.layers import Layer, ShapeLayer
+from ...core.formats.output import staged
+from ...core.jobs.conflate import Conflated, checks_beside, save_checks
+from ...core.types import Progress
+from .. import crs
+from ..common import tr
+from .project import insert_layer, outline_only
+from .styles import apply_style, features_of, fields_of, geometry_of
+from .vectors import Schema, change_geometries, write_geopackage
+from .warping import suggest_output
+
+#: The field that stands for a layer's selection.
+SELECTED = "(selected)"
+_MARK = "tieline/conflation"
+
+
+def titles() -> dict[str, str]:
+    """What the layers to inspect are called in the legend."""
+    return {
+        "areas": tr("Areas against the register"),
+        "dropped": tr("Dropped conditions"),
+        "conditions": tr("Conditions"),
+        "shifts": tr("Shifts of the nodes"),
+        "node_ellipses": tr("95 % ellipses of the nodes"),
+    }
+
+
+class Snapshot:
+    """A layer as it stands now, which another thread may read."""
+
+    def __init__(self, layer: QgsVectorLayer) -> None:
+        self.id, self.schema = layer.id(), Schema.of(layer)
+        self._source, self._selected = (
+            QgsVectorLayerFeatureSource(layer),
+            set(layer.selectedFeatureIds()),
+        )
+        self.features: list[QgsFeature] = []
+
+    def read(self, fields: Sequence[str]) -> Features:
+        self.features = features = list(self._source.getFeatures())
+        ids = [feature.id() for feature in features]
+        columns = {
+            name: [_plain(feature[at]) for feature in features]
+            for name in fields
+            if (at := self.schema.fields.lookupField(name)) >= 0
+        }
+        columns[SELECTED] = [id in self._selected for id in ids]
+        return Features(
+            self.schema.name, ids, [bytes(f.geometry().asWkb()) for f in features], columns
+        )
+
+    def unchanged_layer(self) -> QgsVectorLayer:
+        """The layer, unless the result no longer is one of its geometries."""
+        layer = QgsProject.instance().mapLayer(self.id)
+        then = {f.id(): bytes(f.geometry().asWkb()) for f in self.features}
+        if layer is None or then != {
+            f.id(): bytes(f.geometry().asWkb()) for f in layer.getFeatures()
+        }:
+            raise InputError(
+                tr(
+                    "{name} has changed since it was conflated. Conflate it again.",
+                    name=self.schema.name,
+                )
+            )
+        return layer
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, (str, int, float)) else None
+
+
+def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[QgsVectorLayer]:
+    """One undo step in each layer. If one of them refuses, none is changed."""
+    layers, target = (
+        [snapshot.unchanged_layer() for snapshot in snapshots],
+        crs.to_qgis(result.adjustment.crs),
+    )
+    with ExitStack() as undo:
+        for layer, snapshot, shapes in zip(layers, snapshots, result.shapes):
+            change_geometries(
+                layer,
+                {f.id(): geometry_of(wkb) for f, wkb in zip(snapshot.features, shapes) if wkb},
+                target,
+            )
+            undo.callback(layer.undoStack().undo)
+        undo.pop_all()
+    return layers
+
+
+def prepare_saving(
+    snapshots: Sequence[Snapshot], result: Conflated, outputs: Sequence[Path]
+) -> Callable[[Progress], None]:
+    """A job that writes a file for each layer, and the checks and the report beside the first."""
+    target = crs.to_qgis(result.adjustment.crs)
+
+    def write(progress: Progress) -> None:
+        with ExitStack() as files:
+            for snapshot, shapes, output in zip(snapshots, result.shapes, outputs):
+                moved = list(map(QgsFeature, snapshot.features))
+                for feature, wkb in zip(moved, shapes):
+                    feature.setGeometry(geometry_of(wkb))
+                schema = snapshot.schema._replace(
+                    crs=target, kind=QgsWkbTypes.linearType(snapshot.schema.kind)
+                )
+                write_geopackage(
+                    files.enter_context(staged(output, False)),
+                    schema,
+                    moved.__iter__,
+                    lambda: progress(0.3),
+                )
+            save_checks(
+                result,
+                checks_beside(outputs[0]),
+                outputs[0].with_suffix(".html"),
+                False,
+                {"Source": result.names[0]},
+            )
+
+    return write
+
+
+def show_draft(content: Layer, target: crs.Crs) -> QgsVectorLayer:
+    """A layer in memory, for a result that is not saved yet."""
+    options = QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(
+        content.geometry, titles().get(content.name, content.name), "memory", options
+    )
+    layer.setCrs(target)
+    layer.setCustomProperty(_MARK, content.name)
+    layer.setCustomProperty("skipMemoryLayersCheck", 1)
+    layer.dataProvider().addAttributes(fields_of(content).toList())
+    layer.updateFields()
+    layer.dataProvider().addFeatures(features_of(content))
+    layer.dataProvider().createSpatialIndex()
+    layer.setReadOnly(True)
+    if content.name in titles():
+        apply_style(layer, content.name)
+    insert_layer(layer).setExpanded(True)
+    return layer
+
+
+def drafts() -> dict[str, QgsVectorLayer]:
+    """Those layers in the project, by their names in ``core``."""
+    layers = QgsProject.instance().mapLayers().values()
+    return {name: layer for layer in layers if (name := layer.customProperty(_MARK))}
+
+
+def add_checks(path: Path) -> None:
+    """Add the saved layers to inspect, of which only the areas are shown at first."""
+    for name, title in titles().items():
+        layer = QgsVectorLayer(f"{path}|layername={name}", title)
+        insert_layer(layer).setItemVisibilityChecked(name == "areas")
+
+
+def show_outlines(name: str, shapes: Sequence[bytes], target: crs.Crs) -> None:
+    """The draft of a layer that moves with the parcels."""
+    kinds = (
+        QgsWkbTypes.displayString(QgsWkbTypes.multiType(geometry_of(wkb).wkbType()))
+        for wkb in shapes
+        if wkb
+    )
+    if kind := next(kinds, None):
+        numbers = {"row": np.arange(len(shapes), dtype=float)}
+        outline_only(
+            show_draft(
+                ShapeLayer(
+                    tr("{name}, conflated", name=name),
+                    kind,
+                    np.empty((0, 0, 2)),
+                    numbers,
+                    list(shapes),
+                ),
+                target,
+            )
+        )
+
+
+def free_output(layer: QgsVectorLayer, taken: Sequence[Path]) -> Path:
+    """A name beside the layer that is free for the result, its checks and its report."""
+    tried = list(taken)
+    while True:
+        tried.append(path := suggest_output(layer, taken=tried, suffix="_conflated"))
+        if not (checks_beside(path).exists() or path.with_suffix(".html").exists()):
+            return path
+
+
+def area_of(layer: QgsVectorLayer) -> Mask:
+    """The layer's selected polygons as one area, or all of them if none is selected."""
+    features = layer.selectedFeatures() or list(layer.getFeatures())
+    area = QgsGeometry.unaryUnion([feature.geometry().makeValid() for feature in features])
+    area.convertToMultiType()
+    return Mask(
+        [
+            [(p.x(), p.y()) for p in ring]
+            for part in (area.asMultiPolygon() if area.area() > 0 else ())
+            for ring in part
+        ]
+    )
