@@ -19,11 +19,21 @@ from timing import TIELINE, Cost, run, typical
 
 import tieline
 
-#: The tests shrink the inputs with this, to see that the benchmark runs.
+#: This shrinks the inputs, for a quick trial.
 SCALE = float(os.environ.get("TIELINE_BENCHMARK_SCALE", 1))
 SIZE, TENFOLD = ((np.array([8000, 6000]) * (n * SCALE) ** 0.5).round() for n in (1, 10))
 PARCELS = FEATURES = round(100_000 * SCALE)
 PEER_MODELS = {"poly2": ("-order", 2), "tps": ("-tps",)}
+#: With these, both write the same: UTF-8, and a FlatGeobuf in its own order and without an index.
+PEER_OPTIONS = {".shp": ("-lco", "ENCODING=UTF-8"), ".fgb": ("-lco", "SPATIAL_INDEX=NO")}
+VECTOR_JOBS = (
+    *(("poly2", ending, ending) for ending in (".gpkg", ".shp", ".fgb", ".geojson")),
+    ("tps", ".gpkg", ".gpkg"),
+    ("tps", ".shp", ".shp"),
+    ("poly2", ".shp", ".gpkg"),
+    ("poly2", ".gpkg", ".shp"),
+    ("poly2", ".shp", ".geojson"),
+)
 
 
 def fitted(folder: Path, size: np.ndarray, model: str) -> tuple[tieline.Fit, Path]:
@@ -33,7 +43,8 @@ def fitted(folder: Path, size: np.ndarray, model: str) -> tuple[tieline.Fit, Pat
 
 
 def timed(command: Sequence[object], output: Path) -> Cost:
-    output.unlink(missing_ok=True)
+    for part in (output, *map(output.with_suffix, (".shx", ".dbf", ".prj", ".cpg"))):
+        part.unlink(missing_ok=True)
     return run(*command)
 
 
@@ -78,18 +89,38 @@ def rasters(folder: Path, rounds: int) -> None:
 
 
 def vectors(folder: Path, rounds: int) -> None:
-    parcels, ours, theirs = (folder / f"{name}.gpkg" for name in ("parcels", "ours", "theirs"))
-    inputs.write_parcels(parcels, SIZE, PARCELS)
+    inputs.write_parcels(made := folder / "made.gpkg", SIZE, PARCELS)
+    towns = {f"{PARCELS:,} made-up parcels": made}
+    if data := os.environ.get("TIELINE_TEST_DATA"):
+        for name, copies in (("Hamden", 1), ("Hamden six times", 6)):
+            towns[name] = folder / f"hamden{copies}.gpkg"
+            inputs.write_town(Path(data, "plats", "hamden.gpkg"), towns[name], SIZE, copies)
     gcps = [v for f in inputs.points(SIZE) for v in ("-gcp", *f.source[0], *f.target[0])]
-    run("ogr2ogr", "-lco", "ENCODING=UTF-8", shapefile := folder / "parcels.shp", parcels)
-    for model, source in (("poly2", parcels), ("tps", parcels), ("poly2", shapefile)):
-        fit, saved = fitted(folder, SIZE, model)
-        warp = (*TIELINE, "warp", saved, source, ours)
-        ogr2ogr = ("ogr2ogr", *PEER_MODELS[model], *gcps, "-a_srs", inputs.CRS, theirs, source)
-        job = f"{PARCELS:,} parcels, {model}, from {source.suffix}"
-        race(job, rounds, (warp, ours), (ogr2ogr, theirs))
-        errors = [inputs.vector_error(parcels, path, fit) for path in (ours, theirs)]
-        print("    error {:.1e} m against {:.1e} m".format(*errors))
+    for name, parcels in towns.items():
+        for model, start, end in VECTOR_JOBS:
+            source, ours, theirs = (
+                parcels.with_suffix(start),
+                folder / f"ours{end}",
+                folder / f"theirs{end}",
+            )
+            if not source.exists():
+                run("ogr2ogr", *PEER_OPTIONS.get(start, ()), source, parcels)
+            fit, saved = fitted(folder, SIZE, model)
+            warp = (*TIELINE, "warp", saved, source, ours)
+            ogr2ogr = (
+                "ogr2ogr",
+                *PEER_MODELS[model],
+                *gcps,
+                "-a_srs",
+                inputs.CRS,
+                *PEER_OPTIONS.get(end, ()),
+                theirs,
+                source,
+            )
+            race(f"{name}, {model}, {start} to {end}", rounds, (warp, ours), (ogr2ogr, theirs))
+            if end == ".gpkg" and parcels == made:
+                errors = [inputs.vector_error(parcels, path, fit) for path in (ours, theirs)]
+                print("    error {:.1e} m against {:.1e} m".format(*errors))
 
 
 def tenfold(folder: Path, rounds: int) -> None:

@@ -117,3 +117,26 @@ def vector_error(source: Path, path: Path, fit: tieline.Fit) -> float:
         gaps = np.linalg.norm(fit.mapping(old)[:, None] - new, axis=-1)
         worst = max(worst, float(gaps.min(axis=1).max()))
     return worst
+
+
+def write_town(real: Path, path: Path, size: np.ndarray, copies: int) -> None:
+    """Real parcels, so many times side by side, and scaled onto the sheet of the control."""
+    from tieline.core.warp.vector.wkb import Geometries
+
+    town = ogr.Open(str(real))
+    rows = [(f.GetField(0), bytes(f.GetGeometryRef().ExportToIsoWkb(1))) for f in town.GetLayer()]
+    shapes = Geometries([blob for _, blob in rows])
+    low, span, every = shapes.xy.min(axis=0), np.ptp(shapes.xy, axis=0), np.arange(len(shapes.xy))
+    scale = (size / span / (copies, 1)).min()
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = dataset.CreateLayer("parcels", geom_type=ogr.wkbMultiPolygon)
+    layer.CreateField(ogr.FieldDefn("built", ogr.OFTString))
+    dataset.StartTransaction()
+    for copy in range(copies):
+        xy = (shapes.xy - low + span * (copy, -1)) * scale
+        for (built, _), blob in zip(rows, shapes.rebuilt(xy, every, 0 * every)):
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetField(0, built)
+            feature.SetGeometry(ogr.ForceToMultiPolygon(ogr.CreateGeometryFromWkb(blob)))
+            layer.CreateFeature(feature)
+    dataset.CommitTransaction()

@@ -58,12 +58,12 @@ def parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = parser().parse_args(arguments)
-    _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Piped results are UTF-8 everywhere, and no console can make a σ fatal.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    options = parser().parse_args(arguments)
+    _tune_process()
     # A polite kill cleans up as Ctrl+C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

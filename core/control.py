@@ -12,11 +12,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .errors import InputError, Notice, listed
 from .geometry import apply_matrix, bounds_of
-from .types import XY, Array, Bounds
+from .types import XY, Array, ArrayLike, Bounds
 
 ROLES = ("control", "check", "off")
 #: Beyond this, squares and products of coordinates lose all meaning.

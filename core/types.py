@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
-from typing import Any, Callable, Union
+from typing import TYPE_CHECKING, Any, Callable, Union
 
-from numpy.typing import NDArray
+if TYPE_CHECKING:  # NumPy has these names only from 1.21 on.
+    from numpy.typing import ArrayLike as ArrayLike, NDArray
 
-Array = NDArray[Any]
+    Array = NDArray[Any]
+else:
+    Array = ArrayLike = Any
 XY = tuple[float, float]
 #: (x min, y min, x max, y max)
 Bounds = tuple[float, float, float, float]

@@ -61,7 +61,7 @@ def tutorials(tmp_path_factory):
 def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
     folder = shutil.copytree(tutorials, tmp_path / "sample")
     folder = folder / page if (folder / page).is_dir() else folder
-    variables, printed = {"TIELINE_BENCHMARK_SCALE": "0.004", "HOME": str(tmp_path)}, ""
+    variables, printed = {"HOME": str(tmp_path)}, ""
     for kind, code in blocks(PAGES[page]):
         if kind == "text":
             assert all(" ".join(line.split()) in printed for line in code.splitlines()), printed
@@ -72,7 +72,7 @@ def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
             desktop.make_profile(tmp_path)
             variables |= {"QGIS_CUSTOM_CONFIG_PATH": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
             variables["PATH"] = "/usr/bin:/bin"  # QGIS must find Debian's Python
-        code = code.replace("8786", free_port()).replace("benchmarks/", f"{ROOT}/benchmarks/")
+        code = code.replace("8786", free_port())
         printed = " ".join(run([*RUNNERS[kind], code], folder, **variables).split())
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import ArrayLike
 from qgis.core import (
     QgsCoordinateReferenceSystem as Crs,
     QgsCoordinateTransform,
@@ -14,7 +13,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ..core.types import Array, Bounds
+from ..core.types import Array, ArrayLike, Bounds
 from .compat import member
 
 

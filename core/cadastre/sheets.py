@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..control import ControlSet, Feature
 from ..errors import InputError, Notice
@@ -16,7 +15,7 @@ from ..geometry import Frame, cross
 from ..models import get_model
 from ..models.parametric import ParametricMapping
 from ..options import TAIWAN_SHEET
-from ..types import XY, Array, Bounds
+from ..types import XY, Array, ArrayLike, Bounds
 
 CORNERS = ("SW", "SE", "NE", "NW")
 MOST_SHEETS = 200_000

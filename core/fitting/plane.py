@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..adjustment.solver import adjust
 from ..errors import InputError, Notice, UnsolvableError, listed
@@ -14,7 +13,7 @@ from ..quality.blunders import find_blunders
 from ..quality.global_test import GlobalTest, choose_variance
 from ..quality.reliability import Checks
 from ..quality.verdict import global_test_notices
-from ..types import Array
+from ..types import Array, ArrayLike
 
 
 @dataclass(frozen=True, eq=False)

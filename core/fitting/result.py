@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..control import ControlSet
 from ..errors import Notice
@@ -18,7 +17,7 @@ from ..quality.on_ground import OnGround, on_ground, ruler_for
 from ..quality.planning import Suggestion, best_next_features
 from ..quality.residuals import Accuracy, Residuals, accuracy_of, residuals_of
 from ..quality.units import FOOT, Units
-from ..types import Array, Bounds
+from ..types import Array, ArrayLike, Bounds
 
 #: The figures of reliability that are lengths.
 LENGTHS = ("leave_one_out", "detectable", "effect")

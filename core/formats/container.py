@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 from ..errors import OutputError, listed
 from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset, try_open
 from ..types import PathLike
+from .output import scratch_folder
 
 _DRIVERS = {".gpkg": "GPKG", ".sqlite": "SQLite"}
 STYLE_TABLE = "layer_styles"
@@ -115,7 +115,7 @@ def _draft_of(path: Path, scratch: Path) -> Iterator[Path]:
 
     try:
         with (
-            tempfile.TemporaryDirectory(dir=scratch) as folder,
+            scratch_folder(scratch) as folder,
             closing(sqlite3.connect(path)) as own,
         ):
             version, draft = own.execute("PRAGMA data_version").fetchall(), Path(folder, path.name)

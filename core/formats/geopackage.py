@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import OutputError
 from ..fitting.layers import Layer
-from ..gdal_access import checked, gdal, ogr
+from ..gdal_access import checked, gdal, gdal_options, ogr
 from ..ground import spatial_reference
 from ..types import PathLike
 from .container import STYLE_TABLE, merge_into
@@ -31,6 +31,10 @@ def write_layers(
     with (
         staged(path, overwrite, inputs, merge_into) as scratch,
         checked(OutputError, f"Cannot write {path}", "Check the free space."),
+        # With SQLite's small cache, the index of a million features takes minutes.
+        gdal_options(
+            OGR_SQLITE_CACHE="256", OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF"
+        ),
     ):
         dataset = gdal.GetDriverByName("GPKG").Create(str(scratch), 0, 0, 0, gdal.GDT_Unknown)
         try:

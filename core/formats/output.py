@@ -6,8 +6,9 @@ import os
 import shutil
 import tempfile
 import time
+import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Callable, Optional
@@ -40,6 +41,22 @@ def before_publishing(watcher: Watcher) -> Iterator[None]:
 
 
 @contextmanager
+def scratch_folder(parent: PathLike | None = None, prefix: str = "tieline-") -> Iterator[Path]:
+    """Yield a new folder, in ``parent`` or else among the temporary files, and then remove it.
+
+    On Windows, ``tempfile`` tries for ever in a parent that cannot be written, and its folders
+    hand their private permissions on to what is moved out of them.
+    """
+    folder = Path(parent or tempfile.gettempdir(), prefix + uuid.uuid4().hex[:8])
+    folder.mkdir(0o777 if parent else 0o700)
+    try:
+        yield folder
+    finally:
+        # Windows keeps a file that is still open, and that must not fail the finished work.
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
 def staged(
     path: PathLike,
     overwrite: bool,
@@ -58,7 +75,7 @@ def staged(
     prefix = f".{output.name[:100]}{_PARTIAL}"
     try:
         _sweep(output.parent, prefix)
-        with tempfile.TemporaryDirectory(prefix=prefix, dir=output.parent) as scratch:
+        with scratch_folder(output.parent, prefix) as scratch:
             yield (new := Path(scratch, output.name))
             if not (merge and overwrite and output.exists() and merge(new, output)):
                 _publish(Path(scratch), output, overwrite, inputs)
@@ -75,7 +92,7 @@ def staged_folder(path: PathLike) -> Iterator[Path]:
     prefix = f".{output.name[:100]}{_PARTIAL}"
     try:
         _sweep(output.parent, prefix)
-        with tempfile.TemporaryDirectory(prefix=prefix, dir=output.parent) as scratch:
+        with scratch_folder(output.parent, prefix) as scratch:
             (new := Path(scratch, output.name)).mkdir()
             yield new
             if is_taken := output.exists():
@@ -130,12 +147,31 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     endings = _SIBLINGS.get(output.suffix.lower(), ())
     stale += [output.with_suffix(case(e)) for e in endings for case in (str.lower, str.upper)]
     fresh = [output.with_name(file.name) for file in files]
-    for file, place in zip(files, fresh):
-        os.replace(file, place)
+    _replace_all(files, fresh, scratch)
     kept = [other for other in map(file_behind, (*fresh, *inputs)) if os.path.exists(other)]
     for file in stale:
         if file.exists() and not any(map(file.samefile, kept)):
             file.unlink()
+
+
+def _replace_all(files: list[Path], places: list[Path], scratch: Path) -> None:
+    """All or none: Windows refuses to replace a file that is open, perhaps only the last."""
+    with ExitStack() as undo:
+        for number, (file, place) in enumerate(zip(files, places), 1):
+            try:
+                if number < len(files) and place.exists():
+                    os.replace(place, old := scratch / f"{number}.old")
+                    undo.callback(os.replace, old, place)
+                os.replace(file, place)
+            except PermissionError:
+                if not place.exists():
+                    raise
+                raise OutputError(
+                    f"{place} cannot be replaced, and may be open. Remove its layer from QGIS or "
+                    "close the program that has it, or choose another name."
+                ) from None
+            undo.callback(os.replace, place, file)
+        undo.pop_all()
 
 
 def _sweep(folder: Path, prefix: str) -> None:

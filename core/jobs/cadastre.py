@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from ..cadastre.chain import chain_fits
 from ..cadastre.common_points import Pairing, pair_points
 from ..cadastre.grid import bake_grid
@@ -26,7 +24,7 @@ from ..formats.saved_fit import save_fit
 from ..formats.tables.marks import read_marks, review_csv
 from ..formats.tables.table import format_csv
 from ..options import TAIWAN_SHEET
-from ..types import XY, Bounds, PathLike
+from ..types import XY, ArrayLike, Bounds, PathLike
 from .common import ControlInput, Done, FitInput, check_files, done, open_control, open_fit
 from .options import LIMIT, RADIUS
 

@@ -10,7 +10,6 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..cadastre.sheets import taiwan_ken
 from ..control import ControlSet, Feature, Mask
@@ -22,7 +21,7 @@ from ..ground import crs_text, ellipsoid_of, is_geographic, reproject, spatial_r
 from ..matching.frame.lines import SIDE
 from ..matching.frame.printed import MOST_CELLS, Printed
 from ..matching.frame.search import Found, NoFrameError, find_frame as search
-from ..types import Array, PathLike, Progress, part_of
+from ..types import Array, ArrayLike, PathLike, Progress, part_of
 from ..warp.raster.source import Source
 from .common import check_files
 

@@ -63,7 +63,7 @@ def propose_correspondences(
         for reach, keep in ((9, 6000), (21, count)):
             rows = around[origin[alive], :reach]
             mapped = landing[alive, None] + factor[alive, None] * (z[rows] - z[origin[alive], None])
-            gap, hit = tree.query(_xy(mapped), workers=-1)
+            gap, hit = tree.query(_xy(mapped))
             # Without the second bound, shrinking everything onto one target would score best.
             limit = np.minimum(
                 room[hit], 0.12 * np.abs(mapped[:, -1:] - mapped[:, :1]) / np.sqrt(reach / 9)

@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..control import Pairs
 from ..errors import InputError
 from ..geometry import bounds_of, determinant, lattice, solve_2x2
-from ..types import Array, Bounds
+from ..types import Array, ArrayLike, Bounds
 
 
 class Mapping(ABC):

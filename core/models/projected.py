@@ -7,12 +7,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..control import Pairs
 from ..geometry import bounds_of, inside, lattice, transposed, wrapped
 from ..ground import is_geographic, period_of, reproject_or_nan
-from ..types import Array, Bounds
+from ..types import Array, ArrayLike, Bounds
 from .mapping import Mapping
 
 

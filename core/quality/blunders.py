@@ -8,11 +8,10 @@ be the worst of its neighbours, or stay significant once worse features are set 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from ..adjustment.solver import Adjustment
-from ..types import Array
+from ..types import Array, ArrayLike
 from .reliability import Checks, level_per_feature
 
 #: A statistic within this share of the worst one is its equal: the two only check each other.

@@ -6,14 +6,13 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer
 
 from ...core.geometry import apply_matrix, bounds_of, inside, outline, widened
 from ...core.models.mapping import Mapping
-from ...core.types import Array, Bounds
+from ...core.types import Array, ArrayLike, Bounds
 from .. import crs
 from ..state.session import Session
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -23,6 +22,7 @@ from qgis.core import (
 
 from ...core.errors import InputError, Notice, OutputError
 from ...core.fitting.result import Fit
+from ...core.formats.output import scratch_folder
 from ...core.jobs.common import Done
 from ...core.jobs.warp import drawing_notices, run_warp, run_warp_shapes
 from ...core.types import PathLike, Progress
@@ -133,7 +133,7 @@ def warp_copy(
     **options: Any,
 ) -> Warped:
     """Warp features to a file, through a working copy that ``run_warp`` can read."""
-    with tempfile.TemporaryDirectory() as scratch:
+    with scratch_folder() as scratch:
         copy = Path(scratch, "copy.gpkg")
         if of_drawing := drawing_notices(schema.origin, output):
             # QGIS calls a drawing's lines single, though each block comes as several.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterVectorLayer,
 )
 
+from ...core.formats.output import scratch_folder
 from ...core.jobs.options import CONFLATING
 from ..common import tr
 from .base import Algorithm, source_type
@@ -60,7 +60,7 @@ class Conflate(Algorithm):
         layers = list(
             dict.fromkeys([run.get("VectorLayer", "INPUT"), *run.get("LayerList", "WITH")])
         )
-        with tempfile.TemporaryDirectory() as scratch:
+        with scratch_folder() as scratch:
             for number, layer in enumerate(layers):
                 if file := whole_file(layer, output):
                     sources.append("|layername=".join([file["source"], *file.get("layers", ())]))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from qgis.core import (
 from ...core.errors import OutputError
 from ...core.fitting.layers import Layer, MapLayers
 from ...core.formats.container import is_container, tables_in
+from ...core.formats.output import scratch_folder
 from ...core.jobs.warp import run_add_layers
 from ..common import tr
 from ..crs import to_qgis
@@ -71,7 +71,7 @@ class Outputs:
                 raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
             return "" if sink is None else str(output)
         # QGIS would replace the whole GeoPackage, and with it the other layers.
-        with tempfile.TemporaryDirectory() as scratch:
+        with scratch_folder() as scratch:
             new = Path(scratch, "new.gpkg")
             write_geopackage(new, schema._replace(name=place.table), lambda: features, lambda: None)
             run_add_layers(new, place.file)

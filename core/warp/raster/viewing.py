@@ -5,13 +5,13 @@ from __future__ import annotations
 import hashlib
 import os
 import shutil
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...errors import OutputError
+from ...formats.output import scratch_folder
 from ...gdal_access import (
     checked,
     gdal,
@@ -63,7 +63,7 @@ def plain_view(path: str, cache: Path, progress: Progress | None = None) -> Path
         cache.mkdir(parents=True, exist_ok=True)
         for old in sorted(cache.iterdir(), key=lambda f: f.stat().st_mtime)[:-MOST_CACHED]:
             shutil.rmtree(old, ignore_errors=True)
-        with tempfile.TemporaryDirectory(dir=cache) as scratch:
+        with scratch_folder(cache) as scratch:
             Path(scratch, "view").mkdir()
             _write_view(path, Path(scratch, "view", "view.vrt"), progress)
             if not folder.exists():

@@ -1,22 +1,32 @@
-"""The two ways in which features get from the input to the output: through OGR, or in SQLite."""
+"""The two ways in which features get from the input to the output: through OGR, or directly."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
 from ...fitting.result import Fit
-from ...gdal_access import Messages, checked, gdal, gdal_options, gdal_progress, ogr
+from ...gdal_access import Messages, checked, files_of, gdal, gdal_options, gdal_progress, ogr
 from ...types import PathLike, Progress
 from .direct import NeedsOgrError, Table, copy_moved
 from .losses import Meant
-from .output import VectorOutput
+from .native.flatgeobuf import FlatGeobuf
+from .native.geojson import GeoJson
+from .native.runs import rewrite
+from .native.shapefile import Shapefile
+from .output import DRIVERS, VectorOutput
 from .selection import Chosen
 from .shapes import BATCH, GeometryWarper
+
+_NATIVE: dict[str, Any] = {
+    "ESRI Shapefile": Shapefile,
+    "GeoJSON": GeoJson,
+    "FlatGeobuf": FlatGeobuf,
+}
 
 
 @dataclass
@@ -30,17 +40,21 @@ class LayerCopy:
     fit: Fit
     messages: Messages
     report_rows: Progress
+    #: The text is read in a code page that the user has named.
+    is_recoded: bool = False
 
     def _open(self) -> VectorOutput:
         return VectorOutput(self.output, self.fit, [chosen.name for chosen in self.layers])
 
     def directly(self, warper: GeometryWarper) -> list[Meant]:
         driver = self.dataset.GetDriver().ShortName
-        if driver not in ("GPKG", "ESRI Shapefile") or self.output.suffix.lower() != ".gpkg":
-            raise NeedsOgrError
         if any(
             c.conversion or c.layer.FindFieldIndex("PaperSpace", True) >= 0 for c in self.layers
         ):
+            raise NeedsOgrError
+        if driver in _NATIVE and DRIVERS.get(self.output.suffix) == driver:
+            return self._natively(driver, warper)
+        if driver not in ("GPKG", "ESRI Shapefile") or self.output.suffix.lower() != ".gpkg":
             raise NeedsOgrError
         with self._open() as target:
             tables = []
@@ -58,6 +72,29 @@ class LayerCopy:
             tables = [(new, new) for _, new in tables]
         copy_moved(source, self.output, tables, warper, self.report_rows)
         return target.meant
+
+    def _natively(self, driver: str, warper: GeometryWarper) -> list[Meant]:
+        layer, name, _ = self.layers[0]
+        # A mirror turns a shapefile's rings round, and OGR has to turn them back.
+        is_plain = self.fit.mapping.orientation > 0 or driver != "ESRI Shapefile"
+        count = layer.GetFeatureCount()
+        if self.is_recoded or self.dataset.GetLayerCount() > 1 or count < 1 or not is_plain:
+            raise NeedsOgrError
+        with self._open() as target:
+            target.begin_layer(layer, name, self.dataset, straightened=False, as_declared=True)
+            if driver == "FlatGeobuf":
+                layer.ResetReading()
+                if (first := layer.GetNextFeature()) is None:
+                    raise NeedsOgrError
+                target.write([first], [])
+        self.messages.raise_failure()
+        # The values are copied as they are, so no row needs to be compared.
+        meant = replace(target.meant[0], count=count, with_shape=count, rows=[])
+        meant.stored = meant.fields
+        rewrite(
+            _NATIVE[driver](files_of(self.dataset), self.output, count), warper, self.report_rows
+        )
+        return [meant]
 
     def _as_geopackage(self, tables: list[tuple[Table, Table]], promoted: bool) -> Path:
         """A working copy of a shapefile. GDAL makes it quicker than Python could read it."""

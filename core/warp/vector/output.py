@@ -114,7 +114,9 @@ class VectorOutput:
         half = max(2 * np.ptp(landed, axis=0).max(), largest / 20, 1e-3)
         return ["BOUNDS=" + ",".join(map(repr, np.r_[middle - half, middle + half].tolist()))]
 
-    def begin_layer(self, source: Any, name: str, dataset: Any, straightened: bool) -> None:
+    def begin_layer(
+        self, source: Any, name: str, dataset: Any, straightened: bool, as_declared: bool = False
+    ) -> None:
         old = source.GetLayerDefn()
         fields = [old.GetFieldDefn(i) for i in range(old.GetFieldCount())]
         self.keeps_ids = self.driver in ("GPKG", "SQLite") or (
@@ -132,7 +134,9 @@ class VectorOutput:
             keys = ("IDENTIFIER", "DESCRIPTION")[name != source.GetName() :]
             titles = {key: source.GetMetadataItem(key) for key in keys}
             options += [f"{key}={title}" for key, title in titles.items() if title]
-        if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not source.GetFIDColumn():
+        if self.driver in ("GPKG", "SQLite", "FlatGeobuf") and not (
+            source.GetFIDColumn() or as_declared
+        ):
             kind = _common_type(source)
         # A layer of curves takes straightened ones only in its own type.
         curved = straightened and ogr.GT_IsNonLinear(kind)
@@ -152,7 +156,8 @@ class VectorOutput:
                 ]
         if self.driver == "MapInfo File":
             options += self._mapinfo_options(source)
-        for domain in {field.GetDomainName() for field in fields} - {""}:
+        # GDAL knows a field's domain from 3.3 on.
+        for domain in {getattr(field, "GetDomainName", str)() for field in fields} - {""}:
             if self.driver == "GPKG" and self.dataset.GetFieldDomain(domain) is None:
                 self.dataset.AddFieldDomain(dataset.GetFieldDomain(domain))
         reference = None if kind == ogr.wkbNone else self.reference

@@ -38,6 +38,9 @@ class Moved(NamedTuple):
     #: Vertices that were ``added``, and that lie ``near`` the control or ``far`` from it.
     tally: Counter[str]
     notices: list[Notice]
+    #: The new vertices (n, 2), and how many of them each line or ring has.
+    xy: Array
+    counts: Array
 
 
 class GeometryWarper:
@@ -70,10 +73,14 @@ class GeometryWarper:
 
     def survey(self, batches: Iterable[Sequence[bytes]]) -> None:
         """Look at every geometry before any is moved. ``batches`` is read only if need be."""
+        self.survey_places(batches, lambda blobs: Geometries(blobs).xy)
+
+    def survey_places(
+        self, batches: Iterable[Any], places: Callable[[Any], Array] = np.asarray
+    ) -> None:
+        """The same for anything whose ``places`` are vertices (n, 2)."""
         if self._adds_vertices:
-            found = map_in_threads(
-                lambda blobs: finite_positions(Geometries(blobs).xy), batches, THREADS
-            )
+            found = map_in_threads(lambda batch: finite_positions(places(batch)), batches, THREADS)
             self._junctions = Junctions([vertices for _, vertices in found])
 
     def move_all(
@@ -126,7 +133,17 @@ class GeometryWarper:
             new, doubtful = areas(geometries, landed, run_of)
         invalid = [] if self._is_affine else newly_invalid(blobs, after, doubtful)
         boxes = geometries.boxes(landed, run_of)
-        return Moved(after, boxes, geometries.has_curves, (old, new), invalid, tally, notices)
+        return Moved(
+            after,
+            boxes,
+            geometries.has_curves,
+            (old, new),
+            invalid,
+            tally,
+            notices,
+            landed,
+            np.bincount(run_of, minlength=len(geometries.counts)),
+        )
 
     def _straightened(self, blob: bytes) -> bytes:
         shape = ogr.CreateGeometryFromWkb(blob) if blob else None

@@ -81,12 +81,13 @@ def warp_vector(
         with checked(OutputError, f"Cannot write {output}", remedy) as messages:
             copy = LayerCopy(
                 source, dataset, chosen, scratch, fit, messages,
-                lambda rows: report(min(rows / total, 0.99)),
+                lambda rows: report(min(rows / total, 0.99)), bool(encoding),
             )  # fmt: skip
             try:
                 meant = copy.directly(warper)
             except NeedsOgrError:
-                scratch.unlink(missing_ok=True)
+                for file in filter(Path.is_file, list(scratch.parent.iterdir())):
+                    file.unlink()
                 meant = copy.through_ogr(warper := new_warper())
         with checked(OutputError, f"{output} was not written whole", remedy):
             losses = find_losses(scratch, meant, fit.crs)

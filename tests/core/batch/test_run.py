@@ -201,6 +201,8 @@ def running(tmp_path):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # A shell that starts the tests in the background has them ignore Ctrl+C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     family = psutil.Process(process.pid)
     yield archive, process, wait_until(lambda: archive.writers(family.children()))[0]
