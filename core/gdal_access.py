@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, Callable
 
 import numpy as np
@@ -64,7 +65,15 @@ def checked(error: type[TielineError], problem: str, remedy: str) -> Iterator[Me
 
 @contextmanager
 def gdal_options(**options: str) -> Iterator[None]:
-    """GDAL configuration options, for this thread only."""
+    """GDAL configuration options, for this thread only if GDAL's bindings can do that."""
+    if not hasattr(gdal, "SetThreadLocalConfigOption"):
+        with ExitStack() as stack:
+            for name, value in options.items():
+                # Those only gain speed, and must not reach a database that QGIS opens meanwhile.
+                if not name.startswith("OGR_SQLITE_"):
+                    stack.enter_context(_shared_option(name, value))
+            yield
+        return
     before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
     for name, value in options.items():
         gdal.SetThreadLocalConfigOption(name, value)
@@ -73,6 +82,28 @@ def gdal_options(**options: str) -> Iterator[None]:
     finally:
         for name, value in before.items():
             gdal.SetThreadLocalConfigOption(name, value)
+
+
+#: For each option that is set for the whole process: its own value, and then those of its users.
+_SHARED: dict[str, list[str | None]] = {}
+_SHARING = threading.Lock()
+
+
+@contextmanager
+def _shared_option(name: str, value: str) -> Iterator[None]:
+    """The option holds until the last thread that has set it is done."""
+    with _SHARING:
+        values = _SHARED.setdefault(name, [gdal.GetConfigOption(name)])
+        values.append(value)
+        gdal.SetConfigOption(name, value)
+    try:
+        yield
+    finally:
+        with _SHARING:
+            del values[values.index(value, 1)]
+            gdal.SetConfigOption(name, values[-1])
+            if len(values) == 1:
+                del _SHARED[name]
 
 
 def limit_gdal_cache() -> None:
@@ -145,3 +176,9 @@ def own_frame(dataset: Any) -> Array | None:
 def geotransform(matrix: Array) -> list[float]:
     """GDAL's six numbers for a 3 × 3 matrix from (column, row) to map units."""
     return [float(matrix[row, column]) for row in (0, 1) for column in (2, 0, 1)]
+
+
+def as_buffer(values: Array) -> Any:
+    """An array for ``WriteRaster``, without a copy unless the bindings are too old for that."""
+    content = np.ascontiguousarray(values).data.cast("B")
+    return content if int(gdal.VersionInfo()) >= 3060000 else content.tobytes()

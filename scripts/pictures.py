@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 #: Each is a function below, and runs inside QGIS.
 PICTURES = (
+    "plat",
     "workbench",
     "inspecting",
     "scan",
@@ -18,6 +20,7 @@ PICTURES = (
     "parcels",
     "block",
     "satellite",
+    "archive",
 )
 
 
@@ -45,6 +48,29 @@ def show_all(desk: Any, layer: Any) -> None:
     desk.pause(0.5)
     desk.iface.mapCanvas().setExtent(layer.extent())
     desk.iface.mapCanvas().zoomByFactor(1.05)
+
+
+def plat(desk: Any) -> None:
+    """This one needs the real test files."""
+    begin(desk)
+    scan = shutil.copyfile(desk.data / "plats/bel_crest/scan.png", desk.folder / "bel_crest.png")
+    desk.drop(scan, desk.data / "plats/west_hartford.gpkg")
+    desk.go_on("Find control", 120)
+    desk.go_on("Accept")
+    desk.photograph("plat")
+
+
+def archive(desk: Any) -> None:
+    import processing
+
+    values = {"JOBS": str(begin(desk, "archive") / "jobs.csv"), "SUMMARY": "TEMPORARY_OUTPUT"}
+    table = desk.iface.showAttributeTable(
+        desk.add(processing.run("tieline:batch", values)["SUMMARY"])
+    )
+    table.resize(1100, 260)
+    desk.pause(1)
+    desk.photograph("archive", table)
+    table.close()
 
 
 def workbench(desk: Any) -> None:

@@ -79,7 +79,7 @@ def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
 def test_the_readmes_commands_work(tmp_path):
     ((_, code),) = blocks(README)
     sample, test, build = (line.partition("#")[0].strip() for line in code.splitlines())
-    assert (sample, test) == ("scripts/sample", "scripts/test")  # the second is what runs this
+    assert (sample, test) == ("scripts/sample", "scripts/test --quick")
     run([ROOT / sample, tmp_path / "sample"], tmp_path, TIELINE_VENV=sys.prefix)
     from osgeo import gdal
 

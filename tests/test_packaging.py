@@ -1,3 +1,4 @@
+import ast
 import os
 import shutil
 import subprocess
@@ -77,3 +78,14 @@ def test_the_import_rules_catch_a_breach_and_a_cycle(repository, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True)
     assert done.returncode and "tieline.core.models.upward" in done.stdout
     assert "tieline.core.formats.tables" in done.stdout and "no cycles BROKEN" in done.stdout
+
+
+def test_no_subscript_has_a_bare_assignment_which_python_3_9_cannot_read():
+    found = []
+    for path in (p for part in ("core", "cli", "ui") for p in (ROOT / part).rglob("*.py")):
+        lines = path.read_bytes().splitlines()
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Subscript) and isinstance(inner := node.slice, ast.NamedExpr):
+                is_bare = not lines[inner.lineno - 1][: inner.col_offset].endswith(b"(")
+                found += [path.name] * is_bare
+    assert not found

@@ -61,8 +61,9 @@ def _fill(table: Any, kinds: dict[str, str], records: Iterable[tuple[bytes, list
         if kind == "flag":
             field.SetSubType(ogr.OFSTBoolean)
         table.CreateField(field)
+    definition = table.GetLayerDefn()
     for wkb, values in records:
-        feature = ogr.Feature(table.GetLayerDefn())
+        feature = ogr.Feature(definition)
         if wkb:
             feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(wkb))
         for index, value in enumerate(values):

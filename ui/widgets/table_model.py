@@ -130,7 +130,8 @@ class FeatureModel(QAbstractTableModel):
             Role.DisplayRole,
             Role.ToolTipRole,
         ):
-            title, tip = self._titles[key := self.keys[section]]
+            key = self.keys[section]
+            title, tip = self._titles[key]
             if key in _RESIDUALS and self.units.are_metres:
                 title, tip = f"{title} (m)", tr("{tip}, in metres on the ground", tip=tip)
             elif key in _RESIDUALS:

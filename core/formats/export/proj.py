@@ -11,6 +11,7 @@ from ...cadastre.grid import require_regular, trial_places
 from ...collocation.grid import GridMapping, Nodes
 from ...errors import Notice, listed
 from ...fitting.result import Fit
+from ...gdal_access import osr
 from ...geometry import widened
 from ...ground import axis_order, crs_name
 from ...models.parametric import ParametricMapping
@@ -36,6 +37,9 @@ def formula_step(fit: Fit) -> str | None:
         return "+proj=affine " + " ".join(
             f"+{n}={_numbers(v)}" for n, v in zip(names, matrix.ravel())
         )
+    # Before 9.1, PROJ takes no polynomial without one for the way back.
+    if (osr.GetPROJVersionMajor(), osr.GetPROJVersionMinor()) < (9, 1):
+        return None
     if isinstance(mapping, ParametricMapping) and isinstance(mapping.model, Polynomial):
         degree, value = mapping.model.degree, {q.name: q.value for q in mapping.describe()[0]}
         # PROJ orders each axis's terms by the power of the other axis, then by its own.

@@ -40,7 +40,8 @@ def offset_of_line(
     )
     is_peak &= (np.abs(offsets[:, None] - grid) > 2).all(axis=1)
     peaks = np.flatnonzero(is_peak & (dark > max(0.25 * dark[is_peak].max(initial=0), 0.03)))
-    if not len(peaks) or abs(offsets[nearest := peaks[np.abs(offsets[peaks]).argmin()]]) > SLACK:
+    nearest = peaks[np.abs(offsets[peaks]).argmin()] if len(peaks) else 0
+    if not len(peaks) or abs(offsets[nearest]) > SLACK:
         return 0.0
     # A far bolder line beside it was drawn by another hand, as an overprinted grid is.
     outer = peaks[np.abs(np.log(dark[peaks] / dark[nearest])) < np.log(2.5)][-1]

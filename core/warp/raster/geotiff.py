@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.output import to_disk
-from ...gdal_access import Messages, gdal, gdal_options, gdal_progress, geotransform
+from ...gdal_access import Messages, as_buffer, gdal, gdal_options, gdal_progress, geotransform
 from ...ground import spatial_reference
 from ...options import COMPRESSIONS, check_choice
 from ...threads import cores, map_in_threads
@@ -105,7 +105,7 @@ def write_geotiff(
         filled = _with_typical_margins(tiles) if is_stretched else ((w, t) for w, t in tiles if t)
         for done, (window, (values, opacity)) in enumerate(filled, 1):
             for number, band in enumerate([*values, opacity][: count + alpha], 1):
-                content = np.ascontiguousarray(band).data.cast("B")
+                content = as_buffer(band)
                 dataset.GetRasterBand(number).WriteRaster(*window, content)
             if mask is not None:
                 mask.WriteRaster(*window, opacity.tobytes())

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...control import Mask
 from ...errors import OutputError
-from ...gdal_access import checked, gdal, gdal_options
+from ...gdal_access import as_buffer, checked, gdal, gdal_options
 from ...geometry import bounds_of, even_odd
 from ...types import Array
 from .lattice import (
@@ -225,7 +225,7 @@ def _memory_dataset(width: int, height: int, count: int, dtype: Any) -> Any:
 def _in_memory(bands: Array, nodata: float | None) -> Any:
     count, height, width = bands.shape
     dataset = _memory_dataset(width, height, count, bands.dtype)
-    dataset.WriteRaster(0, 0, width, height, np.ascontiguousarray(bands).data.cast("B"))
+    dataset.WriteRaster(0, 0, width, height, as_buffer(bands))
     if nodata is not None:
         for band in range(count):
             dataset.GetRasterBand(band + 1).SetNoDataValue(float(nodata))

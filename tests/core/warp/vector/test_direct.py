@@ -80,8 +80,7 @@ def test_both_ways_write_the_same(source, tmp_path, monkeypatch):
 
 
 def test_the_output_is_a_valid_geopackage_that_keeps_its_index_when_edited(source, tmp_path):
-    from osgeo_utils.samples.validate_gpkg import check
-
+    check = pytest.importorskip("osgeo_utils.samples.validate_gpkg").check
     output = tieline.warp_vector(BENT, source, tmp_path / "out.gpkg", layers=["points"]).path
     check(str(output), abort_at_first_error=True, extra_checks=True)
     dataset = gdal.OpenEx(str(output), gdal.OF_UPDATE)

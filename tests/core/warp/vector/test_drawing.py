@@ -117,7 +117,8 @@ def test_layers_blocks_paper_space_and_the_code_page_are_left_alone(tmp_path):
     fit = tieline.fit(tieline.read_control(folder / "control.csv"), "similarity")
     tieline.warp_vector(fit, folder / "plan.dxf", folder / "out.dxf")
     before, after = (read_drawing(folder / name) for name in ("plan.dxf", "out.dxf"))
-    changed = [new.kind for old, new in zip(before, after, strict=True) if old.tags != new.tags]
+    assert len(before) == len(after)
+    changed = [new.kind for old, new in zip(before, after) if old.tags != new.tags]
     assert " ".join(changed) == "SECTION LINE LWPOLYLINE ARC CIRCLE TEXT INSERT ATTRIB POINT"
     (text,) = (record for record in after if record.kind == "TEXT")
     assert np.allclose([text.number(40), text.number(50)], (0.25, 30))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from osgeo import ogr, osr
+from osgeo import gdal, ogr, osr
 
 import tieline
 from support.cases import CUSTOM_CRS
@@ -131,6 +131,8 @@ def test_flatgeobuf_names_the_rows_without_geometry_that_it_drops(tmp_path):
 
 @pytest.mark.parametrize("ending", [".gpkg", ".shp", ".geojson", ".fgb", ".sqlite", ".gml", ".tab"])
 def test_a_plain_layer_draws_no_warning(tmp_path, ending):
+    if ending == ".gml" and int(gdal.VersionInfo()) < 3040000:
+        pytest.skip("This GDAL does not read the CRS of its own GML, and the warning says so")
     square = "POLYGON ((500000 5000000, 500000 5000010, 500010.5 5000010, 500000 5000000))"
     source = write(tmp_path / "in.gpkg", [(square, {"name": "地籍", "big": 7})])
     assert not tieline.warp_vector(shift("EPSG:32633"), source, tmp_path / f"o{ending}").warnings

@@ -31,6 +31,8 @@ def both_ways(fit, source, monkeypatch):
     def refuse(*_):
         raise NeedsOgrError
 
+    if source.suffix == ".fgb" and int(gdal.VersionInfo()) < 3060000:
+        pytest.skip("This GDAL may write a header without a count, and OGR then does the file")
     quick, slow = (source.with_name(name + source.suffix) for name in ("quick", "slow"))
     with monkeypatch.context() as patch:
         patch.delattr(copying.LayerCopy, "through_ogr")
