@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..cadastre.conflation.conflate import Lengths
+from ..cadastre.conflation.measurements import Lengths
 from ..cadastre.conflation.register import Features, names_of
 from ..errors import InputError, Notice, listed, text
 from ..formats.tables.numbers import parse_number

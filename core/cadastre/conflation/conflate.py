@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,30 +11,21 @@ from ...control import Mask
 from ...errors import InputError, Notice, listed, text
 from ...fitting.result import Fit
 from ...geometry import apply_matrix, eigen, solve_2x2, transposed
-from ...options import AREA_UNITS, SHAPES, TOLERANCES
+from ...options import SHAPES, TOLERANCES
 from ...types import Array, Progress, part_of
-from .conditions import AREA, LENGTH, Conditions, Equations
+from .conditions import Equations
 from .holds import depth_within, distance_from, fading, require_in_place
-from .network import CLEAR, SAME_PLACE, Linework, Network
+from .measurements import Lengths, area_conditions, find_ties, length_conditions, scatter_of_areas
+from .network import SAME_PLACE, Linework, Network
 from .plane import Plane
-from .result import Conflation, Ties, condition_ids
-from .shapes import SIGMA_RANGE, corners_of, find_shapes, scatter_of, squarest
+from .result import Conflation, condition_ids
+from .shapes import corners_of, find_shapes, scatter_of, squarest
 from .solver import KEPT, OFF, Solver
 
-#: In metres: the vertex sigma of a drawing that tells none, and the sigmas of a surveyed point
-#: and of a measured length that state none.
-USUAL_SIGMA, SURVEYED, MEASURED = 0.1, 0.01, 0.02
+#: In metres, the vertex sigma of a drawing that tells none.
+USUAL_SIGMA = 0.1
 #: The fit's own covariance changes slowly, so it is worked out on a grid of so many cells a side.
 CELLS = 300
-
-
-class Lengths(NamedTuple):
-    """Measured lengths, with their ends (n, 2, 2) in the source frame. A sigma may be NaN."""
-
-    ends: Array
-    metres: Array
-    sigmas: Array
-    names: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +72,7 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     corners = corners_of(network)
     drawing = squarest([scaled, network.drawn, warped], corners)
     task = replace(task, areas=np.where(linework.is_valid, task.areas, np.nan))
-    misses = _area_misses(network, warped, task.areas)
+    misses = scatter_of_areas(network, warped, task.areas)
     is_loose = network.nodes_by_feature.T @ task.is_fixed == 0
     scatter = scatter_of(drawing, corners[is_loose[corners[:, 1]]])
     sigma = task.sigma or max(scatter.sigma if scatter else USUAL_SIGMA, misses)
@@ -95,16 +85,16 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
         target = source + share[:, None] * (target - source)
         warped = plane(target)
     tolerances = (task.tolerance[0] + task.tolerance[1] * task.areas**0.25) * task.areas**0.5
-    measured, notices = _lengths(network, affine, task.lengths, sigma)
+    measured, notices = length_conditions(network, affine, task.lengths, sigma)
     conditions = (
         find_shapes(network, drawing, warped, sharpness, task.keep)
-        + _areas(network, task.areas, tolerances)
+        + area_conditions(network, task.areas, tolerances)
         + measured
     )
     ids = condition_ids(
         conditions, task.names, task.lengths.names if task.lengths else task.names[:0]
     )
-    ties = _ties(fit, network, affine, plane, sigma, share == 1, task.off)
+    ties = find_ties(fit, network, affine, plane, sigma, share == 1, task.off)
     if unknown := sorted(set(task.off) - {*ids, *ties.ids}):
         notices.append(
             Notice(
@@ -169,91 +159,6 @@ def _nearest_affine(fit: Fit, plane: Plane, sample: Array) -> Array:
     )
     shift = (plane(landed) - (sample[::10] - middle) @ slopes.T).mean(axis=0) - slopes @ middle
     return np.block([[slopes, shift[:, None]], [np.eye(3)[2]]])
-
-
-def _area_misses(network: Network, warped: Array, areas: Array) -> float:
-    """The vertex sigma that the areas' misses suggest. A register in another unit is refused."""
-    conditions = _areas(network, areas, areas)
-    if not len(conditions):
-        return 0.0
-    misses, slopes = Equations(network.steps, network.rings(warped))(conditions, warped)
-    ratio = float(np.median(conditions.value / (conditions.value + misses).clip(1e-9)))
-    if len(conditions) > 2 and not 0.7 < ratio < 1.4:
-        message = text(
-            "The registered areas are about {ratio} times the drawn ones. Check the field, and "
-            "choose their unit from {units}.",
-            ratio=f"{ratio:.3g}",
-            units=listed(AREA_UNITS),
-        )
-        raise InputError(message)
-    typical = np.median(np.abs(misses) / np.sqrt(np.asarray(slopes.power(2).sum(axis=1)).ravel()))
-    return float(min(typical / 0.6745, SIGMA_RANGE[1])) if len(conditions) >= 10 else 0.0
-
-
-def _areas(network: Network, areas: Array, tolerances: Array) -> Conditions:
-    """A register is to be met, so its sigma is small against both the area and its tolerance."""
-    features, first = np.unique(network.feature_of_step, return_index=True)
-    features, first = (values[np.isfinite(areas[features])] for values in (features, first))
-    sigmas = np.minimum(1e-3 * areas, tolerances / 10)[features]
-    return Conditions.of(
-        AREA, network.steps.tail[first].repeat(4), areas[features], sigmas, features
-    )
-
-
-def _nearest_nodes(network: Network, drawn: Array) -> tuple[Array, Array]:
-    from scipy.spatial import cKDTree
-
-    return tuple(cKDTree(network.drawn).query(drawn))
-
-
-def _lengths(
-    network: Network, affine: Array, lengths: Lengths | None, sigma: float
-) -> tuple[Conditions, list[Notice]]:
-    if lengths is None:
-        return Conditions.of(LENGTH, []), []
-    gaps, nodes = _nearest_nodes(network, apply_matrix(affine, lengths.ends))
-    is_on = (gaps < max(CLEAR * sigma, 0.5)).all(axis=1) & (nodes[:, 0] != nodes[:, 1])
-    rows, lost = np.flatnonzero(is_on), lengths.names[~is_on].tolist()
-    sigmas = np.where(lengths.sigmas >= 0, lengths.sigmas, MEASURED)
-    message = text(
-        "The measured lengths {ids} do not end at two vertices, and were not used. Snap their "
-        "ends to the parcels.",
-        ids=listed(lost),
-    )
-    found = Conditions.of(LENGTH, np.tile(nodes[rows], 2), lengths.metres[rows], sigmas[rows], rows)
-    return found, [Notice("lengths-unused", message, tuple(lost))] * bool(lost)
-
-
-def _ties(
-    fit: Fit,
-    network: Network,
-    affine: Array,
-    plane: Plane,
-    sigma: float,
-    is_free: Array,
-    off: Sequence[str],
-) -> Ties:
-    """The control points that lie on nodes."""
-    pairs = fit.control.pairs
-    rows = np.flatnonzero((fit.control.roles == "control") & ~pairs.is_line)
-    gaps, nodes = _nearest_nodes(network, apply_matrix(affine, pairs.source[rows, 0]))
-    is_on = (gaps <= sigma) & is_free[nodes]
-    rows, nodes = rows[is_on], nodes[is_on]
-    stated = np.where(
-        np.isnan(pairs.sigma_target),
-        np.array(fit.options.get("sigma_target"), float),
-        pairs.sigma_target,
-    )[rows]
-    scale = np.sqrt(np.abs(np.linalg.det(plane.slopes(pairs.target[rows, 0]))))
-    sigmas = np.where(np.isnan(stated), SURVEYED, stated * scale).clip(1e-5)
-    return Ties.judged(
-        pairs.ids[rows],
-        nodes,
-        plane(pairs.target[rows, 0]),
-        sigmas,
-        (fit.flagged | ~fit.used)[rows],
-        off,
-    )
 
 
 def _shares(

@@ -19,6 +19,7 @@ from ...errors import OutputError
 from ...gdal_access import as_buffer, checked, gdal, gdal_options
 from ...geometry import bounds_of, even_odd
 from ...types import Array
+from .kernels import KERNEL_RADIUS, resampled
 from .lattice import (
     Forward,
     Lattice,
@@ -30,7 +31,8 @@ from .lattice import (
 )
 from .source import Source, Window, gdal_type
 
-KERNEL_RADIUS = {"nearest": 1, "bilinear": 1, "cubic": 2, "lanczos": 3}
+#: Before this release, GDAL takes no geolocation array for its output.
+_FOLLOWS_LATTICES = int(gdal.VersionInfo()) >= 3060000
 _OLD_GDAL = int(gdal.VersionInfo()) < 3100000
 #: A tile that needs a larger source window than this is done in quarters.
 MOST_WINDOW_BYTES = 32_000_000
@@ -112,6 +114,8 @@ class Resampler:
             _geolocation(nodes - low, step) as lattice,
         ):
             warp = partial(_warped, window[2:], lattice, shrink, _short_cut(nodes))
+            if not _FOLLOWS_LATTICES:
+                warp = partial(resampled, window[2:], nodes - low, step, shrink)
             values, seen = self._resample(values, opacity, within, warp)
             if is_map is None or is_map.all():
                 return values, seen

@@ -72,6 +72,10 @@ def open_layers(
         )
         notices += of_file
         for layer in chosen:
+            if layer.layer.GetLayerDefn().GetGeomFieldCount() > 1:
+                raise InputError(
+                    f"{layer.name} has several fields of geometry. Export it with one of them."
+                )
             opened.append(Opened(dataset, layer._replace(name=free_name(layer.name, taken))))
             taken.add(opened[-1].chosen.name.lower())
     stated = [

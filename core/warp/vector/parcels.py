@@ -44,13 +44,16 @@ class Parcels:
                 text("The layers hold no geometry. Choose layers of parcels or buildings.")
             )
         self._given = blobs
+        of_layer = np.repeat(np.arange(len(layers)), [len(layer.shapes) for layer in layers])
         if is_blank.any():
+            # A table that has no geometry at all is simply copied.
+            lost = names[is_blank & np.isin(of_layer, of_layer[~is_blank])]
             self._tell(
                 "no-geometry",
-                names[is_blank],
+                lost,
                 text(
                     "Features {ids} have no geometry, and were copied as they are.",
-                    ids=listed(names[is_blank]),
+                    ids=listed(lost),
                 ),
             )
             self.geometries = geometries = Geometries(
@@ -67,7 +70,6 @@ class Parcels:
                 ids=listed(names[~is_valid]),
             ),
         )
-        of_layer = np.repeat(np.arange(len(layers)), [len(layer.shapes) for layer in layers])
         self.linework = Linework(
             geometries.xy,
             geometries.run_of,

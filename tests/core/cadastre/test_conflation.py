@@ -6,6 +6,7 @@ from hypothesis import given, settings, strategies as st
 from osgeo import ogr
 
 import tieline
+from support.files import write_vector
 from support.parcels import (
     angles,
     area,
@@ -360,3 +361,13 @@ def test_the_command_reports_and_never_writes_over_its_input(cli, tmp_path, rand
     assert "<td>area:1</td>" in (tmp_path / "r.html").read_text("utf-8")
     for more in (["in.gpkg"], ["p.gpkg", "--checks", "in.gpkg"]):
         assert "also an input" in cli("conflate", "fit.json", "in.gpkg", *more, "--overwrite")[2]
+
+
+def test_a_table_beside_the_parcels_is_copied_without_a_word(tmp_path):
+    source = write_vector(tmp_path / "in.gpkg", {"lots": [polygon(block()[0])]})
+    dataset = ogr.Open(str(source), 1)
+    owners = dataset.CreateLayer("owners", None, ogr.wkbNone)
+    owners.CreateFeature(ogr.Feature(owners.GetLayerDefn()))
+    del owners, dataset
+    assert not tieline.conflate(shift(), source, tmp_path / "o.gpkg").warnings
+    assert len(table_of(tmp_path / "o.gpkg", "owners")) == 1
