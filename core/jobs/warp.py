@@ -67,12 +67,14 @@ def run_warp_shapes(
     in_place: bool = False,
     to_crs: str | None = None,
     report_count: Progress | None = None,
+    take: Callable[[Iterable[tuple[Key, bytes]]], None] | None = None,
     **bending: Any,
 ) -> Done[list[tuple[Key, bytes]]]:
     """Warp geometries that are in no file. ``read`` gives each one's key and WKB, more than once.
 
     ``name`` is their layer's, and ``id_of`` a key is how a warning names it. ``report_count`` is
-    told how many are done. A layer that is moved ``in_place`` keeps its own CRS.
+    told how many are done. A layer that is moved ``in_place`` keeps its own CRS. If ``take``
+    is given, it gets each batch as it is done, and the result holds none of them.
     """
     from ..warp.vector.shapes import BATCH, GeometryWarper
 
@@ -80,7 +82,7 @@ def run_warp_shapes(
         shapes = iter(read())
         while batch := list(islice(shapes, BATCH)):
             if report_count:
-                report_count(len(warped))
+                report_count(warper.count)
             keys, blobs = zip(*batch)
             yield keys, blobs
 
@@ -89,7 +91,7 @@ def run_warp_shapes(
     warper = GeometryWarper(opened.mapping, name, **bending)
     warper.survey(blobs for _, blobs in batches())
     for keys, moved in warper.move_all(batches(), id_of):
-        warped += zip(keys, moved.blobs)
+        (take or warped.extend)(zip(keys, moved.blobs))
     of_fit = opened.caveats if in_place else fit_notices(opened)
     return done(warped, warper.summary(), of_fit, of_crs, warper.notices())
 

@@ -2023,6 +2023,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>影像（供世界檔或註記使用）</translation>
     </message>
     <message>
+      <source>The layer changed while it was being warped. Try again.</source>
+      <translation>圖層在變形期間已變更。請再試一次。</translation>
+    </message>
+    <message>
       <source>The layer moves by about {length}.</source>
       <translation>圖層約移動 {length}。</translation>
     </message>

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -33,19 +34,38 @@ from .project import file_of
 from .styles import geometry_of
 
 
-def warp_features(
-    fit: Fit, name: str, read: Callable[[], Iterable[QgsFeature]], **options: Any
-) -> Done[list[QgsFeature]]:
-    """The features that ``read`` gives each time it is called, with their geometries warped."""
+class Spool:
+    """Warped geometries wait in a file, so that a large layer is never in memory at once."""
 
-    def shapes() -> Iterator[tuple[QgsFeature, bytes]]:
-        return ((feature, bytes(feature.geometry().asWkb())) for feature in read())
+    def __init__(self, folder: Path, read: Callable[[], Iterable[QgsFeature]]) -> None:
+        self.path, self._read, self._places = folder / "shapes", read, dict[int, tuple[int, int]]()
 
-    result = run_warp_shapes(fit, name, shapes, QgsFeature.id, **options)
-    for feature, wkb in result.value:
-        if wkb:
-            feature.setGeometry(geometry_of(wkb))
-    return Done([feature for feature, _ in result.value], result.summary, result.warnings)
+    def warp(self, fit: Fit, name: str, **options: Any) -> Done[Any]:
+        """Warp the features that ``read`` gives each time it is called."""
+
+        def take(shapes: Iterable[tuple[int, bytes]]) -> None:
+            for id, wkb in shapes:
+                self._places[id] = stream.tell(), stream.write(wkb)
+
+        with open(self.path, "wb") as stream:
+            return run_warp_shapes(
+                fit, name, partial(_shapes_of, self._read), int, take=take, **options
+            )
+
+    def features(self) -> Iterator[QgsFeature]:
+        """Those features, with their warped geometries."""
+        with open(self.path, "rb") as stream:
+            for feature in self._read():
+                if (place := self._places.get(feature.id())) is None:
+                    raise InputError(tr("The layer changed while it was being warped. Try again."))
+                stream.seek(place[0])
+                if wkb := stream.read(place[1]):
+                    feature.setGeometry(geometry_of(wkb))
+                yield feature
+
+
+def _shapes_of(read: Callable[[], Iterable[QgsFeature]]) -> Iterator[tuple[int, bytes]]:
+    return ((feature.id(), bytes(feature.geometry().asWkb())) for feature in read())
 
 
 def _request(layer: QgsVectorLayer, selected: bool) -> QgsFeatureRequest:
@@ -62,12 +82,10 @@ def _request(layer: QgsVectorLayer, selected: bool) -> QgsFeatureRequest:
 
 def move_in_place(fit: Fit, layer: QgsVectorLayer, selected: bool, **options: Any) -> list[Notice]:
     """One undo step in the layer's edit buffer. Nothing is saved until the user saves it."""
-    request = _request(layer, selected)
-    result = warp_features(
-        fit, layer.name(), lambda: layer.getFeatures(request), in_place=True, **options
-    )
+    shapes = partial(_shapes_of, partial(layer.getFeatures, _request(layer, selected)))
+    result = run_warp_shapes(fit, layer.name(), shapes, int, in_place=True, **options)
     change_geometries(
-        layer, {f.id(): f.geometry() for f in result.value if f.hasGeometry()}, crs.to_qgis(fit.crs)
+        layer, {id: geometry_of(wkb) for id, wkb in result.value if wkb}, crs.to_qgis(fit.crs)
     )
     return list(result.warnings)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsProcessingContext,
@@ -55,25 +57,25 @@ class Outputs:
         """Fill an output with a layer of ``core``, and style it if it is to be loaded."""
         kind = QgsWkbTypes.parseType(layer.geometry)
         schema = Schema(layer.name, fields_of(layer), kind, to_qgis(crs))
-        if not (output := self.write_features(name, schema, features_of(layer))):
+        if not (output := self.write_features(name, schema, partial(features_of, layer))):
             return {}
         if self.context.willLoadLayerOnCompletion(output):
             styler = LayerStyler(layer.name, title_of(layer))
             self.context.layerToLoadOnCompletionDetails(output).setPostProcessor(styler)
         return {name: output}
 
-    def write_features(self, name: str, schema: Schema, features: list[Any]) -> str:
+    def write_features(self, name: str, schema: Schema, read: Callable[[], Iterable[Any]]) -> str:
         """Fill a vector output, and return its layer's source; empty if it is not wanted."""
         place = self.own_file(name, schema.name)
         if place is None or not place.table:
             sink, output = self.get("Sink", name, schema.fields, schema.kind, schema.crs)
-            if sink is not None and not (sink.addFeatures(features) and sink.flushBuffer()):
+            if sink is not None and not (all(map(sink.addFeature, read())) and sink.flushBuffer()):
                 raise OutputError(tr("Cannot write the features: {error}", error=sink.lastError()))
             return "" if sink is None else str(output)
         # QGIS would replace the whole GeoPackage, and with it the other layers.
         with scratch_folder() as scratch:
             new = Path(scratch, "new.gpkg")
-            write_geopackage(new, schema._replace(name=place.table), lambda: features, lambda: None)
+            write_geopackage(new, schema._replace(name=place.table), read, lambda: None)
             run_add_layers(new, place.file)
         return self.deliver(name, place)
 

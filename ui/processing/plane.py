@@ -70,7 +70,7 @@ class FitPlane(Algorithm):
         for feature, *values in zip(features, *(column.tolist() for column in figures.values())):
             feature.setAttributes([*feature.attributes(), *values])
         schema = Schema(source.sourceName(), fields, source.wkbType(), source.sourceCrs())
-        output = run.outputs.write_features("OUTPUT", schema, features)
+        output = run.outputs.write_features("OUTPUT", schema, lambda: features)
         summary = plane.summary() | dict(
             zip(("normal_x", "normal_y", "normal_z"), plane.normal.tolist())
         )

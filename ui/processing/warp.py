@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, Callable
 
@@ -108,25 +109,31 @@ def _takes_all(value: Any) -> bool:
 
 def _through_qgis(run: Run, fit: Any, schema: Any, read: Callable[[], Any], total: int) -> str:
     """Write a temporary layer, a table of a database, or a format that only QGIS writes."""
+    from ...core.formats.output import scratch_folder
     from ...core.jobs.warp import drawing_notices, run_read_back
     from ..crs import to_qgis
-    from ..layers.vectors import warp_features
+    from ..layers.vectors import Spool
 
-    # Processing opens its output at once, so all that can fail or be cancelled comes first.
-    result = warp_features(
-        fit,
-        schema.name,
-        read,
-        report_count=lambda count: run.progress(count / max(1, total)),
-        **among(run.values(), (*BENDING, TO_CRS)),
-    )
-    features = run.show(result).value
-    if schema.fields.lookupField("PaperSpace") >= 0:  # A sheet's frame is not on the ground.
-        features = [feature for feature in features if feature["PaperSpace"] != 1]
-    run.warn(drawing_notices(schema.origin, schema.name))
-    crs = run.values().get("to_crs", fit.crs)
-    output = run.outputs.write_features("OUTPUT", schema._replace(crs=to_qgis(crs)), features)
-    if run.outputs.own_file("OUTPUT", schema.name) is not None:
-        shapes = (bytes(feature.geometry().asWkb()) for feature in features)
-        run.warn(run_read_back(output, schema.fields.names(), shapes, crs))
+    def features() -> Iterator[Any]:
+        # A sheet's frame is not on the ground.
+        at = schema.fields.lookupField("PaperSpace")
+        return (feature for feature in spool.features() if at < 0 or feature[at] != 1)
+
+    with scratch_folder() as scratch:
+        # Processing opens its output at once, so all that can fail or be cancelled comes first.
+        spool, options = Spool(scratch, read), among(run.values(), (*BENDING, TO_CRS))
+        run.show(
+            spool.warp(
+                fit,
+                schema.name,
+                report_count=lambda count: run.progress(count / max(1, total)),
+                **options,
+            )
+        )
+        run.warn(drawing_notices(schema.origin, schema.name))
+        crs = run.values().get("to_crs", fit.crs)
+        output = run.outputs.write_features("OUTPUT", schema._replace(crs=to_qgis(crs)), features)
+        if run.outputs.own_file("OUTPUT", schema.name) is not None:
+            shapes = (bytes(feature.geometry().asWkb()) for feature in features())
+            run.warn(run_read_back(output, schema.fields.names(), shapes, crs))
     return str(output)
