@@ -19,6 +19,27 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+#: What --quick leaves out: the desktop, the manual, and long searches and simulations.
+SLOW = (
+    "tests/ui/", "tests/test_docs.py", "tests/core/matching/test_scans.py",
+    "tests/core/matching/test_frames.py", "tests/core/matching/test_match.py",
+    "tests/core/quality/test_statistics.py", "tests/core/quality/test_prediction.py",
+    "tests/core/collocation/test_collocation.py", "tests/core/warp/raster/test_kinds.py",
+    "tests/core/batch/test_cluster.py",
+)  # fmt: skip
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out slow tests and real files")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        items[:] = [
+            i for i in items if not i.nodeid.startswith(SLOW) and "data" not in i.fixturenames
+        ]
+
+
 @pytest.fixture(scope="session")
 def data():
     folder = os.environ.get("TIELINE_TEST_DATA")

@@ -10,7 +10,14 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRasterLayer, 
 from qgis.PyQt.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QLabel, QLineEdit, QToolButton
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+)
 
 LEFT, NO_BUTTON = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -207,13 +214,19 @@ class Desk:
         if self._stray.count(dialog) > 8:
             words = [label.text() for label in dialog.findChildren(QLabel)]
             self.failures.append(f"Unexpected dialog {dialog.windowTitle()}: {words}")
-            dialog.accept()
-            dialog.close()  # A file dialog without a name does not let itself be accepted.
+            # Accepting a file dialog may open another, which this timer could then not close.
+            dialog.reject() if isinstance(dialog, QFileDialog) else dialog.accept()
 
     def answer_file(self, path, then=None):
         def reply(dialog):
-            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-            dialog.accept()
+            # While it reads its folder, the dialog may select an entry in place of what is typed.
+            for _ in range(5):
+                for view in dialog.findChildren(QAbstractItemView):
+                    view.clearSelection()
+                dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+                dialog.accept()
+                if not dialog.isVisible():
+                    break
 
         self.answer(reply, then)
 

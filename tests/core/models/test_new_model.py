@@ -36,6 +36,6 @@ def test_one_module_and_one_line_give_a_model_its_choices_its_rank_and_its_tests
     fit = json.loads(run("tieline", "fit", file, "--model", "stretch", "--json"))
     assert np.allclose([fit["parameters"][n]["value"] for n in ("Sx", "Sy")], (2, 3), atol=1e-3)
     assert json.loads(run("tieline", "compare", file, "--json"))["choice"] == "stretch"
-    assert "auto,stretch}" in run("tieline", "match", "--help")
+    assert "tin,stretch}" in run("tieline", "match", "--help")
     tests = ["tests/core/models/test_models.py", "tests/core/warp/raster/test_warp.py"]
     assert re.search(r"\b[4-9] passed", run("pytest", "-q", *tests, "-k", "stretch"))

@@ -72,7 +72,7 @@ def kinds(f):
     yield write_raster(f / "deep_rgb.tif", rgb.astype("u2") * 200, "PHOTOMETRIC=RGB")
     yield write_raster(f / "deep_rgba.png", np.array([*rgb, hole], "u2") * 257, driver="PNG")
     yield write_raster(
-        f / "heights.tif", np.where(hole, grey + 900, -9999).astype("i2"), nodata=-9999
+        f / "heights.tif", np.where(hole, grey + 900.0, -9999).astype("i2"), nodata=-9999
     )
     yield write_raster(f / "signed.tif", grey.astype("i2") + 900)
     yield write_raster(f / "floats.tif", np.where(hole, grey / 7, np.nan).astype("f4"))

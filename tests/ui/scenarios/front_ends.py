@@ -110,7 +110,7 @@ def test_compare_names_what_it_left_out_everywhere(desk):
     desk.panel.details.show_page(page := desk.panel.details.models)
     desk.wait(page.rowCount)
     assert page.item(0, 0).text() == f"⚠ {warnings[0]}"
-    assert page.names == ["", *ranking, "tps", "collocation"]
+    assert page.names == ["", *ranking, "tps", "tin", "collocation"]
     desk.photograph("models")
 
 
