@@ -220,10 +220,25 @@ def is_datum_shift_unknown(source: str, target: str) -> bool:
         [spatial_reference(crs) for crs in (source, target)],
         osr.CoordinateTransformationOptions(),
     )
-    if abs(ends[0].GetSemiMinor() - ends[1].GetSemiMinor()) < 1 or not hasattr(
-        options, "SetBallparkAllowed"
-    ):
+    if abs(ends[0].GetSemiMinor() - ends[1].GetSemiMinor()) < 1:
         return False
+    if not hasattr(options, "SetBallparkAllowed"):
+        # Older GDAL cannot be asked, but without a shift a place keeps its very degrees.
+        area = ends[0].GetAreaOfUse() or ends[1].GetAreaOfUse()
+        sides = (
+            (
+                area.west_lon_degree,
+                area.south_lat_degree,
+                area.east_lon_degree,
+                area.north_lat_degree,
+            )
+            if area
+            else (0, 0, 0, 0)
+        )
+        place = np.reshape(sides, (2, 2)).mean(axis=0)
+        return bool(
+            np.abs(reproject(place, *map(geographic_of, (source, target))) - place).max() < 1e-9
+        )
     options.SetBallparkAllowed(False)
     try:
         with checked(InputError, "", ""):

@@ -38,6 +38,12 @@ def _opencv() -> Any:
             "Matching two images needs OpenCV. Install python3-opencv, or run "
             "'pip install opencv-python-headless' in this Python."
         ) from None
+    # Some earlier releases were built without the detector of line segments.
+    if tuple(map(int, cv2.__version__.split(".")[:2])) < (4, 6):
+        raise TielineError(
+            f"Matching two images needs OpenCV 4.6, and this is {cv2.__version__}. Install a "
+            "newer one."
+        )
     return cv2
 
 

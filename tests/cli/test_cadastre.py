@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import tieline
+from support import proj_is_at_least
 from support.cases import places
 from support.fields import random_field
 from support.files import read_vector, write_vector
@@ -54,7 +55,9 @@ def test_cct_reproduces_the_proj_export(cli, model, random):
         cli("export", "fit.json", "out.txt", "--format", "proj", "--tolerance", 0.02)[1]
     )
     pipeline = Path("out.txt").read_text()
-    assert (departure == 0) == (model in TRUTHS and model != "projective") and departure < 0.05
+    is_formula = model in TRUTHS and model != "projective"
+    is_formula &= proj_is_at_least(9, 1) or not model.startswith("poly")
+    assert (departure == 0) == is_formula and departure < 0.05
     assert np.linalg.norm(cct(pipeline, places) - fit.mapping(places), axis=1).max() <= (
         departure or 1e-3
     )

@@ -57,7 +57,9 @@ class Case:
             size = np.round(np.multiply(grey.shape[::-1], zoom)).astype(int)
             self.change = self.change * (size / grey.shape[::-1])[:, None]
             grey = cv2.resize(
-                grey, size.tolist(), interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
+                grey,
+                tuple(size.tolist()),
+                interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR,
             )
         if turn or pad:
             size, spin = np.array(grey.shape[::-1]), cv2.getRotationMatrix2D((0, 0), turn, 1)[:, :2]
@@ -66,7 +68,7 @@ class Case:
             # OpenCV counts from the pixels' centres.
             matrix = np.column_stack([spin, shift + spin @ (0.5, 0.5) - 0.5])
             grey = cv2.warpAffine(
-                grey, matrix, new.tolist(), borderValue=int(np.median(grey[::9, ::9]))
+                grey, matrix, tuple(new.tolist()), borderValue=int(np.median(grey[::9, ::9]))
             )
             self.change = spin @ self.change + np.outer(shift, (0, 0, 1))
         self.scan = folder / "varied.tif"
@@ -105,7 +107,7 @@ class Case:
             cv2.fillPoly(image, [ring], fills[number % len(fills)], cv2.LINE_AA, 4)
         cv2.polylines(image, rings, True, line, 1, cv2.LINE_AA, 4)
         for number, ring in list(enumerate(rings))[:: 3 if pixel < 1 else 60]:
-            at = (ring.mean(axis=0) / 16).astype(int).tolist()
+            at = tuple((ring.mean(axis=0) / 16).astype(int).tolist())
             cv2.putText(
                 image, str(number), at, cv2.FONT_HERSHEY_PLAIN, 0.7, (90, 90, 90), 1, cv2.LINE_AA
             )

@@ -40,7 +40,7 @@ class Sheet:
             new = np.ceil(np.abs(spin) @ size).astype(int)
             shift = new / 2 - spin @ size / 2
             matrix = np.column_stack([spin, shift + spin @ (0.5, 0.5) - 0.5])
-            image = cv2.warpAffine(image, matrix, new.tolist(), borderValue=(255, 255, 255))
+            image = cv2.warpAffine(image, matrix, tuple(new.tolist()), borderValue=(255, 255, 255))
             self.pixels = self.pixels @ spin.T + shift
         self.scan = folder / "varied.tif"
         cv2.imwrite(str(self.scan), image, [cv2.IMWRITE_TIFF_COMPRESSION, 1])

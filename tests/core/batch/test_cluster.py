@@ -14,6 +14,8 @@ import tieline
 from support.archive import Archive, wait_until
 from support.files import read_raster
 
+pytest.importorskip("distributed")
+
 
 @pytest.fixture
 def cluster(tmp_path):

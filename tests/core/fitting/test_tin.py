@@ -7,6 +7,7 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator
 
 import tieline
+from support import proj_is_at_least
 from support.parcels import distortion
 from tieline.core.geometry import lattice, outline
 
@@ -95,7 +96,11 @@ def test_real_common_points_agree_with_cct_everywhere(name, crs, most, data, tmp
     fit = tieline.fit(tieline.read_control(data / name / "control.csv"), "tin", crs=crs)
     tieline.save_fit(fit, tmp_path / "fit.json")
     xy = np.vstack(
-        [fit.control.pairs.source[:, 0], lattice(fit.area, 30, margin=3), lattice(fit.area, 30)]
+        [
+            fit.control.pairs.source[:, 0],
+            lattice(fit.area, 30, margin=3 if proj_is_at_least(8, 2) else 0.2),
+            lattice(fit.area, 30),
+        ]
     )
     assert (
         np.abs(

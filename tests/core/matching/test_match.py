@@ -14,6 +14,10 @@ from tieline.core.geometry import bounds_of, lattice
 from tieline.core.sample import town
 from tieline.core.sample.drawing import draw_sheet
 
+needs_line_detector = pytest.mark.skipif(
+    tuple(map(int, cv2.__version__.split(".")[:2])) < (4, 6), reason="It needs OpenCV 4.6"
+)
+
 
 def rings_of(path):
     shapes = [shape for _, shape, _ in read_vector(path)]
@@ -134,6 +138,7 @@ def test_a_stained_distorted_scan_of_kastoria_registers_from_three_bad_clicks(
 
 
 @pytest.mark.parametrize("features", ["both", "points", "lines"])
+@needs_line_detector
 def test_two_views_of_west_hartford_register(data, tmp_path, features):
     page = gdal.Open(str(data / "west_hartford/scan.jpg")).ReadAsArray(1900, 2900, 2000, 2000)[1]
     truth = by_matrix(0.93, 0.21, 500, -0.19, 0.97, -150, 4e-5, -3e-5)
@@ -160,6 +165,7 @@ def test_two_views_of_west_hartford_register(data, tmp_path, features):
     assert refused(source, write_raster(tmp_path / "c.tif", page[1400:, :1200]), features=features)
 
 
+@needs_line_detector
 def test_a_steep_view_is_registered_more_closely_than_by_sift_with_magsac(data, random, tmp_path):
     page = gdal.Open(str(data / "west_hartford/scan.jpg")).ReadAsArray(
         1500, 2000, 2400, 2400, buf_xsize=1200, buf_ysize=1200, resample_alg=gdal.GRIORA_Average

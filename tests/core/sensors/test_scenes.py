@@ -318,6 +318,8 @@ def test_an_rpc_beside_its_image_is_read_by_either_name(data, tmp_path, beside):
         (folder := tmp_path / "rpb").mkdir()
         image = folder / image.name
         gdal.Translate(str(image), str(tmp_path / image.name), creationOptions=["PROFILE=BASELINE"])
+        if not gdal.Open(str(image)).GetMetadata("RPC"):
+            pytest.skip("This GDAL has written no RPB that it can read")
     meant = vendor_rpc(data / "satellite" / "worldview2.xml").project(
         ground, np.array([500.0, 600])
     )
