@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import gc
 import os
 import signal
@@ -87,9 +88,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _tune_process() -> None:
-    # By default a large table is searched for cycles again and again, and OpenBLAS's idle
-    # threads keep the other cores busy for a tenth of a second after each call.
+    # By default a large table is searched for cycles again and again, and everything once more
+    # at the end. OpenBLAS's idle threads keep the other cores busy for 0.1 s after each call.
     gc.set_threshold(3_000_000)
+    atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # Once glibc has freed a block this large, it reuses smaller ones instead of mapping each anew.
     bytes(32_000_000)

@@ -25,6 +25,8 @@ _PARTS = (
     r"GPKG:(.+):[^:]+",
     r"/vsi(?:zip|tar|gzip)/\{?(.+?\.(?:zip|kmz|tar|tgz|gz))(?:[}/].*)?",
 )
+#: Files that are slow to open, and that have no companions or only those of their main file.
+_ALONE = (".csv", ".json", ".geojson", ".shx", ".prj", ".cpg")
 
 
 def file_behind(name: PathLike) -> str:
@@ -56,7 +58,7 @@ def is_part_of(file: PathLike, dataset: PathLike) -> bool:
 
 def _companions(path: str) -> list[str]:
     """The files that GDAL reads with this one, such as a VRT's images or a shapefile's table."""
-    if Path(path).suffix.lower() in (".csv", ".json"):  # These stand alone, and are slow to open.
+    if Path(path).suffix.lower() in _ALONE:
         return []
     try:
         from ..gdal_access import files_of, gdal, try_open

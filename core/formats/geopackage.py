@@ -4,18 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import OutputError
-from ..fitting.layers import Layer
 from ..gdal_access import checked, gdal, gdal_options, ogr
 from ..ground import spatial_reference
 from ..types import PathLike
 from .container import STYLE_TABLE, merge_into
 from .output import staged
 
+if TYPE_CHECKING:
+    from ..fitting.layers import Layer
+
 STYLES = Path(__file__).parents[2] / "resources" / "styles"
 _STYLE_COLUMNS = ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")
+
+
+def require_geopackage(path: PathLike) -> None:
+    """Refuse any other ending for a file of styled layers."""
+    if Path(path).suffix.lower() != ".gpkg":
+        raise OutputError(f"Layers are written as a GeoPackage. Give {path} the ending .gpkg.")
 
 
 def write_layers(
@@ -26,8 +34,7 @@ def write_layers(
     inputs: Iterable[PathLike] = (),
 ) -> None:
     """Write the layers, each with its style. An existing GeoPackage keeps its other layers."""
-    if Path(path).suffix.lower() != ".gpkg":
-        raise OutputError(f"Layers are written as a GeoPackage. Give {path} the ending .gpkg.")
+    require_geopackage(path)
     with (
         staged(path, overwrite, inputs, merge_into) as scratch,
         checked(OutputError, f"Cannot write {path}", "Check the free space."),

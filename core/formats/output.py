@@ -68,7 +68,7 @@ def staged(
     Subfolders of the scratch folder are for temporary files, and are thrown away. If the output
     exists, ``merge`` may add the new file to it instead, and tells whether it did.
     """
-    inputs = list(inputs)
+    inputs = list[PathLike](dict.fromkeys(os.fspath(given) for given in inputs))
     output = check_output(path, overwrite, inputs)
     if output.is_symlink():
         output = output.resolve()

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from ..cadastre.sheets import taiwan_ken
 from ..collocation.grid import GridMapping
 from ..collocation.mapping import CollocationMapping
 from ..control import ControlSet, Feature, Mask
@@ -41,6 +40,8 @@ def save_fit(fit: Fit, path: PathLike, *, overwrite: bool = False) -> None:
 def load_fit(path: PathLike) -> Fit:
     """A saved fit, a IIIF annotation that was exported from one, or the preset ``taiwan-ken``."""
     if path == "taiwan-ken" and not Path(path).exists():
+        from ..cadastre.sheets import taiwan_ken
+
         return taiwan_ken()
     name = Path(path).name
     return fit_from_json(decode(read_bytes(path, 10**9), name)[0], name)

@@ -26,7 +26,7 @@ from ..fitting.layers import Layer
 from ..fitting.result import Fit
 from ..formats.container import merge_into
 from ..formats.export.conflation import conflation_html
-from ..formats.geopackage import write_layers
+from ..formats.geopackage import require_geopackage, write_layers
 from ..formats.mask_file import read_mask
 from ..formats.output import staged, write_text
 from ..geometry import inside
@@ -34,7 +34,7 @@ from ..options import SHAPES, check_choice
 from ..types import PathLike, Progress, part_of
 from ..warp.validity import check_regular, off_sheet_notice, reach_of
 from ..warp.vector.in_memory import Opened, open_layers, write_moved
-from ..warp.vector.output import check_layers
+from ..warp.vector.output import check_layers, holds_many
 from ..warp.vector.parcels import Parcels
 from .common import FitInput, check_files, file_names, files_among, open_fit
 from .conflate_inputs import measured_lengths, registered_areas
@@ -87,22 +87,20 @@ def conflate(
     checks = checks or (output and checks_beside(output))
     inputs = files_among([fit, source, *with_, options.get("lengths"), options.get("within")])
     outputs = [(output, None), (checks, None), (report, "HTML")]
-    check_files(
-        outputs, inputs := [str(path).partition("|layername=")[0] for path in inputs], overwrite
-    )
-    if checks and Path(checks).suffix.lower() != ".gpkg":
-        raise OutputError(f"Layers are written as a GeoPackage. Give {checks} the ending .gpkg.")
+    check_files(outputs, inputs, overwrite)
+    if checks:
+        require_geopackage(checks)
     opened, notices, files = open_fit(fit), list[Notice](), list[Opened]()
     if isinstance(source, (str, os.PathLike)):
-        files, notices = open_layers(
-            [source, *with_], layers, output or "any.gpkg", opened, encoding
-        )
+        with_tables = not output or holds_many(output)
+        files, notices = open_layers([source, *with_], layers, opened, encoding, with_tables)
         check_files(
             outputs,
             inputs := [*inputs, *(name for each in files for name in each.files)],
             overwrite,
         )
-        check_layers(Path(output or "any.gpkg"), [each.chosen.name for each in files])
+        if output:
+            check_layers(Path(output), [each.chosen.name for each in files])
         _require_fields(files, fields := fields_named(options))
         source = [each.read(fields) for each in files]
     elif output:
@@ -191,9 +189,8 @@ def _adjusted(
     parcels = Parcels(layers, names)
     areas, notices = registered_areas(layers, area_field, names, parcels.is_polygon)
     if isinstance(lengths, (str, os.PathLike)):
-        lengths = open_layers([lengths], None, "any.shp", fit, None)[0][0].read(
-            [length_field, "sigma", "id"]
-        )
+        (lines, *_), _ = open_layers([lengths], None, fit, None, with_tables=False)
+        lengths = lines.read([length_field, "sigma", "id"])
     measured, of_lengths = measured_lengths(lengths, length_field) if lengths else (None, [])
     area = read_mask(within) if isinstance(within, (str, os.PathLike)) else within
     task = Task(

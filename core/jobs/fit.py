@@ -61,14 +61,14 @@ def run_fit(
         from .quality import run_report
 
         names = file_names(control=control, source=source)
-        run_report(
+        notices += run_report(
             result,
             report,
             source=source,
             names=names,
             overwrite=overwrite,
             **among(options, RASTER_READING),
-        )
+        ).warnings
     if output:
         save_fit(result, output, overwrite=overwrite)
     return done(result, fit_line(result), result.warnings, notices)

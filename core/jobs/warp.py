@@ -52,6 +52,8 @@ def run_warp(
 
 def is_raster(source: PathLike, output: PathLike) -> bool:
     """A GeoPackage or a PDF can hold both kinds, and then the output's ending decides."""
+    if Path(source).suffix.lower() == ".geojson":  # GDAL reads all of it just to open it.
+        return False
     dataset = open_dataset(source, gdal.OF_RASTER | gdal.OF_VECTOR)
     wants_raster = Path(output).suffix.lower() in (".tif", ".tiff", ".vrt", ".kmz", ".mbtiles")
     has_raster = dataset.RasterCount or dataset.GetSubDatasets()

@@ -21,6 +21,8 @@ class Mapping(ABC):
     domain: Bounds
     #: Whether straight lines stay straight.
     keeps_lines = False
+    #: Whether to map a position twice takes less time than to notice that it is repeated.
+    is_quick = False
 
     @abstractmethod
     def _forward(self, xy: Array) -> Array: ...
@@ -92,6 +94,10 @@ class Mapping(ABC):
         """False beyond a fold or a horizon, where the map is turned inside out."""
         with np.errstate(invalid="ignore", over="ignore"):
             return determinant(self.jacobian(xy)) * self.orientation > 0
+
+    def is_surely_regular(self, extent: Bounds) -> bool:
+        """Whether a quick test shows that no position within a source extent can be irregular."""
+        return False
 
     @property
     def matrix(self) -> Array | None:

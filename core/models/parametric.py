@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import Frame, apply_matrix, transposed
+from ..geometry import Frame, apply_matrix, determinant, lattice, transposed
 from ..types import Array, Bounds
 from . import get_model
 from .base import Model, Quantity
@@ -23,6 +23,7 @@ class ParametricMapping(Mapping):
     source: Frame
     target: Frame
     domain: Bounds
+    is_quick = True
 
     def __post_init__(self) -> None:
         self.keeps_lines = self.matrix is not None
@@ -40,6 +41,12 @@ class ParametricMapping(Mapping):
     def _jacobian(self, xy: Array) -> Array:
         reduced = self.model.by_coordinate(self.parameters, self.source.reduce(xy))
         return reduced * (self.target.scale / self.source.scale)
+
+    def is_surely_regular(self, extent: Bounds) -> bool:
+        # A formula of low degree that varies so little at the nodes cannot reach 0 between them.
+        with np.errstate(all="ignore"):
+            scales = determinant(self.jacobian(lattice(extent, 33))) * self.orientation
+            return bool(scales.min() > scales.max() / 2)
 
     def by_parameter(self, xy: Array) -> Array:
         """d(target)/d(parameters) at positions (n, 2), of shape (n, 2, size)."""

@@ -13,12 +13,11 @@ from ..errors import TielineError
 from ..geometry import solve_2x2
 from ..models.mapping import Mapping
 from ..types import Array
-from .comparison import Comparison
 from .residuals import Residuals, length_ratio
-from .slips import scale_between
 from .units import Units
 
 if TYPE_CHECKING:
+    from .comparison import Comparison
     from .ruler import Ruler
 
 #: No scan has more pixels a side.
@@ -112,6 +111,8 @@ def with_lengths(comparison: Comparison, control: ControlSet, unit: float) -> Co
 
     Its own errors are multiplied by ``unit``, which brings them to the target CRS.
     """
+    from .slips import scale_between  # Loading a saved fit must not wait for SciPy.
+
     pairs, ruler = control.pairs[control.roles == "control"][:500], ruler_for(control.crs)
     scale = (
         root_mean_square(np.linalg.norm(ruler.slopes(pairs.target[:, 0]), axis=1))

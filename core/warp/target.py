@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ..errors import Notice
-from ..fitting.projected import into_crs
 from ..fitting.result import Fit
 from ..ground import crs_name, is_datum_shift_unknown
 from ..types import Bounds
@@ -13,6 +12,8 @@ def aimed_at(fit: Fit, crs: str | None) -> tuple[Fit, list[Notice]]:
     """The fit that ends in ``crs``, or in its own if that is ``None``, and what that costs."""
     notices = []
     if crs:
+        from ..fitting.projected import into_crs  # It loads SciPy, which a warp can do without.
+
         moved = into_crs(fit, crs)
         if fit.crs and is_datum_shift_unknown(fit.crs, crs):
             message = (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..errors import InputError, Notice
+from ..geometry import bounds_of
 from ..models.mapping import Mapping
 from ..types import Array, Bounds
 
@@ -13,8 +14,9 @@ def check_regular(
     mapping: Mapping, positions: Array, name: str, bounded: bool = False
 ) -> list[Notice]:
     """Warn of a fold among the positions. A horizon is refused unless the output is ``bounded``."""
-    share = 1 - mapping.is_regular(positions).mean() if len(positions) else 0
-    if not share:
+    if not len(positions) or mapping.is_surely_regular(bounds_of(positions)):
+        return []
+    if mapping.is_regular(positions).all():
         return []
     if not mapping.keeps_lines:
         message = (

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...gdal_access import gdal, ogr
 from ...types import Array
-from .wkb import Geometries
+from .runs import Runs
 
 
 @dataclass
@@ -36,27 +36,41 @@ class AreaChange:
         )
 
 
-def areas(geometries: Geometries, xy: Array, run_of: Array) -> tuple[Array, Array]:
-    """Each geometry's area with these vertices, and whether it is a polygon that may be invalid.
+class Rings:
+    """The triangles that each run sweeps out round its own middle."""
 
-    A lone ring that sweeps once round its own middle without turning back cannot cross itself.
-    Most parcels are such, and need no slower test.
-    """
-    runs, count = len(geometries.counts), len(geometries.ends)
-    sizes = np.bincount(run_of, minlength=runs)
-    x, y = (v - (np.bincount(run_of, v, runs) / sizes.clip(1))[run_of] for v in xy.T)
-    following, last = np.arange(1, len(x) + 1), np.cumsum(sizes)[sizes > 0] - 1
-    following[last] -= sizes[sizes > 0]
-    swept = x * y[following] - y * x[following]
-    signed = np.bincount(run_of, swept, runs) / 2
-    forward = swept * np.sign(signed)[run_of] > 1e-9 * np.abs(signed)[run_of]
-    crossings = np.bincount(run_of, (y > 0) != (y[following] > 0), runs)
-    # The step from the last vertex to the first has no length.
-    plain = (np.bincount(run_of, forward, runs) == sizes - 1) & (crossings == 2)
-    owner, is_ring = geometries.owners, geometries.signs != 0
-    rings = np.bincount(owner, is_ring, count)
-    area = np.bincount(owner, np.where(is_ring, geometries.signs * np.abs(signed), 0), count)
-    return area, (rings > 1) | (np.bincount(owner, is_ring & ~plain, count) > 0)
+    def __init__(self, runs: Runs) -> None:
+        some, self.size = (runs.counts > 0) & runs.signs.any(), runs.size
+        firsts, counts = self.firsts, self.counts = runs.firsts[some], runs.counts[some]
+        self.signs, self.owners = runs.signs[some], runs.owners[some]
+        self.lasts = firsts + counts - 1
+        x, y = (
+            v - np.repeat(np.add.reduceat(v, firsts) / counts, counts) if len(firsts) else v[:0]
+            for v in runs.xy.T
+        )
+        self.y, self.swept = y, np.empty(len(x))
+        self.swept[:-1] = x[:-1] * y[1:] - y[:-1] * x[1:]
+        self.swept[self.lasts] = x[self.lasts] * y[firsts] - y[self.lasts] * x[firsts]
+        self.signed = np.add.reduceat(self.swept, firsts) / 2
+
+    def areas(self) -> Array:
+        """Each geometry's area."""
+        own = np.where(self.signs, self.signs * np.abs(self.signed), 0)
+        return np.bincount(self.owners, own, self.size)
+
+    def doubtful(self) -> Array:
+        """Which geometries are polygons that may be invalid.
+
+        A lone ring that sweeps once round its own middle without turning back cannot cross itself.
+        Most parcels are such, and need no slower test.
+        """
+        with np.errstate(all="ignore"):
+            turns_back = ~(self.swept / np.repeat(self.signed, self.counts) > 1e-9)
+        crosses = np.diff(self.y > 0, append=False)
+        # The step from the last vertex to the first has no length.
+        turns_back[self.lasts], crosses[self.lasts] = self.swept[self.lasts] != 0, False
+        is_plain = np.add.reduceat(crosses + 3 * turns_back, self.firsts) == 2
+        return np.bincount(self.owners, (self.signs != 0) * (2 - is_plain), self.size) > 1
 
 
 def curved_areas(blobs: Sequence[bytes]) -> Array:
@@ -65,18 +79,18 @@ def curved_areas(blobs: Sequence[bytes]) -> Array:
     return np.array([_area(s) if s is not None and s.GetDimension() == 2 else 0 for s in shapes])
 
 
-def newly_invalid(before: Sequence[bytes], after: Sequence[bytes], doubtful: Array) -> list[int]:
+def newly_invalid(before: Runs, after: Runs, doubtful: Array) -> list[int]:
     """Which of the doubtful geometries were valid, and no longer are."""
     is_invalid = invalid_among(after, doubtful)
     return np.flatnonzero(is_invalid & ~invalid_among(before, is_invalid)).tolist()
 
 
-def invalid_among(blobs: Sequence[bytes], doubtful: Array) -> Array:
+def invalid_among(runs: Runs, doubtful: Array) -> Array:
     """Which of the ``doubtful`` geometries (n,) are invalid."""
     found = doubtful.copy()
     gdal.PushErrorHandler("CPLQuietErrorHandler")  # GEOS talks about every invalid ring.
     try:
-        found[doubtful] = [not _is_valid(blobs[row]) for row in np.flatnonzero(doubtful).tolist()]
+        found[doubtful] = [not _is_valid(blob) for blob in runs.polygons(np.flatnonzero(doubtful))]
     finally:
         gdal.PopErrorHandler()
     return found

@@ -16,7 +16,7 @@ from .direct import NeedsOgrError, Table, copy_moved
 from .losses import Meant
 from .native.flatgeobuf import FlatGeobuf
 from .native.geojson import GeoJson
-from .native.runs import rewrite
+from .native.rewrite import rewrite
 from .native.shapefile import Shapefile
 from .output import DRIVERS, VectorOutput
 from .selection import Chosen
@@ -135,12 +135,7 @@ class LayerCopy:
                 )
                 for features, moved in warper.move_all(self._batches(chosen), ogr.Feature.GetFID):
                     self.report_rows(warper.count)
-                    for at, blob in enumerate(moved.blobs):
-                        if blob:
-                            field, row = divmod(at, len(features))
-                            shape = ogr.CreateGeometryFromWkb(blob)
-                            features[row].SetGeomFieldDirectly(field, shape)
-                    target.write(features, moved.blobs)
+                    target.write_moved(features, moved.blobs)
                     self.messages.raise_failure()
         return target.meant
 
@@ -153,11 +148,6 @@ class LayerCopy:
             with checked(InputError, f"{self.source} is damaged", "Get a whole copy."):
                 batch = list(islice(iter(layer.GetNextFeature, None), BATCH))
             more = len(batch) == BATCH
-            shapes = [feature.GetGeomFieldRef(field) for field in fields for feature in batch]
-            if chosen.conversion is not None:
-                problem = f"The layer {layer.GetName()} cannot be converted to the control's CRS"
-                with checked(InputError, problem, "Leave it out, by choosing others with --layer."):
-                    if any(s.Transform(chosen.conversion) for s in shapes if s is not None):
-                        raise RuntimeError("it lies outside that CRS")
             if batch:
-                yield batch, [b"" if s is None else s.ExportToIsoWkb(ogr.wkbNDR) for s in shapes]
+                shapes = [feature.GetGeomFieldRef(field) for field in fields for feature in batch]
+                yield batch, chosen.as_wkb(shapes)

@@ -136,7 +136,7 @@ def _fill(
     )
     for keys, moved in warper.move_all(_batches(database, old)):
         # A GeoPackage must declare each kind of curve as an extension, which OGR does.
-        if moved.has_curves:
+        if moved.runs.has_curves:
             raise NeedsOgrError
         report(warper.count)
         shapes.clear()

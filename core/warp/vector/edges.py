@@ -6,8 +6,6 @@ side of a boundary get the very same vertices.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +14,14 @@ from ...errors import InputError
 from ...geometry import cross
 from ...models.mapping import Mapping
 from ...types import Array
+from .runs import as_complex, as_pairs
+from .strips import Strips
 
 MOST_VERTICES = 20_000_000
+#: A vertex is beside an edge within this share of the edge's length.
+BESIDE = 0.01
+#: Large odd numbers, which scatter the bits of whatever they multiply.
+_MIXERS = np.array([0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93], "u8")
 
 
 class Path(NamedTuple):
@@ -30,36 +34,47 @@ class Path(NamedTuple):
     joined: Array
 
     def with_more(self, after: Array, along: Array, xy: Array) -> Path:
-        """New vertices on the edges that start at ``after``, a fraction ``along`` them."""
-        order = np.lexsort((along, after))
-        after, along = after[order], along[order]
+        """New vertices on the edges that start at ``after``, a share ``along`` them, in order."""
+        if not len(after):
+            return self
         start = self.fraction[after]
         end = np.where(
             self.original[after + 1] == self.original[after], self.fraction[after + 1], 1
         )
-        new = (_as_complex(xy)[order], self.original[after], start + along * (end - start), True)
-        old = (_as_complex(self.xy), *self[1:])
-        places, *rest = (np.insert(had, after + 1, more) for had, more in zip(old, new))
-        return Path(places.view(float).reshape(-1, 2), *rest)
+        # Each new vertex starts as a copy of the one before it.
+        rows = np.repeat(np.arange(len(self.xy)), np.bincount(after, minlength=len(self.xy)) + 1)
+        new, places = after + 1 + np.arange(len(after)), self.xy.T.take(rows, axis=1).T
+        path = Path(places, *(values.take(rows) for values in self[1:]))
+        path.xy[new], path.fraction[new] = xy, start + along * (end - start)
+        return path
 
-
-def _as_complex(xy: Array) -> Array:
-    """One number a position, so that positions can be sorted."""
-    return np.ascontiguousarray(xy).view(complex)[:, 0]
+    def interpolated(self, values: Array) -> Array:
+        """Values (n,) of the original vertices, such as heights, at all of them."""
+        found, new = values[self.original], np.flatnonzero(self.fraction)
+        with np.errstate(all="ignore"):
+            found[new] += self.fraction[new] * (values[self.original[new] + 1] - found[new])
+        return found
 
 
 def unique_positions(xy: Array) -> tuple[Array, Array]:
     """Positions with most repeats left out, and the row in them of each one given."""
-    order = np.argsort(xy[:, 0] + 0.7548776662 * xy[:, 1])
-    ranked, rows = _as_complex(xy)[order], np.empty(len(xy), int)
-    is_new = np.concatenate([[True], ranked[1:] != ranked[:-1]])[: len(xy)]
-    rows[order] = np.cumsum(is_new) - 1
-    return ranked[is_new].view(float).reshape(-1, 2), rows
+    places, rows, bits = as_complex(xy), np.arange(len(xy)), len(xy).bit_length() + 2
+    # Equal positions fall in the same slot of a table, and the last one there stands for them all.
+    words = places.view("u8") ^ places.view("u8") >> np.uint64(32)
+    mixed = words[::2] * _MIXERS[0] + words[1::2] * _MIXERS[1]
+    slots = (mixed >> np.uint64(64 - bits)).view("i8")
+    table = np.empty(2**bits, "i4")
+    table[slots] = rows
+    twins = table.take(slots)
+    twins = np.where(places.take(twins) == places, twins, rows)
+    is_kept = twins == rows
+    return as_pairs(places[is_kept]), (np.cumsum(is_kept) - 1).take(twins)
 
 
-def finite_positions(xy: Array) -> Array:
-    """The finite ones of positions (n, 2), with most repeats left out."""
-    return unique_positions(xy[np.isfinite(xy[:, 0] + xy[:, 1])])[0]
+def finite(xy: Array) -> Array:
+    """The positions (n, 2) that are not NaN or infinite."""
+    is_finite = np.isfinite(xy[:, 0] + xy[:, 1])
+    return xy if is_finite.all() else xy[is_finite]
 
 
 class Junctions:
@@ -67,65 +82,55 @@ class Junctions:
 
     def __init__(self, parts: list[Array]) -> None:
         """``parts`` may repeat each other's vertices, and is emptied to spare memory."""
-        from scipy.spatial import cKDTree
-
-        self.xy = np.vstack([np.empty((0, 2)), *parts])
+        xy = np.vstack(parts)
         parts.clear()
-        self.tree = cKDTree(self.xy, leafsize=24, balanced_tree=False, compact_nodes=False)
-        self.size = float(np.hypot(*(self.tree.maxes - self.tree.mins)))
+        self.strips = Strips(xy)
+        self.size = float(np.hypot(self.strips.width, self.strips.height))
 
     def insert(self, path: Path, mapping: Mapping) -> Path:
         """Add to each edge the vertices that lie on it, and the feet of those it would cross."""
-        edges = np.flatnonzero(path.joined)
-        a, b = path.xy.take(edges, axis=0), path.xy.take(edges + 1, axis=0)
-        middle, length = (a + b) / 2, np.hypot(*(b - a).T)
+        places = as_complex(path.xy)
+        with np.errstate(invalid="ignore", over="ignore"):
+            step = np.diff(places)
+            length = np.sqrt(step.real**2 + step.imag**2)
+            edges = np.flatnonzero(path.joined[:-1] & (length > 0) & (length < np.inf))
+        a, b, length = places.take(edges), places[1:].take(edges), length.take(edges)
+        middle, step = (a + b) * 0.5, b - a
         # Stored coordinates are rounded, so "on the edge" allows a few millimetres in a parcel.
         tolerance = np.minimum(2e-4 * length, np.maximum(2e-6 * self.size, 5e-5 * length))
-        edge, xy, off = self._beside(middle, b - a, length / 2 - tolerance)
-        a, b, middle = a[edge], b[edge], middle[edge]
-        past_middle = ((xy - middle) * (b - a)).sum(axis=1) / length[edge] ** 2
-        foot, on_edge = middle + past_middle[:, None] * (b - a), off <= tolerance[edge]
+        edge, vertex, past_middle, off = self._beside(middle, step, length, tolerance)
+        foot, on_edge = middle[edge] + past_middle * step[edge], off <= tolerance[edge]
 
         # A gap that is there already must neither close nor widen much as the edge bends.
-        first, last, true = mapping(np.array([a, b, foot])[:, ~on_edge])
-        chord, needed = last - first, on_edge.copy()
+        near, needed = edge[~on_edge], on_edge.copy()
+        ends = as_pairs(np.concatenate([a[near], b[near], foot[~on_edge]]))
+        first, last, true = mapping(ends).reshape(3, -1, 2)
+        chord = last - first
         bulge = np.abs(cross(chord, true - (first + last) / 2)) / (chord**2).sum(axis=1)
-        needed[~on_edge] = bulge > 0.1 * (off / length[edge])[~on_edge]
-        xy = np.where(on_edge[:, None], xy, foot)
-        return path.with_more(edges[edge][needed], 0.5 + past_middle[needed], xy[needed])
+        needed[~on_edge] = bulge > 0.1 * off[~on_edge] / length[near]
 
-    def _beside(self, middle: Array, along: Array, radius: Array) -> tuple[Array, Array, Array]:
-        """Edges, the vertices close beside them, and the distances between the two."""
-        length = np.hypot(*along.T)
-        found = [(np.empty(0, int), np.empty((0, 2)), np.empty(0))]
-        for edge, vertex in self._within(middle, radius):
-            xy = self.xy.take(vertex, axis=0)
-            off = np.abs(cross(along[edge], xy - middle[edge])) / length[edge]
-            close = off <= 0.01 * length[edge]
-            found.append((edge[close], xy[close], off[close]))
-        edge, xy, off = map(np.concatenate, zip(*found))
-        order = np.lexsort((*xy.T, edge))
-        edge, xy, off = edge[order], xy[order], off[order]
-        once = np.concatenate([[True], (np.diff(edge) > 0) | np.diff(xy, axis=0).any(axis=1)])
-        return edge[once[: len(edge)]], xy[once[: len(edge)]], off[once[: len(edge)]]
+        rows = np.flatnonzero(needed)
+        rows = rows[np.argsort(edge[rows] + past_middle[rows], kind="stable")]
+        edge, new = edge[rows], np.where(on_edge, vertex, foot)[rows]
+        once = np.append(True, (edge[1:] != edge[:-1]) | (new[1:] != new[:-1]))[: len(rows)]
+        return path.with_more(edges[edge[once]], 0.5 + past_middle[rows[once]], as_pairs(new[once]))
 
-    def _within(self, middle: Array, radius: Array) -> Iterator[tuple[Array, Array]]:
-        """Pairs of a circle and a vertex in it. Most hold a few at most, so those come first."""
-        circles = np.flatnonzero(radius > 0)
-        # A search is quick when it is bounded, so circles of like size are searched together.
-        grades = np.ceil(2 * np.log2(radius[circles]))
-        for grade in np.unique(grades):
-            alike = circles[grades == grade]
-            away, vertex = self.tree.query(middle[alike], 6, distance_upper_bound=2 ** (grade / 2))
-            is_in = away < radius[alike, None]
-            rows, columns = np.nonzero(is_in & ~is_in[:, -1:])
-            yield alike[rows], vertex[rows, columns]
-            crowded = alike[is_in[:, -1]]
-            for start in range(0, len(crowded), 2000):
-                chunk = crowded[start : start + 2000]
-                near = self.tree.query_ball_point(middle[chunk], radius[chunk], return_sorted=False)
-                edge = np.repeat(chunk, list(map(len, near)))
-                yield edge, np.fromiter(chain.from_iterable(near), int, len(edge))
+    def _beside(
+        self, middle: Array, step: Array, length: Array, tolerance: Array
+    ) -> tuple[Array, ...]:
+        """Edges, the vertices beside them, their shares of the way past the middle, and gaps."""
+        found, limit = [], (length / 2 - tolerance) ** 2
+        for edge, row in self.strips.along(middle, step * 0.5, BESIDE * length):
+            vertex = self.strips.places.take(row)
+            arm = vertex - middle.take(edge)
+            # Most are the edge's own ends, and this leaves those out.
+            rows = np.flatnonzero(arm.real**2 + arm.imag**2 < limit.take(edge))
+            edge, vertex, arm = edge.take(rows), vertex.take(rows), arm.take(rows)
+            turned, own = arm * step.take(edge).conj(), length.take(edge)
+            off = np.abs(turned.imag) / own
+            rows = np.flatnonzero(off <= BESIDE * own)
+            found.append([v.take(rows) for v in (edge, vertex, turned.real / own**2, off)])
+        return tuple(map(np.concatenate, zip(*found)))
 
 
 def densify_path(path: Path, mapping: Mapping, tolerance: float) -> Path:

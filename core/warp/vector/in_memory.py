@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...cadastre.conflation.register import Features
 from ...errors import InputError, Notice, OutputError, listed, text
 from ...fitting.result import Fit
-from ...gdal_access import checked, files_of, gdal, ogr, open_dataset
+from ...gdal_access import checked, files_of, gdal, open_dataset
 from ...ground import crs_name, crs_text, same_crs
 from ...types import PathLike
 from .losses import find_losses, value_of
@@ -32,19 +32,15 @@ class Opened(NamedTuple):
 
     def read(self, fields: Sequence[str]) -> Features:
         """With those of the fields that it has, whatever their case."""
-        (layer, name, conversion), known = (
-            self.chosen,
-            {own.lower(): at for own, at in self.fields.items()},
-        )
+        layer, name, _ = self.chosen
+        known = {own.lower(): at for own, at in self.fields.items()}
         wanted = {field: known[field.lower()] for field in fields if field.lower() in known}
-        ids, shapes, columns = [], [], {field: list[Any]() for field in wanted}
+        ids, shapes, columns = [], list[bytes](), {field: list[Any]() for field in wanted}
         layer.ResetReading()
         with checked(InputError, f"The layer {name} is damaged", "Get a whole copy."):
             for feature in iter(layer.GetNextFeature, None):
-                if (shape := feature.GetGeometryRef()) is not None and conversion is not None:
-                    shape.Transform(conversion)
                 ids.append(feature.GetFID())
-                shapes.append(b"" if shape is None else bytes(shape.ExportToIsoWkb(ogr.wkbNDR)))
+                shapes += map(bytes, self.chosen.as_wkb([feature.GetGeometryRef()]))
                 for field, index in wanted.items():
                     columns[field].append(value_of(feature, index))
         return Features(name, ids, shapes, columns)
@@ -53,22 +49,18 @@ class Opened(NamedTuple):
 def open_layers(
     sources: Sequence[PathLike],
     names: Sequence[str] | None,
-    output: PathLike,
     fit: Fit,
     encoding: str | None,
+    with_tables: bool,
 ) -> tuple[list[Opened], list[Notice]]:
     """``names`` choose among the first file's layers. A source may be ``FILE|layername=NAME``."""
     opened, notices, taken = list[Opened](), list[Notice](), set[str]()
     for source in sources:
         path, _, own = str(source).partition("|layername=")
         dataset = open_dataset(path, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
+        wanted = [own] if own else None if opened else names
         chosen, of_file = choose_layers(
-            dataset,
-            path,
-            output,
-            [own] if own else None if opened else names,
-            None,
-            fit.mapping.domain,
+            dataset, path, wanted, None, fit.mapping.domain, with_tables
         )
         notices += of_file
         for layer in chosen:
@@ -112,10 +104,7 @@ def write_moved(
                 for start in range(0, len(blobs), BATCH):
                     batch = blobs[start : start + BATCH]
                     features = [layer.GetNextFeature() for _ in batch]
-                    for feature, blob in zip(features, batch):
-                        if blob:
-                            feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(blob))
-                    target.write(features, batch if layer.GetGeomType() != ogr.wkbNone else [])
+                    target.write_moved(features, batch)
                     messages.raise_failure()
         messages.raise_failure()
         return find_losses(path, target.meant, fit.crs)

@@ -199,6 +199,14 @@ class VectorOutput:
         is_changed = (name, kind) != (field.GetName(), field.GetType())
         return ogr.FieldDefn(name, kind) if is_changed else field
 
+    def write_moved(self, features: list[Any], shapes: Sequence[bytes]) -> None:
+        """The features with new geometries as WKB: those of the first field, then the next."""
+        for at, wkb in enumerate(shapes):
+            if wkb:
+                field, row = divmod(at, len(features))
+                features[row].SetGeomFieldDirectly(field, ogr.CreateGeometryFromWkb(wkb))
+        self.write(features, shapes)
+
     def write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
         """``shapes`` are the features' geometries as WKB, or none if the layer has none."""
         definition, create = self.layer.GetLayerDefn(), self.layer.CreateFeature

@@ -13,7 +13,7 @@ from ...errors import InputError, Notice, listed, text
 from ...fitting.layers import Layer, ShapeLayer
 from ...gdal_access import ogr
 from ...types import Array
-from .audit import areas, invalid_among
+from .audit import Rings, invalid_among
 from .wkb import Geometries
 
 
@@ -60,7 +60,7 @@ class Parcels:
                 [b"" if blank else blob for blob, blank in zip(blobs, is_blank)]
             )
         self.is_polygon = np.bincount(geometries.owners, geometries.signs > 0, len(blobs)) > 0
-        is_valid = ~self._invalid(geometries, blobs)
+        is_valid = ~self._invalid(geometries)
         self._tell(
             "invalid-input",
             names[~is_valid],
@@ -85,8 +85,8 @@ class Parcels:
             self.notices.append(Notice(code, message, tuple(dict.fromkeys(names))))
 
     @staticmethod
-    def _invalid(geometries: Geometries, blobs: Sequence[bytes]) -> Array:
-        return invalid_among(blobs, areas(geometries, geometries.xy, geometries.run_of)[1])
+    def _invalid(geometries: Geometries) -> Array:
+        return invalid_among(geometries, Rings(geometries).doubtful())
 
     def moved(self, result: Conflation) -> list[bytes]:
         """Every geometry at the adjusted nodes. One that has not moved stays exactly as it was."""
@@ -97,7 +97,7 @@ class Parcels:
         has_moved = (result.adjusted != self.linework.xy[network.vertex]).any(axis=1)
         is_still = network.nodes_by_feature @ has_moved == 0
         blobs = [old if still else new for old, new, still in zip(self._given, blobs, is_still)]
-        spoilt = self.names[self._invalid(Geometries(blobs), blobs) & self.linework.is_valid]
+        spoilt = self.names[self._invalid(Geometries(blobs)) & self.linework.is_valid]
         self._tell(
             "invalid",
             spoilt,

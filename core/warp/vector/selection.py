@@ -9,11 +9,10 @@ import numpy as np
 
 from ...errors import InputError, Notice, listed
 from ...formats.container import STYLE_TABLE, raster_tables
-from ...gdal_access import layers_of, ogr, osr
+from ...gdal_access import checked, layers_of, ogr, osr
 from ...geometry import widened
 from ...ground import crs_name, crs_text, same_crs, spatial_reference
 from ...types import Bounds, PathLike
-from .output import holds_many
 
 
 class Chosen(NamedTuple):
@@ -25,18 +24,28 @@ class Chosen(NamedTuple):
     #: What brings it into the CRS of the control's sources, if it is in another.
     conversion: Any = None
 
+    def as_wkb(self, shapes: Sequence[Any]) -> list[bytes]:
+        """Geometries of this layer in the CRS of the control's sources; blank for ``None``."""
+        if self.conversion is not None:
+            problem = f"The layer {self.layer.GetName()} cannot be converted to the control's CRS"
+            with checked(InputError, problem, "Leave it out, by choosing others with --layer."):
+                if any(shape.Transform(self.conversion) for shape in shapes if shape is not None):
+                    raise RuntimeError("it lies outside that CRS")
+        return [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
+
 
 def choose_layers(
     dataset: Any,
     source: PathLike,
-    output: PathLike,
     names: Sequence[str] | None,
     new_name: str | None,
     domain: Bounds,
+    with_tables: bool,
 ) -> tuple[list[Chosen], list[Notice]]:
     """The layers that are named, or all; with warnings of what is left out or converted.
 
-    ``domain`` is where the control lies in the source frame.
+    ``domain`` is where the control lies in the source frame. Tables without geometry are taken
+    only ``with_tables``, or by name.
     """
     every = {layer.GetName(): layer for layer in layers_of(dataset)}
     if missing := [name for name in names or () if name not in every]:
@@ -51,7 +60,7 @@ def choose_layers(
     if not names and (rasters := raster_tables(dataset)):
         message = f"The rasters {listed(rasters)} were left out. Warp each to a .tif of its own."
         notices.append(Notice("left-out", message))
-    if not names and (new_name or not holds_many(output)):
+    if not names and (new_name or not with_tables):
         layers = [layer for layer in layers if layer.GetName() not in tables]
         if lost := [name for name in tables if name != STYLE_TABLE]:
             message = f"The tables {listed(lost)} have no geometry and were left out. Use .gpkg."
@@ -67,6 +76,8 @@ def _in_one_crs(
     chosen: list[Chosen], every: list[Any], domain: Bounds, notices: list[Notice]
 ) -> list[Chosen]:
     """A fit has no source CRS, so that is told from the layers that lie on its control."""
+    if len(every) == 1:  # To identify a shapefile's CRS is slow.
+        return chosen
     stated = {x.GetName(): crs for x in every if (crs := crs_text(x.GetSpatialRef()))}
     if _are_one(stated.values()):
         return chosen

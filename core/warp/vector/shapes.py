@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Callable, NamedTuple, TypeVar
+from typing import Any, Callable, NamedTuple, TypeVar, Union
 
 import numpy as np
 
@@ -16,21 +16,25 @@ from ...models.mapping import Mapping
 from ...threads import map_in_threads
 from ...types import Array
 from ..validity import check_regular, off_sheet_notice, reach_of
-from .audit import AreaChange, areas, curved_areas, newly_invalid
-from .edges import Junctions, Path, densify_path, finite_positions, unique_positions
+from .audit import AreaChange, Rings, curved_areas, newly_invalid
+from .edges import Junctions, Path, densify_path, finite, unique_positions
+from .runs import Runs
 from .wkb import Geometries
 
-BATCH = 4000
+BATCH = 6000
 #: Much of the work holds Python's lock, so more threads would only hold more batches in memory.
 THREADS = 3
 Keys = TypeVar("Keys", bound=Sequence[Any])
+#: Some geometries, as WKB or as arrays.
+Shapes = Union[Sequence[bytes], Runs]
 
 
 class Moved(NamedTuple):
-    blobs: list[bytes]
+    #: The new geometries, and how their vertices came from the old ones.
+    runs: Runs
+    path: Path
     #: Of each geometry's vertices: x min, x max, y min, y max.
     boxes: Array
-    has_curves: bool
     #: Before and after.
     areas: tuple[Array, Array]
     #: The rows that became invalid.
@@ -38,13 +42,15 @@ class Moved(NamedTuple):
     #: Vertices that were ``added``, and that lie ``near`` the control or ``far`` from it.
     tally: Counter[str]
     notices: list[Notice]
-    #: The new vertices (n, 2), and how many of them each line or ring has.
-    xy: Array
-    counts: Array
+
+    @property
+    def blobs(self) -> Sequence[bytes]:
+        """The new geometries as WKB, if the old ones were given so."""
+        return self.runs.blobs
 
 
 class GeometryWarper:
-    """Moves batch after batch of geometries, given as WKB.
+    """Moves batch after batch of geometries.
 
     ``densify`` is how far an edge may stray from its true image, in target units. Unless
     ``keep_vertices``, a vertex that lies on another feature's edge is added to that edge.
@@ -71,79 +77,69 @@ class GeometryWarper:
             is_affine and math.isclose(stretches[0], stretches[1]),
         )
 
-    def survey(self, batches: Iterable[Sequence[bytes]]) -> None:
+    def survey(self, batches: Iterable[Shapes]) -> None:
         """Look at every geometry before any is moved. ``batches`` is read only if need be."""
-        self.survey_places(batches, lambda blobs: Geometries(blobs).xy)
 
-    def survey_places(
-        self, batches: Iterable[Any], places: Callable[[Any], Array] = np.asarray
-    ) -> None:
-        """The same for anything whose ``places`` are vertices (n, 2)."""
+        def vertices(shapes: Shapes) -> Array:
+            runs = shapes if isinstance(shapes, Runs) else Geometries(shapes)
+            return unique_positions(finite(runs.xy))[0]
+
         if self._adds_vertices:
-            found = map_in_threads(lambda batch: finite_positions(places(batch)), batches, THREADS)
-            self._junctions = Junctions([vertices for _, vertices in found])
+            parts = [xy for _, xy in map_in_threads(vertices, batches, THREADS) if len(xy)]
+            self._junctions = Junctions(parts) if parts else None
 
     def move_all(
-        self, batches: Iterable[tuple[Keys, Sequence[bytes]]], id_of: Callable[[Any], object] = str
+        self, batches: Iterable[tuple[Keys, Shapes]], id_of: Callable[[Any], object] = str
     ) -> Iterator[tuple[Keys, Moved]]:
         """Batches of keys and their geometries. ``id_of`` a key is how a warning names it."""
         for (keys, _), moved in map_in_threads(
             lambda batch: self._move(batch[1]), batches, THREADS
         ):
-            self.count += len(keys) if moved.blobs else 0
+            self.count += len(keys) if moved.runs.size else 0
             self._tally += moved.tally
             self._notices |= {notice.code: notice for notice in moved.notices}
             self._invalid += [id_of(keys[row % len(keys)]) for row in moved.newly_invalid]
             self._area.add(*moved.areas)
             yield keys, moved
 
-    def _move(self, blobs: Sequence[bytes]) -> Moved:
-        geometries, notices = Geometries(blobs), []
-        if geometries.has_arcs and not self._keeps_circles:
-            if self.densify:
-                geometries = Geometries([self._straightened(blob) for blob in blobs])
-            else:
-                message = (
-                    f"The arcs in {self.name} stay arcs through their moved points, though the "
-                    "fit does not keep circles. Use --densify to follow it exactly."
-                )
-                notices.append(Notice("arcs", message))
-        xy = geometries.xy
-        path = Path(xy, np.arange(len(xy)), np.zeros(len(xy)), geometries.joined)
+    def _move(self, shapes: Shapes) -> Moved:
+        before, notices = (shapes, []) if isinstance(shapes, Runs) else self._parsed(shapes)
+        count = len(before.xy)
+        path = Path(before.xy, np.arange(count), np.zeros(count), before.joined)
         if self._junctions is not None:
             path = self._junctions.insert(path, self.mapping)
         if self.densify and not self.mapping.keeps_lines:
             path = densify_path(path, self.mapping, self.densify)
 
-        places, each = unique_positions(path.xy)  # Neighbours share most of their vertices.
-        real = places[np.isfinite(places[:, 0] + places[:, 1])]
+        # Neighbours share most of their vertices.
+        places, each = (path.xy, None) if self.mapping.is_quick else unique_positions(path.xy)
+        real, landed = finite(places), self.mapping(places)
         notices += check_regular(self.mapping, real, self.name)
-        near = int(inside(reach_of(self.mapping), real).sum())
-        tally = Counter(added=len(path.xy) - len(xy), near=near, far=len(real) - near)
-        landed, run_of = self.mapping(places).take(each, axis=0), geometries.run_of[path.original]
-        after = geometries.rebuilt(landed, path.original, path.fraction)
+        near = np.count_nonzero(inside(reach_of(self.mapping), real))
+        tally = Counter(added=len(path.xy) - count, near=near, far=len(real) - near)
+        landed = landed if each is None else landed.take(each, axis=0)
+        after = before.moved(landed, path.original, path.fraction)
 
-        old = new = np.empty(0)
-        doubtful = old > 0
-        if geometries.has_curved_surface:
-            old, new = curved_areas(blobs), curved_areas(after)
+        if before.has_curved_surface:
+            old, new = curved_areas(before.blobs), curved_areas(after.blobs)
             doubtful = old > 0
-        elif geometries.has_surfaces:
-            old = areas(geometries, xy, geometries.run_of)[0]
-            new, doubtful = areas(geometries, landed, run_of)
-        invalid = [] if self._is_affine else newly_invalid(blobs, after, doubtful)
-        boxes = geometries.boxes(landed, run_of)
-        return Moved(
-            after,
-            boxes,
-            geometries.has_curves,
-            (old, new),
-            invalid,
-            tally,
-            notices,
-            landed,
-            np.bincount(run_of, minlength=len(geometries.counts)),
+        else:
+            rings = Rings(after)
+            old, new, doubtful = Rings(before).areas(), rings.areas(), rings.doubtful()
+        invalid = [] if self._is_affine else newly_invalid(before, after, doubtful)
+        return Moved(after, path, after.boxes(), (old, new), invalid, tally, notices)
+
+    def _parsed(self, blobs: Sequence[bytes]) -> tuple[Runs, list[Notice]]:
+        geometries = Geometries(blobs)
+        if not geometries.has_arcs or self._keeps_circles:
+            return geometries, []
+        if self.densify:
+            return Geometries([self._straightened(blob) for blob in blobs]), []
+        message = (
+            f"The arcs in {self.name} stay arcs through their moved points, though the "
+            "fit does not keep circles. Use --densify to follow it exactly."
         )
+        return geometries, [Notice("arcs", message)]
 
     def _straightened(self, blob: bytes) -> bytes:
         shape = ogr.CreateGeometryFromWkb(blob) if blob else None

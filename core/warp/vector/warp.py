@@ -25,6 +25,7 @@ from .copying import LayerCopy
 from .direct import NeedsOgrError
 from .drawing import flattening_notices, warp_drawing
 from .losses import find_losses
+from .output import holds_many
 from .selection import Chosen, choose_layers
 from .shapes import GeometryWarper
 
@@ -56,7 +57,7 @@ def warp_vector(
     report = progress or (lambda _: None)
     dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
     chosen, notices = choose_layers(
-        dataset, source, output, layers, output_layer, fit.mapping.domain
+        dataset, source, layers, output_layer, fit.mapping.domain, holds_many(output)
     )
     fit, of_crs = aimed_at(fit, to_crs)
     notices += of_crs + tear_notices(fit, fit.area)

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import tieline
+from tieline.core.formats.destination import file_behind
 from tieline.core.formats.output import staged, staged_folder
 
 
@@ -49,3 +50,12 @@ def test_help_is_printed_in_any_code_page(command):
         capture_output=True,
     )
     assert done.returncode == 0 and b"usage" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["{}", "PDF:2:{}", "GTIFF_DIR:3:{}", 'NETCDF:"{}":depth', "GPKG:{}:scan", "{}|layername=a"],
+)
+@pytest.mark.parametrize("file", [r"C:\My maps\1925.x", "d:/maps/1925.x", r"\\office\maps\1925.x"])
+def test_the_colon_of_a_drive_is_not_taken_for_that_of_a_page_or_a_table(name, file):
+    assert file_behind(name.format(file)) == file

@@ -1,4 +1,4 @@
 """A file that keeps its format has only its coordinates rewritten, which spares OGR's cost.
 
-Only flat lines and polygons come this way. Anything else raises ``NeedsOgrError``.
+What a format's module does not know raises ``NeedsOgrError``.
 """

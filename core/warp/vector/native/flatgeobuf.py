@@ -11,13 +11,16 @@ import numpy as np
 
 from ....types import Array
 from ..direct import NeedsOgrError
+from ..runs import Runs, as_complex, as_pairs, spread, view, with_gaps
 from ..shapes import BATCH, Moved
-from .runs import Runs, spread, view
+from .rewrite import Batch
 
 #: The slots of the header, and those of a geometry.
 _ENVELOPE, _KIND, _HAS_Z, _HAS_M, _COLUMNS, _COUNT, _NODE_SIZE = 1, 2, 3, 4, 7, 8, 9
 _ENDS, _XY, _Z, _M, _TYPE, _PARTS = 0, 1, 2, 3, 6, 7
-_LINE, _POLYGON, _LINES, _POLYGONS = 2, 3, 5, 6
+_POINT, _LINE, _POLYGON, _LINES, _POLYGONS = 1, 2, 3, 5, 6
+#: How many bytes are read ahead.
+_BLOCK = 2**20
 
 
 class _Buffer:
@@ -44,7 +47,7 @@ class _Buffer:
         return np.where((at := self.field(tables, slot)) > 0, self.bytes[at], 0)
 
 
-class _Batch(NamedTuple):
+class _Features(NamedTuple):
     content: bytes
     starts: Array
     #: For each geometry that has coordinates: its feature, its table, and its number of runs.
@@ -87,20 +90,26 @@ class FlatGeobuf:
             40 * _nodes(features, node) if node and old.field(table, _COUNT) else 0
         )
 
-    def batches(self) -> Iterator[tuple[Runs, Any]]:
+    def batches(self) -> Iterator[Batch]:
+        size_at, content = struct.Struct("<I").unpack_from, b""
         with open(self.source, "rb") as stream:
             stream.seek(self.start)
             for first in range(0, self.features, BATCH):
-                records = []
+                starts, at = [], 0
                 for _ in range(min(BATCH, self.features - first)):
-                    size = stream.read(4)
-                    records.append(size + stream.read(int.from_bytes(size, "little")))
-                sizes = np.fromiter(map(len, records), int)
-                yield self._runs(b"".join(records), np.cumsum(sizes) - sizes)
-            if stream.read(1):
+                    if at + 4 > len(content):
+                        content += stream.read(at + _BLOCK - len(content))
+                    starts.append(at)
+                    at += size_at(content, at)[0] + 4
+                content += stream.read(max(at - len(content), 0))
+                if len(content) < at:
+                    raise NeedsOgrError
+                yield self._runs(content[:at], np.array(starts))
+                content = content[at:]
+            if content or stream.read(1):
                 raise NeedsOgrError
 
-    def _runs(self, content: bytes, starts: Array) -> tuple[Runs, _Batch]:
+    def _runs(self, content: bytes, starts: Array) -> Batch:
         buffer = _Buffer(content)
         shapes = buffer.follow(buffer.field(buffer.follow(starts + 4), 0))
         rows = np.flatnonzero(shapes)
@@ -108,7 +117,7 @@ class FlatGeobuf:
         kinds = np.full(len(rows), self.kind) if self.kind else buffer.byte(shapes, _TYPE)
         first, parts = buffer.vector(shapes, _PARTS)
         if (
-            not np.isin(kinds, (_LINE, _POLYGON, _LINES, _POLYGONS)).all()
+            not np.isin(kinds, (_POINT, _LINE, _POLYGON, _LINES, _POLYGONS)).all()
             or ((parts > 0) != (kinds == _POLYGONS)).any()
         ):
             raise NeedsOgrError
@@ -126,26 +135,24 @@ class FlatGeobuf:
             np.repeat(listed > 0, runs), buffer.words[spread(ends, runs, 4)], points.repeat(runs)
         )
         counts = np.diff(limits + np.repeat(np.cumsum(points) - points, runs), prepend=0)
-        if counts.sum() != points.sum():
+        if counts.sum() != points.sum() or (counts < 1).any():
             raise NeedsOgrError
         is_first = spread(0 * runs, runs, 1) == 0
         signs = np.isin(kinds, (_POLYGON, _POLYGONS)).repeat(each).repeat(runs) * np.where(
             is_first, 1, -1
         )
-        coordinates, owners = (
-            view(content, "<c16")[spread(xy, points, 16)].tobytes(),
-            rows.repeat(each),
-        )
-        return Runs(coordinates, counts, owners.repeat(runs), signs, len(starts)), _Batch(
-            content, starts, owners, tables, runs
+        places, owners = view(content, "<c16")[spread(xy, points, 16)], rows.repeat(each)
+        return Batch(
+            Runs(as_pairs(places), counts, owners.repeat(runs), signs, len(starts)),
+            _Features(content, starts, owners, tables, runs),
         )
 
-    def write(self, moved: Iterator[tuple[Runs, Any, Moved]]) -> None:
+    def write(self, moved: Iterator[tuple[Batch, Moved]]) -> None:
         boxes = []
         with open(self.output, "wb") as stream:
             stream.write(self.header)
-            for _, batch, result in moved:
-                stream.write(_with_coordinates(batch, result))
+            for batch, result in moved:
+                stream.write(_with_coordinates(batch.rest, result.runs))
                 boxes.append(result.boxes[~np.isnan(result.boxes[:, 0])])
             box = np.vstack(boxes)
             struct.pack_into(
@@ -170,7 +177,7 @@ def _nodes(features: int, size: int) -> int:
             return total
 
 
-def _with_coordinates(batch: _Batch, moved: Moved) -> bytearray:
+def _with_coordinates(batch: _Features, moved: Runs) -> bytearray:
     """A vector that has grown moves to its feature's end, and zeros take its old place."""
     old, run_starts = _Buffer(batch.content), np.cumsum(batch.runs) - batch.runs
     (xy, numbers), (ends, listed) = old.vector(batch.tables, _XY), old.vector(batch.tables, _ENDS)
@@ -180,7 +187,7 @@ def _with_coordinates(batch: _Batch, moved: Moved) -> bytearray:
     room = (16 + 16 * points) * has_grown
     added = np.bincount(batch.owners, room, len(sizes)).astype(int)
     shift = np.cumsum(added) - added
-    content = bytearray(np.insert(old.bytes, np.repeat(batch.starts + sizes, added), 0).tobytes())
+    content = with_gaps(batch.content, (batch.starts + sizes)[added > 0], added[added > 0])
     words, places, by = view(content, "<i4"), view(content, "<c16"), shift[batch.owners]
     words[batch.starts + shift] = sizes + added - 4
     places[spread((xy + by)[has_grown], numbers[has_grown] // 2, 16)] = 0
@@ -188,7 +195,7 @@ def _with_coordinates(batch: _Batch, moved: Moved) -> bytearray:
     at = np.where(has_grown, start + (xy + by - start) % 8, xy + by)
     field = old.field(batch.tables, _XY) + by
     words[field], words[at - 4] = at - 4 - field, 2 * points
-    places[spread(at, points, 16)] = np.ascontiguousarray(moved.xy).view(complex)[:, 0]
+    places[spread(at, points, 16)] = as_complex(moved.xy)
     limits = np.cumsum(moved.counts) - np.repeat(np.cumsum(points) - points, batch.runs)
     words[spread(ends + by, listed, 4)] = limits[np.repeat(listed > 0, batch.runs)]
     return content

@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..direct import NeedsOgrError
+from ..runs import Runs
 from ..shapes import BATCH, Moved
-from .runs import Runs
+from .rewrite import Batch
 
 #: The file is held in memory, where it takes about eight times these bytes.
 LARGEST = 200e6
+_SIGNS = {"Point": 0, "LineString": 0, "Polygon": 1}
 
 
 class GeoJson:
@@ -41,48 +43,48 @@ class GeoJson:
         if len(self.features) != features:
             raise NeedsOgrError
 
-    def batches(self) -> Iterator[tuple[Runs, Any]]:
+    def batches(self) -> Iterator[Batch]:
         return iter(self._batches)
 
-    def write(self, moved: Iterator[tuple[Runs, Any, Moved]]) -> None:
+    def write(self, moved: Iterator[tuple[Batch, Moved]]) -> None:
         encode, lead = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode, "\n"
         with open(self.output, "w", encoding="utf-8", newline="") as stream:
             stream.write(encode(self.head)[:-1] + ', "features": [')
-            for _, (features, lines), result in moved:
-                if not np.isfinite(result.xy).all():
+            for (_, (features, lines, heights)), result in moved:
+                xyz, ends = result.runs.xy, np.cumsum(result.runs.counts).tolist()
+                if len(heights):
+                    xyz = np.column_stack([xyz, result.path.interpolated(heights)])
+                if not np.isfinite(xyz).all():
                     raise NeedsOgrError
-                xy, ends = result.xy.tolist(), np.cumsum(result.counts).tolist()
-                for line, start, end in zip(lines, [0, *ends], ends):
-                    line[:] = xy[start:end]
+                places = xyz.tolist()
+                for (line, is_point), start, end in zip(lines, [0, *ends], ends):
+                    line[:] = places[start] if is_point else places[start:end]
                 stream.write(lead + ",\n".join(map(encode, features)))
                 lead = ",\n"
             stream.write("\n]}\n")
 
 
-def _runs(features: list[Any]) -> tuple[Runs, Any]:
+def _runs(features: list[Any]) -> Batch:
     lines, owners, signs = [], [], []
     for row, feature in enumerate(features):
         feature.pop("bbox", None)
         if (shape := feature["geometry"]) is None:
             continue
-        if set(shape) - {"bbox"} != {"type", "coordinates"}:
-            raise NeedsOgrError
         shape.pop("bbox", None)
+        if len(shape) != 2:
+            raise NeedsOgrError
         kind = shape["type"].removeprefix("Multi")
         for part in shape["coordinates"] if kind != shape["type"] else [shape["coordinates"]]:
-            own = {"Polygon": part, "LineString": [part]}[kind]
-            lines += own
-            owners += [row] * len(own)
-            signs += [int(kind == "Polygon"), *[-1] * len(own)][: len(own)]
-    if set(map(len, chain.from_iterable(lines))) - {2}:
+            for number, line in enumerate(part if kind == "Polygon" else [part]):
+                lines.append((line, kind == "Point"))
+                owners.append(row)
+                signs.append(_SIGNS[kind] if not number else -1)
+    runs = [[line] if is_point else line for line, is_point in lines]
+    places = list(chain.from_iterable(runs))
+    widths = set(map(len, places)) or {2}
+    if widths not in ({2}, {3}):
         raise NeedsOgrError
-    coordinates = np.asarray(
-        array("d", chain.from_iterable(chain.from_iterable(lines))), "<f8"
-    ).tobytes()
-    return Runs(
-        coordinates,
-        np.fromiter(map(len, lines), int),
-        np.array(owners, int),
-        np.array(signs, int),
-        len(features),
-    ), (features, lines)
+    xyz = np.array(array("d", chain.from_iterable(places))).reshape(-1, *widths)
+    counts = np.fromiter(map(len, runs), int)
+    found = Runs(xyz[:, :2], counts, np.array(owners, int), np.array(signs, int), len(features))
+    return Batch(found, (features, lines, xyz[:, 2:].ravel()))

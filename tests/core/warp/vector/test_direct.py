@@ -140,8 +140,8 @@ def test_areas_agree_with_ogr_and_no_invalid_ring_escapes_the_slower_test(rings)
     shapes = [ogr.CreateGeometryFromWkt(f"POLYGON (({text}))") for text in texts]
     shapes += map(ogr.CreateGeometryFromWkt, PLAIN[:3])
     blobs = [bytes(shape.ExportToIsoWkb(ogr.wkbNDR)) for shape in shapes]
-    geometries = Geometries(blobs)
-    areas, doubtful = audit.areas(geometries, geometries.xy, geometries.run_of)
+    rings = audit.Rings(Geometries(blobs))
+    areas, doubtful = rings.areas(), rings.doubtful()
     assert areas == pytest.approx([shape.GetArea() for shape in shapes], abs=1e-6)
     assert all(shape.IsValid() for shape, doubt in zip(shapes, doubtful) if not doubt)
     assert doubtful[[0, -3, -2, -1]].tolist() == [True, False, False, True]
