@@ -152,6 +152,29 @@ def test_a_layer_in_another_crs_is_converted_and_a_raster_left_out_is_named(cli,
     assert np.allclose(places("gps.gpkg"), places("out.gpkg", "gps"))
 
 
+@pytest.mark.parametrize("command", ["warp", "conflate"])
+def test_a_feature_that_cannot_be_converted_is_refused(cli, case, command):
+    case("mixed_crs")
+    dataset = ogr.Open("in.gpkg", 1)
+    feature = ogr.Feature(dataset.GetLayer("gps").GetLayerDefn())
+    feature.SetGeometry(ogr.CreateGeometryFromWkt("POINT (15 145)"))
+    dataset.GetLayer("gps").CreateFeature(feature)
+    del dataset
+    status, _, errors = cli(command, "fit.json", "in.gpkg", "out.gpkg")
+    assert status == 1 and "gps cannot be converted" in errors and not Path("out.gpkg").exists()
+
+
+@pytest.mark.parametrize("kind", ["u2", "i2", "f4"])
+def test_a_vrt_hides_no_value_of_its_raster(cli, case, kind):
+    case("palette")
+    limits = np.iinfo(kind if kind != "f4" else "i2")
+    for values in ([limits.min, 9], [9, limits.max], [limits.min, limits.max]):
+        write_raster(Path("deep.tif"), np.tile(np.array(values, kind), (160, 120)))
+        assert cli("warp", "fit.json", "deep.tif", "deep.vrt", "--overwrite")[0] == 0
+        placed = gdal.Open("deep.vrt")
+        assert set(placed.GetRasterBand(1).GetMaskBand().ReadRaster()) == {255}
+
+
 @pytest.mark.parametrize("ending", [*DRIVERS, *map(str.upper, DRIVERS)])
 def test_each_format_keeps_the_point_and_its_crs_or_names_the_loss(cli, case, ending):
     case("lossy_formats", CUSTOM_CRS)

@@ -39,6 +39,12 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(cli, sample):
     assert not page.attributes & {"src", "href", "onerror"}
 
 
+def test_a_report_that_cannot_show_the_sheet_says_so(cli, sample):
+    Path("cut.tif").write_bytes(sample.scan.read_bytes()[: sample.scan.stat().st_size // 2])
+    status, _, errors = cli("fit", sample.control, "--source", "cut.tif", "--report", "r.html")
+    assert status == 0 and "The report does not show the sheet" in errors
+
+
 def test_the_error_raster_and_the_grid_agree_with_the_fit(cli, sample):
     outputs = [
         "-o",

@@ -111,11 +111,8 @@ class Resampler:
         within = partial(on_sheet, nodes, step, window[2:], size)
         with (
             checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
-            _geolocation(nodes - low, step) as lattice,
+            _warper(window[2:], nodes, low, step, shrink) as warp,
         ):
-            warp = partial(_warped, window[2:], lattice, shrink, _short_cut(nodes))
-            if not _FOLLOWS_LATTICES:
-                warp = partial(resampled, window[2:], nodes - low, step, shrink)
             values, seen = self._resample(values, opacity, within, warp)
             if is_map is None or is_map.all():
                 return values, seen
@@ -234,6 +231,18 @@ def _in_memory(bands: Array, nodata: float | None) -> Any:
         for band in range(count):
             dataset.GetRasterBand(band + 1).SetNoDataValue(float(nodata))
     return dataset
+
+
+@contextmanager
+def _warper(
+    size: tuple[int, int], nodes: Array, low: Array, step: int, shrink: Array
+) -> Iterator[Callable[..., Array]]:
+    """What resamples a window of the source, whose first pixel is ``low``, onto a tile."""
+    if not _FOLLOWS_LATTICES:
+        yield partial(resampled, size, nodes - low, step, shrink)
+        return
+    with _geolocation(nodes - low, step) as lattice:
+        yield partial(_warped, size, lattice, shrink, _short_cut(nodes))
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,9 +46,7 @@ def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, out
     """Write to ``scratch`` a VRT that places the raster, and that will be moved to ``output``."""
     absolute = os.path.abspath(raster.path) if os.path.exists(raster.path) else raster.path
     with checked(OutputError, f"Cannot write {output}", "Check the free space."):
-        view = gdal.Translate(
-            "", open_raster(absolute, raster.dpi, raster.page), options=["-of", "VRT", "-nogcp"]
-        )
+        view = _view(raster, open_raster(absolute, raster.dpi, raster.page))
         view.SetMetadata({}, "RPC")
         view.SetGeoTransform(geotransform(matrix))
         view.SetSpatialRef(spatial_reference(crs) if crs else None)
@@ -58,6 +57,32 @@ def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, out
             f'relativeToVRT="1">{escape(relative, False)}<',
         )
     scratch.write_text(content, "utf-8")
+
+
+def _view(raster: Source, dataset: Any) -> Any:
+    """QGIS adds an alpha band to a turned raster that hides nothing. It then ignores a palette,
+    and stretches the contrast over the margins too. So a lone band is given a nodata value.
+    """
+    options = ["-of", "VRT", "-nogcp"]
+    if raster.is_indexed and raster.palette is None and dataset.RasterCount == 1:
+        options += ["-expand", "rgba"]
+    view = gdal.Translate("", dataset, options=options)
+    band = view.GetRasterBand(1)
+    if view.RasterCount == 1 and band.GetMaskFlags() == gdal.GMF_ALL_VALID:
+        spare = _unused_value(band, raster.dtype) if raster.palette is None else raster.nodata
+        if spare is not None:
+            band.SetNoDataValue(float(spare))
+    return view
+
+
+def _unused_value(band: Any, dtype: np.dtype[Any]) -> float | None:
+    """A value that the band does not hold. Bytes need none, and 64 bits have no exact one."""
+    if dtype.kind == "f":
+        return np.nan
+    if dtype.itemsize not in (2, 4):
+        return None
+    limits, held = np.iinfo(dtype), band.ComputeRasterMinMax(False)
+    return next((limit for limit in (limits.min, limits.max) if limit not in held), None)
 
 
 def _nearby(image: str, vrt: Path) -> str | None:

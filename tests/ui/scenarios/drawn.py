@@ -75,6 +75,7 @@ def kinds(f):
         f / "heights.tif", np.where(hole, grey + 900.0, -9999).astype("i2"), nodata=-9999
     )
     yield write_raster(f / "signed.tif", grey.astype("i2") + 900)
+    yield write_raster(f / "unsigned.tif", grey.astype("u2") + 900)
     yield write_raster(f / "floats.tif", np.where(hole, grey / 7, np.nan).astype("f4"))
     case = copy_case("palette", f)
     yield from (case / "palette.png", case / "bilevel.tif")
