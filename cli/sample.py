@@ -18,4 +18,4 @@ def _sample(options: Options) -> None:
     from ..core.sample import write_tutorials
 
     write_tutorials(options.folder, options.overwrite)
-    print(f"{options.folder}: an old sheet, and the folders cadastre, block, archive and satellite")
+    print(f"{options.folder}: an old sheet with its control, and a folder for each other tutorial")

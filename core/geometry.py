@@ -137,6 +137,20 @@ def distance_to_segments(xy: Array, segments: Array) -> Array:
     return np.linalg.norm(offset - t.clip(0, 1)[..., None] * along, axis=-1)
 
 
+def in_pieces(segments: Array, counts: Array) -> tuple[Array, Array]:
+    """Segments (n, end, xy), each cut into so many equal pieces; and the segment of each piece."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    number = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    t = (number[:, None] + (0, 1)) / counts[owner, None]
+    return segments[owner, :1] + t[..., None] * (segments[owner, 1:] - segments[owner, :1]), owner
+
+
+def spread_along(segments: Array, counts: Array) -> tuple[Array, Array]:
+    """The middles (m, 2) of those pieces, and the segment of each."""
+    pieces, owner = in_pieces(segments, counts)
+    return (pieces[:, 0] + pieces[:, 1]) / 2, owner
+
+
 def looks_like_degrees(xy: Array) -> bool:
     """Small numbers that vary little for their size, as longitudes and latitudes on a map do."""
     xy = xy.reshape(-1, 2)

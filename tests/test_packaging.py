@@ -30,7 +30,7 @@ def repository(tmp_path_factory):
 
 
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_an_installed_copy_fits_and_warps(route, repository, sample, tmp_path):
+def test_an_installed_copy_runs_the_sample(route, repository, tmp_path):
     pip, site = [sys.executable, "-m", "pip"], tmp_path / "site"
     offline = ["--no-build-isolation", "--no-deps", "--no-index"]
     package = f"git+{repository.as_uri()}"
@@ -42,8 +42,12 @@ def test_an_installed_copy_fits_and_warps(route, repository, sample, tmp_path):
     assert str(site) in run(
         sys.executable, "-c", "import tieline; print(tieline.__file__)", **there
     )
-    run(site / "bin/tieline", "fit", sample.control, "-o", "f.json", "--layers", "q.gpkg", **there)
-    run(site / "bin/tieline", "warp", "f.json", sample.scan, "out.tif", **there)
+    for command in (
+        "sample sample",
+        "fit sample/control.csv -o f.json --layers q.gpkg --report r.html",
+        "warp f.json sample/old_sheet.tif out.tif",
+    ):
+        run(site / "bin/tieline", *command.split(), **there)
     assert gdal.Open(str(tmp_path / "out.tif")).RasterCount == 4
     assert not (site / "tieline/tests").exists()
 

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..control import Pairs, lengths
 from ..errors import UnsolvableError
-from ..geometry import cross, inside
+from ..geometry import cross, inside, spread_along
 from ..models.mapping import Mapping
 from ..types import Array, Bounds, Progress
 from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
@@ -44,10 +44,8 @@ class Drawing:
         """Samples along the segments, and the segment that each is on."""
         length = lengths(self.segments)
         counts = np.clip(np.ceil(2 * length / np.median(length)), 1, 200).astype(int)
-        owner = np.repeat(np.arange(len(counts)), counts)
-        t = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner]
-        a, b = self.segments[owner, 0], self.segments[owner, 1]
-        return cKDTree(a + t[:, None] * (b - a)), owner
+        samples, owner = spread_along(self.segments, counts)
+        return cKDTree(samples), owner
 
 
 class Hypothesis(NamedTuple):

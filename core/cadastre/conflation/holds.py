@@ -6,7 +6,7 @@ import numpy as np
 
 from ...control import Mask
 from ...errors import InputError, text
-from ...geometry import distance_to_segments
+from ...geometry import distance_to_segments, spread_along
 from ...types import Array
 
 #: By default the movement fades over this many times its own size, which bends lines by about 1°.
@@ -19,9 +19,7 @@ def distance_from(xy: Array, segments: Array) -> Array:
 
     lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
     counts = np.ceil(lengths / max(lengths.sum() / 50_000, 1e-9)).astype(int).clip(1)
-    own = np.repeat(np.arange(len(counts)), counts)
-    share = (np.arange(len(own)) - (np.cumsum(counts) - counts)[own] + 0.5) / counts[own]
-    samples = segments[own, 0] + share[:, None] * (segments[own, 1] - segments[own, 0])
+    samples, own = spread_along(segments, counts)
     return distance_to_segments(xy, segments[own[cKDTree(samples).query(xy)[1]]])
 
 
@@ -32,8 +30,7 @@ def require_in_place(unmoved: Array, warped: Array) -> None:
         raise InputError(
             text(
                 "Parts can be held only in layers that are already in the target's coordinates, "
-                "and "
-                "the fit moves these far. Warp them there first, or hold nothing."
+                "and the fit moves these far. Warp them there first, or hold nothing."
             )
         )
 

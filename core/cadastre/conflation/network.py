@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...adjustment.sparse import groups_of
-from ...geometry import cross
+from ...geometry import cross, spread_along
 from ...types import Array
 
 #: Stored coordinates are rounded, so vertices are one node within so many metres.
@@ -220,10 +220,8 @@ def near_edges(xy: Array, edges: Array, reach: float) -> tuple[Array, Array]:
     piece = max(lengths.sum() / max(len(edges), 1) / 3, reach)
     for start in range(0, len(edges), 20_000):
         counts = np.ceil(lengths[start : start + 20_000] / piece).astype(int).clip(1)
-        own = np.repeat(np.arange(len(counts)), counts)
-        share = (np.arange(len(own)) - (np.cumsum(counts) - counts)[own] + 0.5) / counts[own]
-        first, last = xy[edges[start + own].T]
-        middles = cKDTree(first + share[:, None] * (last - first))
+        samples, own = spread_along(xy[edges[start : start + 20_000]], counts)
+        middles = cKDTree(samples)
         pairs = middles.sparse_distance_matrix(tree, piece / 2 + reach, output_type="ndarray")
         node, edge = pairs["j"], start + own[pairs["i"]]
         off, along = beside(xy, node, edges[edge])

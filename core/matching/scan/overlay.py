@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...control import lengths
-from ...geometry import apply_matrix, bounds_of, inside, outline, widened
+from ...geometry import apply_matrix, bounds_of, in_pieces, inside, outline, widened
 from ...types import Array, Bounds
 from .strokes import DIRECTIONS, SIDE, Strokes, direction_of
 
@@ -94,11 +94,7 @@ def similarity_between(before: Array, after: Array) -> Array:
 
 def cut(segments: Array, longest: float) -> tuple[Array, Array]:
     """Segments (n, end, xy) in equal pieces of at most this length, and each piece's segment."""
-    counts = np.ceil(lengths(segments) / longest).clip(1, 2000).astype(int)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    number = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-    t = (number[:, None] + (0, 1)) / counts[owner, None]
-    return segments[owner, :1] + t[..., None] * (segments[owner, 1:] - segments[owner, :1]), owner
+    return in_pieces(segments, np.ceil(lengths(segments) / longest).clip(1, 2000).astype(int))
 
 
 def pieces_on(
