@@ -6,6 +6,7 @@ Name parts to run only those. Each time is the median of the rounds.
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import sys
 import tempfile
@@ -60,14 +61,20 @@ def race(job: str, rounds: int, *runners: tuple[Sequence[object], Path]) -> None
 def rasters(folder: Path, rounds: int) -> None:
     scan, ours, theirs = (folder / f"{name}.tif" for name in ("scan", "ours", "theirs"))
     inputs.write_scan(scan, SIZE, inputs.points(SIZE))
-    for model, compress, peer in (
-        ("poly2", "none", "-dstalpha"),
-        ("poly2", "none", "-wo XSCALE=1 -wo YSCALE=1"),
-        ("poly2", "deflate", "-dstalpha -co NUM_THREADS=ALL_CPUS"),
-        ("tps", "none", "-dstalpha"),
+    # An eight-sided mask, which leaves out a margin and the corners.
+    mask, sides = folder / "mask.geojson", np.exp(1j * np.pi * (np.arange(9) % 8 + 0.5) / 4)
+    ring = (np.column_stack([sides.real, sides.imag]) + 1) * SIZE * (0.5, -0.5)
+    mask.write_text(json.dumps({"type": "Polygon", "coordinates": [ring.tolist()]}))
+    for model, compress, own, peer in (
+        ("poly2", "none", (), "-dstalpha"),
+        ("poly2", "none", (), "-wo XSCALE=1 -wo YSCALE=1"),
+        ("poly2", "deflate", (), "-dstalpha -co NUM_THREADS=ALL_CPUS"),
+        ("tps", "none", (), "-dstalpha"),
+        ("poly2", "none", ("--mask", mask), "-dstalpha"),
+        ("poly2", "none", ("--to-crs", "EPSG:3857"), "-dstalpha -t_srs EPSG:3857"),
     ):
         fit, saved = fitted(folder, SIZE, model)
-        warp = (*TIELINE, "warp", saved, scan, ours, "--compress", compress)
+        warp = (*TIELINE, "warp", saved, scan, ours, "--compress", compress, *own)
         timed(warp, ours)  # it settles the grid, and brings the scan into the disk's cache
         made = gdal.Open(str(ours))
         left, pixel, _, top, _, _ = made.GetGeoTransform()
@@ -78,14 +85,11 @@ def rasters(folder: Path, rounds: int) -> None:
             *("-co", "TILED=YES", "-co", f"COMPRESS={compress}"),
             *(*PEER_MODELS[model], *peer.split(), scan, theirs),
         )
-        race(
-            f"{SIZE.prod() / 1e6:.0f} Mpx, {model}, {compress}, {peer}",
-            rounds,
-            (warp, ours),
-            (gdalwarp, theirs),
-        )
-        errors = [inputs.raster_error(path, fit, SIZE) for path in (ours, theirs)]
-        print("    error {:.3f} px against {:.3f} px".format(*errors))
+        job = ", ".join([f"{SIZE.prod() / 1e6:.0f} Mpx", model, compress, *own[:1], peer])
+        race(job, rounds, (warp, ours), (gdalwarp, theirs))
+        if not own:
+            errors = [inputs.raster_error(path, fit, SIZE) for path in (ours, theirs)]
+            print("    error {:.3f} px against {:.3f} px".format(*errors))
 
 
 def vectors(folder: Path, rounds: int) -> None:
@@ -96,6 +100,8 @@ def vectors(folder: Path, rounds: int) -> None:
             towns[name] = folder / f"hamden{copies}.gpkg"
             inputs.write_town(Path(data, "plats", "hamden.gpkg"), towns[name], SIZE, copies)
     gcps = [v for f in inputs.points(SIZE) for v in ("-gcp", *f.source[0], *f.target[0])]
+    idle = [run(sys.executable, "-c", "import numpy, osgeo.ogr") for _ in range(rounds)]
+    print(f"To start Python with NumPy and GDAL: {typical(idle).seconds:.2f} s")
     for name, parcels in towns.items():
         for model, start, end in VECTOR_JOBS:
             source, ours, theirs = (
@@ -118,6 +124,9 @@ def vectors(folder: Path, rounds: int) -> None:
                 source,
             )
             race(f"{name}, {model}, {start} to {end}", rounds, (warp, ours), (ogr2ogr, theirs))
+            if end == ".fgb":
+                usual = [word for word in ogr2ogr if word not in PEER_OPTIONS[end]]
+                race("    if the peer writes its index", rounds, (warp, ours), (usual, theirs))
             if end == ".gpkg" and parcels == made:
                 errors = [inputs.vector_error(parcels, path, fit) for path in (ours, theirs)]
                 print("    error {:.1e} m against {:.1e} m".format(*errors))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
 from typing import NamedTuple
@@ -27,7 +28,9 @@ class Cost(NamedTuple):
 
 def run(*command: object, may_refuse: bool = False) -> Cost:
     watched = [sys.executable, "-S", "-c", _WATCHER, *map(str, command)]
-    done = subprocess.run(watched, capture_output=True, text=True)
+    # An installed package has been compiled, so the checkout may keep its bytecode too.
+    variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    done = subprocess.run(watched, capture_output=True, text=True, env=variables)
     if done.returncode and not (may_refuse and "Traceback" not in done.stderr):
         sys.exit(done.stderr)
     printed, _, last = done.stdout.rstrip().rpartition("\n")
