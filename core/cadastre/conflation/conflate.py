@@ -19,11 +19,9 @@ from .measurements import Lengths, area_conditions, find_ties, length_conditions
 from .network import SAME_PLACE, Linework, Network
 from .plane import Plane
 from .result import Conflation, condition_ids
-from .shapes import corners_of, find_shapes, scatter_of, squarest
+from .shapes import USUAL_SIGMA, corners_of, find_shapes, scatter_of, squarest
 from .solver import KEPT, OFF, Solver
 
-#: In metres, the vertex sigma of a drawing that tells none.
-USUAL_SIGMA = 0.1
 #: The fit's own covariance changes slowly, so it is worked out on a grid of so many cells a side.
 CELLS = 300
 

@@ -17,6 +17,10 @@ from .network import CLEAR, Network, beside, links
 MOST_OFF = {RIGHT_ANGLE: np.radians(20), STRAIGHT: np.radians(8), PARALLEL: np.radians(3)}
 #: The scatter of a drawing is told from at least so many corners, and lies within these metres.
 FEWEST_CORNERS, SIGMA_RANGE = 30, (0.04, 0.4)
+#: In metres, the vertex sigma of a drawing that tells none.
+USUAL_SIGMA = 0.1
+#: A larger one must raise the log likelihood by this much, which chance does once in a hundred.
+PROOF = 3.3
 
 
 def corners_of(network: Network) -> Array:
@@ -93,11 +97,13 @@ def scatter_of(xy: Array, corners: Array) -> Scatter | None:
             shares = shares * (densities / (shares @ densities)).mean(axis=1)
         return float(np.log(shares @ densities).sum()), Scatter(float(sigma), float(shares[0]))
 
-    return max(
-        trial(sigma, skew)
-        for sigma in np.geomspace(*SIGMA_RANGE, 25)
-        for skew in np.radians((2, 4))
-    )[1]
+    def best_of(sigmas: Sequence[float] | Array) -> tuple[float, Scatter]:
+        return max(trial(sigma, skew) for sigma in sigmas for skew in np.radians((2, 4)))
+
+    # Where few corners are meant to be right, a rough drawing looks just like a skew town.
+    likeliest, usual = best_of(np.geomspace(*SIGMA_RANGE, 25)), best_of([USUAL_SIGMA])
+    is_unproven = likeliest[1].sigma > USUAL_SIGMA and likeliest[0] < usual[0] + PROOF
+    return (usual if is_unproven else likeliest)[1]
 
 
 def _passing(kind: int, xy: Array, nodes: Array, sigma: float) -> Array:

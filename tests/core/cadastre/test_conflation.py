@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 from osgeo import ogr
+from scipy.spatial import cKDTree
 
 import tieline
 from support.files import write_vector
@@ -23,6 +24,7 @@ from support.parcels import (
     write_shapes,
 )
 from tieline.core.ground import reproject
+from tieline.core.sample.cadastre import write_cadastre
 
 HOME = np.array([650000.0, 6885000.0])
 SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], float)
@@ -371,3 +373,14 @@ def test_a_table_beside_the_parcels_is_copied_without_a_word(tmp_path):
     del owners, dataset
     assert not tieline.conflate(shift(), source, tmp_path / "o.gpkg").warnings
     assert len(table_of(tmp_path / "o.gpkg", "owners")) == 1
+
+
+@pytest.mark.parametrize("area_field", [None, "area"])
+def test_a_town_of_skew_lots_is_not_taken_for_a_rough_drawing(area_field, tmp_path):
+    write_cadastre(tmp_path, False)
+    old, new = (np.vstack(rings_of(tmp_path / f"{n}.gpkg")) for n in ("old_parcels", "survey"))
+    control = tieline.ControlSet.from_points(old[::7] + 0.04, new[::7] + 0.04, "EPSG:32633")
+    fit = tieline.fit(control, "collocation")
+    tieline.conflate(fit, tmp_path / "old_parcels.gpkg", tmp_path / "o.gpkg", area_field=area_field)
+    misses = cKDTree(np.vstack(rings_of(tmp_path / "o.gpkg"))).query(new)[0]
+    assert np.sqrt((misses**2).mean()) < 0.1  # That is the usual vertex sigma.
