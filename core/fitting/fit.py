@@ -148,6 +148,12 @@ def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> F
             )
         chosen = _adjust(problem, comparison.choice, settings, robust)
         return replace(chosen, reason=comparison.reason)
+    if problem.variance == "prior" and model in ("tin", "tps", "collocation"):
+        message = text(
+            "A rubber sheet takes its errors from the control itself, so the prior variance was "
+            "not used."
+        )
+        problem = replace(problem, notices=(*problem.notices, Notice("variance", message)))
     if model == "tin":
         return fit_tin(problem, robust)
     if model in ("tps", "collocation"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..adjustment.robust import find_inliers
 from ..adjustment.solvability import require_count
 from ..collocation.kernels import FORMULAS
 from ..collocation.mapping import CollocationMapping
-from ..collocation.solve import Settings, Solution, collocate
+from ..collocation.solve import MOST_WHOLE, Settings, Solution, collocate
 from ..control import Pairs, directions
 from ..errors import Notice, UnsolvableError, listed, text
 from ..geometry import solve_2x2, transposed
@@ -42,13 +43,14 @@ def fit_local(problem: Problem, settings: Settings, robust: bool) -> Fit:
     pairs, area = problem.pairs[used], problem.area(used)
     solution = _solve(pairs, problem.stated, settings)
     mapping, trend, kernel = solution.mapping, solution.mapping.trend, solution.mapping.kernel
-    flagged = all_flags(left_out, used, _suspects(solution))
+    tested = _with_noise(pairs, problem.stated, settings) or solution
+    flagged = all_flags(left_out, used, _suspects(tested))
     parameters, correlations = _parameters(mapping, settings.spline)
     if solution.sigma0 is None:
         trend.parameter_covariance = trend.parameter_covariance * np.nan
     figures = {
         "redundancy": solution.redundancy,
-        "p_value": p_values_of_two(solution.statistic),
+        "p_value": p_values_of_two(tested.statistic),
         "leave_one_out": np.sqrt((solution.left_out**2).sum(axis=1) / (1 + pairs.is_line)),
     }
     end_error = np.column_stack([pairs.sigma_source, pairs.sigma_target]) * problem.stated
@@ -122,6 +124,17 @@ def _solve(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
             "switch the doubles off."
         )
         raise UnsolvableError(message, "two-targets") from None
+
+
+def _with_noise(pairs: Pairs, stated: bool, settings: Settings) -> Solution | None:
+    """The solution that tests an exact fit, which would take any two close points for blunders."""
+    if not settings.exact or len(pairs) < LEAST_TO_ESTIMATE:
+        return None
+    # Collocation is solved in patches, and so is much quicker than a second large spline.
+    noisy = replace(settings, noise=None) if len(pairs) <= MOST_WHOLE else Settings()
+    with suppress(UnsolvableError):
+        return _solve(pairs, stated, noisy)
+    return None
 
 
 def _distinct(pairs: Pairs) -> Array:

@@ -55,6 +55,10 @@
       <translation>作為起點的概略成果</translation>
     </message>
     <message>
+      <source>A rubber sheet takes its errors from the control itself, so the prior variance was not used.</source>
+      <translation>橡皮伸縮的誤差是由控制點本身估計的，因此未使用先驗變異數。</translation>
+    </message>
+    <message>
       <source>A scene needs a DEM and a projected target CRS. Choose them under Details → Options.</source>
       <translation>場景需要 DEM 與投影的目標坐標系統。請在「詳細資料 → 選項」選擇。</translation>
     </message>

@@ -163,7 +163,7 @@ def test_patches_agree_with_one_piece_leave_no_seam_and_reload_exactly(random, m
     assert all((a == b).all() for a, b in zip(loaded.transform(grid()), pieced.transform(grid())))
 
 
-@pytest.mark.parametrize("model", ["tps", "collocation", "grid"])
+@pytest.mark.parametrize("model", ["tps", "collocation", "tin", "grid"])
 def test_rasters_follow_local_models_too(model, random, tmp_path):
     fit = sheet_fit(distorted(random, 900, 30), 400, 300, "tps" if model == "grid" else model)
     fit = tieline.bake_grid(fit, 50) if model == "grid" else fit
@@ -176,7 +176,9 @@ def test_rasters_follow_local_models_too(model, random, tmp_path):
     values, valid, centres = read_raster(tmp_path / "o.tif")
     pixels = np.moveaxis(values, 0, -1)[valid]
     inner = ((pixels > 3) & (pixels < (397, 297))).all(axis=1)
-    assert np.abs(fit.mapping.inverse(centres[valid][inner]) * (1, -1) - pixels[inner]).max() < 0.05
+    misses = fit.mapping.inverse(centres[valid][inner]) * (1, -1) - pixels[inner]
+    # A triangle's edge is a kink, which may fall between the places where the lattice is tested.
+    assert np.abs(misses).max() < (0.1 if model == "tin" else 0.05)
 
 
 def test_a_grid_states_what_it_adds_and_inverts_exactly(random):
@@ -227,3 +229,24 @@ def test_the_layered_method_beats_the_direct_one_on_a_study_like_taiwans(random)
         [fitted(source, middle, 7753), fitted(middle, target, 1432)], checks
     )
     assert layered.accuracy("check").rmse < 0.6 * rms(direct.mapping(source[-28:]) - target[-28:])
+
+
+@pytest.mark.parametrize("count", [12, 40, 100])
+def test_an_exact_spline_flags_a_blunder_and_seldom_anything_else(count, random):
+    false, found = 0, 0
+    for _ in range(40):
+        xy = random.uniform(0, 1000, (count, 2))
+        uv = xy + np.sin(xy[:, ::-1] / 300) + random.normal(0, 0.5, xy.shape)
+        false += tieline.fit(tieline.ControlSet.from_points(xy, uv), "tps").flagged.any()
+        uv[np.abs(xy - 500).sum(axis=1).argmin(), 0] += 20
+        fit = tieline.fit(tieline.ControlSet.from_points(xy, uv), "tps")
+        found += fit.flagged[np.abs(xy - 500).sum(axis=1).argmin()]
+    assert false <= 5 and found >= 34
+
+
+@pytest.mark.parametrize("model", ["tps", "tin", "collocation"])
+def test_a_prior_variance_that_cannot_be_used_is_named(model, random):
+    xy = random.uniform(0, 1000, (12, 2))
+    control = tieline.ControlSet.from_points(xy, random.normal(xy, 0.5))
+    fit = tieline.fit(control, model, sigma_target=0.5, variance="prior")
+    assert fit.variance == "posterior" and "variance" in [w.code for w in fit.warnings]
