@@ -1,5 +1,6 @@
 """What a release offered still works, and what it stored still opens."""
 
+import json
 import shutil
 
 import numpy as np
@@ -75,3 +76,16 @@ def test_batch_records_of_format_version_1_still_vouch_for_their_files(tmp_path,
     edited = shutil.copytree(VERSION_1 / "batch", tmp_path / "edited")
     (edited / "warped/scan.json").write_text("{}")
     assert "has changed since" in tieline.run_batch(edited / "jobs.csv").failed[0].message
+
+
+@pytest.mark.parametrize(
+    "name", ["version2/fit_in_projection", "version3/fit_of_triangles", "version3/fit_with_mask"]
+)
+def test_fits_of_later_formats_open_whole(name):
+    path = VERSION_1.parent / f"{name}.json"
+    fit, stored = tieline.load_fit(path), json.loads(path.read_text("utf-8"))
+    assert f"version{stored['format_version']}" == path.parent.name
+    assert (fit.control.mask and fit.control.mask.wkt) == stored.get("mask")
+    assert (fit.model, fit.projection) == (stored["model"], stored["projection"])
+    residuals = [(row["residual_x"], row["residual_y"]) for row in stored["features"]]
+    assert fit.residuals.vectors == pytest.approx(np.array(residuals), abs=1e-7)

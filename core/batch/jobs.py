@@ -197,7 +197,10 @@ def _typed(cell: str) -> dict[str, str]:
         is_awaited = bool(found) and not found[-1][1] and _KINDS[found[-1][0]] is not bool
         if word.startswith("--") or not found or (equals and not is_awaited):
             if name not in _KINDS:
-                raise InputError(f"there is no option {key}. Use those of 'fit' and 'warp'")
+                raise InputError(
+                    f"there is no option {key}. Use those of 'fit' and 'warp', but name the "
+                    "files to write in columns of their own"
+                )
             found.append((name, [value] if equals else []))
         else:
             found[-1][1].append(word)

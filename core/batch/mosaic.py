@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ..errors import Notice, listed
 from ..formats.saved_fit import load_fit
@@ -17,16 +16,14 @@ from ..warp.target import aimed_at
 from .jobs import Job
 from .outcome import Outcome
 from .record import Record
+from .sheet import hidden_fit
 
 
 def keeping_fit(job: Job) -> Job:
     """The job, saving its fit for the mosaic: in a hidden file, unless it names one."""
     if job.fault or "save_fit" in job.files:
         return job
-    output = Path(job.files["output"])
-    return replace(
-        job, files=job.files | {"save_fit": str(output.with_name(f".{output.name}.json"))}
-    )
+    return replace(job, files=job.files | {"save_fit": hidden_fit(job)})
 
 
 def join_sheets(
@@ -66,4 +63,4 @@ def join_sheets(
             **among(first, (RESAMPLING, RESOLUTION, COMPRESS)),
         )
     record.finish(recipe, stamps, {})
-    return [*notices, *(notice for notice in joined.warnings if notice.code == "datum")]
+    return [*notices, *(n for n in joined.warnings if n.code in ("datum", "resolution"))]

@@ -78,6 +78,10 @@ class Record:
                 self._save()
         return current
 
+    def wrote(self, path: PathLike) -> bool:
+        """Whether the finished run made this file."""
+        return self.name(path) in self.finished["written"]
+
     def require_own(self, path: PathLike) -> None:
         """Refuse to replace a file unless it is just as the batch left it."""
         name = self.name(path)

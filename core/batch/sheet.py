@@ -45,6 +45,12 @@ def failure(job: Job, message: object) -> Outcome:
     return Outcome(job.id, "failed", output=job.files.get("output", ""), message=cause)
 
 
+def hidden_fit(job: Job) -> str:
+    """Where a mosaic has the fit kept, if the job itself names no place."""
+    output = Path(job.files["output"])
+    return str(output.with_name(f".{output.name}.json"))
+
+
 def known_outcome(job: Job, redo: bool) -> Outcome | None:
     """The outcome of a job that need not or cannot be run."""
     if job.fault:
@@ -55,6 +61,7 @@ def known_outcome(job: Job, redo: bool) -> Outcome | None:
             not redo
             and record.finished
             and record.is_current(_recipe(job, record), _files_read(job))
+            and (hidden_fit(job) not in job.paths(WRITTEN) or record.wrote(hidden_fit(job)))
         ):
             figures = record.finished["figures"]
             return Outcome(job.id, "skipped", output=job.files["output"], **figures)
@@ -82,7 +89,11 @@ def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = N
 
 
 def _recipe(job: Job, record: Record) -> dict[str, Any]:
-    names = {column: record.name(path) for column, path in job.files.items() if os.path.isabs(path)}
+    names = {
+        column: record.name(path)
+        for column, path in job.files.items()
+        if os.path.isabs(path) and path != hidden_fit(job)
+    }
     # A VRT may name its image by the whole path, so moving the archive outdates it.
     if job.files["output"].lower().endswith(".vrt"):
         names["input"] = job.files["input"]

@@ -126,11 +126,15 @@ def _candidates(
 
 
 def _plain(name: str) -> str:
-    """'BM 007' and 'bm-7' are one mark."""
+    """'B.M. 007' and 'bm-7' are one mark, and '1-2' and '12' are two.
+
+    >>> _plain("B.M. 007"), _plain("bm-7"), _plain("1-2")
+    ('bm 7', 'bm 7', '1 2')
+    """
     words = re.findall(
         r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold().removesuffix(".0")
     )
-    return " ".join(word.lstrip("0") or "0" for word in words)
+    return re.sub(r"(?<=\D) (?=\D)", "", " ".join(word.lstrip("0") or "0" for word in words))
 
 
 def _near_miss(a: str, b: str) -> bool:

@@ -33,7 +33,7 @@ def vector_field(fit: Fit, other: Fit | None = None, exaggeration: float | None 
     vectors = mapping(xy) - start
     lengths = np.linalg.norm(vectors, axis=1)
     step, typical = np.linalg.norm(start[1] - start[0]), np.quantile(np.nan_to_num(lengths), 0.95)
-    scale = exaggeration or (round_down(1.5 * step / typical) if typical > 1e-9 * step else 1.0)
+    scale = exaggeration or (round_down(1.5 * step / typical) if typical > 1e-6 * step else 1.0)
     columns = {
         "source_x": xy[:, 0],
         "source_y": xy[:, 1],

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import OutputError, once_each
+from ..errors import Notice, OutputError, once_each
 from ..formats.container import merge_into
 from ..formats.destination import check_output
 from ..formats.output import staged
@@ -65,6 +65,12 @@ def warp_mosaic(
         scans.append(scan._replace(fit=fit))
         notices += of_crs
     if form:
+        if resolution:
+            message = (
+                "Web tiles have pixels of their own sizes, so the resolution was not used. Write "
+                "a .tif to choose it."
+            )
+            notices.append(Notice("resolution", message))
         with form.writing(
             output, overwrite, scans[0].open(), compress, part_of(report, 0.6, 1)
         ) as image:

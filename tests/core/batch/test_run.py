@@ -231,3 +231,15 @@ def test_workers_end_with_a_killed_batch(running):
     _, process, worker = running
     process.kill()
     assert wait_until(lambda: not worker.is_running() or worker.status() == "zombie")
+
+
+def test_a_mosaic_never_joins_an_old_fit_and_dropping_it_redoes_nothing(archive, tmp_path):
+    mosaic = {"mosaic": tmp_path / "all.tif", "workers": 1}
+    for options, status in (
+        (mosaic, "done"),
+        ({}, "skipped"),
+        (mosaic, "skipped"),
+        ({"redo": True, "workers": 1}, "done"),
+        (mosaic, "done"),
+    ):
+        assert set(statuses(archive.table, **options).values()) == {status}

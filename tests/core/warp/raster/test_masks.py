@@ -309,7 +309,10 @@ def test_a_series_is_published_without_the_sheet_that_fails(tmp_path):
     series.write_series(tmp_path, False)
     table = tmp_path / "jobs.csv"
     table.write_text(table.read_text("utf-8").replace("48°35'N", "48°25'N"), "utf-8")
+    head, *rows = table.read_text("utf-8").splitlines()
+    table.write_text("\n".join([f"{head},resolution", *(f"{row},0.001" for row in rows)]), "utf-8")
     batch = tieline.run_batch(table, mosaic=tmp_path / "m.mbtiles")
+    assert batch.warnings[-1].code == "resolution"
     assert batch.outcomes[0].id == "south.tif" and "No frame" in batch.outcomes[0].message
     assert "lacks south.tif" in batch.warnings[0].message
     places = reproject(np.array([(15.1, 48.8), (15.1, 48.745)]), "EPSG:4326", "EPSG:32633")
