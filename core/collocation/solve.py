@@ -38,6 +38,8 @@ class Settings:
     covariance: str | None = None
     range: float | None = None
     noise: float | None = None
+    #: The kernel's shape, where an earlier round on the same control has found it.
+    shape: str | None = None
 
     @property
     def exact(self) -> bool:
@@ -94,7 +96,8 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
         nugget = float(np.median(variances))
         weighted = replace(residuals, unit_noise=unit_noise * (variances / nugget)[:, None, None])
         if turn == 1:  # Under one noise for all, the bad districts had distorted the signal too.
-            kernel = _covariance(weighted, settings, trend.source.scale)[0]
+            alike = replace(settings, shape=kernel.shape)
+            kernel = _covariance(weighted, alike, trend.source.scale)[0]
         uneven, field = solve(weighted, kernel, nugget)
         field = replace(field, variances=field.variances * variances / nugget)
     uneven.mapping.noise_field = field.by_district()
@@ -149,6 +152,7 @@ def _covariance(
         return estimate_covariance(residuals, ("spline",), 1.0, settings.noise)
     names = [settings.covariance] if settings.covariance else SHAPES
     shapes = tuple(shape for name in names for shape in SHAPES[name])
+    shapes = (settings.shape,) if settings.shape else shapes
     reach = settings.range and settings.range / scale
     return estimate_covariance(residuals, shapes, reach, settings.noise)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..types import Array
-from .kernels import Kernel
+from .kernels import Kernel, row_strips
 from .sites import Sites
 
 
@@ -16,14 +16,18 @@ class System:
     def __init__(self, sites: Sites, kernel: Kernel) -> None:
         self.sites, self.kernel, self.coupled = sites, kernel, bool(sites.is_line.any())
         count = len(sites)
+        self.xy = sites.ends.reshape(-1, 2) if self.coupled else sites.ends[:, 0]
+        normals, matrix = sites.normals.reshape(-1, 2), np.zeros((len(self.xy), len(self.xy)))
+        # The factorisation reads only the upper triangle.
+        for rows in row_strips(len(matrix), len(matrix)):
+            right = slice(rows.start, None)
+            strip = kernel.between(self.xy[rows], self.xy[right])
+            matrix[rows, right] = (
+                strip * (normals[rows] @ normals[right].T) if self.coupled else strip
+            )
         if self.coupled:
-            self.xy, normals = sites.ends.reshape(-1, 2), sites.normals.reshape(-1, 2)
-            matrix = kernel.between(self.xy, self.xy)
-            matrix *= normals @ normals.T
             matrix.reshape(count, 2, count, 2)[range(count), :, range(count)] += sites.noise
         else:
-            self.xy = sites.ends[:, 0]
-            matrix = kernel.between(self.xy, self.xy)
             matrix[range(count), range(count)] += np.einsum("nii->n", sites.noise) / 2
         matrix.flat[:: len(matrix) + 1] *= 1 + (1e-14 if kernel.shape == "spline" else 1e-11)
         self.root = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)

@@ -136,7 +136,7 @@ def _projection_notices(
 
 def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> Fit:
     if model == "auto":
-        comparison = _compare(problem, robust)
+        comparison, local = _compare(problem, robust)
         if not robust and (ids := comparison.left_out):
             message = text(
                 "The model was chosen without the gross errors {ids}, but they are still in the "
@@ -146,7 +146,12 @@ def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> F
             problem = replace(
                 problem, notices=(*problem.notices, Notice("gross-errors", message, ids))
             )
-        chosen = _adjust(problem, comparison.choice, settings, robust)
+        is_same = not (robust or comparison.left_out or problem.variance == "prior")
+        chosen = (
+            local
+            if local and is_same and comparison.choice == local.model
+            else _adjust(problem, comparison.choice, settings, robust)
+        )
         return replace(chosen, reason=comparison.reason)
     if problem.variance == "prior" and model in ("tin", "tps", "collocation"):
         message = text(
@@ -179,11 +184,12 @@ def compare(
     )
     plane = choose_plane(problem, "auto", projection)
     inner = plane.problem if plane else problem
-    comparison = replace(_compare(inner, robust), projection=plane.crs if plane else None)
+    comparison = replace(_compare(inner, robust)[0], projection=plane.crs if plane else None)
     return with_lengths(comparison, inner.control, plane.unit if plane else 1.0)
 
 
-def _compare(problem: Problem, robust: bool) -> Comparison:
+def _compare(problem: Problem, robust: bool) -> tuple[Comparison, Fit | None]:
+    """The ranking, and the collocation that it took long to fit, if that competed."""
     pairs, checks = problem.pairs[problem.active], problem.pairs[problem.control.roles == "check"]
     require_count("translation", 1, pairs)
     rank = partial(compare_models, pairs, checks, problem.stated, problem.area(problem.active))
@@ -196,12 +202,12 @@ def _compare(problem: Problem, robust: bool) -> Comparison:
         ):
             comparison = without
     if not FEWEST_FOR_SIGNAL <= len(pairs) <= MOST_FOR_SIGNAL:
-        return comparison
+        return comparison, None
     used = problem.active & ~np.isin(problem.pairs.ids, comparison.left_out)
     try:
         local = fit_local(replace(problem, active=used), Settings(), robust=False)
     except UnsolvableError:
-        return comparison
+        return comparison, None
     error = weighted_rms(local.reliability["leave_one_out"][used], problem.pairs[used])
     folds = "fold" in [warning.code for warning in local.warnings]
     candidate = Candidate(
@@ -218,11 +224,9 @@ def _compare(problem: Problem, robust: bool) -> Comparison:
     is_better = error and rival and error < (0.97 - 3 / len(pairs)) * rival
     rival_is_exact = (rival or 0) <= 1e-9 * np.ptp(pairs.target, axis=(0, 1)).max()
     wins = is_better and not rival_is_exact and not folds
-    return replace(
-        comparison,
-        candidates=ranked([*comparison.candidates, candidate]),
-        choice="collocation" if wins else comparison.choice,
-    )
+    candidates = ranked([*comparison.candidates, candidate])
+    choice = "collocation" if wins else comparison.choice
+    return replace(comparison, candidates=candidates, choice=choice), local
 
 
 def _is_swamped(comparison: Comparison, pairs: Pairs) -> bool:

@@ -186,6 +186,7 @@ def local_inliers(pairs: Pairs, stated: bool, settings: Settings) -> Array:
             inliers.copy(),
         )
         revised[inliers] = ~_suspects(solution)
+        smooth = replace(smooth, shape=solution.mapping.kernel.shape)
         normals, mapping = directions(others.target, others.is_line), solution.mapping
         misses = (normals * (others.target - mapping(others.source))).sum(axis=-1)
         covariance = normals @ mapping.covariance(others.source.mean(axis=1)) @ transposed(normals)
