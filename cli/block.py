@@ -27,7 +27,9 @@ def register(commands: Any) -> None:
     add_overwrite(command)
     mosaic = command.add_argument_group("warping all sheets into one")
     mosaic.add_argument(
-        "--mosaic", metavar="OUT", help="a .tif for rasters, or a .gpkg for vectors"
+        "--mosaic",
+        metavar="OUT",
+        help="a .tif, .kmz, .mbtiles or FOLDER/ of tiles; for vectors, a .gpkg",
     )
     mosaic.add_argument("--sheets", nargs="+", metavar="FILE", help="each named after its sheet")
     add_options(mosaic, *MOSAIC)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from ..core.jobs.options import EXAGGERATION, EXTENT, PAIRING, SPACING
@@ -76,6 +77,7 @@ def _pair(options: Options) -> None:
         show_written(options.output, result)
     else:
         warn(result.warnings)
+        print(f"{options.output}: {result.summary}", file=sys.stderr)
         print(review_csv(result.value), end="")
 
 
@@ -88,4 +90,5 @@ def _sheets(options: Options) -> None:
     numbers = options.corners
     values["corners"] = [(abs(c), -abs(r)) for c, r in zip(numbers[::2], numbers[1::2])]
     values.pop("extent", None)
-    warn(run_sheet_control(**values | {"sheet": options.sheet}, source_units="pixel").warnings)
+    control = run_sheet_control(**values | {"sheet": options.sheet}, source_units="pixel")
+    show_written(options.output, control)

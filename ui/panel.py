@@ -74,7 +74,7 @@ class Panel(QgsDockWidget):
         commands, details = self.commands, Details(self.finder, self.messenger)
         self.details, self.stage = details, Stage(commands, self.maps.link, self.maps.magnifiers)
         self.menu = MoreMenu(
-            commands, self.toolbar, self.main, partial(details.show_page, details.options_page)
+            commands, self.toolbar, self.files, partial(details.show_page, details.options_page)
         )
         self.layer_bar = LayerBar(commands, self.opener, menu_button(tr("More"), self.menu))
         self.toolbar.lay_out(menu_button(tr("View"), self.stage.menu))

@@ -28,6 +28,7 @@ from .conditions import GROUND, Links
 from .seams import Seam, measure_seams
 from .solve import BlockSolution, solve_block, undetermined_error
 from .start import SheetPlacer
+from .weakness import weak_sheet_notices
 
 #: Each round of a robust block leaves out the worst feature of every neighbourhood.
 MOST_ROBUST_ROUNDS = 12
@@ -94,6 +95,7 @@ def adjust_block(
     notices += control.notices
     notices += verdict_notices(scaling.test, sigma0, pairs.ids, tested.flagged, tested.used)
     notices += [notice for fit in fits.values() for notice in fit.warnings]
+    notices += weak_sheet_notices(fits)
     before = _on_ground(placer, starts.separate)
     seams = measure_seams(links, names, tested.used & is_tie, before, ground)
     flagged = tuple(pairs.ids[tested.flagged])

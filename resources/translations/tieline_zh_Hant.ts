@@ -339,6 +339,10 @@
       <translation>套合結果</translation>
     </message>
     <message>
+      <source>Conflated parcels</source>
+      <translation>套合後的宗地</translation>
+    </message>
+    <message>
       <source>Conflating {name}</source>
       <translation>正在套合 {name}</translation>
     </message>
@@ -599,16 +603,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>宗地名稱欄位</translation>
     </message>
     <message>
-      <source>File</source>
-      <translation>檔案</translation>
-    </message>
-    <message>
       <source>Find a sheet's frame</source>
       <translation>尋找圖廓</translation>
-    </message>
-    <message>
-      <source>Find common points</source>
-      <translation>尋找共同點</translation>
     </message>
     <message>
       <source>Find control</source>
@@ -661,6 +657,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Folder</source>
       <translation>資料夾</translation>
+    </message>
+    <message>
+      <source>Folder for the fits</source>
+      <translation>存放擬合結果的資料夾</translation>
     </message>
     <message>
       <source>Folder of XYZ tiles</source>
@@ -899,6 +899,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>將轉至中介坐標系的成果與由其轉出的成果串接，並傳播兩者的誤差。如有更多步驟，可再次串接。</translation>
     </message>
     <message>
+      <source>KMZ or MBTiles file</source>
+      <translation>KMZ 或 MBTiles 檔案</translation>
+    </message>
+    <message>
       <source>Keep</source>
       <translation>保持</translation>
     </message>
@@ -1013,6 +1017,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Map sheets</source>
       <translation>圖幅</translation>
+    </message>
+    <message>
+      <source>Marks of the survey that is in place</source>
+      <translation>位置正確之測量成果的點位</translation>
+    </message>
+    <message>
+      <source>Marks of the survey to move</source>
+      <translation>待移動測量成果的點位</translation>
     </message>
     <message>
       <source>Mask</source>
@@ -1431,10 +1443,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖幅的投影：auto、none 或坐標參考系統</translation>
     </message>
     <message>
-      <source>Publish a scan for the web</source>
-      <translation>將掃描圖發布到網路</translation>
-    </message>
-    <message>
       <source>Publish as web tiles or KMZ</source>
       <translation>發布為網路圖磚或 KMZ</translation>
     </message>
@@ -1573,10 +1581,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Rubber sheet</source>
       <translation>橡皮伸縮</translation>
-    </message>
-    <message>
-      <source>Run a table of jobs</source>
-      <translation>執行批次工作表</translation>
     </message>
     <message>
       <source>Run a table of sheets</source>
@@ -1721,6 +1725,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Sheets</source>
       <translation>圖幅</translation>
+    </message>
+    <message>
+      <source>Sheets for the mosaic</source>
+      <translation>要鑲嵌的圖幅</translation>
     </message>
     <message>
       <source>Sheets {names} are not determined: too little ties them to the ground. Give them ground control, or ties on more than one side, or a simpler model.</source>
@@ -1915,6 +1923,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
     </message>
     <message>
+      <source>The block holds {names} weakly: a feature there may be {worst} off, against {usual} on most sheets. Add ground control there, or take a simpler model.</source>
+      <translation>區域網對 {names} 的約束薄弱：該處地物可能偏差 {worst}，而多數圖幅為 {usual}。請在該處增加地面控制，或改用較簡單的模型。</translation>
+    </message>
+    <message>
       <source>The bounds are no longitudes and latitudes of one sheet. Check their order, and the CRS.</source>
       <translation>這些範圍不是單一圖幅的經緯度。請檢查順序與坐標系統。</translation>
     </message>
@@ -2075,6 +2087,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>各線方向幾乎相同，地圖可能沿線滑動。請新增與其相交的線，或新增點。</translation>
     </message>
     <message>
+      <source>The main map now shows the sheet {name}. Click a corner or a line on this sheet, and the same on that one. Ties so far: {count}.</source>
+      <translation>主地圖現在顯示圖幅 {name}。請在本圖幅上點選一個角點或一條線，再於該圖幅上點選同一處。目前連結數：{count}。</translation>
+    </message>
+    <message>
       <source>The map would lie at</source>
       <translation>地圖將位於</translation>
     </message>
@@ -2185,6 +2201,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The scan or vector layer that is to be moved</source>
       <translation>要移動的掃描圖或向量圖層</translation>
+    </message>
+    <message>
+      <source>The seam of {first} and {second} has a gap of {gap}.</source>
+      <translation>{first} 與 {second} 的接邊差為 {gap}。</translation>
     </message>
     <message>
       <source>The selected proposals, or all if none is selected</source>
@@ -2537,6 +2557,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Width over which the work fades, in metres</source>
       <translation>漸變寬度（公尺）</translation>
+    </message>
+    <message>
+      <source>With each sheet fitted alone, it is {gap}.</source>
+      <translation>各圖幅單獨擬合時為 {gap}。</translation>
     </message>
     <message>
       <source>With no control yet, search only what the main map shows</source>

@@ -14,7 +14,8 @@ from ..state.session import Session
 from .counterpart import Counterpart
 from .markers import Markers
 from .snapping import REACH, Snap, Snapper
-from .views import View
+from .ties import Ties
+from .views import MainView, View
 
 OTHER = {"source": "target", "target": "source"}
 
@@ -27,8 +28,9 @@ class Digitiser(QObject):
 
     changed = pyqtSignal()
 
-    def __init__(self, session: Session, views: list[View]) -> None:
+    def __init__(self, session: Session, source: View, main: MainView) -> None:
         super().__init__(session)
+        views = [source, main]
         self.session, self.mode, self.snapping = session, "move", True
         self.views = {view.side: view for view in views}
         self.markers = {view.side: Markers(view) for view in views}
@@ -39,9 +41,10 @@ class Digitiser(QObject):
         self.on_preview = False
         #: While set, source clicks are collected, and the fourth hands them to this.
         self.take_corners: Callable[[list[Array]], None] | None = None
-        #: The reference layer is another sheet, and new features tie the two.
-        self.tying = False
+        #: While this is on, the reference layer is another sheet, and new features tie the two.
+        self.ties = Ties(main)
         self._frame: Any = None
+        session.layers_changed.connect(self.ties.follow_layers)
         session.layers_changed.connect(self.cancel)
         session.work_changed.connect(self._drop_if_reframed)
         for signal in (
@@ -110,7 +113,7 @@ class Digitiser(QObject):
         """Which side a click in a view belongs to, with its position and reach in that frame."""
         position, reach = self.locate(view, pixel)
         fit, wanted = self.session.outcome.best, len(self.placed["source"]) < self.needed
-        if view == "source" or not (self.on_preview and wanted and fit):
+        if view == "source" or self.ties.is_on or not (self.on_preview and wanted and fit):
             return view, position, reach
         here, aside = fit.mapping.inverse([position, np.add(position, (reach, 0))])
         return "source", here, float(np.linalg.norm(aside - here))
@@ -141,6 +144,8 @@ class Digitiser(QObject):
             return
         if self.take_corners:
             return self._add_corner(self.take_corners, side, position, reach)
+        if self.ties.is_on and side == "target" and not self.ties.holds(position):
+            return self.ties.show_neighbour()
         ends, _ = self._proposal(side, position, reach)
         if len(ends) == 2 and np.linalg.norm(ends[1] - ends[0]) < 1e-3 * reach:
             return  # A double click would make a line of no length.
@@ -168,15 +173,13 @@ class Digitiser(QObject):
         if all(len(held) == self.needed for held in self.placed.values()):
             source, target = ([(x, y) for x, y in self.placed[s]] for s in ("source", "target"))
             self.cancel()
-            reference = self.session.reference_layer
-            if self.tying and reference is not None:
+            if self.ties.is_on:
+                neighbour: Any = self.session.reference_layer
                 target = self.views["target"].to_layer(target).tolist()
-            self.session.add(
-                source, target, reference.name() if self.tying and reference is not None else ""
-            )
-            return
+                return self.session.add(source, target, neighbour.name())
+            return self.session.add(source, target)
         self._refresh()
-        if len(ends) == self.needed and not self.placed[OTHER[side]]:
+        if len(ends) == self.needed and not self.placed[OTHER[side]] and not self.ties.is_on:
             self.session.when_solved(partial(self._expect, side, ends, reveal))
 
     def _expect(self, side: str, ends: list[Array], reveal: bool) -> None:
@@ -188,8 +191,7 @@ class Digitiser(QObject):
         self.markers[other].update()
         if reveal:
             self.views[other].reveal(expected.mean(axis=0))
-        if not self.tying:
-            self.counterpart.look(fit, other, np.array(ends), partial(self._offer, other))
+        self.counterpart.look(fit, other, np.array(ends), partial(self._offer, other))
 
     def _add_corner(
         self, take: Callable[[list[Array]], None], side: str, position: Array, reach: float

@@ -45,7 +45,7 @@ class Maps(QObject):
         self.source, self.main = SourceView(source, session), MainView(main, session)
         source.setCanvasColor(main.canvasColor())
         self.digitiser, self.link = (
-            Digitiser(session, [self.source, self.main]),
+            Digitiser(session, self.source, self.main),
             Link(self.source, self.main),
         )
         self.preview = Preview(self.main)

@@ -27,7 +27,7 @@ from ...core.types import Progress
 from .. import crs
 from ..common import tr
 from .project import insert_layer, outline_only
-from .styles import apply_style, features_of, fields_of, geometry_of
+from .styles import apply_style, features_of, fields_of, geometry_of, memory_layer
 from .vectors import Schema, change_geometries, write_geopackage
 from .warping import suggest_output
 
@@ -143,19 +143,13 @@ def prepare_saving(
 
 def show_draft(content: Layer, target: crs.Crs) -> QgsVectorLayer:
     """A layer in memory, for a result that is not saved yet."""
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(
-        content.geometry, titles().get(content.name, content.name), "memory", options
-    )
+    layer = memory_layer(content.geometry, titles().get(content.name, content.name))
     layer.setCrs(target)
     layer.setCustomProperty(_MARK, content.name)
-    layer.setCustomProperty("skipMemoryLayersCheck", 1)
     layer.dataProvider().addAttributes(fields_of(content).toList())
     layer.updateFields()
     layer.dataProvider().addFeatures(features_of(content))
     layer.dataProvider().createSpatialIndex()
-    layer.setReadOnly(True)
     if content.name in titles():
         apply_style(layer, content.name)
     insert_layer(layer).setExpanded(True)
@@ -168,11 +162,12 @@ def drafts() -> dict[str, QgsVectorLayer]:
     return {name: layer for layer in layers if (name := layer.customProperty(_MARK))}
 
 
-def add_checks(path: Path) -> None:
+def add_checks(path: Path, has_register: bool) -> None:
     """Add the saved layers to inspect, of which only the areas are shown at first."""
     for name, title in titles().items():
-        layer = QgsVectorLayer(f"{path}|layername={name}", title)
-        insert_layer(layer).setItemVisibilityChecked(name == "areas")
+        if has_register or name != "areas":
+            layer = QgsVectorLayer(f"{path}|layername={name}", title)
+            insert_layer(layer).setItemVisibilityChecked(name == "areas")
 
 
 def show_outlines(name: str, shapes: Sequence[bytes], target: crs.Crs) -> None:

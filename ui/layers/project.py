@@ -129,10 +129,15 @@ def can_move(layer: QgsMapLayer) -> bool:
     )
 
 
+def has_polygons(layer: QgsMapLayer | None) -> bool:
+    """Whether it is a vector layer of polygons."""
+    polygon = member("GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon
+
+
 def outline_only(layer: QgsMapLayer) -> None:
     """Draw polygons without their fill, so that a sheet can be compared with them."""
-    polygon = member("GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry")
-    if isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon:
+    if has_polygons(layer):
         looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.2"}
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(looks)))
         layer.triggerRepaint()

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QObject
 from ...core.fitting.layers import Layer, planning_layers, result_layers, suggest_exaggeration
 from ..common import MARK, is_result
 from ..state.session import Session
-from .styles import apply_style, features_of, fields_of, title_of
+from .styles import apply_style, features_of, fields_of, memory_layer, title_of
 
 
 def find_results() -> dict[str, QgsVectorLayer]:
@@ -75,12 +75,7 @@ class ResultLayers(QObject):
         layer.triggerRepaint()
 
     def _create(self, content: Layer) -> QgsVectorLayer:
-        options = QgsVectorLayer.LayerOptions()
-        options.skipCrsValidation = True
-        layer = QgsVectorLayer(content.geometry, content.name, "memory", options)
+        layer = memory_layer(content.geometry, content.name)
         layer.setCustomProperty(MARK, content.name)
-        # The features are rebuilt from the control, so QGIS need not warn of losing them.
-        layer.setCustomProperty("skipMemoryLayersCheck", 1)
-        layer.setReadOnly(True)
         apply_style(layer, content.name)
         return layer

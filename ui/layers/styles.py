@@ -56,6 +56,16 @@ def features_of(layer: Layer) -> list[QgsFeature]:
     return features
 
 
+def memory_layer(geometry: str, title: str) -> QgsVectorLayer:
+    """An empty layer for a result. That can be made again, so QGIS need not warn of losing it."""
+    options = QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(geometry, title, "memory", options)
+    layer.setCustomProperty("skipMemoryLayersCheck", 1)
+    layer.setReadOnly(True)
+    return layer
+
+
 def apply_style(layer: QgsVectorLayer, name: str) -> None:
     """Give a layer the symbols of one of the plugin's styles."""
     document, name = QDomDocument(), "ellipses" if name == "prediction" else name

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -76,10 +77,14 @@ class AdjustBlock(Algorithm):
         self.add_options(*BLOCK)
         kind = member("ProcessingSourceType.MapLayer", "QgsProcessing.SourceType.TypeMapLayer")
         self.addParameter(
-            QgsProcessingParameterMultipleLayers("SHEETS", tr("Sheets"), kind, optional=True)
+            QgsProcessingParameterMultipleLayers(
+                "SHEETS", tr("Sheets for the mosaic"), kind, optional=True
+            )
         )
         self.add_options(*MOSAIC)
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder")))
+        self.addParameter(
+            QgsProcessingParameterFolderDestination("OUTPUT", tr("Folder for the fits"))
+        )
         self.addParameter(
             QgsProcessingParameterFileDestination(
                 "MOSAIC", tr("Mosaic"), "GeoTIFF (*.tif);;GeoPackage (*.gpkg)", None, True, False
@@ -88,11 +93,16 @@ class AdjustBlock(Algorithm):
         self.addOutput(QgsProcessingOutputNumber("SIGMA0", "σ̂0"))
 
     def execute(self, run: Run) -> dict[str, Any]:
+        import numpy as np
+
+        from ...core.fitting.layers import Layer
+        from ...core.formats.export.block import block_exaggeration
         from ...core.formats.figures import seam_rows
         from ...core.jobs.block import run_block
         from ..layers.project import required_file
+        from ..layers.styles import LayerStyler, title_of
 
-        folder, mosaic = run.output(), run.output("MOSAIC")
+        folder, mosaic = run.output(), run.mosaic()
         # In Processing, an optional output that is left empty is skipped, whatever else is given.
         sheets = run.get("LayerList", "SHEETS") if mosaic else []
         result = run_block(
@@ -106,10 +116,20 @@ class AdjustBlock(Algorithm):
         )
         block = run.show(result).value.block
         for first, second, _, before, after in seam_rows(block)[1:]:
-            run.feedback.pushInfo(f"{first} – {second}: {before} → {after}")
+            seam = tr(
+                "The seam of {first} and {second} has a gap of {gap}.",
+                first=first,
+                second=second,
+                gap=after,
+            )
+            alone = tr("With each sheet fitted alone, it is {gap}.", gap=before)
+            run.feedback.pushInfo(f"{seam} {alone}" if before[0].isdigit() else seam)
+        columns = {"exaggeration": np.array([block_exaggeration(block)])}
         for name in ("ellipses", "residuals"):
-            run.load(f"{folder}/quality.gpkg|layername={name}", name)
+            title = title_of(Layer(name, "", np.empty((0, 0, 2)), columns))
+            run.load(f"{folder}/quality.gpkg|layername={name}", title, LayerStyler(name, title))
         if mosaic:
             is_vector = mosaic.lower().endswith(".gpkg")
-            run.load(mosaic + "|layername=mosaic" * is_vector, tr("Mosaic"))
+            if Path(mosaic).is_file():
+                run.load(mosaic + "|layername=mosaic" * is_vector, tr("Mosaic"))
         return {"OUTPUT": folder, "SIGMA0": block.sigma0} | ({"MOSAIC": mosaic} if mosaic else {})

@@ -17,7 +17,7 @@ class RunBatch(Algorithm):
     key = "batch"
 
     def displayName(self) -> str:
-        return tr("Run a table of jobs")
+        return tr("Run a table of sheets")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -48,12 +48,14 @@ class RunBatch(Algorithm):
                 run.warn([notice])
 
         table, summary = run.get("File", "JOBS"), run.output("SUMMARY")
-        mosaic = run.output("MOSAIC") or None
+        mosaic = run.mosaic() or None
         batch = run_batch(
             table, summary=summary, mosaic=mosaic, progress=run.progress, tell=tell, **run.values()
         )
         for outcome in batch.failed:
             run.feedback.reportError(f"{outcome.id}: {outcome.message}")
+        for outcome in (o for o in batch.outcomes if o.suspects):
+            run.feedback.pushWarning(f"{outcome.id}: {outcome.message}")
         run.feedback.pushInfo(batch.summary)
         run.load(summary, tr("Summary"))
         if mosaic and len(batch.failed) < len(batch.outcomes):

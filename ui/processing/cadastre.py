@@ -110,7 +110,7 @@ class CommonPoints(Algorithm):
     key = "pair"
 
     def displayName(self) -> str:
-        return tr("Find common points")
+        return tr("Pair the marks of two surveys")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -119,8 +119,8 @@ class CommonPoints(Algorithm):
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
-        self.add_file("SOURCE", tr("Source"))
-        self.add_file("TARGET", tr("Target"))
+        self.add_file("SOURCE", tr("Marks of the survey to move"))
+        self.add_file("TARGET", tr("Marks of the survey that is in place"))
         self.add_file("START", tr("A rough fit to start from"), optional=True)
         self.add_options(*PAIRING)
         self.add_destination("OUTPUT", tr("Control file"), "CSV (*.csv)")
@@ -131,7 +131,9 @@ class CommonPoints(Algorithm):
 
         source, target = run.get("File", "SOURCE"), run.get("File", "TARGET")
         output, review, start = run.output(), run.output("REVIEW"), run.file("START")
-        run.show(run_pair(source, target, output, start=start, review=review, **run.values()))
+        paired = run_pair(source, target, output, start=start, review=review, **run.values())
+        if run.show(paired).value.review:
+            run.load(review, tr("Pairs to review"))
         return {"OUTPUT": output, "REVIEW": review}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import QgsProcessingContext
@@ -37,6 +38,11 @@ class Run:
     def output(self, name: str = "OUTPUT") -> str:
         """An output file; empty if it is optional and not wanted."""
         return str(self.get("FileOutput", name))
+
+    def mosaic(self) -> str:
+        """The mosaic, if one is wanted. A bare name is an image, and only NAME/ a folder."""
+        name = self.output("MOSAIC")
+        return name + ".tif" * bool(name and not Path(name).suffix and name[-1] not in "/\\")
 
     def values(self) -> dict[str, Any]:
         """The options that were given, as keywords of the job.
@@ -86,10 +92,12 @@ class Run:
             return None
         return bounds(self.get("Extent", name, *([to_qgis(crs)] if crs else [])))
 
-    def load(self, source: str, title: str) -> None:
+    def load(self, source: str, title: str, styler: Any = None) -> None:
         """Add a layer that is no output of its own to the project, when the run ends."""
         details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
         details.forceName = True
+        if styler is not None:
+            details.setPostProcessor(styler)
         self.context.addLayerToLoadOnCompletion(source, details)
 
     def progress(self, done: float) -> None:

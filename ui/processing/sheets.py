@@ -55,7 +55,7 @@ class Publish(Algorithm):
     key = "publish"
 
     def displayName(self) -> str:
-        return tr("Publish a scan for the web")
+        return tr("Publish as web tiles or KMZ")
 
     def shortHelpString(self) -> str:
         return tr(
@@ -69,7 +69,9 @@ class Publish(Algorithm):
         self.add_options(MASK, RESAMPLING, COMPRESS, *RASTER_READING, UNITS_OF_SOURCES)
         kinds = "MBTiles (*.mbtiles);;KMZ (*.kmz)"
         self.addParameter(
-            QgsProcessingParameterFileDestination("OUTPUT", tr("File"), kinds, None, True, False)
+            QgsProcessingParameterFileDestination(
+                "OUTPUT", tr("KMZ or MBTiles file"), kinds, None, True, False
+            )
         )
         self.addParameter(
             QgsProcessingParameterFolderDestination(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject
 from qgis.gui import QgsMapToolEmitPoint
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -21,7 +21,6 @@ from .. import crs
 from ..canvas.tools import GRAB
 from ..canvas.views import MainView
 from ..common import tr
-from ..compat import member
 from ..dialogs.conflate import ConflateDialog, keep_settings, settings_of
 from ..layers.parcels import (
     SELECTED,
@@ -35,6 +34,7 @@ from ..layers.parcels import (
     show_draft,
     show_outlines,
 )
+from ..layers.project import has_polygons
 from ..layers.results import find_results
 from ..layers.styles import geometry_of
 from ..layers.warping import add_result
@@ -50,6 +50,10 @@ class Draft(NamedTuple):
     snapshots: list[Snapshot]
     result: Conflated
 
+    @property
+    def has_register(self) -> bool:
+        return bool(np.isfinite(self.result.adjustment.registered).any())
+
 
 class Conflater(QObject):
     changed = pyqtSignal()
@@ -61,6 +65,8 @@ class Conflater(QObject):
         #: Which of the failing parcels is shown, and whether conditions were switched since the
         #: run.
         self.place, self.is_stale = -1, False
+        #: Whether the result came from switching conditions, which are still shown.
+        self.is_again = False
         #: What to say once the result is saved, and the fit for which that holds.
         self.outcome: tuple[Fit | None, str] = (None, "")
         self._hidden: list[str] = []
@@ -94,11 +100,7 @@ class Conflater(QObject):
 
     @property
     def has_parcels(self) -> bool:
-        layer, polygon = (
-            self.session.source_layer,
-            member("GeometryType.Polygon", "QgsWkbTypes.GeometryType.PolygonGeometry"),
-        )
-        return isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon
+        return has_polygons(self.session.source_layer)
 
     def _follow_fit(self) -> None:
         """The result of an earlier fit would be a wrong map."""
@@ -162,7 +164,9 @@ class Conflater(QObject):
         was_switching = self.tool.isActive()
         self.discard()
         self.draft = draft
-        show_draft(draft.result.areas, crs.to_qgis(draft.fit.crs))
+        parcels = show_draft(draft.result.areas, crs.to_qgis(draft.fit.crs))
+        if not draft.has_register:
+            parcels.setName(tr("Conflated parcels"))
         # The plain warp, the old parcels and the fit's own errors would only clutter the result.
         root, layers = (
             QgsProject.instance().layerTreeRoot(),
@@ -181,6 +185,7 @@ class Conflater(QObject):
         )
         if was_switching:
             self._show_conditions()
+        self.is_again = was_switching
         self.changed.emit()
 
     def _next_parcel(self) -> None:
@@ -200,6 +205,7 @@ class Conflater(QObject):
         self.main.canvas.setMapTool(self.tool)
 
     def _hide_conditions(self) -> None:
+        self.is_again = False
         self.main.canvas.unsetMapTool(self.tool)
         if (layer := drafts().get("conditions")) is not None:
             _set_shown(layer.id(), False)
@@ -262,7 +268,7 @@ class Conflater(QObject):
         self._hidden = []
         for output, style, name in zip(outputs, styles, draft.result.names):
             add_result(Warped(output, "", layers=(name,)), style, None)
-        add_checks(checks_beside(outputs[0]))
+        add_checks(checks_beside(outputs[0]), draft.has_register)
         self.saver.messenger.saved(outputs[0])
         self._end(
             draft,

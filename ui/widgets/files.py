@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsProject,
     QgsRasterLayer,
 )
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
@@ -25,10 +26,11 @@ from ...core.jobs.tables import run_convert
 from ...core.warp.raster.frames import in_own_frame
 from ...core.warp.raster.source import Source
 from ..canvas.views import MainView
-from ..common import tr
+from ..common import is_result, tr
+from ..crs import is_real
 from ..dialogs.columns import ColumnsDialog
 from ..dialogs.file import ask_file
-from ..layers.project import add_source, can_move, file_of, project_files
+from ..layers.project import add_source, can_move, file_of, project_files, project_layers
 from ..layers.styles import shade_errors
 from .commands import Commands
 from .crs_advice import CrsAdvice
@@ -84,6 +86,7 @@ class FileCommands:
             control=replace(control, notices=(), mask=control.mask or self.session.control.mask),
             placement=None,
         )
+        self._leave_degrees()
         self.main.show_control()
         if exif is None and self._is_turned_by_exif():
             question = tr(
@@ -93,6 +96,18 @@ class FileCommands:
             self.messenger.offer(
                 question, tr("Yes, turn it"), partial(self.load_control, path, "apply", **options)
             )
+
+    def _leave_degrees(self) -> None:
+        """A project that has only scans is in degrees by QGIS's default, which stretches them."""
+        project, target = QgsProject.instance(), self.session.target_crs
+        is_free = not any(is_real(x.crs()) and not is_result(x) for x in project_layers())
+        if (
+            is_free
+            and project.crs().isGeographic()
+            and is_real(target)
+            and not target.isGeographic()
+        ):
+            project.setCrs(target)
 
     def _is_turned_by_exif(self) -> bool:
         layer = self.session.source_layer

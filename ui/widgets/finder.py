@@ -49,6 +49,8 @@ class Finder(QObject):
         self.place = -1
         #: Each proposal's residual, as text.
         self.misses: dict[str, str] = {}
+        #: The fit of the proposals, if their preview is only a stand-in for it.
+        self.verified: Fit | None = None
         self._view_before: Any = None
         session = self.session
         commands.add(
@@ -108,6 +110,7 @@ class Finder(QObject):
         else:
             misses = map(found.fit.units.show, found.fit.ground.residuals.distance[found.fit.used])
             self.misses = dict(zip(found.control.pairs.ids, misses))
+            self.verified = None if found.fit.model in GLOBAL_MODEL_NAMES else found.fit
             self._propose(found.control, found.fit.model)
             self.messenger.warn_of(found.warnings)
         self.changed.emit()

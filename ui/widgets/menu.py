@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
@@ -16,21 +17,26 @@ from ...core.jobs.tables import run_convert
 from ...core.models import GLOBAL_MODEL_NAMES
 from ...core.options import ORIENTATIONS
 from ...core.types import Array
-from ..canvas.views import MainView
 from ..common import tr
 from ..dialogs.sheet import SheetDialog
+from ..layers.warping import suggest_output
 from .commands import Commands
+from .files import FileCommands
 from .toolbar import Toolbar
 
 
 class MoreMenu(QMenu):
     def __init__(
-        self, commands: Commands, toolbar: Toolbar, main: MainView, show_options: Callable[[], None]
+        self,
+        commands: Commands,
+        toolbar: Toolbar,
+        files: FileCommands,
+        show_options: Callable[[], None],
     ) -> None:
         super().__init__(toolbar)
         self.commands, self.toolbar, self.session = commands, toolbar, toolbar.session
         self.messenger, self._show_options = commands.messenger, show_options
-        self.main = main
+        self.files, self.main = files, files.main
         self._add_specialities()
         commands.fill(self, "open_control", "save_control", "save_as", "")
         for title, names in (
@@ -65,7 +71,6 @@ class MoreMenu(QMenu):
         add = self.commands.add
         for key, title in (
             ("export", tr("Use the fit in another program")),
-            ("pair", tr("Pair the marks of two surveys")),
             ("sheets", tr("Work out where cadastral sheets lie")),
             ("field", tr("Draw how the ground has shifted")),
             ("grid", tr("Make a correction grid from the fit")),
@@ -90,11 +95,13 @@ class MoreMenu(QMenu):
                 enabled=lambda: self.session.fit
                 and isinstance(self.session.source_layer, QgsRasterLayer),
             )
-        add("block", tr("Adjust the sheets together, and join them") + "…", self._open_block)
+        add("pair", tr("Pair the marks of two surveys") + "…", self._open_pairing)
 
         def has_source() -> bool:
             return self.session.source_layer is not None
 
+        title = tr("Adjust the sheets together, and join them")
+        add("block", title + "…", self._open_block, enabled=has_source)
         add(
             "sheet",
             tr("Place a cadastral sheet by its corners") + "…",
@@ -110,7 +117,18 @@ class MoreMenu(QMenu):
 
     def _share(self, key: str, values: dict[str, str]) -> None:
         layer: Any = self.session.source_layer
+        ending = ".kmz" if key == "publish" else ".json"
+        values = values | {"OUTPUT": str(suggest_output(layer, ending, suffix=""))}
         self.open_algorithm(key, INPUT=layer.id(), SOURCE=layer.source(), EXIF="ignore", **values)
+
+    def _open_pairing(self) -> None:
+        def take(succeeded: bool, results: dict[str, Any]) -> None:
+            if succeeded:
+                with self.messenger.refusals():
+                    self.files.load_control(Path(results["OUTPUT"]))
+
+        if dialog := self.open_algorithm("pair"):
+            dialog.algorithmFinished.connect(take)
 
     def _orient(self) -> None:
         if self.session.work.model not in ORIENTATIONS:
@@ -157,15 +175,17 @@ class MoreMenu(QMenu):
                 if len(s.work.control) and QgsProject.instance().mapLayer(s.layer_id) is not None
             ]
             sigmas = {"SIGMA_SOURCE": work.sigma_source, "SIGMA_TARGET": work.sigma_target}
+            model = self.session.fit.model if self.session.fit else work.model
             self.open_algorithm(
                 "block",
                 CONTROL=path,
                 SHEETS=layers,
-                MODEL=work.model if work.model in GLOBAL_MODEL_NAMES else "affine",
+                MODEL=model if model in GLOBAL_MODEL_NAMES else "affine",
+                MOSAIC=str(suggest_output(self.session.source_layer, name="mosaic", suffix="")),
                 **sigmas,
             )
 
-    def open_algorithm(self, key: str, **values: Any) -> None:
+    def open_algorithm(self, key: str, **values: Any) -> Any:
         """Processing's own dialog, with the panel's fit filled in."""
         try:
             from processing import createAlgorithmDialog
@@ -180,3 +200,4 @@ class MoreMenu(QMenu):
                 run_save(self.session.fit, path)
         self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)
         self.algorithm_dialog.show()
+        return self.algorithm_dialog

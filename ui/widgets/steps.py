@@ -85,6 +85,14 @@ class Steps:
             return Step(PLACE, words, ("close_mask", "end_mask"))
         if hint := digitiser.hint():
             return Step(PLACE, hint, ("take", "drop") if digitiser.offered_side else ("drop",))
+        if digitiser.ties.is_on and (neighbour := self.session.reference_layer) is not None:
+            words = tr(
+                "The main map now shows the sheet {name}. Click a corner or a line on this sheet, "
+                "and the same on that one. Ties so far: {count}.",
+                name=neighbour.name(),
+                count=sum(f.target_sheet == neighbour.name() for f in self.session.control),
+            )
+            return Step(PLACE, words, ("end_ties",))
         return None
 
     def _found(self) -> Step | None:
@@ -103,6 +111,7 @@ class Steps:
                 "them.",
                 count=count,
             )
+            fit = finder.verified or fit
             return Step(PLACE, f"{words} {_quality(fit)}" if fit else words, ("accept", "reject"))
         if finder.refusal and self.session.work.is_empty:
             words = tr(
@@ -170,13 +179,10 @@ class Steps:
                 "for a straight run or an area, a bar between parallel sides. Click one to "
                 "switch it off or on."
             )
-            return Step(
-                CHECK,
-                words,
-                ("conflate_again", "conflate")
-                if conflater.is_stale
-                else ("end_conditions", "conflate"),
-            )
+            if conflater.is_stale:
+                return Step(CHECK, words, ("conflate_again", "conflate"))
+            words = f"{translated(draft.result.summary)}." if conflater.is_again else words
+            return Step(CHECK, words, ("end_conditions", "save_conflated", "conflate"))
         found, words = draft.result.adjustment, translated(draft.result.summary) + "."
         if not len(found.failing):
             return Step(CHECK, words, ("save_conflated", "conditions", "conflate"))
@@ -218,6 +224,8 @@ class Steps:
                 **values,
             )
         ]
+        twins = (w for w in fit.warnings if w.code == "two-targets" and feature.id in w.features)
+        words = [translated(warning.message) for warning in twins] or words
         if (change := review.omission) and change.reach_without is not None:
             words.append(
                 tr(

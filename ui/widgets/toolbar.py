@@ -164,10 +164,19 @@ class Toolbar(QWidget):
         add(
             "tie",
             tr("Tie this sheet to its neighbour"),
-            lambda: setattr(digitiser, "tying", not digitiser.tying),
+            self._switch_ties,
             tr("New features join this sheet to the reference, which is another sheet"),
-            checked=lambda: digitiser.tying,
+            enabled=lambda: digitiser.ties.is_possible,
+            checked=lambda: digitiser.ties.is_on,
         )
+        add("end_ties", tr("Done"), self._switch_ties)
+
+    def _switch_ties(self) -> None:
+        ties = self.digitiser.ties
+        ties.switch(not ties.is_on)
+        self.digitiser.cancel()
+        if ties.is_on and not (self._is_in_hand("point") or self._is_in_hand("line")):
+            self.choose("point")
 
     @property
     def in_hand(self) -> bool:

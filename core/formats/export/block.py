@@ -56,11 +56,15 @@ def block_files(block: Block, folder: PathLike) -> list[Path]:
     ]
 
 
+def block_exaggeration(block: Block) -> float:
+    """How many times larger than life the errors of all the sheets are drawn."""
+    scales = sorted(map(suggest_exaggeration, list(block.fits.values())[:50]))
+    return scales[len(scales) // 2]
+
+
 def block_layers(block: Block) -> list[Layer]:
     """Every sheet's residuals and ellipses together, at one exaggeration."""
-    scale = sorted(map(suggest_exaggeration, list(block.fits.values())[:50]))[
-        min(len(block.fits), 50) // 2
-    ]
+    scale = block_exaggeration(block)
     merged = []
     for layers in zip(*(result_layers(fit, scale) for fit in block.fits.values())):
         columns = {"sheet": np.repeat(list(block.fits), [len(layer.vertices) for layer in layers])}

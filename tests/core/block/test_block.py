@@ -10,6 +10,7 @@ from support.blocks import simulate_block
 from support.files import read_raster, read_vector, vertices, write_raster, write_vector
 from support.simulate import TRUTHS, grid, measure, scatter
 from tieline import ControlSet
+from tieline.core.sample.sheets import write_sheets
 
 
 def ground_of(name):
@@ -128,3 +129,11 @@ def test_the_command_writes_fits_seams_a_mosaic_and_a_merged_layer(cli, random):
     merged = read_vector("all.gpkg")
     assert [values["sheet"] for _, _, values in merged] == list(to_sheet)
     assert all(np.abs(vertices(shape)[0, :2] - (1000, 500)).max() < 0.05 for _, shape, _ in merged)
+
+
+def test_a_sheet_whose_far_side_swings_freely_is_named(tmp_path):
+    write_sheets(tmp_path, tmp_path, True)
+    ties = tieline.read_control(tmp_path / "control.csv")
+    (weak,) = tieline.adjust_block(ties, "poly2").warnings
+    assert weak.code == "weak-sheet" and "holds se weakly" in weak.message
+    assert not tieline.adjust_block(ties, "poly2", models={"se": "affine"}).warnings

@@ -127,25 +127,44 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     desk.session.set_features([f for f in desk.session.control if f.source[0][0] < 1150])
     desk.add(desk.folder / "east.tif")
     desk.pick(desk.panel.layer_bar.source, "east")
+    desk.answer_file(desk.folder / "east.csv")
+    corner = np.array([(1900.0, -100), (1900, -1400), (1500, -700)])
+    tieline.write_control(
+        tieline.ControlSet.from_points(corner - (800, 0), town.to_ground(corner), town.CRS),
+        desk.folder / "east.csv",
+    )
+    desk.press("open_control")
     desk.pick(desk.panel.layer_bar.reference, "west")
+    desk.set_crs("EPSG:4326")
     desk.press("tie")
-    desk.press("point")
+    desk.settle()
+    main, source = desk.panel.main, desk.panel.source
+    assert "shows the sheet west" in desk.line and main.canvas.layers()[-1].name() == "west"
+    assert "east" not in [layer.name() for layer in main.canvas.layers()]
     for spot in np.array([(850, -200), (1150, -700), (870, -1300), (1100, -1100)]):
-        for view, xy in ((desk.panel.source, np.subtract(spot, (800, 0))), (desk.panel.main, spot)):
-            view.zoom_to([xy - 40, xy + 40])
-            desk.click(view, xy)
-    desk.press("tie")
-    assert {f.target_sheet for f in desk.session.control} == {"west"}
+        source.zoom_to([spot - (840, 40), spot - (760, -40)])
+        desk.click(source, spot - (800, 0))
+        # A click on the ground is no tie, and only brings the neighbour back.
+        desk.click(main, town.to_ground(spot))
+        desk.settle()
+        assert desk.panel.maps.digitiser.busy and main.canvas.extent().width() > 1200
+        assert abs(main.canvas.center().x() - 600) < 1
+        main.zoom_to([spot - 40, spot + 40])
+        desk.click(main, spot)
+    desk.settle()
+    desk.photograph("ties")
+    desk.go_on("Done")
+    assert [f.target_sheet for f in desk.session.control] == [""] * 3 + ["west"] * 4
+    assert "east" in [layer.name() for layer in main.canvas.layers()]
     desk.press("block")
     dialog = desk.panel.menu.algorithm_dialog
-    values = dialog.createProcessingParameters() | {
-        "MOSAIC": str(desk.folder / "mosaic.tif"),
-        "SIGMA_SOURCE": 1,
-    }
+    values = dialog.createProcessingParameters() | {"SIGMA_SOURCE": 1}
+    assert values["MOSAIC"] == str(desk.folder / "mosaic.tif")
+    values["MOSAIC"] = str(desk.folder / "joined")
     dialog.close()
     results = processing.runAndLoadResults("tieline:block", values)
     east = tieline.load_fit(f"{results['OUTPUT']}/east.json")
     assert np.abs(east.mapping((200, -750)) - town.to_ground(np.array([1000, -750]))).max() < 1
-    assert (
-        desk.named("Mosaic").extent().width() > 500 and desk.named("ellipses").featureCount() > 25
-    )
+    ellipses = desk.named("The mapping's own ellipses")
+    assert desk.named("Mosaic").source().endswith("joined.tif") and "×" in ellipses.name()
+    assert desk.named("Mosaic").extent().width() > 500 and ellipses.featureCount() > 25

@@ -2,6 +2,7 @@ import numpy as np
 import processing
 
 import tieline
+from tieline.core.sample.cadastre import write_cadastre
 
 
 def test_collocation_of_kastoria_finishes_in_the_background(desk):
@@ -87,3 +88,18 @@ def test_the_cadastral_algorithms(desk):
     )
     chain = tieline.load_fit(run("chain", FIT=shift, NEXT=str(onward))["OUTPUT"])
     assert np.abs(chain.mapping((14000, -15600)) - (242387, 2642905)).max() < 1e-6
+
+
+def test_paired_marks_arrive_in_the_panel(desk):
+    write_cadastre(folder := desk.folder, True)
+    desk.begin(folder / "old_parcels.gpkg", folder / "survey.gpkg")
+    desk.press("pair")
+    dialog = desk.panel.menu.algorithm_dialog
+    lists = {"SOURCE": str(folder / "old_marks.csv"), "TARGET": str(folder / "new_marks.csv")}
+    dialog.setParameters(lists)
+    dialog.runButton().click()
+    desk.wait(lambda: len(desk.session.control))
+    dialog.close()
+    desk.settle()
+    assert desk.session.fit.used.sum() == 148 and desk.session.control.crs == "EPSG:32633"
+    assert desk.named("Pairs to review").featureCount() == 2

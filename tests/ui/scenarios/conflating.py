@@ -63,6 +63,7 @@ def test_the_guide_leads_through_the_failing_parcels_and_the_conditions_to_the_f
     assert drafts()["conditions"].getFeature(int(row) + 1)["status"] == "off"
     desk.photograph("conditions")
     desk.go_on("Conflate again")
+    assert "nodes adjusted" in desk.line and "save_conflated" in desk.panel.guide.step.commands
     desk.go_on("Done")
     desk.press("save_conflated")
     desk.settle()

@@ -111,6 +111,7 @@ def test_processing_frames_and_publishes_as_the_command_does_and_qgis_draws_it(d
     desk.press("publish")
     values = (dialog := desk.panel.menu.algorithm_dialog).createProcessingParameters()
     dialog.close()
+    assert values["OUTPUT"] == str(scan.with_suffix(".kmz"))
     for name in ("a.mbtiles", "a.kmz"):
         algorithm("publish", **values | {"OUTPUT": f / name, "FOLDER": f / "xyz"})
     desk.session.show(preview=False)
