@@ -108,5 +108,7 @@ def test_links_lead_somewhere_and_every_page_is_reached():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
             if anchor:
                 heading = f"# {anchor.replace('-', ' ')}\n"
-                assert heading in (page.parent / target).read_text("utf-8").lower(), anchor
+                assert heading in (page.parent / target).read_text("utf-8").lower().replace(
+                    "?", ""
+                ), anchor
     assert all(f"docs/{page}.md" in README for page in PAGES)

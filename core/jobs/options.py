@@ -408,11 +408,11 @@ BATCH = (
         f"for rows that name none; default: {MODEL.default}, tps for bounds, auto for a reference",
     ),
     Option(
-        "redo", bool, text("Redo the sheets that are current"),
+        "redo", bool, text("Also redo the sheets that have not changed"),
         "run the sheets that are current too",
     ),
     Option(
-        "overwrite", bool, text("Overwrite files that the batch did not leave"),
+        "overwrite", bool, text("Replace outputs that were edited or made otherwise"),
         "replace files that the batch did not leave",
     ),
     ENCODING,

@@ -131,6 +131,10 @@
       <translation>所有檔案</translation>
     </message>
     <message>
+      <source>Also redo the sheets that have not changed</source>
+      <translation>未變更的圖幅也重做</translation>
+    </message>
+    <message>
       <source>Among {ids}, a point lies on a control line and repeats what the line says. Add control away from the lines.</source>
       <translation>在 {ids} 之中，有點位於控制線上，與該線的資訊重複。請在線外新增控制資料。</translation>
     </message>
@@ -1279,10 +1283,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圈出地圖範圍，以裁去圖邊</translation>
     </message>
     <message>
-      <source>Overwrite files that the batch did not leave</source>
-      <translation>覆寫非本批次留下的檔案</translation>
-    </message>
-    <message>
       <source>Page</source>
       <translation>頁次</translation>
     </message>
@@ -1511,10 +1511,6 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>重做 (Ctrl+Shift+Z)</translation>
     </message>
     <message>
-      <source>Redo the sheets that are current</source>
-      <translation>重做已是最新的圖幅</translation>
-    </message>
-    <message>
       <source>Redundancy</source>
       <translation>多餘觀測數</translation>
     </message>
@@ -1541,6 +1537,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Render the PDF at (dpi)</source>
       <translation>PDF 轉圖解析度 (dpi)</translation>
+    </message>
+    <message>
+      <source>Replace outputs that were edited or made otherwise</source>
+      <translation>取代已被編輯或非本批次產生的輸出檔</translation>
     </message>
     <message>
       <source>Report</source>
