@@ -81,10 +81,7 @@ class Junctions:
     """Every vertex of the layers, to find those that lie on another feature's edge."""
 
     def __init__(self, parts: list[Array]) -> None:
-        """``parts`` may repeat each other's vertices, and is emptied to spare memory."""
-        xy = np.vstack(parts)
-        parts.clear()
-        self.strips = Strips(xy)
+        self.strips = Strips(parts)
         self.size = float(np.hypot(self.strips.width, self.strips.height))
 
     def insert(self, path: Path, mapping: Mapping) -> Path:

@@ -17,7 +17,7 @@ from .runs import as_complex
 #: The levels into which the height is cut, of which the strips are made.
 _LEVELS = 2**20
 #: Each strip is cut into cells, of which there are this many for each vertex.
-_CELLS = 4
+_CELLS = 3
 #: A range of cells with more vertices than this is narrowed by bisection.
 _CROWDED = 24
 #: The most pairs that are held at once.
@@ -25,36 +25,44 @@ _MOST = 500_000
 
 
 class Strips:
-    """An index of finite positions (n, 2), of which there is at least one."""
+    """An index of finite positions, of which there is at least one."""
 
-    def __init__(self, xy: Array) -> None:
-        x, y = (np.ascontiguousarray(values) for values in xy.T)
-        self.left, self.bottom = x.min(), y.min()
-        self.width, self.height = (x.max() - self.left) or 1.0, (y.max() - self.bottom) or 1.0
+    def __init__(self, parts: list[Array]) -> None:
+        """``parts`` (n, 2) may repeat each other's positions, and is emptied to spare memory."""
+        low, high = (f([[f(v) for v in xy.T] for xy in parts], axis=0) for f in (np.min, np.max))
+        self.left, self.bottom = low
+        self.width, self.height = np.where(high > low, high - low, 1.0)
+        count = sum(map(len, parts))
+        self._lay_strips(np.vstack([xy[:: 1 + count // 50_000] for xy in parts]), count)
+        self._columns = _CELLS * count // len(self.tops) + 2
 
-        # The strips hold equal numbers, and are about as high as the vertices are far apart.
-        self._levels = min(_LEVELS, 16 * len(xy))
-        level, sample = self._level(y), xy[:: 1 + len(xy) // 2000]
-        wide, high = np.diff(np.sort(sample, axis=0)[[len(sample) // 10, -1 - len(sample) // 10]].T)
-        shape = float(np.clip(high[0] / wide[0] if wide[0] else 1, 0.01, 100))
-        limits = np.sort(level[:: 1 + len(xy) // 50_000])
-        limits = np.unique(limits[:: 1 + int(len(limits) / np.sqrt(shape * len(xy)))])[1:]
-        self._strip_of = np.repeat(
-            np.arange(len(limits) + 1, dtype="i4"), np.diff(limits, prepend=0, append=self._levels)
-        )
-        self.tops = self.bottom + np.append(limits, self._levels) * (self.height / self._levels)
-        self.bottoms = np.append(self.bottom, self.tops[:-1])
-
-        self._columns = _CELLS * len(xy) // len(self.tops) + 2
-        keys = self._key(self._strip_of.take(level), x)
+        keys = np.concatenate([self._key(self._strip(xy[:, 1]), xy[:, 0]) for xy in parts])
         order = np.argsort(keys)
-        places = as_complex(xy).take(order)
+        keys, places = keys.take(order), np.concatenate(list(map(as_complex, parts)))
+        parts.clear()
+        places = places.take(order)
+        del order
         is_new = np.append(True, places[1:] != places[:-1])
         #: The positions in order, as complex numbers, with most repeats left out.
-        self.places, self._keys = places[is_new], keys.take(order[is_new])
+        self.places = places = places[is_new]
+        self._keys = keys = keys[is_new]
         # A cell starts at the first vertex that is in it or in a later one.
-        gaps = np.diff(self._keys.astype(int), prepend=-1, append=self._columns * len(self.tops))
+        gaps = np.diff(keys.astype(int), prepend=-1, append=self._columns * len(self.tops))
         self._starts = np.repeat(np.arange(len(gaps), dtype="i4"), gaps)
+
+    def _lay_strips(self, sample: Array, count: int) -> None:
+        """They hold equal numbers, and are about as high as the vertices are far apart."""
+        self._levels, (x, y) = min(_LEVELS, 16 * count), map(np.sort, sample.T)
+        wide, high = (v[-1 - len(v) // 10] - v[len(v) // 10] for v in (x, y))
+        strips = np.sqrt(count * np.clip(high / wide if wide else 1, 0.01, 100))
+        limits = np.unique(self._level(y[:: 1 + int(len(y) / strips)]))[1:]
+        sizes = np.diff(limits, prepend=0, append=self._levels)
+        self._strip_of = np.repeat(np.arange(len(sizes), dtype="i4"), sizes)
+        self.tops = self.bottom + np.cumsum(sizes) * (self.height / self._levels)
+        self.bottoms = np.append(self.bottom, self.tops[:-1])
+
+    def _strip(self, y: Array) -> Array:
+        return self._strip_of.take(self._level(y))
 
     def _level(self, y: Array) -> Array:
         level = (y - self.bottom) * (self._levels / self.height)
@@ -72,7 +80,7 @@ class Strips:
         the order of the edges.
         """
         rise = np.abs(half.imag) + reach
-        lowest, highest = (self._strip_of.take(self._level(middle.imag + r)) for r in (-rise, rise))
+        lowest, highest = self._strip(middle.imag - rise), self._strip(middle.imag + rise)
         slope = half.real / np.where(half.imag == 0, 1e-30 * reach, half.imag)
         run, y = np.abs(half.real), middle.imag.copy()
         for edges, strips in _ranges(lowest, highest - lowest + 1):

@@ -30,7 +30,7 @@ def test_no_vertex_beside_an_edge_is_missed(layout, count, seed, most, monkeypat
     ends = xy[random.integers(0, len(xy), (40, 2))]
     ends = ends[(ends[:, 0] != ends[:, 1]).any(axis=1)]
     a, b = (ends @ [1, 1j]).T
-    index, reach = strips.Strips(xy), 0.01 * np.abs(b - a)
+    index, reach = strips.Strips([xy[:1], xy]), 0.01 * np.abs(b - a)
     found = {
         (edge, index.places[row])
         for edges, rows in index.along((a + b) / 2, (b - a) / 2, reach)
