@@ -82,7 +82,6 @@ class Junctions:
 
     def __init__(self, parts: list[Array]) -> None:
         self.strips = Strips(parts)
-        self.size = float(np.hypot(self.strips.width, self.strips.height))
 
     def insert(self, path: Path, mapping: Mapping) -> Path:
         """Add to each edge the vertices that lie on it, and the feet of those it would cross."""
@@ -94,7 +93,7 @@ class Junctions:
         a, b, length = places.take(edges), places[1:].take(edges), length.take(edges)
         middle, step = (a + b) * 0.5, b - a
         # Stored coordinates are rounded, so "on the edge" allows a few millimetres in a parcel.
-        tolerance = np.minimum(2e-4 * length, np.maximum(2e-6 * self.size, 5e-5 * length))
+        tolerance = np.minimum(2e-4 * length, np.maximum(2e-6 * self.strips.size, 5e-5 * length))
         edge, vertex, past_middle, off = self._beside(middle, step, length, tolerance)
         foot, on_edge = middle[edge] + past_middle * step[edge], off <= tolerance[edge]
 

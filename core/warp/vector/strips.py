@@ -20,6 +20,8 @@ _LEVELS = 2**20
 _CELLS = 3
 #: A range of cells with more vertices than this is narrowed by bisection.
 _CROWDED = 24
+#: A position is wild if it lies this many times as far out as most of them span.
+_FARTHEST = 10_000
 #: The most pairs that are held at once.
 _MOST = 500_000
 
@@ -30,10 +32,17 @@ class Strips:
     def __init__(self, parts: list[Array]) -> None:
         """``parts`` (n, 2) may repeat each other's positions, and is emptied to spare memory."""
         low, high = (f([[f(v) for v in xy.T] for xy in parts], axis=0) for f in (np.min, np.max))
-        self.left, self.bottom = low
-        self.width, self.height = np.where(high > low, high - low, 1.0)
-        count = sum(map(len, parts))
-        self._lay_strips(np.vstack([xy[:: 1 + count // 50_000] for xy in parts]), count)
+        #: The diagonal of their extent.
+        self.size, count = float(np.hypot(*(high - low))), sum(map(len, parts))
+        sample = np.sort(np.vstack([xy[:: 1 + count // 50_000] for xy in parts]), axis=0)
+        first, last = sample[len(sample) // 10], sample[-1 - len(sample) // 10]
+        # A wild coordinate would squeeze all the others into one cell, so it goes to the border.
+        room = _FARTHEST * (last - first).max() or np.inf
+        self.left, self.bottom = start = np.maximum(low, first - room)
+        spans = np.minimum(high, last + room) - start
+        self.width, self.height = np.where(spans > 0, spans, 1.0)
+        self._lay_strips(sample[:, 1], last - first, count)
+        self.bottoms[0], self.tops[-1] = low[1], max(high[1], self.tops[-1])
         self._columns = _CELLS * count // len(self.tops) + 2
 
         keys = np.concatenate([self._key(self._strip(xy[:, 1]), xy[:, 0]) for xy in parts])
@@ -50,10 +59,9 @@ class Strips:
         gaps = np.diff(keys.astype(int), prepend=-1, append=self._columns * len(self.tops))
         self._starts = np.repeat(np.arange(len(gaps), dtype="i4"), gaps)
 
-    def _lay_strips(self, sample: Array, count: int) -> None:
+    def _lay_strips(self, y: Array, spans: Array, count: int) -> None:
         """They hold equal numbers, and are about as high as the vertices are far apart."""
-        self._levels, (x, y) = min(_LEVELS, 16 * count), map(np.sort, sample.T)
-        wide, high = (v[-1 - len(v) // 10] - v[len(v) // 10] for v in (x, y))
+        self._levels, (wide, high) = min(_LEVELS, 16 * count), spans
         strips = np.sqrt(count * np.clip(high / wide if wide else 1, 0.01, 100))
         limits = np.unique(self._level(y[:: 1 + int(len(y) / strips)]))[1:]
         sizes = np.diff(limits, prepend=0, append=self._levels)

@@ -14,6 +14,7 @@ LAYOUTS = {
     "town": lambda xy: xy,
     "grid": lambda xy: np.round(xy / 50) * 50,
     "stray": lambda xy: np.vstack([xy + 5e6, [(0, 0)]]),
+    "wild": lambda xy: np.vstack([xy, [(-3e38, -3e38), (500, 1e12)]]),
     "road": lambda xy: xy @ [[1, 1], [0, 0.001]],
     "level": lambda xy: xy * (1, 0),
     "upright": lambda xy: xy * (0, 1),
@@ -38,6 +39,13 @@ def test_no_vertex_beside_an_edge_is_missed(layout, count, seed, most, monkeypat
     }
     edges, rows = np.nonzero(distance_to_segments(xy, ends[:, None]) < 0.999 * reach[:, None])
     assert set(zip(edges.tolist(), xy[rows] @ [1, 1j])) <= found
+
+
+def test_a_wild_coordinate_does_not_make_every_vertex_a_candidate(random):
+    xy = random.uniform(0, 1000, (50_000, 2))
+    index, middles = strips.Strips([xy, np.array([(-3e38, -3e38)])]), xy[:100] @ [1, 1j]
+    pairs = index.along(middles, np.full(100, 2 + 2j), np.full(100, 0.05))
+    assert sum(len(rows) for _, rows in pairs) < 100 * 50
 
 
 def test_most_repeats_are_left_out_and_every_position_is_kept(random):
