@@ -16,7 +16,8 @@ PUBLISHER = ("author", "email", "homepage", "repository", "tracker")
 def build(output: Path, publisher: dict[str, str]) -> Path:
     nested = [path for folder in FOLDERS for path in sorted((ROOT / folder).rglob("*"))]
     metadata = (ROOT / "metadata.txt").read_text("utf-8")
-    metadata += "".join(f"{key}={value}\n" for key, value in publisher.items())
+    # The file's readers take a lone per cent sign, as an address may have, for a reference.
+    metadata += "".join(f"{key}={value.replace('%', '%%')}\n" for key, value in publisher.items())
     output.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("tieline/metadata.txt", metadata)

@@ -1,4 +1,5 @@
 import ast
+import configparser
 import os
 import shutil
 import subprocess
@@ -93,3 +94,16 @@ def test_no_subscript_has_a_bare_assignment_which_python_3_9_cannot_read():
                 is_bare = not lines[inner.lineno - 1][: inner.col_offset].endswith(b"(")
                 found += [path.name] * is_bare
     assert not found
+
+
+def test_the_metadata_have_what_the_plugin_repository_demands(tmp_path):
+    publisher = dict.fromkeys(build_plugin.PUBLISHER, "https://example.org/a%20b")
+    with zipfile.ZipFile(path := build_plugin.build(tmp_path / "p.zip", publisher)) as archive:
+        (parser := configparser.ConfigParser()).read_string(
+            archive.read("tieline/metadata.txt").decode()
+        )
+        stated = dict(parser["general"])
+        assert f"tieline/{stated['icon']}" in archive.namelist()
+    assert {"name", "description", "version", "qgisminimumversion", "about"} <= set(stated)
+    assert publisher.items() <= stated.items() and "supportsqt6" not in stated
+    assert path.stat().st_size < 25e6
