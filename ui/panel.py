@@ -110,6 +110,7 @@ class Panel(QgsDockWidget):
         )
         details.proposals.visited.connect(maps.visit)
         self.review.visited.connect(maps.close_in_on)
+        self.review.ended.connect(maps.draw_back)
         self.review.visited.connect(lambda _: self.toolbar.choose("move"))
         self.stage.floated.connect(details.fold.setChecked)
         session.layers_changed.connect(self._follow_source)

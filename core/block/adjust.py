@@ -11,7 +11,7 @@ import numpy as np
 
 from ..adjustment.solvability import require_lengths
 from ..adjustment.weights import fill_sigmas
-from ..control import ControlSet, Feature, Pairs, check_sigma
+from ..control import ControlSet, Feature, check_sigma
 from ..errors import InputError, Notice, listed
 from ..fitting.assessment import readable_parameters
 from ..fitting.result import Fit, for_every_feature
@@ -28,6 +28,7 @@ from .conditions import GROUND, Links
 from .seams import Seam, measure_seams
 from .solve import BlockSolution, solve_block, undetermined_error
 from .start import SheetPlacer
+from .ties import tie_sigmas
 from .weakness import weak_sheet_notices
 
 #: Each round of a robust block leaves out the worst feature of every neighbourhood.
@@ -68,7 +69,7 @@ def adjust_block(
     active, is_tie = control.roles == "control", every.sheets[:, 1] != GROUND
     require_lengths(every.pairs[control.roles != "off"])
     pairs, stated, notices = fill_sigmas(
-        _tie_sigmas(every, is_tie, sigma_source), active, sigma_source, sigma_target
+        tie_sigmas(every, active, sigma_source, sigma_target), active, sigma_source, sigma_target
     )
     starts = SheetPlacer(Links(pairs, every.sheets)[active], len(names)).place(families, stated)
     sheets = [sheet for sheet in starts.placed if sheet is not None]
@@ -196,18 +197,6 @@ def _links(control: ControlSet) -> tuple[list[str], Links]:
     number = {name: i for i, name in enumerate(names)} | {"": GROUND}
     return names, Links(
         control.pairs, np.array([(number[f.source_sheet], number[f.target_sheet]) for f in control])
-    )
-
-
-def _tie_sigmas(links: Links, is_tie: Array, default: float | None) -> Pairs:
-    """A tie's target is measured on a sheet, like its source."""
-    pairs = links.pairs
-    on_sheet = np.where(
-        np.isnan(pairs.sigma_source), np.nan if default is None else default, pairs.sigma_source
-    )
-    return replace(
-        pairs,
-        sigma_target=np.where(is_tie & np.isnan(pairs.sigma_target), on_sheet, pairs.sigma_target),
     )
 
 

@@ -2327,6 +2327,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>此功能需要 Processing 外掛程式。請在外掛程式管理員中啟用。</translation>
     </message>
     <message>
+      <source>This sheet is tied to a neighbour. When all the sheets have their ties, adjust them together.</source>
+      <translation>本圖幅已與相鄰圖幅連結。所有圖幅都連結完成後，請一併平差。</translation>
+    </message>
+    <message>
       <source>Tie this sheet to its neighbour</source>
       <translation>將此圖幅與鄰幅連結</translation>
     </message>
@@ -2925,6 +2929,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{line}; {passed} of {count} areas within tolerance</source>
       <translation>{line}；{count} 筆面積中有 {passed} 筆在公差內</translation>
+    </message>
+    <message>
+      <source>{name} (earlier run)</source>
+      <translation>{name}（先前的執行）</translation>
     </message>
     <message>
       <source>{name} cannot be edited. Warp it to a new file.</source>

@@ -42,6 +42,8 @@ class Maps(QObject):
     ) -> None:
         super().__init__(session)
         self._exaggeration = exaggeration
+        #: What the two views showed before they closed in on features, and for which sheet.
+        self._before: tuple[object, list[QgsRectangle]] | None = None
         self.source, self.main = SourceView(source, session), MainView(main, session)
         source.setCanvasColor(main.canvasColor())
         self.digitiser, self.link = (
@@ -109,6 +111,9 @@ class Maps(QObject):
         fit = self.main.session.fit
         if fit is None:
             return
+        if self._before is None:
+            views = (self.source, self.main)
+            self._before = self.main.session.sheet, [view.canvas.extent() for view in views]
         ends, row = np.array(feature.source), list(fit.control.pairs.ids).index(feature.id)
         slope = np.sqrt(abs(determinant(fit.mapping.jacobian(ends[0]))))
         drawn = max(2 * self._exaggeration(), 10) * fit.residuals.distance[row] / slope
@@ -117,6 +122,14 @@ class Maps(QObject):
         square = ends.mean(axis=0) + reach * outline((-1, -1, 1, 1), 1)
         self.source.zoom_to(square)
         self.main.zoom_to(np.vstack([fit.mapping(square), feature.target]))
+
+    def draw_back(self) -> None:
+        """Show again what the views showed before they closed in."""
+        (sheet, extents), self._before = self._before or (None, []), None
+        if sheet is self.main.session.sheet:
+            for view, extent in zip((self.source, self.main), extents):
+                view.canvas.setExtent(extent)
+                view.canvas.refresh()
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         if event.type() in (QEvent.Type.MouseMove, QEvent.Type.Leave):

@@ -18,7 +18,8 @@ class Ties:
         self.main, self.session = main, main.session
         #: The sheet and its neighbour, by their layers' ids, while ties are being made.
         self._between: tuple[str, str] | None = None
-        self._hidden: list[str] = []
+        #: Whether each layer that was shown or hidden for that had been shown before.
+        self._before: dict[str, bool] = {}
 
     @property
     def is_on(self) -> bool:
@@ -33,9 +34,10 @@ class Ties:
 
     def switch(self, on: bool) -> None:
         root, session = QgsProject.instance().layerTreeRoot(), self.session
-        for node in filter(None, map(root.findLayer, self._hidden)):
-            node.setItemVisibilityChecked(True)
-        self._between, self._hidden = None, []
+        for layer_id, was_shown in self._before.items():
+            if node := root.findLayer(layer_id):
+                node.setItemVisibilityChecked(was_shown)
+        self._between, self._before = None, {}
         if not on:
             return self.main.show_control()
         neighbour: Any = session.reference_layer
@@ -45,9 +47,10 @@ class Ties:
             for layer in root.checkedLayers():
                 if layer is not neighbour and can_move(layer) and not crs.is_real(layer.crs()):
                     root.findLayer(layer).setItemVisibilityChecked(False)
-                    self._hidden.append(layer.id())
+                    self._before[layer.id()] = True
             if crs.is_real(session.target_crs):
                 QgsProject.instance().setCrs(session.target_crs)
+        self._before[neighbour.id()] = root.findLayer(neighbour).itemVisibilityChecked()
         root.findLayer(neighbour).setItemVisibilityCheckedParentRecursive(True)
         self.show_neighbour()
 

@@ -108,11 +108,11 @@ class MainView(View):
     def show_control(self) -> None:
         """Zoom to the control, and to as much of its sheet as a fit has placed."""
         session = self.session
-        fit, sheet, places = (
-            session.outcome.best,
-            session.source_extent(),
-            session.control.pairs.target,
-        )
+        fit, sheet = session.outcome.best, session.source_extent()
+        # A tie's target is on another sheet, and not on the ground.
+        places = session.control.pairs.target[
+            np.array([not f.target_sheet for f in session.control], bool)
+        ]
         if fit and sheet and len(places):
             # A fit may throw the edges of the sheet far from its control.
             corners = fit.mapping(outline(sheet, 2))

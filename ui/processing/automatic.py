@@ -100,7 +100,7 @@ class AdjustBlock(Algorithm):
         from ...core.formats.figures import seam_rows
         from ...core.jobs.block import run_block
         from ..layers.project import required_file
-        from ..layers.styles import LayerStyler, title_of
+        from ..layers.styles import title_of
 
         folder, mosaic = run.output(), run.mosaic()
         # In Processing, an optional output that is left empty is skipped, whatever else is given.
@@ -127,7 +127,7 @@ class AdjustBlock(Algorithm):
         columns = {"exaggeration": np.array([block_exaggeration(block)])}
         for name in ("ellipses", "residuals"):
             title = title_of(Layer(name, "", np.empty((0, 0, 2)), columns))
-            run.load(f"{folder}/quality.gpkg|layername={name}", title, LayerStyler(name, title))
+            run.load(f"{folder}/quality.gpkg|layername={name}", title, name)
         if mosaic:
             is_vector = mosaic.lower().endswith(".gpkg")
             if Path(mosaic).is_file():

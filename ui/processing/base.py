@@ -52,6 +52,7 @@ class Algorithm(QgsProcessingAlgorithm):
         super().__init__()
         #: The declared options that are among its parameters.
         self.options: list[Option] = []
+        self._written: list[str] = []
 
     def execute(self, run: Run) -> dict[str, Any]:
         """Run the job, and return the algorithm's outputs."""
@@ -78,7 +79,9 @@ class Algorithm(QgsProcessingAlgorithm):
             run = Run(self, parameters, context, feedback)
             run.outputs = Outputs(run)
             run.outputs.protect_inputs()
-            return self.execute(run)
+            results = self.execute(run)
+            self._written = [v for v in (*results.values(), *run.loaded) if isinstance(v, str)]
+            return results
         except Cancelled as stop:
             raise QgsProcessingException(translated(cancel_message(stop))) from None
         except TielineError as error:
@@ -88,6 +91,14 @@ class Algorithm(QgsProcessingAlgorithm):
                 "Tieline needs {package}. Install it, then restart QGIS.", package=error.name
             )
             raise QgsProcessingException(message) from None
+
+    def postProcessAlgorithm(self, context: Any, _feedback: Any) -> dict[str, Any]:
+        """This runs in QGIS's main thread. An empty result leaves the run's own as it is."""
+        if self._written and context.project() is not None:
+            from .reruns import reopen_layers
+
+            reopen_layers(context.project(), self._written)
+        return {}
 
     def add_options(self, *options: Option) -> None:
         """A parameter for each option, named as the option is, in capitals."""

@@ -25,6 +25,7 @@ class Run:
     ) -> None:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
+        self.loaded: list[str] = []
 
     def get(self, kind: str, name: str, *more: Any) -> Any:
         return getattr(self.algorithm, f"parameterAs{kind}")(
@@ -92,13 +93,15 @@ class Run:
             return None
         return bounds(self.get("Extent", name, *([to_qgis(crs)] if crs else [])))
 
-    def load(self, source: str, title: str, styler: Any = None) -> None:
+    def load(self, source: str, title: str, style: str = "") -> None:
         """Add a layer that is no output of its own to the project, when the run ends."""
+        from .reruns import Successor
+
         details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
         details.forceName = True
-        if styler is not None:
-            details.setPostProcessor(styler)
+        details.setPostProcessor(Successor(f"{self.algorithm.key} {style or title}", title, style))
         self.context.addLayerToLoadOnCompletion(source, details)
+        self.loaded.append(source)
 
     def progress(self, done: float) -> None:
         if self.feedback.isCanceled():

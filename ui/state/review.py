@@ -17,6 +17,7 @@ class Review(QObject):
     changed = pyqtSignal()
     #: The review has come to this feature.
     visited = pyqtSignal(object)
+    ended = pyqtSignal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -75,6 +76,7 @@ class Review(QObject):
     def end(self) -> None:
         self.name = None
         self._seen.clear()
+        self.ended.emit()
         self.changed.emit()
 
     def _weigh(self) -> None:

@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core.control import ControlSet, Feature, Mask
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
+from ...core.quality.on_ground import is_in_pixels
 from ...core.types import XY, Bounds
 from .. import crs
 from ..common import Messenger, is_result, tr
@@ -23,6 +24,8 @@ from .tasks import Tasks
 from .work import Display, Sheet, Work
 
 MOST_UNDO_STEPS = 500
+#: The sigma of a tie in pixels, which is that of two clicks of one pixel each.
+CLICKED_TIE = 1.4
 
 
 class Session(QObject):
@@ -231,7 +234,16 @@ class Session(QObject):
             raise InputError(
                 tr("The sheets have different target CRSs. Give them all the same one.")
             )
-        return ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
+        control = ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
+        # Control that was found has sigmas, and ties that were clicked must not pass for as good.
+        is_stated = any(f.sigma_target for f in features if not f.target_sheet)
+        if is_stated and self.work.sigma_source is None and is_in_pixels(control):
+            clicked = [
+                replace(f, sigma_target=f.sigma_target or CLICKED_TIE) if f.target_sheet else f
+                for f in features
+            ]
+            return replace(control, features=clicked)
+        return control
 
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""

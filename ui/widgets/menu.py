@@ -127,7 +127,9 @@ class MoreMenu(QMenu):
                 with self.messenger.refusals():
                     self.files.load_control(Path(results["OUTPUT"]))
 
-        if dialog := self.open_algorithm("pair"):
+        if dialog := self.open_algorithm(
+            "pair", OUTPUT=QgsProcessingUtils.generateTempFilename("marks.csv")
+        ):
             dialog.algorithmFinished.connect(take)
 
     def _orient(self) -> None:

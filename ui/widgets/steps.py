@@ -65,6 +65,7 @@ class Steps:
             self._choosing,
             self._conflating,
             self._reviewing,
+            self._tied,
             self._placing,
         )
         return next((step for rule in rules if (step := rule())), None) or self._checking()
@@ -239,6 +240,15 @@ class Steps:
         elif not review.without.pending:
             words.append(tr("Without it, too little control would be left to tell the error."))
         return Step(CHECK, " ".join([start, *words]), ("next_worst", "switch_off", "end_review"))
+
+    def _tied(self) -> Step | None:
+        if not any(feature.target_sheet for feature in self.session.control):
+            return None
+        words = tr(
+            "This sheet is tied to a neighbour. When all the sheets have their ties, adjust them "
+            "together."
+        )
+        return Step(CHECK, words, ("block",))
 
     def _placing(self) -> Step | None:
         session, outcome = self.session, self.session.outcome

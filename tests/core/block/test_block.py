@@ -137,3 +137,17 @@ def test_a_sheet_whose_far_side_swings_freely_is_named(tmp_path):
     (weak,) = tieline.adjust_block(ties, "poly2").warnings
     assert weak.code == "weak-sheet" and "holds se weakly" in weak.message
     assert not tieline.adjust_block(ties, "poly2", models={"se": "affine"}).warnings
+
+
+@pytest.mark.parametrize("stated", ["default", "own"])
+def test_ties_do_not_take_a_sigma_in_metres_for_one_in_pixels(stated, tmp_path):
+    write_sheets(tmp_path, tmp_path, True)
+    control = tieline.read_control(tmp_path / "control.csv")
+    # The sheets were clicked to 0.7 px, which is 0.175 m on the ground.
+    own = [f if f.target_sheet else replace(f, sigma_target=0.175) for f in control]
+    block = (
+        tieline.adjust_block(control, "poly2", sigma_target=0.175)
+        if stated == "default"
+        else tieline.adjust_block(ControlSet(own, control.crs), "poly2")
+    )
+    assert block.sigma0 == pytest.approx(1, abs=0.1) and not block.flagged

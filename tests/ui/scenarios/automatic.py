@@ -156,6 +156,7 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     desk.go_on("Done")
     assert [f.target_sheet for f in desk.session.control] == [""] * 3 + ["west"] * 4
     assert "east" in [layer.name() for layer in main.canvas.layers()]
+    assert main.canvas.extent().width() < 2000 and desk.panel.guide.step.commands == ("block",)
     desk.press("block")
     dialog = desk.panel.menu.algorithm_dialog
     values = dialog.createProcessingParameters() | {"SIGMA_SOURCE": 1}
@@ -168,3 +169,10 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     ellipses = desk.named("The mapping's own ellipses")
     assert desk.named("Mosaic").source().endswith("joined.tif") and "×" in ellipses.name()
     assert desk.named("Mosaic").extent().width() > 500 and ellipses.featureCount() > 25
+
+    width = desk.named("Mosaic").width()
+    processing.runAndLoadResults("tieline:block", values | {"RESOLUTION": 1})
+    mosaic = desk.named("Mosaic")
+    assert mosaic.width() == gdal.Open(mosaic.source()).RasterXSize < width / 3
+    assert ellipses.name().endswith("(earlier run)")
+    assert not desk.project.layerTreeRoot().findLayer(ellipses).isVisible()

@@ -63,6 +63,7 @@ def test_next_worst_shows_a_blunder_in_both_views_and_what_leaving_it_out_does(d
     panel = begin(desk, "EPSG:3857")
     desk.session.edit(["7"], target=np.add(desk.session.control.features[6].target, 4))
     desk.settle()
+    scales = [view.canvas.scale() for view in (panel.source, panel.main)]
     desk.go_on("Next worst")
     desk.wait(lambda: "Without it" in desk.line)
     assert "Feature 7 is 5.5" in desk.line and "to 0.771 m" in desk.line, desk.line
@@ -73,6 +74,7 @@ def test_next_worst_shows_a_blunder_in_both_views_and_what_leaving_it_out_does(d
     desk.key(panel.main.canvas, Key.Key_N)
     assert desk.session.selection != {"7"} and "chance can explain" in desk.line
     desk.press("end_review")
+    assert np.allclose([view.canvas.scale() for view in (panel.source, panel.main)], scales, 0.05)
     desk.go_on("Next worst")
     assert desk.panel.guide.buttons[0].text() == "Next worst" and desk.line.startswith("1 of 6:")
     desk.press("switch_off")

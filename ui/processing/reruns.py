@@ -1,0 +1,62 @@
+"""Keep the project from showing what an earlier run made as if it were the latest."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.formats.destination import file_behind
+from ..common import tr
+from ..layers.project import file_of
+from ..layers.styles import apply_style
+
+_ROLE = "tieline/role"
+
+
+def reopen_layers(project: Any, written: Iterable[str]) -> None:
+    """QGIS would go on drawing a replaced file from its memory, or with its old size."""
+    files = [file for file in map(file_behind, written) if os.path.isfile(file)]
+    for layer in project.mapLayers().values() if files else ():
+        own = file_of(layer)
+        if own is None or not own.is_file() or not any(map(own.samefile, files)):
+            continue
+        if isinstance(layer, QgsRasterLayer):
+            options = QgsDataProvider.ProviderOptions()
+            layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+        elif isinstance(layer, QgsVectorLayer) and not layer.isEditable():
+            layer.reload()
+            layer.updateExtents(True)
+        layer.triggerRepaint()
+
+
+class Successor(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer as it is loaded, and hides any that an earlier run made in its ``role``."""
+
+    #: QGIS holds only a pointer, so Python must keep these alive.
+    waiting: ClassVar[list[Successor]] = []
+
+    def __init__(self, role: str, title: str, style: str = "") -> None:
+        super().__init__()
+        self.role, self.title, self.style = role, title, style
+        self.waiting.append(self)
+
+    def postProcessLayer(self, layer: Any, context: Any, *_: object) -> None:
+        project = context.project()
+        for other in project.mapLayers().values():
+            if other is not layer and other.customProperty(_ROLE) == self.role:
+                other.removeCustomProperty(_ROLE)
+                other.setName(tr("{name} (earlier run)", name=other.name()))
+                if node := project.layerTreeRoot().findLayer(other):
+                    node.setItemVisibilityChecked(False)
+        layer.setCustomProperty(_ROLE, self.role)
+        layer.setName(self.title)
+        if self.style:
+            apply_style(layer, self.style)
