@@ -25,6 +25,8 @@ from .overlay import TERMS, basis_of, normals_of, terms_at, within
 
 #: The numbers of features that are tried. More than ``FEW`` are only for a strong distortion.
 COUNTS, FEW = (12, 18, 27, 38, 60, 100, 200), 60
+#: One feature can tip ``auto`` into a bend that the lines do not have. These are then tried too.
+BETWEEN, HIGH_BENDS = (22, 32, 48), ("poly3", "poly4", "poly5")
 #: A fit to the features may depart from that to all contacts by this share of their scatter.
 CLOSE_ENOUGH = 0.2
 #: So many regions are left out in turn to choose the model.
@@ -66,13 +68,18 @@ def honest_pairs(
     kinds = [_corners(contacts, segments)] * (features != "lines")
     kinds += [_lines(contacts, sigma)] * (features != "points")
     # The fits are compared evenly over the drawn area, and not mostly where lines are dense.
-    ground, trials = contacts.pieces.mean(axis=1), []
+    ground, trials = contacts.pieces.mean(axis=1), list[tuple[float, Pairs, bool]]()
     ground = ground[np.unique(overlay(ground) // 100 @ (1, 1j), return_index=True)[1]]
     least = min(max(least, 2 * TERMS[model] + 2), most)
-    for count in dict.fromkeys(min(max(count, least), most) for count in COUNTS):
+    counts = list(dict.fromkeys(min(max(count, least), most) for count in COUNTS))
+    for count in (*counts, *(n for n in BETWEEN if least < n < most)):
+        if count not in counts and not min(trials, key=lambda trial: trial[0])[2]:
+            break
         pairs, departure = _representatives(contacts, kinds, count, model, sigma), np.inf
+        is_overbent = False
         with suppress(UnsolvableError):
-            refit = fit(as_control(pairs), "auto").mapping
+            chosen = fit(as_control(pairs), "auto")
+            refit, is_overbent = chosen.mapping, chosen.model in HIGH_BENDS and model != "poly3"
             departure = np.sqrt(np.mean((refit(overlay(ground)) - ground) ** 2)) / overlay.pixel
             # What the fit cannot follow is part of each feature's error. So is what whole regions
             # share, since more features do not average that away.
@@ -82,7 +89,7 @@ def honest_pairs(
             extra = np.hypot(departure, shared) * overlay.pixel
             pairs = replace(pairs, sigma_target=np.hypot(pairs.sigma_target, extra))
         # More features claim more precision, so they have to earn it.
-        trials.append((departure / sigma + count / 500, pairs))
+        trials.append((departure / sigma + count / 500, pairs, is_overbent))
         if departure < (CLOSE_ENOUGH if count < FEW else 4 * CLOSE_ENOUGH) * sigma:
             break
     return min(trials, key=lambda trial: trial[0])[1]
