@@ -2,7 +2,7 @@
 
 The vertices are sorted into level strips, and from left to right within each. Those near an edge
 are then one short range of every strip that it crosses. A tree would have to search the whole
-circle round the edge, which takes five times as long.
+circle round the edge, which takes four times as long.
 """
 
 from __future__ import annotations
