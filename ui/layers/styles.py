@@ -123,7 +123,8 @@ class LayerStyler(QgsProcessingLayerPostProcessorInterface):
         self.waiting.append(self)
 
     def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
-        apply_style(layer, self.style)
+        if self.style:
+            apply_style(layer, self.style)
         layer.setName(self.title)
 
 

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any
 
-from qgis.core import (
-    QgsDataProvider,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
+from qgis.core import QgsDataProvider, QgsRasterLayer, QgsVectorLayer
 
 from ...core.formats.destination import file_behind
 from ..common import tr
 from ..layers.project import file_of
-from ..layers.styles import apply_style
+from ..layers.styles import LayerStyler
 
 _ROLE = "tieline/role"
 
@@ -37,18 +32,14 @@ def reopen_layers(project: Any, written: Iterable[str]) -> None:
         layer.triggerRepaint()
 
 
-class Successor(QgsProcessingLayerPostProcessorInterface):
-    """Styles a layer as it is loaded, and hides any that an earlier run made in its ``role``."""
-
-    #: QGIS holds only a pointer, so Python must keep these alive.
-    waiting: ClassVar[list[Successor]] = []
+class Successor(LayerStyler):
+    """It also hides any layer that an earlier run made in the same ``role``."""
 
     def __init__(self, role: str, title: str, style: str = "") -> None:
-        super().__init__()
-        self.role, self.title, self.style = role, title, style
-        self.waiting.append(self)
+        super().__init__(style, title)
+        self.role = role
 
-    def postProcessLayer(self, layer: Any, context: Any, *_: object) -> None:
+    def postProcessLayer(self, layer: Any, context: Any = None, *_: object) -> None:
         project = context.project()
         for other in project.mapLayers().values():
             if other is not layer and other.customProperty(_ROLE) == self.role:
@@ -57,6 +48,4 @@ class Successor(QgsProcessingLayerPostProcessorInterface):
                 if node := project.layerTreeRoot().findLayer(other):
                     node.setItemVisibilityChecked(False)
         layer.setCustomProperty(_ROLE, self.role)
-        layer.setName(self.title)
-        if self.style:
-            apply_style(layer, self.style)
+        super().postProcessLayer(layer)
