@@ -62,6 +62,14 @@ def test_control_is_recovered_after_qgis_is_killed(tmp_path):
     require_passed(play(tmp_path, "crash.py", ["test_recover"]), "test_recover")
 
 
+def test_unloading_leaves_no_drawing_with_freed_memory(tmp_path):
+    # The C library then overwrites what is freed, so that a late use of it crashes every time.
+    spoiling = {"MALLOC_PERTURB_": "165", "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
+    desktop.make_profile(tmp_path)
+    played = play(tmp_path, "unloading.py", **spoiling)
+    require_passed(played, "test_unload_while_the_source_view_is_drawn")
+
+
 def test_traditional_chinese_on_a_dark_high_density_screen(tmp_path):
     settings = "[locale]\noverrideFlag=true\nuserLocale=zh_Hant\n[UI]\nUITheme=Night Mapping\n"
     desktop.make_profile(tmp_path, settings)

@@ -155,4 +155,4 @@ class Maps(QObject):
         self.source.canvas.unsetMapTool(self.mask)
         for tool in (self.hand, self.mask):
             tool.deleteLater()
-        self.source.canvas.setLayers([])
+        self.source.retire(self.main.canvas.window())

@@ -9,12 +9,16 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.geometry import apply_matrix, bounds_of, inside, outline, widened
 from ...core.models.mapping import Mapping
 from ...core.types import Array, ArrayLike, Bounds
 from .. import crs
 from ..state.session import Session
+
+#: In milliseconds.
+LONGEST_CANCELLING = 60_000
 
 
 class View:
@@ -182,6 +186,8 @@ class SourceView(View):
         canvas.viewport().setAcceptDrops(False)
         self._shown = ""
         session.displayed_source.changed.connect(self.follow_layer)
+        # When a project is read, every canvas that it does not name gets the main map's CRS.
+        canvas.destinationCrsChanged.connect(lambda: canvas.setDestinationCrs(crs.Crs()))
 
     @property
     def layer(self) -> QgsMapLayer | None:
@@ -205,3 +211,17 @@ class SourceView(View):
         if extent := self.session.source_extent():
             self.zoom_to(outline(extent, 1))
         self.canvas.refresh()
+
+    def retire(self, keeper: QWidget) -> None:
+        """Hand the canvas to a widget that outlives the panel, and have it deleted later.
+
+        QGIS does not wait for a drawing that it cancels. That drawing still writes to the
+        canvas's cache when it ends, and crashes if the canvas is gone.
+        """
+        canvas = self.canvas
+        canvas.blockSignals(True)
+        canvas.setRenderFlag(False)
+        canvas.setLayers([])
+        canvas.setParent(keeper)
+        canvas.hide()
+        QTimer.singleShot(LONGEST_CANCELLING, canvas.deleteLater)

@@ -1,4 +1,5 @@
 import json
+from xml.etree import ElementTree
 
 import numpy as np
 import qgis.utils
@@ -76,3 +77,28 @@ def test_control_from_a_newer_release_is_reported_and_never_overwritten(desk):
     desk.iface.addProject(path)
     begin(desk)
     assert desk.said("Update Tieline") and desk.project.readEntry("Tieline", "work")[0] == newer
+
+
+def test_a_project_that_was_saved_without_the_panel_leaves_the_source_view_alone(desk):
+    desk.add(desk.sample.survey)
+    desk.set_crs("EPSG:4326")
+    desk.iface.mapCanvas().setRotation(30)
+    plain = desk.folder / "plain.qgs"
+    assert desk.project.write(str(plain))
+    saved = ElementTree.parse(plain)
+    for view in saved.findall("mapcanvas[@name='']"):
+        saved.getroot().remove(view)
+    assert len(saved.findall("mapcanvas")) == 1
+    saved.write(plain, "utf-8")
+    canvas = desk.panel.source.canvas
+    desk.iface.addProject(str(plain))
+    survey = desk.named(desk.sample.survey.stem)
+    desk.pick(desk.panel.layer_bar.source, survey.name())
+    desk.settle()
+    assert not canvas.mapSettings().destinationCrs().isValid() and not canvas.rotation()
+    # A click must give the layer's own coordinates, so the layer has to be drawn in them.
+    assert canvas.extent().contains(survey.extent())
+    assert (
+        canvas.mapSettings().layerExtentToOutputExtent(survey, survey.extent()) == survey.extent()
+    )
+    desk.iface.mapCanvas().setRotation(0)
