@@ -16,6 +16,7 @@ import numpy as np
 
 from ...types import Progress
 from . import rtree
+from .runs import extent_of
 from .shapes import BATCH, GeometryWarper, Moved
 from .wkb import DamagedError
 
@@ -150,12 +151,11 @@ def _fill(
     database.execute(
         "UPDATE main.gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?", [count, *name]
     )
-    every = np.vstack(boxes)
-    if len(every):
+    if extent := extent_of(boxes):
         database.execute(
             "UPDATE main.gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? "
             "WHERE table_name = ?",
-            [*every[:, ::2].min(axis=0).tolist(), *every[:, 1::2].max(axis=0).tolist(), *name],
+            [*extent, *name],
         )
         database.execute(
             "UPDATE main.gpkg_geometry_columns SET (z, m) = (SELECT z, m FROM "
@@ -163,7 +163,7 @@ def _fill(
             [old.name, *name],
         )
         index = _quoted(f"rtree_{new.name}_{new.geometry}")[1:-1]
-        rtree.fill(database, index, np.concatenate(ids), every)
+        rtree.fill(database, index, np.concatenate(ids), np.vstack(boxes))
 
 
 def _with_headers(moved: Moved, crs: int) -> list[bytes | None]:

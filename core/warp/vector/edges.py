@@ -6,15 +6,13 @@ side of a boundary get the very same vertices.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...errors import InputError
 from ...geometry import cross
 from ...models.mapping import Mapping
 from ...types import Array
-from .runs import as_complex, as_pairs
+from .runs import Path, as_complex, as_pairs
 from .strips import Strips
 
 MOST_VERTICES = 20_000_000
@@ -22,38 +20,6 @@ MOST_VERTICES = 20_000_000
 BESIDE = 0.01
 #: Large odd numbers, which scatter the bits of whatever they multiply.
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93], "u8")
-
-
-class Path(NamedTuple):
-    """Vertices in order. Each lies a ``fraction`` of the way from an original one to the next."""
-
-    xy: Array
-    original: Array
-    fraction: Array
-    #: Whether a straight edge leads from each vertex to the next.
-    joined: Array
-
-    def with_more(self, after: Array, along: Array, xy: Array) -> Path:
-        """New vertices on the edges that start at ``after``, a share ``along`` them, in order."""
-        if not len(after):
-            return self
-        start = self.fraction[after]
-        end = np.where(
-            self.original[after + 1] == self.original[after], self.fraction[after + 1], 1
-        )
-        # Each new vertex starts as a copy of the one before it.
-        rows = np.repeat(np.arange(len(self.xy)), np.bincount(after, minlength=len(self.xy)) + 1)
-        new, places = after + 1 + np.arange(len(after)), self.xy.T.take(rows, axis=1).T
-        path = Path(places, *(values.take(rows) for values in self[1:]))
-        path.xy[new], path.fraction[new] = xy, start + along * (end - start)
-        return path
-
-    def interpolated(self, values: Array) -> Array:
-        """Values (n,) of the original vertices, such as heights, at all of them."""
-        found, new = values[self.original], np.flatnonzero(self.fraction)
-        with np.errstate(all="ignore"):
-            found[new] += self.fraction[new] * (values[self.original[new] + 1] - found[new])
-        return found
 
 
 def unique_positions(xy: Array) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from ...fitting.layers import Layer, ShapeLayer
 from ...gdal_access import ogr
 from ...types import Array
 from .audit import Rings, invalid_among
+from .runs import Path
 from .wkb import Geometries
 
 
@@ -91,9 +92,8 @@ class Parcels:
     def moved(self, result: Conflation) -> list[bytes]:
         """Every geometry at the adjusted nodes. One that has not moved stays exactly as it was."""
         network = result.solver.network
-        blobs = self.geometries.rebuilt(
-            result.adjusted[network.node], network.original, network.fraction
-        )
+        xy, joined = result.adjusted[network.node], self.linework.joined[network.original]
+        blobs = self.geometries.rebuilt(Path(xy, network.original, network.fraction, joined))
         has_moved = (result.adjusted != self.linework.xy[network.vertex]).any(axis=1)
         is_still = network.nodes_by_feature @ has_moved == 0
         blobs = [old if still else new for old, new, still in zip(self._given, blobs, is_still)]

@@ -5,12 +5,46 @@ from __future__ import annotations
 import struct
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...types import Array
+from ...types import Array, Bounds
 
-_HEAD, _COUNT, _LONE = struct.Struct("<BII"), struct.Struct("<I"), struct.Struct("<BIII")
+#: How WKB begins a geometry (byte order, type and count), a ring, and a polygon of one ring.
+HEAD, COUNT, _LONE = struct.Struct("<BII"), struct.Struct("<I"), struct.Struct("<BIII")
+
+
+class Path(NamedTuple):
+    """Vertices in order. Each lies a ``fraction`` of the way from an original one to the next."""
+
+    xy: Array
+    original: Array
+    fraction: Array
+    #: Whether a straight edge leads from each vertex to the next.
+    joined: Array
+
+    def with_more(self, after: Array, along: Array, xy: Array) -> Path:
+        """New vertices on the edges that start at ``after``, a share ``along`` them, in order."""
+        if not len(after):
+            return self
+        start = self.fraction[after]
+        end = np.where(
+            self.original[after + 1] == self.original[after], self.fraction[after + 1], 1
+        )
+        # Each new vertex starts as a copy of the one before it.
+        rows = np.repeat(np.arange(len(self.xy)), np.bincount(after, minlength=len(self.xy)) + 1)
+        new, places = after + 1 + np.arange(len(after)), self.xy.T.take(rows, axis=1).T
+        path = Path(places, *(values.take(rows) for values in self[1:]))
+        path.xy[new], path.fraction[new] = xy, start + along * (end - start)
+        return path
+
+    def interpolated(self, values: Array) -> Array:
+        """Values (n,) of the original vertices, such as heights, at all of them."""
+        found, new = values[self.original], np.flatnonzero(self.fraction)
+        with np.errstate(all="ignore"):
+            found[new] += self.fraction[new] * (values[self.original[new] + 1] - found[new])
+        return found
 
 
 class Runs:
@@ -52,12 +86,12 @@ class Runs:
             boxes[sizes > 0] = np.column_stack(sides)
         return boxes
 
-    def moved(self, xy: Array, original: Array, fraction: Array) -> Runs:
-        """The geometries with new vertices, each a ``fraction`` past an ``original`` one."""
+    def moved(self, path: Path) -> Runs:
+        """The geometries with the vertices of a path."""
         counts = self.counts
-        if len(xy) != len(self.xy):
-            counts = np.diff(np.searchsorted(original, self.firsts), append=len(xy))
-        return Runs(xy, counts, self.owners, self.signs, self.size)
+        if len(path.xy) != len(self.xy):
+            counts = np.diff(np.searchsorted(path.original, self.firsts), append=len(path.xy))
+        return Runs(path.xy, counts, self.owners, self.signs, self.size)
 
     def polygons(self, rows: Array) -> list[bytes]:
         """Some of the geometries as WKB, which must be surfaces."""
@@ -75,10 +109,17 @@ class Runs:
                 if signs[run] > 0 or not parts:
                     parts.append([])
                 ring = content[starts[run] : starts[run + 1]]
-                parts[-1].append(_COUNT.pack(len(ring) // 16) + ring)
-            polygons = [_HEAD.pack(1, 3, len(rings)) + b"".join(rings) for rings in parts]
-            found.append(_HEAD.pack(1, 6, len(parts)) * (len(parts) > 1) + b"".join(polygons))
+                parts[-1].append(COUNT.pack(len(ring) // 16) + ring)
+            polygons = [HEAD.pack(1, 3, len(rings)) + b"".join(rings) for rings in parts]
+            found.append(HEAD.pack(1, 6, len(parts)) * (len(parts) > 1) + b"".join(polygons))
         return found
+
+
+def extent_of(boxes: list[Array]) -> Bounds | None:
+    """The bounds round some batches of ``Runs.boxes``; ``None`` if no geometry has vertices."""
+    every = np.vstack([np.full(4, np.nan), *boxes])
+    low, high = np.fmin.reduce(every[:, ::2]).tolist(), np.fmax.reduce(every[:, 1::2]).tolist()
+    return None if np.isnan(low[0]) else (low[0], low[1], high[0], high[1])
 
 
 def view(content: bytes | bytearray, kind: str) -> Array:

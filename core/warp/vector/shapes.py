@@ -17,8 +17,8 @@ from ...threads import map_in_threads
 from ...types import Array
 from ..validity import check_regular, off_sheet_notice, reach_of
 from .audit import AreaChange, Rings, curved_areas, newly_invalid
-from .edges import Junctions, Path, densify_path, finite, unique_positions
-from .runs import Runs
+from .edges import Junctions, densify_path, finite, unique_positions
+from .runs import Path, Runs
 from .wkb import Geometries
 
 BATCH = 6000
@@ -118,7 +118,7 @@ class GeometryWarper:
         near = np.count_nonzero(inside(reach_of(self.mapping), real))
         tally = Counter(added=len(path.xy) - count, near=near, far=len(real) - near)
         landed = landed if each is None else landed.take(each, axis=0)
-        after = before.moved(landed, path.original, path.fraction)
+        after = before.moved(path._replace(xy=landed))
 
         if before.has_curved_surface:
             old, new = curved_areas(before.blobs), curved_areas(after.blobs)

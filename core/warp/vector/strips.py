@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...types import Array
-from .runs import as_complex
+from .runs import as_complex, spread
 
 #: The levels into which the height is cut, of which the strips are made.
 _LEVELS = 2**20
@@ -113,6 +113,5 @@ def _ranges(starts: Array, counts: Array) -> Iterator[tuple[Array, Array]]:
     ends = np.cumsum(counts)
     cuts = np.searchsorted(ends, np.arange(_MOST, ends[-1] if len(ends) else 0, _MOST)).tolist()
     for first, end in zip([0, *cuts], [*cuts, len(ends)]):
-        own = np.repeat(np.arange(first, end), counts[first:end])
-        before = ends[first - 1] if first else 0
-        yield own, (starts - ends + counts).take(own) + np.arange(before, before + len(own))
+        own = counts[first:end]
+        yield np.repeat(np.arange(first, end), own), spread(starts[first:end], own)

@@ -13,9 +13,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...types import Array
-from .runs import Runs, as_complex, as_pairs, view, with_gaps
+from .runs import COUNT, HEAD, Path, Runs, as_complex, as_pairs, view, with_gaps
 
-_HEAD, _COUNT = struct.Struct("<BII"), struct.Struct("<I")
 _POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
 _CIRCULAR, _CURVE_POLYGON, _TRIANGLE = 8, 10, 17
 #: The base type of each code, and the doubles of a vertex. The top bit is the older mark of Z.
@@ -74,7 +73,7 @@ class Geometries(Runs):
         runs: list[int] = []
         for position, end in spans:
             while position < end:
-                order, code, count = _HEAD.unpack_from(self.buffer, position)
+                order, code, count = HEAD.unpack_from(self.buffer, position)
                 kind, width = _CODES[code if order == 1 else 0]
                 if kind == _POINT:
                     runs += (position + 5, 1, width, kind, 0)
@@ -86,7 +85,7 @@ class Geometries(Runs):
                     position += 8 * width * count
                 elif kind in _RINGED:
                     for ring in range(count):
-                        (vertices,) = _COUNT.unpack_from(self.buffer, position)
+                        (vertices,) = COUNT.unpack_from(self.buffer, position)
                         runs += (position + 4, vertices, width, kind, -1 if ring else 1)
                         position += 4 + 8 * width * vertices
                 if kind >= _CIRCULAR:
@@ -105,27 +104,25 @@ class Geometries(Runs):
         is_straight = (self.types != _CIRCULAR) & (self.types != _TRIANGLE)
         return super().joined & (is_straight.all() or np.repeat(is_straight, self.counts))
 
-    def moved(self, xy: Array, original: Array, fraction: Array) -> Runs:
-        moved = super().moved(xy, original, fraction)
-        moved.blobs, moved.has_curves = self.rebuilt(xy, original, fraction), self.has_curves
+    def moved(self, path: Path) -> Runs:
+        moved = super().moved(path)
+        moved.blobs, moved.has_curves = self.rebuilt(path), self.has_curves
         return moved
 
-    def rebuilt(self, xy: Array, original: Array, fraction: Array) -> list[bytes]:
-        """The geometries with new vertices, each a ``fraction`` past an ``original`` one.
-
-        Z and M are interpolated.
-        """
+    def rebuilt(self, path: Path) -> list[bytes]:
+        """The geometries with the vertices of a path. Z and M are interpolated."""
         ends = self.ends
-        if len(xy) == len(self.xy):
+        if len(path.xy) == len(self.xy):
             buffer, offsets = bytearray(self.buffer), self._offsets
         else:
-            buffer, offsets, ends = self._with_room(original, fraction)
-        view(buffer, "<c16")[offsets] = as_complex(xy)
+            buffer, offsets, ends = self._with_room(path)
+        view(buffer, "<c16")[offsets] = as_complex(path.xy)
         content, limits = bytes(buffer), ends.tolist()
         return [content[start:end] for start, end in zip([0, *limits], limits)]
 
-    def _with_room(self, original: Array, fraction: Array) -> tuple[bytearray, Array, Array]:
+    def _with_room(self, path: Path) -> tuple[bytearray, Array, Array]:
         """A longer buffer with its counts, Z and M; and where its vertices and geometries lie."""
+        original = path.original
         run, is_new = self.run_of[original], np.diff(original, prepend=-1) == 0
         size = 8 * self.widths[run]
         gaps, room = (self._offsets[original] + size)[is_new], size[is_new]
@@ -139,7 +136,8 @@ class Geometries(Runs):
         view(buffer, "<u4")[heads] = counts[counts != self.counts]
         old, new = view(self.buffer, "<f8"), view(buffer, "<f8")
         for byte in (16, 24):
-            rows = np.flatnonzero(is_new & (size > byte))
-            first, last = (old[self._offsets[original[rows] + step] + byte] for step in (0, 1))
-            new[offsets[rows] + byte] = first + fraction[rows] * (last - first)
+            if len(rows := np.flatnonzero(is_new & (size > byte))):
+                # What is read past a narrower vertex is never written.
+                values = old[self._offsets + byte]
+                new[offsets[rows] + byte] = path.interpolated(values)[rows]
         return buffer, offsets, self.ends + grown[np.searchsorted(gaps, self.ends, "right")]

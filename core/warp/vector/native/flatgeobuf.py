@@ -11,7 +11,7 @@ import numpy as np
 
 from ....types import Array
 from ..direct import NeedsOgrError
-from ..runs import Runs, as_complex, as_pairs, spread, view, with_gaps
+from ..runs import Runs, as_complex, as_pairs, extent_of, spread, view, with_gaps
 from ..shapes import BATCH, Moved
 from .rewrite import Batch
 
@@ -153,15 +153,10 @@ class FlatGeobuf:
             stream.write(self.header)
             for batch, result in moved:
                 stream.write(_with_coordinates(batch.rest, result.runs))
-                boxes.append(result.boxes[~np.isnan(result.boxes[:, 0])])
-            box = np.vstack(boxes)
-            struct.pack_into(
-                "<4d",
-                self.header,
-                self.extent_at[0],
-                *box[:, ::2].min(axis=0),
-                *box[:, 1::2].max(axis=0),
-            )
+                boxes.append(result.boxes)
+            if (extent := extent_of(boxes)) is None:
+                raise NeedsOgrError
+            struct.pack_into("<4d", self.header, self.extent_at[0], *extent)
             struct.pack_into("<Q", self.header, self.count_at[0], self.features)
             stream.seek(0)
             stream.write(self.header)

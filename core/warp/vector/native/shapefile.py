@@ -12,7 +12,7 @@ import numpy as np
 
 from ....types import Array
 from ..direct import NeedsOgrError
-from ..runs import Runs, as_complex, as_pairs, spread, view
+from ..runs import Runs, as_complex, as_pairs, extent_of, spread, view
 from ..shapes import BATCH, Moved
 from .rewrite import Batch
 
@@ -95,19 +95,18 @@ class Shapefile:
         return Runs(as_pairs(places), counts, rows.repeat(parts), signs, len(sizes))
 
     def write(self, moved: Iterator[tuple[Batch, Moved]]) -> None:
-        sizes, boxes = [np.empty(0, int)], [np.empty((0, 4))]
+        sizes, boxes = [np.empty(0, int)], []
         with open(self.output, "wb") as stream:
             stream.write(self.header)
             for batch, result in moved:
                 content, own = self._records(batch.rest, batch.runs, result)
                 stream.write(content)
                 sizes.append(own)
-                boxes.append(result.boxes[~np.isnan(result.boxes[:, 0])])
-            length, box, size = stream.tell(), np.vstack(boxes), np.concatenate(sizes)
-            if not len(box) or length >= 2**31:
+                boxes.append(result.boxes)
+            length, extent, size = stream.tell(), extent_of(boxes), np.concatenate(sizes)
+            if extent is None or length >= 2**31:
                 raise NeedsOgrError
-            corners = (box[:, 0].min(), box[:, 2].min(), box[:, 1].max(), box[:, 3].max())
-            struct.pack_into("<4d", self.header, 36, *corners)
+            struct.pack_into("<4d", self.header, 36, *extent)
             stream.seek(0)
             stream.write(self._header(length))
         index = np.column_stack([100 + np.cumsum(size) - size, size - 8]) // 2
