@@ -13,8 +13,8 @@ import numpy as np
 
 from .errors import InputError, Notice
 from .gdal_access import checked, gdal, ogr, osr
-from .geometry import inside, looks_like_degrees, widened
-from .types import XY, Array
+from .geometry import inside, looks_like_degrees, widened, wrapped
+from .types import XY, Array, Bounds
 
 WGS84 = "EPSG:4326"
 
@@ -109,6 +109,12 @@ def reproject_shapes(shapes: Iterable[bytes], source: str, target: str) -> list[
     return moved
 
 
+def bounds_of_use(area: Any) -> Bounds:
+    """A CRS's area of use in degrees. If it crosses the date line, its east is beyond 180°."""
+    west, east = area.west_lon_degree, area.east_lon_degree
+    return west, area.south_lat_degree, east + 360 * (east < west), area.north_lat_degree
+
+
 def misplaced_target_notices(xy: Array, reference: Any) -> list[Notice]:
     """Warn of targets that make sense in this CRS only as degrees, or with x and y swapped."""
     if not xy.size:
@@ -123,21 +129,12 @@ def misplaced_target_notices(xy: Array, reference: Any) -> list[Notice]:
     if reference.IsGeographic():
         swapped = abs(middle[1]) > 90 >= abs(middle[0])
     elif reference.IsProjected() and (area := reference.GetAreaOfUse()):
-        home = widened(
-            (
-                area.west_lon_degree,
-                area.south_lat_degree,
-                area.east_lon_degree,
-                area.north_lat_degree,
-            ),
-            0.3,
-        )
+        home = widened(bounds_of_use(area), 0.3)
         try:
-            as_given, turned = inside(
-                home, reproject(np.array([middle, middle[::-1]]), wkt(reference), "EPSG:4326")
-            )
+            places = reproject(np.array([middle, middle[::-1]]), wkt(reference), "EPSG:4326")
         except InputError:
             return []
+        as_given, turned = inside(home, wrapped(places, (home[0] + home[2]) / 2, 360))
         swapped = turned and not as_given
     else:
         return []
@@ -225,17 +222,8 @@ def is_datum_shift_unknown(source: str, target: str) -> bool:
     if not hasattr(options, "SetBallparkAllowed"):
         # Older GDAL cannot be asked, but without a shift a place keeps its very degrees.
         area = ends[0].GetAreaOfUse() or ends[1].GetAreaOfUse()
-        sides = (
-            (
-                area.west_lon_degree,
-                area.south_lat_degree,
-                area.east_lon_degree,
-                area.north_lat_degree,
-            )
-            if area
-            else (0, 0, 0, 0)
-        )
-        place = np.reshape(sides, (2, 2)).mean(axis=0)
+        middle = np.reshape(bounds_of_use(area) if area else (0, 0, 0, 0), (2, 2)).mean(axis=0)
+        place = wrapped(middle, 0, 360)
         return bool(
             np.abs(reproject(place, *map(geographic_of, (source, target))) - place).max() < 1e-9
         )

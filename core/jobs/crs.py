@@ -14,6 +14,7 @@ from ..gdal_access import osr
 from ..geometry import inside, looks_like_degrees, widened, wrapped
 from ..ground import (
     WGS84,
+    bounds_of_use,
     ellipsoid_of,
     in_degrees,
     is_geographic,
@@ -77,12 +78,7 @@ def _in_degrees(xy: Array, crs: str) -> Array:
 def _area_of_use(reference: Any) -> Bounds:
     if not (area := reference.GetAreaOfUse()):
         return -180, -90, 180, 90
-    return widened(_bounds_of_use(area), 0.3)
-
-
-def _bounds_of_use(area: Any) -> Bounds:
-    west, east = area.west_lon_degree, area.east_lon_degree
-    return west, area.south_lat_degree, east + 360 * (east < west), area.north_lat_degree
+    return widened(bounds_of_use(area), 0.3)
 
 
 def _projected_for(place: Bounds) -> list[str]:
@@ -99,7 +95,7 @@ def _projected_for(place: Bounds) -> list[str]:
 @cache
 def _projected_systems() -> list[tuple[str, Bounds]]:
     return [
-        (f"EPSG:{entry.code}", _bounds_of_use(entry))
+        (f"EPSG:{entry.code}", bounds_of_use(entry))
         for entry in osr.GetCRSInfoListFromDatabase("EPSG")
         if entry.type == osr.OSR_CRS_TYPE_PROJECTED and entry.bbox_valid and not entry.deprecated
     ]
