@@ -122,6 +122,18 @@ def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> An
         gdal.PopErrorHandler()
 
 
+def is_vector_format(path: PathLike) -> bool:
+    """Whether a file is, by its name and first bytes, of a format that holds no rasters."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        driver = gdal.IdentifyDriverEx(os.fspath(path), gdal.OF_RASTER | gdal.OF_VECTOR)
+    except RuntimeError:
+        return False
+    finally:
+        gdal.PopErrorHandler()
+    return driver is not None and not driver.GetMetadataItem(gdal.DCAP_RASTER)
+
+
 def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
     """The dataset, or a refusal that says why it cannot be opened."""
     dataset = try_open(path, flags, options)

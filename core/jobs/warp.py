@@ -13,7 +13,7 @@ from ..errors import InputError, Notice, OutputError, listed, once_each, text
 from ..fitting.result import Fit
 from ..formats.container import is_container, merge_into
 from ..formats.output import staged
-from ..gdal_access import checked, gdal, open_dataset
+from ..gdal_access import checked, gdal, is_vector_format, open_dataset
 from ..types import PathLike, Progress
 from ..warp.result import Warped
 from ..warp.target import aimed_at, tear_notices
@@ -52,7 +52,7 @@ def run_warp(
 
 def is_raster(source: PathLike, output: PathLike) -> bool:
     """A GeoPackage or a PDF can hold both kinds, and then the output's ending decides."""
-    if Path(source).suffix.lower() == ".geojson":  # GDAL reads all of it just to open it.
+    if is_vector_format(source):  # GDAL reads the whole of some such files just to open them.
         return False
     dataset = open_dataset(source, gdal.OF_RASTER | gdal.OF_VECTOR)
     wants_raster = Path(output).suffix.lower() in (".tif", ".tiff", ".vrt", ".kmz", ".mbtiles")
