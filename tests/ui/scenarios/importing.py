@@ -72,3 +72,20 @@ def test_a_project_of_format_version_2_opens_whole(desk):
         50,
         0.4,
     ) and desk.session.source_layer.isValid()
+
+
+def test_a_project_of_format_version_3_opens_whole(desk):
+    shutil.copytree(FIXTURES / "version3", desk.folder / "version3")
+    shutil.copyfile(desk.sample.scan, desk.folder / "version3" / "old_sheet.tif")
+    desk.iface.addProject(str(desk.folder / "version3" / "project.qgz"))
+    desk.settle()
+    session = desk.session
+    main, inset = session.sheets
+    assert session.control.features == tieline.read_control(desk.sample.control).features
+    assert session.control.mask.wkt.count(",") == 4 and session.fit.model == "tin"
+    assert session.display.shading and session.display.swipe == 0.25
+    assert (main.inset, inset.inset) == (0, 1) and session.source_layer.isValid()
+    desk.pick(desk.panel.layer_bar.source, "old_sheet inset 1")
+    desk.settle()
+    assert session.outcome.by_hand
+    assert np.allclose(session.outcome.best.mapping((100, -100)), (500050, 4999950))
