@@ -14,6 +14,7 @@ from .canvas.maps import Maps
 from .common import Connections, Messenger, tr
 from .fields import column_of
 from .layers.results import ResultLayers
+from .state.names import LayerNames
 from .state.review import Review
 from .state.session import Session
 from .state.store import Store
@@ -130,10 +131,12 @@ class Panel(QgsDockWidget):
 
     def _connect_to_qgis(self) -> None:
         self.connections, self.layer_connections = Connections(), Connections()
-        project = QgsProject.instance()
+        project, self.names = QgsProject.instance(), LayerNames(self.session)
         for signal, slot in (
             (self.visibilityChanged, self._follow_visibility),
             (project.layersAdded, self.layer_bar.refresh),
+            (project.layersAdded, self.names.follow),
+            (project.layerTreeRoot().nameChanged, self.names.follow),
             (project.layersWillBeRemoved, self._release_layers),
             (project.layersRemoved, self._layers_removed),
             (project.cleared, self._project_closed),
@@ -168,10 +171,8 @@ class Panel(QgsDockWidget):
     def _follow_source(self) -> None:
         self.layer_connections.cut()
         if (layer := self.session.source_layer) is not None:
-            self.layer_connections.add(layer.repaintRequested, self._source_restyled)
-
-    def _source_restyled(self, *_: object) -> None:
-        self.session.displayed_source.restyle()
+            for signal in (layer.repaintRequested, layer.dataChanged):
+                self.layer_connections.add(signal, self.session.follow_source)
 
     def _hand_over(self, layer: Any) -> None:
         """After an edit in place, Ctrl+Z has to undo that edit and not the control."""

@@ -2127,6 +2127,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>觀測量 {ids} 與其餘資料矛盾，未強制套用。請加以檢查。</translation>
     </message>
     <message>
+      <source>The model is fitted once you accept the proposals.</source>
+      <translation>接受建議後，才會擬合模型。</translation>
+    </message>
+    <message>
       <source>The model was chosen without the gross errors {ids}, but they are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>選擇模型時已排除粗差 {ids}，但它們仍參與擬合。請修正、停用，或改用穩健擬合。</translation>
     </message>
@@ -2421,6 +2425,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Two points and two lines ({ids}) fix only 7 of its 8 parameters. Add another point or line.</source>
       <translation>兩點兩線（{ids}）只能決定 8 個參數中的 7 個。請再新增點或線。</translation>
+    </message>
+    <message>
+      <source>Two sheets are named {name}. Rename one of the layers.</source>
+      <translation>有兩個圖幅都名為 {name}。請重新命名其中一個圖層。</translation>
     </message>
     <message>
       <source>Type coordinates</source>

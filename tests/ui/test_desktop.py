@@ -19,6 +19,7 @@ FILES = [
     "trust.py",
     "workbench.py",
     "keeping.py",
+    "changed_layers.py",
     "applying.py",
     "importing.py",
     "cadastre.py",

@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor, QLinearGradient, QPainter, QPen
 from ...core.fitting.appraisal import predicted_reach
 from ...core.fitting.layers import round_down
 from ...core.quality.ellipses import ONE_SIGMA
-from ..common import tr, translated
+from ..common import MARK, tr, translated
 from ..numbers import show
 from .errors import RAMP, Shading
 from .markers import COLOURS
@@ -57,22 +57,16 @@ class Legend(CanvasOverlay):
             round(20 * (display.confidence or ONE_SIGMA)),
             translated(fit.units.plain(bar[0])),
         )
-        rows: list[Row] = [
-            (
-                partial(_arrow, bar[1]),
-                tr(
-                    "{length} of error, drawn ×{scale}",
-                    length=length,
-                    scale=show(self._exaggeration()),
-                ),
-            ),
-            (
-                _ellipse,
-                tr("holds a true place {level} times in 20", level=level)
-                if display.prediction
-                else tr("holds the true mapping {level} times in 20", level=level),
-            ),
-        ]
+        arrow = tr(
+            "{length} of error, drawn ×{scale}", length=length, scale=show(self._exaggeration())
+        )
+        keys: dict[str, Row] = {
+            "residuals": (partial(_arrow, bar[1]), arrow),
+            "prediction": (_ellipse, tr("holds a true place {level} times in 20", level=level)),
+            "ellipses": (_ellipse, tr("holds the true mapping {level} times in 20", level=level)),
+        }
+        drawn = {layer.customProperty(MARK) for layer in self.view.canvas.layers()}
+        rows = [row for name, row in keys.items() if name in drawn]
         if self._shading.span:
             low, high = (translated(fit.units.plain(end)) for end in self._shading.span)
             rows.append((_ramp, tr("may be off by {low} to {high}", low=low, high=high)))

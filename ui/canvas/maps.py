@@ -63,6 +63,7 @@ class Maps(QObject):
         self.connections = Connections()
         self.connections.add(main.mapCanvasRefreshed, self.foreground.redraw)
         self.connections.add(main.destinationCrsChanged, self._redraw)
+        self.connections.add(main.layersChanged, self.legend.updatePosition)
         for magnifier in self.magnifiers:
             view = magnifier.view
             self.connections.add(view.canvas.extentsChanged, partial(self.link.follow, view))

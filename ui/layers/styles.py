@@ -75,8 +75,14 @@ def apply_style(layer: QgsVectorLayer, name: str) -> None:
 
 def title_of(layer: Layer) -> str:
     """A name that states the exaggeration, so that every legend does."""
-    scale = show(next(iter(layer.columns.get("exaggeration", ())), 1))
+    exaggeration = next(iter(layer.columns.get("exaggeration", ())), 1)
     confidence = next(iter(layer.columns.get("confidence", ())), ONE_SIGMA)
+    return title_for(layer.name, exaggeration, confidence)
+
+
+def title_for(name: str, exaggeration: float, confidence: float = ONE_SIGMA) -> str:
+    """The same for a layer that is not at hand, by its name in ``core``."""
+    scale = show(exaggeration)
     level = "1σ" if confidence == ONE_SIGMA else f"{100 * confidence:g} %"
     return {
         "residuals": tr("Residuals ×{scale}", scale=scale),
@@ -88,7 +94,7 @@ def title_of(layer: Layer) -> str:
         "sheets": tr("Sheets"),
         "next_point": tr("Best next point"),
         "next_line": tr("Best next line"),
-    }[layer.name]
+    }[name]
 
 
 def shade_errors(layer: QgsRasterLayer, units: Units) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsAnnotationLayer,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
@@ -92,19 +93,23 @@ class AdjustBlock(Algorithm):
         )
         self.addOutput(QgsProcessingOutputNumber("SIGMA0", "σ̂0"))
 
-    def execute(self, run: Run) -> dict[str, Any]:
-        import numpy as np
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        # Select All ticks the project's annotations by a name that QGIS's own check refuses.
+        if isinstance(ticked := parameters.get("SHEETS"), list):
+            parameters = parameters | {"SHEETS": [layer for layer in ticked if layer != "main"]}
+        return super().checkParameterValues(parameters, context)
 
-        from ...core.fitting.layers import Layer
+    def execute(self, run: Run) -> dict[str, Any]:
         from ...core.formats.export.block import block_exaggeration
         from ...core.formats.figures import seam_rows
         from ...core.jobs.block import run_block
         from ..layers.project import required_file
-        from ..layers.styles import title_of
+        from ..layers.styles import title_for
 
         folder, mosaic = run.output(), run.mosaic()
         # In Processing, an optional output that is left empty is skipped, whatever else is given.
-        sheets = run.get("LayerList", "SHEETS") if mosaic else []
+        ticked = run.get("LayerList", "SHEETS") if mosaic else []
+        sheets = [layer for layer in ticked if not isinstance(layer, QgsAnnotationLayer)]
         result = run_block(
             run.get("File", "CONTROL"),
             folder,
@@ -124,10 +129,9 @@ class AdjustBlock(Algorithm):
             )
             alone = tr("With each sheet fitted alone, it is {gap}.", gap=before)
             run.feedback.pushInfo(f"{seam} {alone}" if before[0].isdigit() else seam)
-        columns = {"exaggeration": np.array([block_exaggeration(block)])}
+        scale = block_exaggeration(block)
         for name in ("ellipses", "residuals"):
-            title = title_of(Layer(name, "", np.empty((0, 0, 2)), columns))
-            run.load(f"{folder}/quality.gpkg|layername={name}", title, name)
+            run.load(f"{folder}/quality.gpkg|layername={name}", title_for(name, scale), name)
         if mosaic:
             is_vector = mosaic.lower().endswith(".gpkg")
             if Path(mosaic).is_file():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -26,15 +27,20 @@ class DisplayedSource(QObject):
     def __init__(self, parent: QObject, jobs: Tasks) -> None:
         super().__init__(parent)
         self.jobs, self._layer_id, self._has_own_style = jobs, "", False
+        self._version: object = None
         self.stand_in: Any = None
         #: From 0 for the layer as it is, to 1.
         self.contrast = 0.0
 
+    def shows(self, layer: QgsMapLayer | None) -> bool:
+        """Whether it is made from this layer, and from the file that the layer has now."""
+        return self._version == _version_of(layer)
+
     def follow(self, layer: QgsMapLayer | None) -> None:
-        layer_id = layer.id() if layer is not None else ""
-        if layer_id == self._layer_id:
+        if self.shows(layer):
             return
-        self._layer_id, self.contrast = layer_id, 0.0
+        self._layer_id = layer.id() if layer is not None else ""
+        self._version, self.contrast = _version_of(layer), 0.0
         self.jobs.abandon()
         self._show(None, False)
         if isinstance(layer, QgsRasterLayer) and layer.isValid():
@@ -72,6 +78,16 @@ class DisplayedSource(QObject):
             self.stand_in = view if view.isValid() else None
         self.restyle()
         del old  # The old layer may be deleted only now that nothing draws it.
+
+
+def _version_of(layer: QgsMapLayer | None) -> object:
+    if layer is None:
+        return None
+    version = layer.id(), layer.source(), layer.isValid()
+    if isinstance(layer, QgsRasterLayer):
+        with suppress(OSError):
+            return version, os.stat(layer.source()).st_mtime_ns
+    return version
 
 
 def style_of(layer: QgsMapLayer) -> QDomDocument:

@@ -11,10 +11,10 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...core.block.ties import with_clicked_ties
 from ...core.control import ControlSet, Feature, Mask
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
-from ...core.quality.on_ground import is_in_pixels
 from ...core.types import XY, Bounds
 from .. import crs
 from ..common import Messenger, is_result, tr
@@ -24,8 +24,6 @@ from .tasks import Tasks
 from .work import Display, Sheet, Work
 
 MOST_UNDO_STEPS = 500
-#: The sigma of a tie in pixels, which is that of two clicks of one pixel each.
-CLICKED_TIE = 1.4
 
 
 class Session(QObject):
@@ -160,8 +158,24 @@ class Session(QObject):
     def reset(self, sheets: Sequence[Sheet] = (), display: Display | None = None) -> None:
         """Start over with these sheets, of which the first is opened."""
         self.sheets, self.display = list(sheets) or [Sheet()], display or Display()
+        self._note_sources()
         self.open_sheet(self.sheets[0])
         self.display_changed.emit()
+
+    def follow_source(self, *_: object) -> None:
+        """The source layer has a new style, or new content, which the control is then seen on."""
+        if self.displayed_source.shows(self.source_layer):
+            return self.displayed_source.restyle()
+        for sheet in (s for s in self.sheets if s.layer_id == self.sheet.layer_id):
+            sheet.saved = None
+        self._note_sources()
+        self.open_sheet(self.sheet)
+
+    def _note_sources(self) -> None:
+        """A project may be moved, and a layer may be given another file."""
+        for sheet in self.sheets:
+            if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
+                sheet.source = layer.publicSource()
 
     def set_reference(self, layer: QgsMapLayer | None) -> None:
         self.sheet.reference_id = layer.id() if layer is not None else ""
@@ -223,10 +237,14 @@ class Session(QObject):
 
     def block_control(self) -> ControlSet:
         """Every layer's control in one set, with the layers' names for its sheets."""
-        features, systems, masks = [], set(), []
+        features, systems, masks = list[Feature](), set(), []
         for sheet in self.sheets:
             if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
                 own, name = sheet.work.control, sheet.title(layer.name())
+                if len(own) and any(f.source_sheet == name for f in features):
+                    raise InputError(
+                        tr("Two sheets are named {name}. Rename one of the layers.", name=name)
+                    )
                 masks += [(name, own.mask)] if own.mask else []
                 systems |= {own.crs for f in own if not f.target_sheet}
                 features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
@@ -235,15 +253,7 @@ class Session(QObject):
                 tr("The sheets have different target CRSs. Give them all the same one.")
             )
         control = ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
-        # Control that was found has sigmas, and ties that were clicked must not pass for as good.
-        is_stated = any(f.sigma_target for f in features if not f.target_sheet)
-        if is_stated and self.work.sigma_source is None and is_in_pixels(control):
-            clicked = [
-                replace(f, sigma_target=f.sigma_target or CLICKED_TIE) if f.target_sheet else f
-                for f in features
-            ]
-            return replace(control, features=clicked)
-        return control
+        return with_clicked_ties(control, self.work.sigma_source)
 
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from itertools import zip_longest
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QLabel, QProgressBar, QPushButton
 
 from ..common import tr
@@ -13,6 +13,28 @@ from ..fields import column_of, row_of
 from ..state.tasks import Tasks
 from .commands import Commands
 from .steps import CHOOSE, Step, Steps
+
+#: After so many milliseconds without a step, the bar only shows that work goes on.
+LONGEST_STANDSTILL = 2000
+
+
+class Progress(QProgressBar):
+    """Some stages of a job cannot say how far they are, and a still bar would look like a hang."""
+
+    def __init__(self) -> None:
+        super().__init__(visible=False)
+        self._done: float | None = None
+        self._standstill = QTimer(self, singleShot=True, interval=LONGEST_STANDSTILL)
+        self._standstill.timeout.connect(lambda: self.setRange(0, 0))
+
+    def follow(self, done: float | None) -> None:
+        """In percent, or ``None`` when nothing runs."""
+        if done != self._done:
+            self._done = done
+            self.setRange(0, 100)
+            self.setValue(int(done or 0))
+            self.setVisible(done is not None)
+            self._standstill.start()
 
 
 class Guide(QFrame):
@@ -34,7 +56,7 @@ class Guide(QFrame):
         )
         # The source view would otherwise change its size under the mouse with every sentence.
         self.line.setMinimumHeight(3 * self.line.fontMetrics().lineSpacing())
-        self.stages, self.progress = QLabel(), QProgressBar(visible=False)
+        self.stages, self.progress = QLabel(), Progress()
         self.stages.setMinimumWidth(1)
         self.buttons = [QPushButton(clicked=partial(self._press, place)) for place in range(3)]
         self.buttons[0].setObjectName("next")
@@ -56,8 +78,7 @@ class Guide(QFrame):
             else Step(self.step.stage, self.jobs.title() + "…", ("cancel",))
         )
         self.line.setText(step.words)
-        self.progress.setVisible(progress is not None)
-        self.progress.setValue(int(progress or 0))
+        self.progress.follow(progress)
         names = (tr("Choose"), tr("Place"), tr("Check"), tr("Save"))
         self.stages.setText(
             "<small>"

@@ -41,12 +41,15 @@ class ModelBar(QWidget):
         self.reason.setMinimumHeight(2 * self.reason.fontMetrics().lineSpacing())
         row_of(QLabel(tr("Model")), self.model, self.reason, fold, grow=[self.reason], into=self)
         session.outcome_changed.connect(self._follow)
+        session.proposals_changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
         chosen, fit = self.session.work.model, self.session.fit
         self.model.set_value(chosen)
-        if chosen == "auto" and fit:
+        if self.session.proposed_fit:
+            self.reason.setText(tr("The model is fitted once you accept the proposals."))
+        elif chosen == "auto" and fit:
             self.reason.setText(
                 f"<b>{translated(plain_title(fit.model))}.</b> {translated(fit.reason)}"
             )

@@ -28,6 +28,7 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.settle()
     count = len(desk.session.proposals)
     assert count >= 12 and desk.session.control.features == placed
+    assert "once you accept" in desk.panel.model_bar.reason.text()
     desk.photograph("proposals")
     page.list.setCurrentItem(page.list.topLevelItem(0))
     desk.press(page.reject)
@@ -35,6 +36,7 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     desk.session.edit([f.id for f in placed], role="check")
     desk.choose_model("poly2")
     desk.settle()
+    assert "once you accept" not in desk.panel.model_bar.reason.text()
     assert len(desk.session.control) == count + 2 and not len(desk.session.proposals)
     assert np.abs(desk.session.fit.mapping(CORNERS) - town.to_ground(CORNERS)).max() < 0.1
 
@@ -162,6 +164,7 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     values = dialog.createProcessingParameters() | {"SIGMA_SOURCE": 1}
     assert values["MOSAIC"] == str(desk.folder / "mosaic.tif")
     values["MOSAIC"] = str(desk.folder / "joined")
+    values["SHEETS"].append("main")  # Select All ticks the project's annotations, by this name.
     dialog.close()
     results = processing.runAndLoadResults("tieline:block", values)
     east = tieline.load_fit(f"{results['OUTPUT']}/east.json")

@@ -1,5 +1,7 @@
 """Looking at the sheet and at its errors."""
 
+import threading
+
 import numpy as np
 from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import QAbstractButton, QComboBox, QSlider
@@ -36,6 +38,33 @@ def test_ellipses_lie_above_an_opaque_preview_and_the_legend_gives_their_scale(d
     metres, pixels = panel.maps.legend.scale_bar()
     ends = panel.main.to_screen([inner, np.add(inner, (metres * panel.results.scale, 0))])
     assert abs(np.linalg.norm(ends[1] - ends[0]) / pixels - 1) < 0.01
+
+
+def test_the_key_explains_only_the_errors_that_are_drawn(desk):
+    legend, root = begin(desk).maps.legend, desk.project.layerTreeRoot()
+    assert len(legend.rows()) == 2
+    root.findLayer(desk.named("Prediction")).setItemVisibilityChecked(False)
+    desk.settle()
+    assert [words.split(" of ")[1][:5] for _, words in legend.rows()] == ["error"]
+    root.findLayer(desk.named("Residuals")).setItemVisibilityChecked(False)
+    desk.settle()
+    assert not legend.rows()
+
+
+def test_a_job_that_cannot_tell_its_progress_shows_that_it_goes_on(desk):
+    bar, stages = desk.panel.guide.progress, [threading.Event(), threading.Event()]
+
+    def work(progress):
+        for share, stage in zip((0.3, 0.6), stages):
+            progress(share)
+            stage.wait(45)
+
+    desk.panel.jobs.start("Waiting", work, lambda _: None)
+    desk.wait(lambda: bar.isVisible() and bar.maximum() == 0)
+    stages[0].set()
+    desk.wait(lambda: bar.value() == 60 and bar.maximum() == 100)
+    stages[1].set()
+    desk.wait(lambda: not bar.isVisible())
 
 
 def test_the_preview_is_swiped_and_the_sheet_is_shaded(desk):
