@@ -147,10 +147,29 @@ class Connections:
             signal.disconnect(slot)
 
 
-#: The custom property that marks a layer as ours, and says which one it is.
-MARK = "tieline/result"
+#: The custom property that marks a layer as a result of the fit, and says which one it is.
+RESULT = "tieline/result"
+_BEARER = "tieline/bearer"
+
+
+def mark(layer: QgsMapLayer, kind: str, name: str) -> None:
+    """Claim a layer in memory, which the panel will then refill or remove as it sees fit."""
+    layer.setCustomProperty(kind, name)
+    layer.setCustomProperty(_BEARER, layer.id())
+
+
+def mark_of(layer: QgsMapLayer, kind: str) -> str:
+    """The name under which a layer is claimed; empty if it is the user's.
+
+    QGIS copies a mark with a style and with a duplicate, and keeps it on a layer that is made
+    permanent. Projects of older releases name no bearer.
+    """
+    is_ours = layer.providerType() == "memory" and (
+        layer.customProperty(_BEARER, layer.id()) == layer.id()
+    )
+    return str(layer.customProperty(kind, "")) if is_ours else ""
 
 
 def is_result(layer: QgsMapLayer) -> bool:
     """Whether the panel made this layer to show a fit's quality."""
-    return bool(layer.customProperty(MARK))
+    return bool(mark_of(layer, RESULT))

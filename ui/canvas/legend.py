@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QColor, QLinearGradient, QPainter, QPen
 from ...core.fitting.appraisal import predicted_reach
 from ...core.fitting.layers import round_down
 from ...core.quality.ellipses import ONE_SIGMA
-from ..common import MARK, tr, translated
+from ..common import RESULT, mark_of, tr, translated
 from ..numbers import show
 from .errors import RAMP, Shading
 from .markers import COLOURS
@@ -65,7 +65,7 @@ class Legend(CanvasOverlay):
             "prediction": (_ellipse, tr("holds a true place {level} times in 20", level=level)),
             "ellipses": (_ellipse, tr("holds the true mapping {level} times in 20", level=level)),
         }
-        drawn = {layer.customProperty(MARK) for layer in self.view.canvas.layers()}
+        drawn = {mark_of(layer, RESULT) for layer in self.view.canvas.layers()}
         rows = [row for name, row in keys.items() if name in drawn]
         if self._shading.span:
             low, high = (translated(fit.units.plain(end)) for end in self._shading.span)

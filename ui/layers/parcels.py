@@ -25,7 +25,7 @@ from ...core.formats.output import staged
 from ...core.jobs.conflate import Conflated, checks_beside, save_checks
 from ...core.types import Progress
 from .. import crs
-from ..common import tr
+from ..common import mark, mark_of, tr
 from .project import insert_layer, outline_only
 from .styles import apply_style, features_of, fields_of, geometry_of, memory_layer
 from .vectors import Schema, change_geometries, write_geopackage
@@ -33,7 +33,7 @@ from .warping import suggest_output
 
 #: The field that stands for a layer's selection.
 SELECTED = "(selected)"
-_MARK = "tieline/conflation"
+_DRAFT = "tieline/conflation"
 
 
 def titles() -> dict[str, str]:
@@ -145,7 +145,7 @@ def show_draft(content: Layer, target: crs.Crs) -> QgsVectorLayer:
     """A layer in memory, for a result that is not saved yet."""
     layer = memory_layer(content.geometry, titles().get(content.name, content.name))
     layer.setCrs(target)
-    layer.setCustomProperty(_MARK, content.name)
+    mark(layer, _DRAFT, content.name)
     layer.dataProvider().addAttributes(fields_of(content).toList())
     layer.updateFields()
     layer.dataProvider().addFeatures(features_of(content))
@@ -159,7 +159,7 @@ def show_draft(content: Layer, target: crs.Crs) -> QgsVectorLayer:
 def drafts() -> dict[str, QgsVectorLayer]:
     """Those layers in the project, by their names in ``core``."""
     layers = QgsProject.instance().mapLayers().values()
-    return {name: layer for layer in layers if (name := layer.customProperty(_MARK))}
+    return {name: layer for layer in layers if (name := mark_of(layer, _DRAFT))}
 
 
 def add_checks(path: Path, has_register: bool) -> None:

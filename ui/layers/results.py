@@ -6,7 +6,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
 from ...core.fitting.layers import Layer, planning_layers, result_layers, suggest_exaggeration
-from ..common import MARK, is_result
+from ..common import RESULT, mark, mark_of
 from ..state.session import Session
 from .styles import apply_style, features_of, fields_of, memory_layer, title_of
 
@@ -14,7 +14,7 @@ from .styles import apply_style, features_of, fields_of, memory_layer, title_of
 def find_results() -> dict[str, QgsVectorLayer]:
     """The panel's quality layers in the project, by their names in ``core``."""
     layers = QgsProject.instance().mapLayers().values()
-    return {layer.customProperty(MARK): layer for layer in layers if is_result(layer)}
+    return {name: layer for layer in layers if (name := mark_of(layer, RESULT))}
 
 
 class ResultLayers(QObject):
@@ -57,6 +57,7 @@ class ResultLayers(QObject):
 
     def _show(self, existing: QgsVectorLayer | None, content: Layer, title: str) -> None:
         layer = existing if existing is not None else self._create(content)
+        mark(layer, RESULT, content.name)
         provider, fields = layer.dataProvider(), fields_of(content)
         provider.truncate()
         if provider.fields().names() != fields.names():
@@ -76,6 +77,5 @@ class ResultLayers(QObject):
 
     def _create(self, content: Layer) -> QgsVectorLayer:
         layer = memory_layer(content.geometry, content.name)
-        layer.setCustomProperty(MARK, content.name)
         apply_style(layer, content.name)
         return layer

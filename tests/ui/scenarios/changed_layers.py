@@ -4,9 +4,11 @@ import shutil
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsDataProvider
+from qgis.core import QgsDataProvider, QgsVectorFileWriter
 
 from tieline.core.sample import town
+from tieline.ui.layers.results import find_results
+from tieline.ui.state.displayed_source import style_of
 
 
 def shown_size(desk):
@@ -67,3 +69,24 @@ def test_ties_follow_a_neighbour_that_is_renamed_and_two_sheets_cannot_share_a_n
     west.setName("east")
     desk.press("block")
     assert desk.said("Two sheets are named east")
+
+
+def test_a_result_that_the_user_has_copied_or_saved_is_never_refilled(desk):
+    desk.begin(desk.sample.scan, control=desk.sample.control)
+    residuals, path = desk.named("Residuals"), str(desk.folder / "residuals.gpkg")
+    desk.iface.setActiveLayer(residuals)
+    desk.iface.actionDuplicateLayer().trigger()
+    (duplicate,) = desk.project.mapLayersByName(f"{residuals.name()} copy")
+    QgsVectorFileWriter.writeAsVectorFormat(residuals, path, "UTF-8", residuals.crs())
+    styled = desk.add(shutil.copyfile(path, desk.folder / "styled.gpkg"))
+    styled.importNamedStyle(style_of(residuals))
+    # This is what Make Permanent does.
+    residuals.setDataSource(path, "kept", "ogr", QgsDataProvider.ProviderOptions())
+
+    desk.session.set_features(desk.session.control.features[:6])
+    desk.settle()
+    assert [len(list(x.getFeatures())) for x in (duplicate, styled, residuals)] == [42] * 3
+    assert 6 <= find_results()["residuals"].featureCount() <= 12
+    desk.session.set_features([])
+    desk.settle()
+    assert [len(list(x.getFeatures())) for x in (duplicate, styled, residuals)] == [42] * 3
