@@ -150,12 +150,23 @@ class Connections:
 #: The custom property that marks a layer as a result of the fit, and says which one it is.
 RESULT = "tieline/result"
 _BEARER = "tieline/bearer"
+#: The property of a layer that a block or a batch has added, which says what it is.
+ROLE = "tieline/role"
+_UNASKED = "skipMemoryLayersCheck"
 
 
 def mark(layer: QgsMapLayer, kind: str, name: str) -> None:
     """Claim a layer in memory, which the panel will then refill or remove as it sees fit."""
     layer.setCustomProperty(kind, name)
     layer.setCustomProperty(_BEARER, layer.id())
+    # It can be made again, so QGIS need not warn of losing it.
+    layer.setCustomProperty(_UNASKED, 1)
+
+
+def unmark_copy(layer: QgsMapLayer) -> None:
+    """A layer that only inherited a mark is the user's, and QGIS must warn before it is lost."""
+    if layer.customProperty(_BEARER, layer.id()) != layer.id():
+        layer.removeCustomProperty(_UNASKED)
 
 
 def mark_of(layer: QgsMapLayer, kind: str) -> str:

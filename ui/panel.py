@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QSplitter
@@ -14,7 +14,7 @@ from .canvas.maps import Maps
 from .common import Connections, Messenger, tr
 from .fields import column_of
 from .layers.results import ResultLayers
-from .state.names import LayerNames
+from .state.block import LayerNames
 from .state.review import Review
 from .state.session import Session
 from .state.store import Store
@@ -137,8 +137,11 @@ class Panel(QgsDockWidget):
             (project.layersAdded, self.layer_bar.refresh),
             (project.layersAdded, self.names.follow),
             (project.layerTreeRoot().nameChanged, self.names.follow),
+            (project.layersAdded, self.results.mend_marks),
+            (project.projectSaved, self.results.mend_marks),
+            (self.main.canvas.mapCanvasRefreshed, self.results.mend_marks),
             (project.layersWillBeRemoved, self._release_layers),
-            (project.layersRemoved, self._layers_removed),
+            (project.layersRemoved, self._announce_layers),
             (project.cleared, self._project_closed),
             (project.crsChanged, self.details.options.follow),
             (project.projectSaved, self.store.project_saved),
@@ -171,8 +174,11 @@ class Panel(QgsDockWidget):
     def _follow_source(self) -> None:
         self.layer_connections.cut()
         if (layer := self.session.source_layer) is not None:
-            for signal in (layer.repaintRequested, layer.dataChanged):
+            edits = (layer.layerModified,) if isinstance(layer, QgsVectorLayer) else ()
+            for signal in (layer.repaintRequested, layer.dataChanged, *edits):
                 self.layer_connections.add(signal, self.session.follow_source)
+        if (reference := self.session.reference_layer) is not None:
+            self.layer_connections.add(reference.crsChanged, self._announce_layers)
 
     def _hand_over(self, layer: Any) -> None:
         """After an edit in place, Ctrl+Z has to undo that edit and not the control."""
@@ -192,11 +198,16 @@ class Panel(QgsDockWidget):
         for snapper in self.maps.digitiser.snappers.values():
             snapper.release()
 
-    def _layers_removed(self, *_: object) -> None:
+    def _announce_layers(self, *_: object) -> None:
         self.session.layers_changed.emit()
 
     def _project_closed(self) -> None:
+        if title := self.jobs.title():
+            self.messenger.warning(
+                tr("{job} was cancelled, because its project was closed.", job=title)
+            )
         self.jobs.abandon()
+        self.conflater.discard()
         self.store.load()
 
     def shut_down(self) -> None:

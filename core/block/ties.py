@@ -6,26 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..control import ControlSet, Pairs
-from ..quality.on_ground import is_in_pixels
+from ..control import Pairs
 from ..quality.slips import scale_between
 from ..types import Array
 from .conditions import GROUND, Links
-
-#: In pixels. It is the sigma of two clicks of one pixel each.
-CLICKED_TIE = 1.4
-
-
-def with_clicked_ties(control: ControlSet, sigma_source: float | None) -> ControlSet:
-    """Ties that were clicked must not pass for as good as found control, which states sigmas."""
-    is_stated = any(f.sigma_target for f in control if not f.target_sheet)
-    if not is_stated or sigma_source is not None or not is_in_pixels(control):
-        return control
-    features = [
-        replace(f, sigma_target=f.sigma_target or CLICKED_TIE) if f.target_sheet else f
-        for f in control
-    ]
-    return replace(control, features=features)
 
 
 def tie_sigmas(

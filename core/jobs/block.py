@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..block.adjust import Block, adjust_block
+from ..control import ControlSet
 from ..errors import InputError, listed
 from ..fitting.result import Fit
 from ..formats.destination import check_outputs
 from ..formats.export.block import block_files, save_block
 from ..formats.figures import figure
+from ..quality.on_ground import is_in_pixels
 from ..types import PathLike, Progress
 from ..warp.mosaic import check_mosaic, warp_mosaic
 from ..warp.result import Sheet, Warped
 from .common import ControlInput, Done, check_files, done, files_among, open_control
 from .options import CONTROL_READING, MOSAIC, among, without
 from .warp import fit_notices
+
+#: In pixels. It is the sigma of two clicks of one pixel each.
+CLICKED_TIE = 1.4
 
 
 class AdjustedBlock(NamedTuple):
@@ -59,6 +65,18 @@ def run_block(
     save_block(block, output, overwrite=overwrite, inputs=inputs)
     summary = f"{len(block.fits)} sheets, redundancy {block.redundancy}, σ̂0 {figure(block.sigma0)}"
     return done(AdjustedBlock(block, warped), summary, notices)
+
+
+def with_clicked_ties(control: ControlSet, sigma_source: float | None) -> ControlSet:
+    """Ties that were clicked must not pass for as good as found control, which states sigmas."""
+    is_stated = any(f.sigma_target for f in control if not f.target_sheet)
+    if not is_stated or sigma_source is not None or not is_in_pixels(control):
+        return control
+    features = [
+        replace(f, sigma_target=f.sigma_target or CLICKED_TIE) if f.target_sheet else f
+        for f in control
+    ]
+    return replace(control, features=features)
 
 
 def _with_fits(

@@ -43,6 +43,10 @@
       <translation>尋找圖廓需要範圍及其坐標系統。請兩者都提供。</translation>
     </message>
     <message>
+      <source>A part of {name} has been moved.</source>
+      <translation>{name} 的一部分已移動。</translation>
+    </message>
+    <message>
       <source>A photograph's EXIF orientation</source>
       <translation>相片的 EXIF 方向</translation>
     </message>
@@ -915,6 +919,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>保持直角、直線與登記面積</translation>
     </message>
     <message>
+      <source>Keep the control</source>
+      <translation>保留控制</translation>
+    </message>
+    <message>
       <source>Keep the vertices: add none, even if gaps open</source>
       <translation>保留節點：即使產生縫隙也不新增</translation>
     </message>
@@ -1089,6 +1097,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Move</source>
       <translation>移動</translation>
+    </message>
+    <message>
+      <source>Move the control too</source>
+      <translation>一併移動控制</translation>
     </message>
     <message>
       <source>Move with Tieline</source>
@@ -1523,6 +1535,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>拒絕</translation>
     </message>
     <message>
+      <source>Remove the control</source>
+      <translation>移除控制</translation>
+    </message>
+    <message>
       <source>Remove the mask</source>
       <translation>移除遮罩</translation>
     </message>
@@ -1637,6 +1653,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Save it, or conflate it to keep its right angles and areas.</source>
       <translation>可直接儲存，或進行套合以保持直角與面積。</translation>
+    </message>
+    <message>
+      <source>Save its edits, or undo them.</source>
+      <translation>請儲存編輯，或將其復原。</translation>
     </message>
     <message>
       <source>Save the fit</source>
@@ -1947,6 +1967,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制資料無法決定 {model} 模型。{reason}</translation>
     </message>
     <message>
+      <source>The control describes it as it was. To move it further, remove the control.</source>
+      <translation>控制描述的是移動前的圖層。若要再移動，請先移除控制。</translation>
+    </message>
+    <message>
       <source>The control in this project</source>
       <translation>此專案中的控制資料</translation>
     </message>
@@ -1999,6 +2023,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>欄位 {field} 是文字，{ids} 的內容已當作數字讀取。</translation>
     </message>
     <message>
+      <source>The file of {name} is missing. Right-click its layer, and repair the data source.</source>
+      <translation>找不到 {name} 的檔案。請在其圖層上按右鍵，修復資料來源。</translation>
+    </message>
+    <message>
       <source>The fit gives some vertices no place. Check that the layers are in the coordinates of its control.</source>
       <translation>此轉換無法定位部分頂點。請確認圖層與控制點的坐標一致。</translation>
     </message>
@@ -2045,6 +2073,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The layer moves by about {length}.</source>
       <translation>圖層約移動 {length}。</translation>
+    </message>
+    <message>
+      <source>The layer or its control has changed, so conflate it again.</source>
+      <translation>圖層或其控制已變更，請重新套合。</translation>
     </message>
     <message>
       <source>The layer that is already in the right place</source>
@@ -2321,6 +2353,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>This control cannot fix it.</source>
       <translation>現有控制資料不足以決定此模型。</translation>
+    </message>
+    <message>
+      <source>This control has already moved {name}, and would move it twice. For a copy of the layer as it lies now, export it.</source>
+      <translation>此控制已移動過 {name}，再套用會移動兩次。若需要圖層目前位置的複本，請匯出該圖層。</translation>
     </message>
     <message>
       <source>This is place {number} of {count}, and it is only a guess. If the preview lies right, accept it, and the search goes on from there.</source>
@@ -2923,6 +2959,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{file} 未註明坐標系統，目標坐標暫視為 {crs}。若不正確，請在「詳細資料 → 選項」設定目標坐標系統。</translation>
     </message>
     <message>
+      <source>{job} was cancelled, because its project was closed.</source>
+      <translation>因專案已關閉，「{job}」已取消。</translation>
+    </message>
+    <message>
       <source>{length} ({beside})</source>
       <translation>{length}（{beside}）</translation>
     </message>
@@ -2947,8 +2987,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 無法編輯。請糾正至新檔案。</translation>
     </message>
     <message>
-      <source>{name} has been moved. Save its edits, or undo them; applying the fit again would move it twice.</source>
-      <translation>{name} 已移動。請儲存或復原編輯；再次套用會重複移動。</translation>
+      <source>{name} has a filter, so the features that it hides have stayed behind.</source>
+      <translation>{name} 設有篩選條件，因此被隱藏的圖徵仍留在原處。</translation>
+    </message>
+    <message>
+      <source>{name} has been given another CRS, and now lies elsewhere. Move the control too, if it was taken from that layer. Otherwise keep it.</source>
+      <translation>{name} 已改用另一個坐標系統，位置也隨之改變。若控制取自該圖層，請一併移動控制；否則請保留。</translation>
+    </message>
+    <message>
+      <source>{name} has been moved.</source>
+      <translation>{name} 已移動。</translation>
     </message>
     <message>
       <source>{name} has changed since it was conflated. Conflate it again.</source>
@@ -2977,6 +3025,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{name} is not a file. Export it to one first.</source>
       <translation>{name} 不是檔案。請先匯出為檔案。</translation>
+    </message>
+    <message>
+      <source>{name} no longer has the size or the place that it had when the control was put on it. Give it its old file back, or start anew. Keep the control only if it still lies right on the sheet.</source>
+      <translation>{name} 的大小或位置已與放置控制時不同。請換回原來的檔案，或重新開始；只有控制在圖幅上的位置仍然正確時才保留。</translation>
+    </message>
+    <message>
+      <source>{name} seems to be made from the layer that you move. A match with it only repeats that fit, and its error will look far too small.</source>
+      <translation>{name} 似乎是由要移動的圖層產生的。與它匹配只會重現該次擬合，誤差看起來會遠小於實際。</translation>
     </message>
     <message>
       <source>{name}, conflated</source>

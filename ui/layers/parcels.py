@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Callable
@@ -26,6 +26,8 @@ from ...core.jobs.conflate import Conflated, checks_beside, save_checks
 from ...core.types import Progress
 from .. import crs
 from ..common import mark, mark_of, tr
+from ..compat import member
+from ..state.work import Witness
 from .project import insert_layer, outline_only
 from .styles import apply_style, features_of, fields_of, geometry_of, memory_layer
 from .vectors import Schema, change_geometries, write_geopackage
@@ -71,13 +73,17 @@ class Snapshot:
             self.schema.name, ids, [bytes(f.geometry().asWkb()) for f in features], columns
         )
 
+    def changed_by(self, shapes: Sequence[bytes]) -> set[int]:
+        """The ids of the features that would get other geometries."""
+        pairs = zip(self.features, shapes)
+        return {feature.id() for feature, wkb in pairs if wkb != bytes(feature.geometry().asWkb())}
+
     def unchanged_layer(self) -> QgsVectorLayer:
-        """The layer, unless the result no longer is one of its geometries."""
+        """The layer, unless it has been edited since it was read."""
         layer = QgsProject.instance().mapLayer(self.id)
-        then = {f.id(): bytes(f.geometry().asWkb()) for f in self.features}
-        if layer is None or then != {
-            f.id(): bytes(f.geometry().asWkb()) for f in layer.getFeatures()
-        }:
+        if layer is None or _content(self.schema.fields, self.features) != _content(
+            layer.fields(), layer.getFeatures()
+        ):
             raise InputError(
                 tr(
                     "{name} has changed since it was conflated. Conflate it again.",
@@ -87,26 +93,30 @@ class Snapshot:
         return layer
 
 
+def _content(fields: Any, features: Iterable[QgsFeature]) -> object:
+    # A virtual field may give another value each time that it is read.
+    virtual = member("FieldOrigin.Expression", "QgsFields.FieldOrigin.OriginExpression")
+    stored = [at for at in range(len(fields)) if fields.fieldOrigin(at) != virtual]
+    return fields.names(), {
+        f.id(): (bytes(f.geometry().asWkb()), repr([f[at] for at in stored])) for f in features
+    }
+
+
 def _plain(value: Any) -> Any:
     return value if isinstance(value, (str, int, float)) else None
 
 
-def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[QgsVectorLayer]:
+def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[list[Witness]]:
     """One undo step in each layer. If one of them refuses, none is changed."""
-    layers, target = (
-        [snapshot.unchanged_layer() for snapshot in snapshots],
-        crs.to_qgis(result.adjustment.crs),
-    )
+    layers = [snapshot.unchanged_layer() for snapshot in snapshots]
+    target, witnesses = crs.to_qgis(result.adjustment.crs), []
     with ExitStack() as undo:
         for layer, snapshot, shapes in zip(layers, snapshots, result.shapes):
-            change_geometries(
-                layer,
-                {f.id(): geometry_of(wkb) for f, wkb in zip(snapshot.features, shapes) if wkb},
-                target,
-            )
+            new = {f.id(): geometry_of(wkb) for f, wkb in zip(snapshot.features, shapes) if wkb}
+            witnesses.append(change_geometries(layer, new, target))
             undo.callback(layer.undoStack().undo)
         undo.pop_all()
-    return layers
+    return witnesses
 
 
 def prepare_saving(

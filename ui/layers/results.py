@@ -6,9 +6,11 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
 from ...core.fitting.layers import Layer, planning_layers, result_layers, suggest_exaggeration
-from ..common import RESULT, mark, mark_of
+from ..common import RESULT, mark, mark_of, unmark_copy
 from ..state.session import Session
 from .styles import apply_style, features_of, fields_of, memory_layer, title_of
+
+_ASIDE = "tieline/aside"
 
 
 def find_results() -> dict[str, QgsVectorLayer]:
@@ -17,17 +19,37 @@ def find_results() -> dict[str, QgsVectorLayer]:
     return {name: layer for layer in layers if (name := mark_of(layer, RESULT))}
 
 
+def set_results_aside() -> None:
+    """Hide them until the fit changes, since they would be taken for other errors on the map."""
+    root = QgsProject.instance().layerTreeRoot()
+    for node in map(root.findLayer, find_results().values()):
+        if node is not None and node.itemVisibilityChecked():
+            node.setItemVisibilityChecked(False)
+            node.setCustomProperty(_ASIDE, True)
+
+
 class ResultLayers(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.session = session
         self._drawn: object = None
+        #: The names of the layers that have been filled, by their ids.
+        self._filled: dict[str, str] = {}
         #: How many times larger than life the vectors are drawn now.
         self.scale = 1.0
         session.outcome_changed.connect(self.update)
         session.display_changed.connect(self.update)
 
+    def mend_marks(self, *_: object) -> None:
+        """A style that is pasted takes its own marks along, and wipes out those that it meets."""
+        for id, layer in QgsProject.instance().mapLayers().items():
+            if id not in self._filled or layer.providerType() != "memory":
+                unmark_copy(layer)
+            elif mark_of(layer, RESULT) != self._filled[id]:
+                mark(layer, RESULT, self._filled[id])
+
     def update(self) -> None:
+        self.mend_marks()
         fit, display, stale = self.session.fit, self.session.display, find_results()
         wanted = (
             fit,
@@ -53,11 +75,12 @@ class ResultLayers(QObject):
                 QgsProject.instance().removeMapLayer(layer.id())
                 continue
             layer.dataProvider().truncate()
-            layer.triggerRepaint()
+            _announce(layer)
 
     def _show(self, existing: QgsVectorLayer | None, content: Layer, title: str) -> None:
         layer = existing if existing is not None else self._create(content)
         mark(layer, RESULT, content.name)
+        self._filled[layer.id()] = content.name
         provider, fields = layer.dataProvider(), fields_of(content)
         provider.truncate()
         if provider.fields().names() != fields.names():
@@ -73,9 +96,19 @@ class ResultLayers(QObject):
             project = QgsProject.instance()
             project.addMapLayer(layer, False)
             project.layerTreeRoot().insertLayer(0, layer).setExpanded(content.name == "residuals")
-        layer.triggerRepaint()
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+        if node is not None and node.customProperty(_ASIDE):
+            node.removeCustomProperty(_ASIDE)
+            node.setItemVisibilityChecked(True)
+        _announce(layer)
 
     def _create(self, content: Layer) -> QgsVectorLayer:
         layer = memory_layer(content.geometry, content.name)
         apply_style(layer, content.name)
         return layer
+
+
+def _announce(layer: QgsVectorLayer) -> None:
+    """Neither the map nor an open attribute table hears of what is done to a provider."""
+    layer.reload()
+    layer.triggerRepaint()

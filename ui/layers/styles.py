@@ -57,11 +57,10 @@ def features_of(layer: Layer) -> list[QgsFeature]:
 
 
 def memory_layer(geometry: str, title: str) -> QgsVectorLayer:
-    """An empty layer for a result. That can be made again, so QGIS need not warn of losing it."""
+    """An empty layer for a result, which the user cannot edit."""
     options = QgsVectorLayer.LayerOptions()
     options.skipCrsValidation = True
     layer = QgsVectorLayer(geometry, title, "memory", options)
-    layer.setCustomProperty("skipMemoryLayersCheck", 1)
     layer.setReadOnly(True)
     return layer
 

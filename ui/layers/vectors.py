@@ -30,6 +30,8 @@ from ...core.types import PathLike, Progress
 from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
+from ..state.work import Witness
+from .moves import witnesses_of
 from .project import file_of
 from .styles import geometry_of
 
@@ -80,40 +82,46 @@ def _request(layer: QgsVectorLayer, selected: bool) -> QgsFeatureRequest:
     )
 
 
-def move_in_place(fit: Fit, layer: QgsVectorLayer, selected: bool, **options: Any) -> list[Notice]:
+def move_in_place(
+    fit: Fit, layer: QgsVectorLayer, selected: bool, **options: Any
+) -> tuple[list[Witness], list[Notice]]:
     """One undo step in the layer's edit buffer. Nothing is saved until the user saves it."""
     shapes = partial(_shapes_of, partial(layer.getFeatures, _request(layer, selected)))
     result = run_warp_shapes(fit, layer.name(), shapes, int, in_place=True, **options)
-    change_geometries(
-        layer, {id: geometry_of(wkb) for id, wkb in result.value if wkb}, crs.to_qgis(fit.crs)
-    )
-    return list(result.warnings)
+    geometries = {id: geometry_of(wkb) for id, wkb in result.value if wkb}
+    return change_geometries(layer, geometries, crs.to_qgis(fit.crs)), list(result.warnings)
 
 
-def change_geometries(layer: QgsVectorLayer, geometries: dict[int, Any], target: crs.Crs) -> None:
+def change_geometries(
+    layer: QgsVectorLayer, geometries: dict[int, Any], target: crs.Crs
+) -> list[Witness]:
     """Give features new geometries, given in the ``target`` CRS, as one undo step or none."""
     if not (layer.isEditable() or layer.startEditing()):
         raise InputError(tr("{name} cannot be edited. Warp it to a new file.", name=layer.name()))
     # The layer keeps its CRS, so the results are converted to it.
     own = layer.crs() if crs.is_real(layer.crs()) else target
     back = QgsCoordinateTransform(target, own, QgsProject.instance())
+    try:
+        for geometry in geometries.values():
+            geometry.transform(back)
+    except QgsCsException:
+        raise InputError(
+            tr("The result lies outside the layer's CRS. Warp it to a new file.")
+        ) from None
+    witnesses = witnesses_of(layer, geometries)
     layer.beginEditCommand(tr("Move with Tieline"))
     try:
         for id, geometry in geometries.items():
-            geometry.transform(back)
             if not layer.changeGeometry(id, geometry):
                 raise InputError(
                     tr("{name} cannot be edited. Warp it to a new file.", name=layer.name())
                 )
-    except BaseException as error:
+    except BaseException:
         layer.destroyEditCommand()
-        if isinstance(error, QgsCsException):
-            raise InputError(
-                tr("The result lies outside the layer's CRS. Warp it to a new file.")
-            ) from None
         raise
     layer.endEditCommand()
     layer.triggerRepaint()
+    return witnesses
 
 
 def prepare_copy(

@@ -96,4 +96,6 @@ def add_result(result: Warped, style: QDomDocument, reference: QgsMapLayer | Non
         else:
             layer.renderer().setAlphaBand(default.alphaBand())
         keep_thin_lines(layer)
+        # The scales at which a scan shows in its own pixels mean nothing on the ground.
+        layer.setScaleBasedVisibility(False)
     insert_layer(layer, reference if hides_nothing(reference) else None)

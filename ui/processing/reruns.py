@@ -9,11 +9,10 @@ from typing import Any
 from qgis.core import QgsDataProvider, QgsRasterLayer, QgsVectorLayer
 
 from ...core.formats.destination import file_behind
-from ..common import tr
+from ..common import ROLE, tr
 from ..layers.project import file_of
+from ..layers.results import set_results_aside
 from ..layers.styles import LayerStyler
-
-_ROLE = "tieline/role"
 
 
 def reopen_layers(project: Any, written: Iterable[str]) -> None:
@@ -37,15 +36,17 @@ class Successor(LayerStyler):
 
     def __init__(self, role: str, title: str, style: str = "") -> None:
         super().__init__(style, title)
-        self.role = role
+        self.role, self.is_quality = role, style in ("residuals", "ellipses")
 
     def postProcessLayer(self, layer: Any, context: Any = None, *_: object) -> None:
         project = context.project()
         for other in project.mapLayers().values():
-            if other is not layer and other.customProperty(_ROLE) == self.role:
-                other.removeCustomProperty(_ROLE)
+            if other is not layer and other.customProperty(ROLE) == self.role:
+                other.removeCustomProperty(ROLE)
                 other.setName(tr("{name} (earlier run)", name=other.name()))
                 if node := project.layerTreeRoot().findLayer(other):
                     node.setItemVisibilityChecked(False)
-        layer.setCustomProperty(_ROLE, self.role)
+        layer.setCustomProperty(ROLE, self.role)
+        if self.is_quality:
+            set_results_aside()
         super().postProcessLayer(layer)

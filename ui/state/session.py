@@ -11,13 +11,12 @@ import numpy as np
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.block.ties import with_clicked_ties
 from ...core.control import ControlSet, Feature, Mask
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.types import XY, Bounds
 from .. import crs
-from ..common import Messenger, is_result, tr
+from ..common import ROLE, Messenger, is_result, tr
 from .displayed_source import DisplayedSource
 from .solving import BackgroundRunner, Outcome, solve
 from .tasks import Tasks
@@ -87,9 +86,16 @@ class Session(QObject):
         if self.reference_layer is not None:
             return [self.reference_layer]
         shown = QgsProject.instance().layerTreeRoot().checkedLayers()
-        return [
-            x for x in shown if x.isSpatial() and not is_result(x) and x.id() != self.sheet.layer_id
-        ]
+        return [x for x in shown if x.isSpatial() and not (is_result(x) or self.is_derived(x))]
+
+    def is_derived(self, layer: QgsMapLayer) -> bool:
+        """Whether a layer is the source or was made from it, and so cannot tell where that lies."""
+        sheet = self.sheet
+        if layer.id() == sheet.layer_id or layer.publicSource() == sheet.source:
+            return True
+        stem, own = (Path(source.split("|")[0]).stem for source in (layer.source(), sheet.source))
+        made = [x for s in self.sheets if s.layer_id == sheet.layer_id for x in s.record.outputs]
+        return stem.startswith((f"{own}_warped", *made)) or bool(layer.customProperty(ROLE))
 
     @property
     def target_crs(self) -> crs.Crs:
@@ -129,16 +135,22 @@ class Session(QObject):
         if (layer_id, inset) == (current.layer_id, current.inset):
             return
         own = [s for s in self.sheets if s.layer_id == layer_id]
-        own = own or [
-            s for s in self.sheets if s.source == source and project.mapLayer(s.layer_id) is None
-        ]
+        if not own:
+            left = [s for s in self.sheets if s.source == source]
+            left = [s for s in left if project.mapLayer(s.layer_id) is None]
+            # If the file was in the project twice, the other's control stays among the removed.
+            first = max(left, key=lambda s: s.work.is_worth_keeping, default=current)
+            own = [s for s in left if s.layer_id == first.layer_id]
         if not own and not current.layer_id:
             own = [current]  # Control that was opened before its layer goes to that layer.
         if not any(sheet.inset == inset for sheet in own):
             settings = replace(current.work, control=ControlSet(), placement=None)
             # An inset has few points, and the main map's model may need more.
             settings = replace(settings, model="auto") if inset else settings
-            own.append(Sheet(reference_id=current.reference_id, work=settings, inset=inset))
+            # A neighbour that the last sheet was tied to is no reference for the next.
+            is_tied = any(feature.target_sheet for feature in current.work.control)
+            reference_id = "" if is_tied and not inset else current.reference_id
+            own.append(Sheet(reference_id=reference_id, work=settings, inset=inset))
             self.sheets.append(own[-1])
         for sheet in own:
             sheet.layer_id, sheet.source, sheet.name = layer_id, source, name
@@ -234,26 +246,6 @@ class Session(QObject):
     def remove_selected(self) -> None:
         if self.selection:
             self.set_features([f for f in self.control if f.id not in self.selection])
-
-    def block_control(self) -> ControlSet:
-        """Every layer's control in one set, with the layers' names for its sheets."""
-        features, systems, masks = list[Feature](), set(), []
-        for sheet in self.sheets:
-            if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
-                own, name = sheet.work.control, sheet.title(layer.name())
-                if len(own) and any(f.source_sheet == name for f in features):
-                    raise InputError(
-                        tr("Two sheets are named {name}. Rename one of the layers.", name=name)
-                    )
-                masks += [(name, own.mask)] if own.mask else []
-                systems |= {own.crs for f in own if not f.target_sheet}
-                features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
-        if len(systems) > 1:
-            raise InputError(
-                tr("The sheets have different target CRSs. Give them all the same one.")
-            )
-        control = ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
-        return with_clicked_ties(control, self.work.sigma_source)
 
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""

@@ -20,7 +20,7 @@ from .. import crs
 from ..common import Messenger, tr
 from .autosave import KEY, SCOPE, Autosave
 from .session import Session
-from .work import Display, Sheet, Work
+from .work import Display, Move, Record, Sheet, Work
 
 #: Version 2 added projections and prediction, and 3 masks, insets and the placement by hand.
 PROJECT_VERSION = 3
@@ -47,6 +47,7 @@ def to_dict(session: Session) -> dict[str, Any] | None:
                 "options": sheet.work.fit_options(),
                 **_control_to_dict(sheet.work.control),
                 "placement": sheet.work.placement and _control_to_dict(sheet.work.placement),
+                "record": asdict(sheet.record),
             }
             for sheet in sheets
         ],
@@ -63,6 +64,10 @@ def _control_from_dict(saved: dict[str, Any]) -> ControlSet:
     features = list(map(feature_from_dict, saved["features"]))
     mask = Mask.from_wkt(saved["mask"]) if saved.get("mask") else None
     return ControlSet(features, saved["crs"], saved["source_units"], mask=mask)
+
+
+def _record_from_dict(saved: dict[str, Any]) -> Record:
+    return Record(**saved | {"moves": [Move(*move) for move in saved.get("moves", ())]})
 
 
 def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, Any]]:
@@ -85,6 +90,7 @@ def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, 
                     s["reference_id"],
                     work,
                     inset=s.get("inset", 0),
+                    record=_record_from_dict(s.get("record", {})),
                 )
             )
         return sheets, Display(**{"prediction": False} | saved["display"]), saved

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core.control import ControlSet
 from ..common import tr
+
+#: The box that a feature got by a move, and then the tolerance to which it is looked for.
+Witness = list[float]
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,27 @@ class Display:
     shading: bool = False
 
 
+class Move(NamedTuple):
+    """A move of a layer in place, by which ``layers.moves`` knows the layer and the control."""
+
+    layer: str
+    is_whole: bool
+    witnesses: list[Witness]
+    sources: list[list[float]]
+
+
+@dataclass
+class Record:
+    """What a sheet's control was placed on, and what was made with it. Undo leaves it alone."""
+
+    extent: list[float] | None = None
+    reference_id: str = ""
+    reference_crs: str | None = None
+    #: The files that were written, by their names without the ending.
+    outputs: list[str] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
+
+
 @dataclass
 class Sheet:
     """A layer's work with its history. It outlives the layer, which may be added again."""
@@ -79,6 +103,7 @@ class Sheet:
     saved: tuple[Work, Path] | None = None
     #: The user has said that the targets are in no CRS.
     needs_no_crs: bool = False
+    record: Record = field(default_factory=Record)
 
     def title(self, layer_name: str) -> str:
         return (

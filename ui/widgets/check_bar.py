@@ -54,9 +54,9 @@ class CheckBar(QWidget):
         add(
             "overlay",
             tr("Preview"),
-            lambda: session.show(preview=not session.display.preview),
+            self._switch_preview,
             tr("Preview the result in the main map. Hold B to blink"),
-            enabled=self._is_previewed,
+            enabled=lambda: session.proposed_fit or session.outcome.best,
             checked=lambda: session.display.preview and self._is_previewed(),
         )
         add(
@@ -89,6 +89,12 @@ class CheckBar(QWidget):
             tr("It stays in the table, and can be switched on again"),
         )
         add("end_review", tr("Done"), review.end)
+
+    def _switch_preview(self) -> None:
+        session, is_shown = self.session, self.session.display.preview and self._is_previewed()
+        if not self._is_previewed():  # The saved map, which took its place, may be gone.
+            session.sheet.saved = None
+        session.show(preview=not is_shown)
 
     def _is_previewed(self) -> object:
         session = self.session

@@ -49,6 +49,8 @@ class Draft(NamedTuple):
     fit: Fit
     snapshots: list[Snapshot]
     result: Conflated
+    #: Whether every feature follows the fit, and none is held or left out.
+    is_whole: bool
 
     @property
     def has_register(self) -> bool:
@@ -106,6 +108,10 @@ class Conflater(QObject):
         """The result of an earlier fit would be a wrong map."""
         if self.draft and self.draft.fit is not self.session.fit:
             self.discard()
+            if self.session.source_layer is not None:
+                self.saver.messenger.warning(
+                    tr("The layer or its control has changed, so conflate it again.")
+                )
 
     def discard(self) -> None:
         if self.draft is None and not drafts():
@@ -136,9 +142,9 @@ class Conflater(QObject):
             *(layer for layer in map(find, options.pop("with", ())) if layer is not None),
         ]
         lines, area = (find(options.pop(name, None) or "") for name in ("lengths", "within"))
-        fit, *_ = [
-            self.saver.fit_for(layer) for layer in (*layers, lines, area) if layer is not None
-        ]
+        is_whole = area is None and not options.get("fixed_field")
+        used = (layer for layer in (*layers, lines, area) if layer is not None)
+        fit, *_ = [self.saver.fit_for(layer, None if is_whole else ()) for layer in used]
         if options.get("fixed_field") == SELECTED and not any(
             layer.selectedFeatureCount() for layer in layers
         ):
@@ -154,13 +160,18 @@ class Conflater(QObject):
 
         def work(progress: Progress) -> Draft:
             features = [snapshot.read(fields_named(options)) for snapshot in snapshots]
-            return Draft(fit, snapshots, conflate(fit, features, progress=progress, **options))
+            result = conflate(fit, features, progress=progress, **options)
+            return Draft(fit, snapshots, result, is_whole)
 
         self.jobs.start(tr("Conflating {name}", name=source.name()), work, self._show)
 
     def _show(self, draft: Draft) -> None:
         if draft.fit is not self.session.fit:
             return
+        # One part may be conflated after another, so only the result tells what would move twice.
+        for snapshot, shapes in zip(draft.snapshots, draft.result.shapes):
+            if not draft.is_whole and self.session.sheet.record.moves:
+                self.saver.fit_for(snapshot.unchanged_layer(), snapshot.changed_by(shapes))
         was_switching = self.tool.isActive()
         self.discard()
         self.draft = draft
@@ -241,17 +252,17 @@ class Conflater(QObject):
 
     def _save(self) -> None:
         draft: Any = self.draft
-        layers = [snapshot.unchanged_layer() for snapshot in draft.snapshots]
+        try:
+            layers = [snapshot.unchanged_layer() for snapshot in draft.snapshots]
+        except InputError:
+            self.discard()  # Its figures no longer hold.
+            raise
         if settings_of(layers[0]).get("in_place"):
-            place_in_layers(draft.snapshots, draft.result)
-            self._end(
-                draft,
-                tr(
-                    "{name} has been moved. Save its edits, or undo them; applying the fit again "
-                    "would move it twice.",
-                    name=", ".join(draft.result.names),
-                ),
-            )
+            witnesses = place_in_layers(draft.snapshots, draft.result)
+            self.outcome = None, ""
+            self.discard()
+            for layer, own in zip(layers, witnesses):
+                self.saver.moved(layer, own, draft.is_whole)
             self.saver.edited.emit(layers[0])
             return
         outputs: list[Path] = []
@@ -270,12 +281,10 @@ class Conflater(QObject):
             add_result(Warped(output, "", layers=(name,)), style, None)
         add_checks(checks_beside(outputs[0]), draft.has_register)
         self.saver.messenger.saved(outputs[0])
-        self._end(
-            draft,
-            tr("Saved as {file}, with its checks and its report beside it.", file=outputs[0].name),
+        self.session.sheet.record.outputs.append(outputs[0].stem)
+        words = tr(
+            "Saved as {file}, with its checks and its report beside it.", file=outputs[0].name
         )
-
-    def _end(self, draft: Draft, words: str) -> None:
         self.outcome = draft.fit, words
         self.discard()
 

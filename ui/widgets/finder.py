@@ -65,11 +65,20 @@ class Finder(QObject):
         commands.add(
             "next_place", tr("Show the next place"), lambda: self.show_place(self.place + 1)
         )
+        commands.add("end_search", tr("Done"), self._forget)
         session.layers_changed.connect(self._forget)
         session.work_changed.connect(self._forget)
 
     def _search(self) -> None:
         session, start = self.session, self.session.outcome.best
+        if (reference := session.reference_layer) is not None and session.is_derived(reference):
+            self.messenger.warning(
+                tr(
+                    "{name} seems to be made from the layer that you move. A match with it only "
+                    "repeats that fit, and its error will look far too small.",
+                    name=reference.name(),
+                )
+            )
         with self.messenger.refusals():
             sheet, wanted = session.source_extent(), session.target_crs
             area = (

@@ -20,6 +20,7 @@ from ...core.types import Array
 from ..common import tr
 from ..dialogs.sheet import SheetDialog
 from ..layers.warping import suggest_output
+from ..state.block import block_control
 from .commands import Commands
 from .files import FileCommands
 from .toolbar import Toolbar
@@ -170,7 +171,7 @@ class MoreMenu(QMenu):
                 QgsProcessingUtils.generateTempFilename("panel_block.csv"),
                 self.session.work,
             )
-            run_convert(self.session.block_control(), path)
+            run_convert(block_control(self.session), path)
             layers = [
                 s.layer_id
                 for s in self.session.sheets
@@ -178,12 +179,15 @@ class MoreMenu(QMenu):
             ]
             sigmas = {"SIGMA_SOURCE": work.sigma_source, "SIGMA_TARGET": work.sigma_target}
             model = self.session.fit.model if self.session.fit else work.model
+            mosaic, fits = _free_mosaic(self.session.source_layer)
             self.open_algorithm(
                 "block",
                 CONTROL=path,
                 SHEETS=layers,
                 MODEL=model if model in GLOBAL_MODEL_NAMES else "affine",
-                MOSAIC=str(suggest_output(self.session.source_layer, name="mosaic", suffix="")),
+                MOSAIC=str(mosaic),
+                # The error layers are in that folder, and a temporary one would not outlast QGIS.
+                OUTPUT=str(fits),
                 **sigmas,
             )
 
@@ -203,3 +207,12 @@ class MoreMenu(QMenu):
         self.algorithm_dialog = createAlgorithmDialog(f"tieline:{key}", values)
         self.algorithm_dialog.show()
         return self.algorithm_dialog
+
+
+def _free_mosaic(layer: Any) -> tuple[Path, Path]:
+    """Names beside a sheet that nothing has yet, for a mosaic and for the folder of its fits."""
+    tried: list[Path] = []
+    while True:
+        tried.append(mosaic := suggest_output(layer, taken=tried, name="mosaic", suffix=""))
+        if not (fits := mosaic.with_name(f"{mosaic.stem}_fits")).exists():
+            return mosaic, fits

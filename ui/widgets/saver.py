@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Collection
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayer
+from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...core.control import ControlSet
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
 from ..dialogs.apply import ApplyDialog
+from ..layers.moves import move_in_force, note_move
 from ..layers.vectors import move_in_place
 from ..layers.warping import add_result, prepare_warp, suggest_output
 from ..state.displayed_source import style_of
+from ..state.doubts import Doubts
 from ..state.tasks import Tasks
-from ..state.work import Sheet, Work
+from ..state.work import Move, Sheet, Witness, Work
 from .commands import Commands
 from .crs_advice import CrsAdvice
 
@@ -37,6 +41,16 @@ class Saver(QObject):
         )
         self.advice, self.jobs = advice, jobs
         session = self.session
+        self.doubts = Doubts(session)
+        commands.add("keep_control", tr("Keep the control"), self.doubts.dismiss)
+        commands.add("follow_reference", tr("Move the control too"), self._follow_reference)
+        commands.add(
+            "clear_control",
+            tr("Remove the control"),
+            lambda: session.change(control=ControlSet(), placement=None),
+        )
+        for signal in (session.work_changed, session.displayed_source.changed):
+            signal.connect(self._forget_move)
         commands.add(
             "save",
             tr("Save the map"),
@@ -53,6 +67,19 @@ class Saver(QObject):
             tr("Several layers, other formats, or in place"),
             enabled=lambda: session.outcome.savable and not jobs.running,
         )
+
+    @cached_property
+    def source_move(self) -> Move | None:
+        """The move in place, with this control, by which the source layer lies as it does."""
+        layer = self.session.source_layer
+        return None if layer is None else move_in_force(self.session.sheet, layer)
+
+    def _forget_move(self) -> None:
+        self.__dict__.pop("source_move", None)
+
+    def _follow_reference(self) -> None:
+        self.doubts.follow_reference()
+        self.advice.main.show_control()
 
     def with_crs(self, save: Callable[[], None]) -> None:
         """No map is written without a CRS, unless the user says that it has none."""
@@ -77,11 +104,21 @@ class Saver(QObject):
                     self.start(layer, outputs[-1], **options)
         dialog.deleteLater()
 
-    def fit_for(self, layer: QgsMapLayer) -> Fit:
-        """The fit, unless applying it to this layer would give a wrong map."""
+    def fit_for(self, layer: QgsMapLayer, among: Collection[int] | None = None) -> Fit:
+        """The fit, unless it would make a wrong map of a layer, or of those ``among`` its ids."""
         fit, source = self.session.outcome.savable, self.session.source_layer
         if fit is None:
             raise InputError(tr("There is no fit yet. Add control first."))
+        if doubt := self.doubts.now:
+            raise InputError(doubt.words)
+        if move_in_force(self.session.sheet, layer, among):
+            raise InputError(
+                tr(
+                    "This control has already moved {name}, and would move it twice. For a copy "
+                    "of the layer as it lies now, export it.",
+                    name=layer.name(),
+                )
+            )
         if (
             source is not None
             and all(map(crs.is_real, (source.crs(), layer.crs())))
@@ -96,21 +133,37 @@ class Saver(QObject):
             )
         return fit
 
+    def _fit_for_job(self, layer: Any, options: dict[str, Any]) -> Fit:
+        return self.fit_for(layer, layer.selectedFeatureIds() if options.get("selected") else None)
+
     def _move_in_place(self, layer: QgsMapLayer, **options: Any) -> None:
-        self.messenger.warn_of(move_in_place(self.fit_for(layer), layer, **options))
-        if layer is self.session.source_layer:
-            self.session.show(preview=False)  # The preview would show the layer moved twice.
+        witnesses, notices = move_in_place(self._fit_for_job(layer, options), layer, **options)
+        self.messenger.warn_of(notices)
+        self.moved(layer, witnesses, not options["selected"])
         self.edited.emit(layer)
-        self.messenger.success(
-            tr(
-                "{name} has been moved. Save its edits, or undo them; applying the fit again "
-                "would move it twice.",
-                name=layer.name(),
+        moved = tr("{name} has been moved.", name=layer.name())
+        self.messenger.success(f"{moved} {tr('Save its edits, or undo them.')}")
+
+    def moved(self, layer: Any, witnesses: list[Witness], is_whole: bool) -> None:
+        """Take note of a layer that has been moved in place, and show it."""
+        session = self.session
+        note_move(session.sheet, layer, witnesses, is_whole and not layer.subsetString())
+        self._forget_move()
+        if layer.subsetString():
+            self.messenger.warning(
+                tr(
+                    "{name} has a filter, so the features that it hides have stayed behind.",
+                    name=layer.name(),
+                )
             )
-        )
+        if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
+            node.setItemVisibilityCheckedParentRecursive(True)
+        # The preview would show the source moved twice.
+        session.show(preview=session.display.preview and layer is not session.source_layer)
 
     def start(self, layer: QgsMapLayer, output: Path, **options: Any) -> None:
-        session, job = self.session, prepare_warp(self.fit_for(layer), layer, output, **options)
+        session, fit = self.session, self._fit_for_job(layer, options)
+        job = prepare_warp(fit, layer, output, **options)
         sheet = session.sheet if layer is session.source_layer else None
         done = partial(self._finish, style_of(layer), sheet, session.work)
         self.jobs.start(tr("Saving {name}", name=output.name), job, done)
@@ -119,6 +172,7 @@ class Saver(QObject):
         add_result(result, style, self.session.reference_layer)
         if sheet is not None:
             sheet.saved = work, result.path
+            sheet.record.outputs.append(result.path.stem)
             self.session.display_changed.emit()
         self.messenger.saved(result.path)
         self.messenger.warn_of(result.warnings)

@@ -61,6 +61,7 @@ class Steps:
         """The first of the things that may be going on, the most pressing first."""
         rules = (
             self._unfinished,
+            self._outdated,
             self._found,
             self._choosing,
             self._conflating,
@@ -96,6 +97,34 @@ class Steps:
             return Step(PLACE, words, ("end_ties",))
         return None
 
+    def _outdated(self) -> Step | None:
+        saver, layer = self.conflater.saver, self.session.source_layer
+        if layer is None:
+            return None
+        if not layer.isValid():
+            words = tr(
+                "The file of {name} is missing. Right-click its layer, and repair the data source.",
+                name=layer.name(),
+            )
+            return Step(CHOOSE, words, ("open",))
+        if doubt := saver.doubts.now:
+            return Step(CHECK, doubt.words, (doubt.remedy, "keep_control"))
+        if self.conflater.draft or not (move := saver.source_move):
+            return None
+        moved = (
+            tr("{name} has been moved.", name=layer.name())
+            if move.is_whole
+            else tr("A part of {name} has been moved.", name=layer.name())
+        )
+        then = (
+            tr("Save its edits, or undo them.")
+            if layer.isModified()
+            else tr("The control describes it as it was. To move it further, remove the control.")
+        )
+        going_on = ("save_as", *["conflate"] * self.conflater.has_parcels)
+        commands = ("open", "clear_control") if move.is_whole else going_on
+        return Step(SAVE, f"{moved} {then}", commands)
+
     def _found(self) -> Step | None:
         finder, fit, count = self.finder, self.session.proposed_fit, len(self.session.proposals)
         if count and finder.place >= 0:
@@ -122,11 +151,8 @@ class Steps:
             )
             return Step(PLACE, words, ("hand", "next_place") if finder.places else ("hand",))
         if finder.refusal:
-            return Step(
-                PLACE,
-                translated(finder.refusal),
-                ("point", "next_place") if finder.places else ("point",),
-            )
+            commands = ("point", *["next_place"] * bool(finder.places), "end_search")
+            return Step(PLACE, translated(finder.refusal), commands)
         return None
 
     def _choosing(self) -> Step | None:
@@ -248,6 +274,8 @@ class Steps:
             "This sheet is tied to a neighbour. When all the sheets have their ties, adjust them "
             "together."
         )
+        if suspects := _suspects(self.session.fit):
+            return Step(CHECK, f"{suspects} {words}", ("next_worst", "block"))
         return Step(CHECK, words, ("block",))
 
     def _placing(self) -> Step | None:
@@ -297,8 +325,8 @@ class Steps:
         session = self.session
         fit: Any = session.fit
         words, reach = [_quality(fit)], predicted_reach(fit)
-        if suspects := fit.control.pairs.ids[fit.flagged & fit.used].tolist():
-            words.append(tr("These disagree with the rest: {ids}.", ids=listed(suspects, 3)))
+        if suspects := _suspects(fit):
+            words.append(suspects)
         elif reach and reach.worst > FAR_WORSE * reach.typical:
             words.append(translated(weakness_of(fit)))
         if path := session.saved_as:
@@ -328,6 +356,11 @@ class Steps:
             else tr("If that is close enough, save it.")
         )
         return Step(CHECK, " ".join(words), ("save", *conflating, "save_as"))
+
+
+def _suspects(fit: Fit | None) -> str:
+    ids = fit.control.pairs.ids[fit.flagged & fit.used].tolist() if fit else []
+    return tr("These disagree with the rest: {ids}.", ids=listed(ids, 3)) if ids else ""
 
 
 def _length(fit: Fit, length: float | None) -> str:

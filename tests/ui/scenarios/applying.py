@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import processing
 from qgis.core import (
@@ -85,6 +87,55 @@ def test_a_selection_moves_in_place_as_one_undo_step(desk):
     assert desk.layer.undoStack().count() == 1
     desk.layer.undoStack().undo()
     assert (first_vertices(desk.layer) == before).all()
+    desk.layer.rollBack()
+
+
+def test_a_layer_is_never_moved_twice_whatever_becomes_of_the_edit(desk):
+    own = shutil.copyfile(desk.sample.old_parcels, desk.folder / "own.gpkg")
+    desk.begin(own, desk.sample.survey, control=desk.sample.control)
+    apply(desk, {"own"}, in_place=True)
+    assert "own has been moved. Save its edits" in desk.line
+    desk.layer.undoStack().undo()
+    desk.settle()
+    assert desk.panel.guide.step.commands[0] in ("save", "next_worst")
+    desk.layer.undoStack().redo()
+    assert desk.layer.commitChanges() and desk.project.write(str(desk.folder / "own.qgz"))
+    desk.iface.newProject()
+    desk.iface.addProject(str(desk.folder / "own.qgz"))
+    desk.settle()
+    layer = desk.session.source_layer
+    moved = first_vertices(layer)
+    assert "own has been moved. The control describes it as it was" in desk.line
+    apply(desk, {"own"}, in_place=True)
+    layer.setSubsetString("fid IN (77, 78)")
+    desk.settle()
+    desk.press("save")
+    desk.settle()
+    layer.setSubsetString("")
+    assert sum("would move it twice" in message for message in desk.messages) == 2
+    assert (first_vertices(layer) == moved).all() and not list(desk.folder.glob("own_*"))
+
+    # Control that is placed on the layer as it lies now may move it again.
+    corners = moved[[0, 11, 140]]
+    desk.session.change(control=tieline.ControlSet.from_points(corners, corners + 1, "EPSG:32633"))
+    desk.settle()
+    assert np.allclose(first_vertices(desk.warp()), moved + 1, 0, 1e-6)
+
+
+def test_one_selection_is_moved_after_another_but_not_twice_and_a_filter_is_named(desk):
+    mapping = begin(desk)
+    before = first_vertices(desk.layer)
+    for ids in ([1, 2], [3, 4], [2, 5]):
+        desk.layer.selectByIds(ids)
+        apply(desk, {"old_parcels"}, in_place=True, selected=True)
+    after = first_vertices(desk.layer)
+    assert np.abs(after[:4] - mapping(before[:4])).max() < 1e-6 and (after[4:] == before[4:]).all()
+    assert desk.said("would move it twice") and "A part of old_parcels" in desk.line
+    desk.layer.rollBack()
+    desk.layer.setSubsetString("fid < 9")
+    desk.settle()
+    apply(desk, {"old_parcels"}, in_place=True)
+    assert desk.said("the features that it hides have stayed behind")
     desk.layer.rollBack()
 
 

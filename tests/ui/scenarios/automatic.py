@@ -12,6 +12,7 @@ from support.files import write_vector
 from support.scans import CRS, Case
 from tieline.core.jobs.match_scan import in_crs
 from tieline.core.sample import town
+from tieline.ui.layers.results import find_results
 
 CORNERS = town.parcels()[:, 0]
 
@@ -170,6 +171,8 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     east = tieline.load_fit(f"{results['OUTPUT']}/east.json")
     assert np.abs(east.mapping((200, -750)) - town.to_ground(np.array([1000, -750]))).max() < 1
     ellipses = desk.named("The mapping's own ellipses")
+    own_errors = desk.project.layerTreeRoot().findLayer(find_results()["residuals"])
+    assert not own_errors.isVisible() and results["OUTPUT"] == str(desk.folder / "mosaic_fits")
     assert desk.named("Mosaic").source().endswith("joined.tif") and "×" in ellipses.name()
     assert desk.named("Mosaic").extent().width() > 500 and ellipses.featureCount() > 25
 
@@ -177,5 +180,10 @@ def test_a_sheet_is_tied_to_its_neighbour_and_both_become_one_mosaic(desk):
     processing.runAndLoadResults("tieline:block", values | {"RESOLUTION": 1})
     mosaic = desk.named("Mosaic")
     assert mosaic.width() == gdal.Open(mosaic.source()).RasterXSize < width / 3
+    assert desk.named("The mapping's own ellipses") is ellipses
+    processing.runAndLoadResults("tieline:block", values | {"OUTPUT": str(desk.folder / "other")})
     assert ellipses.name().endswith("(earlier run)")
     assert not desk.project.layerTreeRoot().findLayer(ellipses).isVisible()
+    desk.choose_model("similarity")
+    desk.settle()
+    assert own_errors.isVisible()

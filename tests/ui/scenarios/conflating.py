@@ -98,10 +98,20 @@ def test_in_place_is_one_undo_step_and_holds_the_selection_fixed(desk):
         and after[0][90] != before[0][90]
         and after[1][90] != before[1][90]
     )
+    assert "has been moved" in desk.line
+    conflate(desk, fixed_field="the selected features", in_place="in place, as one undo step")
+    assert desk.said("would move it twice") and desk.panel.conflater.draft is None
     for layer in (parcels, buildings):
         assert layer.undoStack().count() == 1
         layer.undoStack().undo()
-    assert shapes() == before
+    desk.settle()
+    assert shapes() == before and "has been moved" not in desk.line
+
+    # The register is corrected while a result shows.
+    conflate(desk)
+    parcels.changeAttributeValue(41, parcels.fields().lookupField("area"), 1.0)
+    desk.press("save_conflated")
+    assert desk.said("has changed since it was conflated") and shapes() == before
     for layer in (parcels, buildings):
         layer.rollBack()
 

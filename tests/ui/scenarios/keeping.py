@@ -67,6 +67,7 @@ def test_closing_the_project_during_a_warp_does_no_harm(desk):
     desk.wait(lambda: desk.panel.guide.progress.value() > 10)
     desk.project.clear()
     desk.settle()
+    assert desk.said("Saving big.tif was cancelled")
     assert not desk.project.mapLayers() and set(desk.sample.scan.parent.glob("*.tif*")) == before
 
 

@@ -1,4 +1,4 @@
-"""A tie knows its neighbour by name, so the ties follow when the user renames a layer."""
+"""The sheets of the panel as one block, in which each goes by the name of its layer."""
 
 from __future__ import annotations
 
@@ -6,12 +6,36 @@ from dataclasses import replace
 
 from qgis.core import QgsProject
 
-from ..common import is_result
+from ...core.control import ControlSet, Feature
+from ...core.errors import InputError
+from ...core.jobs.block import with_clicked_ties
+from ..common import is_result, tr
 from .session import Session
 from .work import Work
 
 
+def block_control(session: Session) -> ControlSet:
+    """Every layer's control in one set, with the layers' names for its sheets."""
+    features, systems, masks = list[Feature](), set(), []
+    for sheet in session.sheets:
+        if (layer := QgsProject.instance().mapLayer(sheet.layer_id)) is not None:
+            own, name = sheet.work.control, sheet.title(layer.name())
+            if len(own) and any(f.source_sheet == name for f in features):
+                raise InputError(
+                    tr("Two sheets are named {name}. Rename one of the layers.", name=name)
+                )
+            masks += [(name, own.mask)] if own.mask else []
+            systems |= {own.crs for f in own if not f.target_sheet}
+            features += [replace(f, id=f"{name}/{f.id}", source_sheet=name) for f in own]
+    if len(systems) > 1:
+        raise InputError(tr("The sheets have different target CRSs. Give them all the same one."))
+    control = ControlSet(features, next(iter(systems), None), sheet_masks=tuple(masks))
+    return with_clicked_ties(control, session.work.sigma_source)
+
+
 class LayerNames:
+    """A tie knows its neighbour by name, so the ties follow when the user renames a layer."""
+
     def __init__(self, session: Session) -> None:
         self.session, self._known = session, _names()
 
