@@ -114,7 +114,7 @@ class Panel(QgsDockWidget):
         self.review.ended.connect(maps.draw_back)
         self.review.visited.connect(lambda _: self.toolbar.choose("move"))
         self.stage.floated.connect(details.fold.setChecked)
-        session.layers_changed.connect(self._follow_source)
+        session.layers_changed.connect(self._watch_layers)
         for signal in (
             session.layers_changed,
             session.outcome_changed,
@@ -136,12 +136,13 @@ class Panel(QgsDockWidget):
             (self.visibilityChanged, self._follow_visibility),
             (project.layersAdded, self.layer_bar.refresh),
             (project.layersAdded, self.names.follow),
+            (project.layersAdded, self._watch_layers),
             (project.layerTreeRoot().nameChanged, self.names.follow),
             (project.layersAdded, self.results.mend_marks),
             (project.projectSaved, self.results.mend_marks),
             (self.main.canvas.mapCanvasRefreshed, self.results.mend_marks),
             (project.layersWillBeRemoved, self._release_layers),
-            (project.layersRemoved, self._announce_layers),
+            (project.layersRemoved, self._layers_removed),
             (project.cleared, self._project_closed),
             (project.crsChanged, self.details.options.follow),
             (project.projectSaved, self.store.project_saved),
@@ -171,14 +172,14 @@ class Panel(QgsDockWidget):
         # A dialog that opened now would freeze the program that the file came from.
         QTimer.singleShot(0, partial(self.opener.drop, dropped_sources(event.mimeData())))
 
-    def _follow_source(self) -> None:
+    def _watch_layers(self, *_: object) -> None:
         self.layer_connections.cut()
         if (layer := self.session.source_layer) is not None:
             edits = (layer.layerModified,) if isinstance(layer, QgsVectorLayer) else ()
             for signal in (layer.repaintRequested, layer.dataChanged, *edits):
                 self.layer_connections.add(signal, self.session.follow_source)
-        if (reference := self.session.reference_layer) is not None:
-            self.layer_connections.add(reference.crsChanged, self._announce_layers)
+        for other in QgsProject.instance().mapLayers().values():
+            self.layer_connections.add(other.crsChanged, self.guide.refresh)
 
     def _hand_over(self, layer: Any) -> None:
         """After an edit in place, Ctrl+Z has to undo that edit and not the control."""
@@ -198,7 +199,7 @@ class Panel(QgsDockWidget):
         for snapper in self.maps.digitiser.snappers.values():
             snapper.release()
 
-    def _announce_layers(self, *_: object) -> None:
+    def _layers_removed(self, *_: object) -> None:
         self.session.layers_changed.emit()
 
     def _project_closed(self) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.spatial import cKDTree
 
 from ..adjustment.estimate import estimate
 from ..control import ControlSet, Feature, Pairs
@@ -154,6 +155,24 @@ def verify_matches(pairs: Pairs, model: str, most: int, rates: tuple[float, floa
     return Matches(
         ControlSet([replace(f, id=f"m{i}") for i, f in enumerate(inliers, 1)]), result, *rates
     )
+
+
+def without_known(found: ControlSet, known: ControlSet, verified: Fit) -> ControlSet:
+    """The matches that are new. A feature that is taken twice would confirm itself.
+
+    A ``known`` feature that disagrees with the ``verified`` matches is only a rough click.
+    """
+    if not len(known):
+        return found
+    own = residuals_of(verified.mapping, found.pairs).distance
+    near = max(4 * float(np.median(own)), 1e-9 * float(np.abs(found.pairs.target).max()))
+    misses = residuals_of(verified.mapping, known.pairs).distance
+    targets = known.pairs.target[misses <= max(near, 1.5 * own.max())]
+    if not len(targets):
+        return found
+    tree = cKDTree(np.vstack([targets, targets[:, ::-1]]).reshape(-1, 4))
+    gaps = tree.query(found.pairs.target.reshape(-1, 4), p=np.inf)[0]
+    return replace(found, features=[f for f, gap in zip(found, gaps) if gap > near])
 
 
 @dataclass(frozen=True, eq=False)

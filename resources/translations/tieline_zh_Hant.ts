@@ -2227,6 +2227,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>穩健平差已將 {ids} 視為粗差排除。請修正或停用。</translation>
     </message>
     <message>
+      <source>The same control can move the rest.</source>
+      <translation>可用同一組控制移動其餘部分。</translation>
+    </message>
+    <message>
       <source>The same feature seems to be at the orange mark. Press Enter to take it, or click the right place.</source>
       <translation>同一地物似乎位於橘色標記處。按 Enter 採用，或點選正確的位置。</translation>
     </message>
@@ -2241,6 +2245,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The seam of {first} and {second} has a gap of {gap}.</source>
       <translation>{first} 與 {second} 的接邊差為 {gap}。</translation>
+    </message>
+    <message>
+      <source>The search found only the control that you have.</source>
+      <translation>搜尋只找到您已有的控制。</translation>
     </message>
     <message>
       <source>The selected proposals, or all if none is selected</source>
@@ -2315,6 +2323,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>沒有「{rule}」這項公差規則。請輸入 a 與 b（如 0.25,0.07），或 {rules} 之一。</translation>
     </message>
     <message>
+      <source>There is nothing to match it with. Choose a reference, which must not be a map that was made from this layer.</source>
+      <translation>沒有可供匹配的對象。請選擇參考圖層，且不可是由此圖層產生的地圖。</translation>
+    </message>
+    <message>
       <source>There is only just enough control, so the fit is exact and no error can show. Add more control.</source>
       <translation>控制資料剛好足夠，沒有多餘觀測，誤差無法顯現。請增加控制資料。</translation>
     </message>
@@ -2353,6 +2365,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>This control cannot fix it.</source>
       <translation>現有控制資料不足以決定此模型。</translation>
+    </message>
+    <message>
+      <source>This control has already moved the features {ids} of {name}, and would move them twice. Select only the others.</source>
+      <translation>此控制已移動過 {name} 的圖徵 {ids}，再套用會移動兩次。請只選取其他圖徵。</translation>
     </message>
     <message>
       <source>This control has already moved {name}, and would move it twice. For a copy of the layer as it lies now, export it.</source>

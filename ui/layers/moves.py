@@ -1,18 +1,25 @@
 """Tell whether a layer lies where a move in place has put it, so that it is not moved twice.
 
-The edit may since have been undone, rolled back or saved, and the project reopened. So the layer
-itself is asked, for a few *witnesses*: the boxes that moved features got, and none had before.
+The edit may since have been undone, rolled back or saved, and its ids may have changed. So the
+layer itself is asked for the boxes that moved features got. A few *witnesses* among them tell
+quickly whether a move holds. If only a part was moved, *fingerprints* of all tell which part.
 """
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Collection, Iterator
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsRectangle, QgsVectorLayer
 
+from ...core.errors import InputError, TielineError, listed
+from ...core.formats.output import write_text
 from .. import crs
+from ..common import profile_folder, tr
 from ..state.work import Move, Sheet, Witness, Work
 from .project import file_of
 
@@ -22,67 +29,108 @@ WITNESSES, MOST_TRIED = 6, 30
 ROUNDING = 1e-8
 #: So many of the control's sources are kept, to know that control again.
 SOURCES = 50
+#: The profile keeps the last so many moves too, since the project may be closed unsaved.
+IN_PROFILE, _FILE = 30, "moves.json"
 
 
-def witnesses_of(layer: QgsVectorLayer, geometries: dict[int, Any]) -> list[Witness]:
-    """For features that are about to get new geometries."""
-    ids, found = list(geometries), list[Witness]()
-    step = max(len(ids) // WITNESSES, 1)
-
-    def displaced() -> Iterator[Witness]:
-        for id in (id for start in range(step) for id in ids[start::step]):
-            old, new = (_box(shape) for shape in (layer.getGeometry(id), geometries[id]))
-            if 0 < (shift := np.abs(np.subtract(new, old)).max()) < np.inf:
-                yield [*new, float(min(shift / 10, ROUNDING * np.abs(new).max()))]
-
-    for _, witness in zip(range(MOST_TRIED), displaced()):
-        found += [] if _bearers(layer, witness) else [witness]
-        if len(found) == WITNESSES:
-            break
-    return found
+class Traces(NamedTuple):
+    witnesses: list[Witness]
+    fingerprints: list[str]
 
 
-def note_move(
-    sheet: Sheet, layer: QgsVectorLayer, witnesses: list[Witness], is_whole: bool
-) -> None:
+def traces_of(layer: QgsVectorLayer, geometries: dict[int, Any]) -> Traces:
+    """What will tell of a move, for features that are about to get these geometries."""
+    request = QgsFeatureRequest().setFilterFids(list(geometries)).setNoAttributes()
+    pairs = [(_box(f.geometry()), _box(geometries[f.id()])) for f in layer.getFeatures(request)]
+    pairs, witnesses = [(old, new) for old, new in pairs if old != new], list[Witness]()
+    step = max(len(pairs) // WITNESSES, 1)
+    for old, new in [pair for start in range(step) for pair in pairs[start::step]][:MOST_TRIED]:
+        shift = np.abs(np.subtract(new, old)).max()
+        witness = [*new, float(min(shift / 10, ROUNDING * np.abs(new).max()))]
+        if len(witnesses) < WITNESSES and np.isfinite(shift) and not _bears(layer, witness):
+            witnesses.append(witness)
+    return Traces(witnesses, [_fingerprint(new) for _, new in pairs])
+
+
+def note_move(sheet: Sheet, layer: QgsVectorLayer, traces: Traces, is_whole: bool) -> None:
     """Remember that the sheet's control has moved a layer, or a part of it."""
-    sources = _sources(sheet.work)
-    some = [list(xy) for xy in sorted(sources)[:: 1 + len(sources) // SOURCES]]
-    sheet.record.moves.append(Move(_key(layer), is_whole, witnesses, some))
+    sources = sorted(_sources(sheet.work))
+    some = [list(xy) for xy in sources[:: 1 + len(sources) // SOURCES]]
+    move = Move(_key(layer), traces.witnesses, some, None if is_whole else traces.fingerprints)
+    sheet.moves.append(move)
+    with suppress(OSError, TielineError):
+        (path := profile_folder(_FILE)).parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, json.dumps([*_in_profile(), move][-IN_PROFILE:]), True)
 
 
-def move_in_force(sheet: Sheet, layer: Any, among: Collection[int] | None = None) -> Move | None:
-    """The move that this control has made of the layer, or of the features ``among`` some ids."""
-    moves = [move for move in sheet.record.moves if move.layer == _key(layer)]
-    if not moves or not isinstance(layer, QgsVectorLayer):
-        return None
-    sources, everything = _sources(sheet.work), layer
-    if layer.subsetString() and not layer.isModified():
-        everything = layer.clone()
-        everything.setSubsetString("")
-    for move in reversed(moves):
-        # Control that was placed on the moved layer may move it further.
-        if sources.isdisjoint(map(tuple, move.sources)):
-            continue
-        for witness in move.witnesses:
-            ids = _bearers(everything if move.is_whole else layer, witness)
-            if ids and (move.is_whole or among is None or not ids.isdisjoint(among)):
-                return move
-    return None
+def move_in_force(sheet: Sheet, layer: Any) -> Move | None:
+    """A move by the sheet's control that the layer still shows. A whole one comes first."""
+    moves = sorted(_moves(sheet, layer), key=lambda move: move.part is not None)
+    if moves and layer.subsetString() and not layer.isModified():
+        layer = layer.clone()
+        layer.setSubsetString("")
+    return next((m for m in moves if any(_bears(layer, each) for each in m.witnesses)), None)
 
 
-def _bearers(layer: QgsVectorLayer, witness: Witness) -> set[int]:
+def refuse_second_move(sheet: Sheet, layer: Any, among: Collection[int] | None) -> None:
+    """Refuse a layer, or its features ``among`` some ids, that the sheet's control has moved."""
+    if (move := move_in_force(sheet, layer)) and move.part is None:
+        raise InputError(
+            tr(
+                "This control has already moved {name}, and would move it twice. For a copy "
+                "of the layer as it lies now, export it.",
+                name=layer.name(),
+            )
+        )
+    if not (moved := {each for move in _moves(sheet, layer) for each in move.part or ()}):
+        return
+    request = QgsFeatureRequest().setNoAttributes()
+    if among is not None:
+        request.setFilterFids(list(among))
+    ids = [f.id() for f in layer.getFeatures(request) if _fingerprint(_box(f.geometry())) in moved]
+    if ids:
+        raise InputError(
+            tr(
+                "This control has already moved the features {ids} of {name}, and would move "
+                "them twice. Select only the others.",
+                ids=listed(ids),
+                name=layer.name(),
+            )
+        )
+
+
+def _moves(sheet: Sheet, layer: Any) -> Iterator[Move]:
+    """Those of this layer and this control. Control that is new may move a layer further."""
+    if isinstance(layer, QgsVectorLayer):
+        key = _key(layer)
+        known = [*sheet.moves, *(move for move in _in_profile() if move not in sheet.moves)]
+        own = [move for move in known if move.layer == key]
+        sources = _sources(sheet.work) if own else set()
+        yield from (move for move in own if not sources.isdisjoint(map(tuple, move.sources)))
+
+
+def _in_profile() -> list[Move]:
+    try:
+        return [Move(*move) for move in json.loads(profile_folder(_FILE).read_text("utf-8"))]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _bears(layer: QgsVectorLayer, witness: Witness) -> bool:
     *box, tolerance = witness
     request = QgsFeatureRequest(QgsRectangle(*box).buffered(tolerance)).setNoAttributes()
-    return {
-        feature.id()
-        for feature in layer.getFeatures(request)
-        if np.abs(np.subtract(_box(feature.geometry()), box)).max() <= tolerance
-    }
+    boxes = [_box(feature.geometry()) for feature in layer.getFeatures(request)]
+    return any(np.abs(np.subtract(own, box)).max() <= tolerance for own in boxes)
 
 
 def _box(geometry: Any) -> list[float]:
     return list(crs.bounds(geometry.boundingBox()))
+
+
+def _fingerprint(box: list[float]) -> str:
+    """Of fewer digits than a text format keeps."""
+    digits = " ".join(f"{side:.10g}" for side in box)
+    return hashlib.blake2s(digits.encode(), digest_size=6).hexdigest()
 
 
 def _sources(work: Work) -> set[tuple[float, ...]]:

@@ -27,7 +27,7 @@ from ...core.types import Progress
 from .. import crs
 from ..common import mark, mark_of, tr
 from ..compat import member
-from ..state.work import Witness
+from .moves import Traces
 from .project import insert_layer, outline_only
 from .styles import apply_style, features_of, fields_of, geometry_of, memory_layer
 from .vectors import Schema, change_geometries, write_geopackage
@@ -106,17 +106,17 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, (str, int, float)) else None
 
 
-def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[list[Witness]]:
+def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[Traces]:
     """One undo step in each layer. If one of them refuses, none is changed."""
     layers = [snapshot.unchanged_layer() for snapshot in snapshots]
-    target, witnesses = crs.to_qgis(result.adjustment.crs), []
+    target, traces = crs.to_qgis(result.adjustment.crs), []
     with ExitStack() as undo:
         for layer, snapshot, shapes in zip(layers, snapshots, result.shapes):
             new = {f.id(): geometry_of(wkb) for f, wkb in zip(snapshot.features, shapes) if wkb}
-            witnesses.append(change_geometries(layer, new, target))
+            traces.append(change_geometries(layer, new, target))
             undo.callback(layer.undoStack().undo)
         undo.pop_all()
-    return witnesses
+    return traces
 
 
 def prepare_saving(

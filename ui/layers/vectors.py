@@ -30,8 +30,7 @@ from ...core.types import PathLike, Progress
 from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
-from ..state.work import Witness
-from .moves import witnesses_of
+from .moves import Traces, traces_of
 from .project import file_of
 from .styles import geometry_of
 
@@ -84,7 +83,7 @@ def _request(layer: QgsVectorLayer, selected: bool) -> QgsFeatureRequest:
 
 def move_in_place(
     fit: Fit, layer: QgsVectorLayer, selected: bool, **options: Any
-) -> tuple[list[Witness], list[Notice]]:
+) -> tuple[Traces, list[Notice]]:
     """One undo step in the layer's edit buffer. Nothing is saved until the user saves it."""
     shapes = partial(_shapes_of, partial(layer.getFeatures, _request(layer, selected)))
     result = run_warp_shapes(fit, layer.name(), shapes, int, in_place=True, **options)
@@ -92,9 +91,7 @@ def move_in_place(
     return change_geometries(layer, geometries, crs.to_qgis(fit.crs)), list(result.warnings)
 
 
-def change_geometries(
-    layer: QgsVectorLayer, geometries: dict[int, Any], target: crs.Crs
-) -> list[Witness]:
+def change_geometries(layer: QgsVectorLayer, geometries: dict[int, Any], target: crs.Crs) -> Traces:
     """Give features new geometries, given in the ``target`` CRS, as one undo step or none."""
     if not (layer.isEditable() or layer.startEditing()):
         raise InputError(tr("{name} cannot be edited. Warp it to a new file.", name=layer.name()))
@@ -108,7 +105,7 @@ def change_geometries(
         raise InputError(
             tr("The result lies outside the layer's CRS. Warp it to a new file.")
         ) from None
-    witnesses = witnesses_of(layer, geometries)
+    traces = traces_of(layer, geometries)
     layer.beginEditCommand(tr("Move with Tieline"))
     try:
         for id, geometry in geometries.items():
@@ -121,7 +118,7 @@ def change_geometries(
         raise
     layer.endEditCommand()
     layer.triggerRepaint()
-    return witnesses
+    return traces
 
 
 def prepare_copy(

@@ -7,20 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
-import numpy as np
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.control import ControlSet, Feature, Mask
-from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.types import XY, Bounds
 from .. import crs
-from ..common import ROLE, Messenger, is_result, tr
+from ..common import ROLE, Messenger, is_result
 from .displayed_source import DisplayedSource
 from .solving import BackgroundRunner, Outcome, solve
 from .tasks import Tasks
-from .work import Display, Sheet, Work
+from .work import Basis, Display, Sheet, Work
 
 MOST_UNDO_STEPS = 500
 
@@ -94,7 +92,7 @@ class Session(QObject):
         if layer.id() == sheet.layer_id or layer.publicSource() == sheet.source:
             return True
         stem, own = (Path(source.split("|")[0]).stem for source in (layer.source(), sheet.source))
-        made = [x for s in self.sheets if s.layer_id == sheet.layer_id for x in s.record.outputs]
+        made = [x for s in self.sheets if s.layer_id == sheet.layer_id for x in s.outputs]
         return stem.startswith((f"{own}_warped", *made)) or bool(layer.customProperty(ROLE))
 
     @property
@@ -108,7 +106,21 @@ class Session(QObject):
     def saved_as(self) -> Path | None:
         """The file that holds the layer as the present work places it, if there is one."""
         work, path = self.sheet.saved or (None, None)
-        return path if work is self.work else None
+        return path if work and replace(work, basis=self.work.basis) == self.work else None
+
+    def basis(self) -> Basis:
+        """What control would be placed on now."""
+        layer = self.source_layer
+        # A vector layer keeps its coordinates when features come and go.
+        is_raster = isinstance(layer, QgsRasterLayer) and layer.isValid()
+        references = sorted((x.id(), crs.to_text(x.crs())) for x in self.reference_layers())
+        return Basis(self.source_extent() if is_raster else None, tuple(references))
+
+    def _note_basis(self) -> None:
+        work, now = self.work, self.basis()
+        basis = work.basis.completed(now) if work.is_worth_keeping else now
+        if basis != work.basis:
+            self.sheet.work = replace(work, basis=basis)
 
     def source_extent(self) -> Bounds | None:
         layer = self.shown_layer
@@ -191,10 +203,12 @@ class Session(QObject):
 
     def set_reference(self, layer: QgsMapLayer | None) -> None:
         self.sheet.reference_id = layer.id() if layer is not None else ""
+        self._note_basis()
         self.layers_changed.emit()
 
     def change(self, **changes: Any) -> None:
         """One step that can be undone."""
+        self._note_basis()
         work = replace(self.work, **changes)
         if work != self.work:
             self.sheet.undo = [*self.sheet.undo[1 - MOST_UNDO_STEPS :], self.work]
@@ -249,21 +263,8 @@ class Session(QObject):
 
     def set_target_crs(self, new: crs.Crs, reproject: bool) -> None:
         """Convert the targets to another CRS, or only declare which one they are in."""
-        targets = self.control.pairs.target
-        if reproject:
-            targets = crs.convert(targets, self.target_crs, new)
-            if np.isnan(targets).any():
-                raise InputError(tr("The control lies outside that CRS. Choose another."))
-        placement = self.work.placement
-        if placement:
-            corners = crs.convert(
-                placement.pairs.target, self.target_crs, new if reproject else crs.Crs()
-            )
-            is_held = np.isfinite(corners).all()
-            placement = placement.with_targets(corners, crs.to_text(new)) if is_held else None
-        self.change(
-            control=self.control.with_targets(targets, crs.to_text(new)), placement=placement
-        )
+        work = self.work.in_crs(self.target_crs, new, reproject)
+        self.change(control=work.control, placement=work.placement)
 
     def select(self, ids: Iterable[str]) -> None:
         selection = frozenset(ids)
@@ -276,6 +277,7 @@ class Session(QObject):
         self.display_changed.emit()
 
     def _announce(self) -> None:
+        self._note_basis()
         self.selection &= {f.id for f in self.control}
         if len(self.proposals) and crs.to_qgis(self.proposals.crs) != self.target_crs:
             self.propose(ControlSet())
@@ -296,6 +298,8 @@ class Session(QObject):
 
     def when_solved(self, act: Callable[[], None]) -> None:
         """Act now, or as soon as the fit that is under way has arrived."""
+        if not self.displayed_source.shows(self.source_layer):
+            self.follow_source()  # Another program has written to the file.
         self._waiting = act if self.outcome.pending else None
         if not self.outcome.pending:
             act()

@@ -20,7 +20,7 @@ from .. import crs
 from ..common import Messenger, tr
 from .autosave import KEY, SCOPE, Autosave
 from .session import Session
-from .work import Display, Move, Record, Sheet, Work
+from .work import Basis, Display, Move, Sheet, Work
 
 #: Version 2 added projections and prediction, and 3 masks, insets and the placement by hand.
 PROJECT_VERSION = 3
@@ -47,7 +47,9 @@ def to_dict(session: Session) -> dict[str, Any] | None:
                 "options": sheet.work.fit_options(),
                 **_control_to_dict(sheet.work.control),
                 "placement": sheet.work.placement and _control_to_dict(sheet.work.placement),
-                "record": asdict(sheet.record),
+                "basis": sheet.work.basis,
+                "outputs": sheet.outputs,
+                "moves": sheet.moves,
             }
             for sheet in sheets
         ],
@@ -66,10 +68,6 @@ def _control_from_dict(saved: dict[str, Any]) -> ControlSet:
     return ControlSet(features, saved["crs"], saved["source_units"], mask=mask)
 
 
-def _record_from_dict(saved: dict[str, Any]) -> Record:
-    return Record(**saved | {"moves": [Move(*move) for move in saved.get("moves", ())]})
-
-
 def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, Any]]:
     """The sheets and display settings in stored work, and the JSON itself."""
     try:
@@ -81,6 +79,8 @@ def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, 
             options = {"projection": "none"} | s["options"]
             if s.get("placement"):
                 options["placement"] = _control_from_dict(s["placement"])
+            extent, references = s.get("basis", Basis())
+            options["basis"] = Basis(extent and tuple(extent), tuple(map(tuple, references)))
             work = Work(_control_from_dict(s), s["model"], **options)
             sheets.append(
                 Sheet(
@@ -90,7 +90,8 @@ def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, 
                     s["reference_id"],
                     work,
                     inset=s.get("inset", 0),
-                    record=_record_from_dict(s.get("record", {})),
+                    outputs=s.get("outputs", []),
+                    moves=[Move(*move) for move in s.get("moves", ())],
                 )
             )
         return sheets, Display(**{"prediction": False} | saved["display"]), saved

@@ -2,15 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...core.control import ControlSet
+from ...core.errors import InputError
+from ...core.types import Bounds
+from .. import crs
 from ..common import tr
 
 #: The box that a feature got by a move, and then the tolerance to which it is looked for.
 Witness = list[float]
+
+
+class Basis(NamedTuple):
+    """What the control was placed on."""
+
+    #: That of the layer to move, if it is a raster.
+    extent: Bounds | None = None
+    #: The id of each layer that has been a reference, with the CRS that it had.
+    references: tuple[tuple[str, str | None], ...] = ()
+
+    def completed(self, now: Basis) -> Basis:
+        references = dict(now.references) | dict(self.references)
+        return Basis(self.extent or now.extent, tuple(sorted(references.items())))
 
 
 @dataclass(frozen=True)
@@ -33,6 +51,7 @@ class Work:
     projection: str = "auto"
     #: Where the sheet was laid by hand, which counts until the control can place it.
     placement: ControlSet | None = None
+    basis: Basis = field(default_factory=Basis)
 
     @property
     def is_empty(self) -> bool:
@@ -43,8 +62,21 @@ class Work:
         return not self.is_empty or self.control.mask is not None
 
     def fit_options(self) -> dict[str, Any]:
-        others = ("control", "model", "placement")
+        others = ("control", "model", "placement", "basis")
         return {key: value for key, value in vars(self).items() if key not in others}
+
+    def in_crs(self, old: crs.Crs, new: crs.Crs, reproject: bool) -> Work:
+        """With the targets converted to another CRS, or only declared to be in it."""
+        targets, placement, name = self.control.pairs.target, self.placement, crs.to_text(new)
+        if reproject:
+            targets = crs.convert(targets, old, new)
+            if np.isnan(targets).any():
+                raise InputError(tr("The control lies outside that CRS. Choose another."))
+        if placement:
+            corners = crs.convert(placement.pairs.target, old, new if reproject else crs.Crs())
+            is_held = np.isfinite(corners).all()
+            placement = placement.with_targets(corners, name) if is_held else None
+        return replace(self, control=self.control.with_targets(targets, name), placement=placement)
 
 
 @dataclass(frozen=True)
@@ -69,21 +101,10 @@ class Move(NamedTuple):
     """A move of a layer in place, by which ``layers.moves`` knows the layer and the control."""
 
     layer: str
-    is_whole: bool
     witnesses: list[Witness]
     sources: list[list[float]]
-
-
-@dataclass
-class Record:
-    """What a sheet's control was placed on, and what was made with it. Undo leaves it alone."""
-
-    extent: list[float] | None = None
-    reference_id: str = ""
-    reference_crs: str | None = None
-    #: The files that were written, by their names without the ending.
-    outputs: list[str] = field(default_factory=list)
-    moves: list[Move] = field(default_factory=list)
+    #: If only a part was moved, each of its features' fingerprints.
+    part: list[str] | None
 
 
 @dataclass
@@ -103,7 +124,9 @@ class Sheet:
     saved: tuple[Work, Path] | None = None
     #: The user has said that the targets are in no CRS.
     needs_no_crs: bool = False
-    record: Record = field(default_factory=Record)
+    #: The files that were made from the layer, by their names without the ending.
+    outputs: list[str] = field(default_factory=list)
+    moves: list[Move] = field(default_factory=list)
 
     def title(self, layer_name: str) -> str:
         return (

@@ -170,11 +170,12 @@ class Conflater(QObject):
             return
         # One part may be conflated after another, so only the result tells what would move twice.
         for snapshot, shapes in zip(draft.snapshots, draft.result.shapes):
-            if not draft.is_whole and self.session.sheet.record.moves:
-                self.saver.fit_for(snapshot.unchanged_layer(), snapshot.changed_by(shapes))
+            layer = QgsProject.instance().mapLayer(snapshot.id)
+            if layer is not None and not draft.is_whole:
+                self.saver.fit_for(layer, snapshot.changed_by(shapes))
         was_switching = self.tool.isActive()
         self.discard()
-        self.draft = draft
+        self.draft, self.outcome = draft, (None, "")
         parcels = show_draft(draft.result.areas, crs.to_qgis(draft.fit.crs))
         if not draft.has_register:
             parcels.setName(tr("Conflated parcels"))
@@ -258,10 +259,9 @@ class Conflater(QObject):
             self.discard()  # Its figures no longer hold.
             raise
         if settings_of(layers[0]).get("in_place"):
-            witnesses = place_in_layers(draft.snapshots, draft.result)
-            self.outcome = None, ""
+            traces = place_in_layers(draft.snapshots, draft.result)
             self.discard()
-            for layer, own in zip(layers, witnesses):
+            for layer, own in zip(layers, traces):
                 self.saver.moved(layer, own, draft.is_whole)
             self.saver.edited.emit(layers[0])
             return
@@ -281,7 +281,7 @@ class Conflater(QObject):
             add_result(Warped(output, "", layers=(name,)), style, None)
         add_checks(checks_beside(outputs[0]), draft.has_register)
         self.saver.messenger.saved(outputs[0])
-        self.session.sheet.record.outputs.append(outputs[0].stem)
+        self.session.sheet.outputs.append(outputs[0].stem)
         words = tr(
             "Saved as {file}, with its checks and its report beside it.", file=outputs[0].name
         )

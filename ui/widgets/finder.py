@@ -11,13 +11,13 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.control import ControlSet, Feature
-from ...core.errors import TielineError, UnsolvableError, listed
+from ...core.errors import InputError, TielineError, UnsolvableError, listed
 from ...core.fitting.result import Fit
 from ...core.geometry import outline
 from ...core.jobs.fit import run_fit
 from ...core.jobs.match import run_match, searched_round
 from ...core.jobs.match_scan import in_crs
-from ...core.matching.evidence import Matches, NoMatchError, Proposal
+from ...core.matching.evidence import Matches, NoMatchError, Proposal, without_known
 from ...core.models import GLOBAL_MODEL_NAMES
 from ...core.quality.residuals import residuals_of
 from ...core.types import Progress
@@ -80,6 +80,13 @@ class Finder(QObject):
                 )
             )
         with self.messenger.refusals():
+            if not session.reference_layers():
+                raise InputError(
+                    tr(
+                        "There is nothing to match it with. Choose a reference, which must not "
+                        "be a map that was made from this layer."
+                    )
+                )
             sheet, wanted = session.source_extent(), session.target_crs
             area = (
                 searched_round(start, sheet) if start and sheet else self.main.area_in_view(wanted)
@@ -133,6 +140,8 @@ class Finder(QObject):
         model = model if model in GLOBAL_MODEL_NAMES else "affine"
         sheet = self.session.source_extent()
         fit = run_fit(control, model=model, projection="auto", source_extent=sheet).value
+        if self.place < 0 and not len(control := without_known(control, self.session.control, fit)):
+            return self.messenger.success(tr("The search found only the control that you have."))
         self.session.propose(control, fit)
         self.session.show(preview=True)
         self.main.zoom_to(fit.mapping(outline(fit.area, 2)))

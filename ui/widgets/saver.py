@@ -17,13 +17,13 @@ from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
 from ..dialogs.apply import ApplyDialog
-from ..layers.moves import move_in_force, note_move
+from ..layers.moves import Traces, move_in_force, note_move, refuse_second_move
 from ..layers.vectors import move_in_place
 from ..layers.warping import add_result, prepare_warp, suggest_output
 from ..state.displayed_source import style_of
-from ..state.doubts import Doubts
+from ..state.doubts import doubt_of, follow_reference, keep_control
 from ..state.tasks import Tasks
-from ..state.work import Move, Sheet, Witness, Work
+from ..state.work import Move, Sheet, Work
 from .commands import Commands
 from .crs_advice import CrsAdvice
 
@@ -41,8 +41,7 @@ class Saver(QObject):
         )
         self.advice, self.jobs = advice, jobs
         session = self.session
-        self.doubts = Doubts(session)
-        commands.add("keep_control", tr("Keep the control"), self.doubts.dismiss)
+        commands.add("keep_control", tr("Keep the control"), partial(keep_control, session))
         commands.add("follow_reference", tr("Move the control too"), self._follow_reference)
         commands.add(
             "clear_control",
@@ -78,7 +77,7 @@ class Saver(QObject):
         self.__dict__.pop("source_move", None)
 
     def _follow_reference(self) -> None:
-        self.doubts.follow_reference()
+        follow_reference(self.session)
         self.advice.main.show_control()
 
     def with_crs(self, save: Callable[[], None]) -> None:
@@ -109,16 +108,9 @@ class Saver(QObject):
         fit, source = self.session.outcome.savable, self.session.source_layer
         if fit is None:
             raise InputError(tr("There is no fit yet. Add control first."))
-        if doubt := self.doubts.now:
+        if doubt := doubt_of(self.session):
             raise InputError(doubt.words)
-        if move_in_force(self.session.sheet, layer, among):
-            raise InputError(
-                tr(
-                    "This control has already moved {name}, and would move it twice. For a copy "
-                    "of the layer as it lies now, export it.",
-                    name=layer.name(),
-                )
-            )
+        refuse_second_move(self.session.sheet, layer, among)
         if (
             source is not None
             and all(map(crs.is_real, (source.crs(), layer.crs())))
@@ -137,17 +129,17 @@ class Saver(QObject):
         return self.fit_for(layer, layer.selectedFeatureIds() if options.get("selected") else None)
 
     def _move_in_place(self, layer: QgsMapLayer, **options: Any) -> None:
-        witnesses, notices = move_in_place(self._fit_for_job(layer, options), layer, **options)
+        traces, notices = move_in_place(self._fit_for_job(layer, options), layer, **options)
         self.messenger.warn_of(notices)
-        self.moved(layer, witnesses, not options["selected"])
+        self.moved(layer, traces, not options["selected"])
         self.edited.emit(layer)
         moved = tr("{name} has been moved.", name=layer.name())
         self.messenger.success(f"{moved} {tr('Save its edits, or undo them.')}")
 
-    def moved(self, layer: Any, witnesses: list[Witness], is_whole: bool) -> None:
+    def moved(self, layer: Any, traces: Traces, is_whole: bool) -> None:
         """Take note of a layer that has been moved in place, and show it."""
         session = self.session
-        note_move(session.sheet, layer, witnesses, is_whole and not layer.subsetString())
+        note_move(session.sheet, layer, traces, is_whole and not layer.subsetString())
         self._forget_move()
         if layer.subsetString():
             self.messenger.warning(
@@ -172,7 +164,7 @@ class Saver(QObject):
         add_result(result, style, self.session.reference_layer)
         if sheet is not None:
             sheet.saved = work, result.path
-            sheet.record.outputs.append(result.path.stem)
+            sheet.outputs.append(result.path.stem)
             self.session.display_changed.emit()
         self.messenger.saved(result.path)
         self.messenger.warn_of(result.warnings)

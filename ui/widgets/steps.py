@@ -22,6 +22,7 @@ from ...core.fitting.result import Fit
 from ...core.ground import crs_name
 from .. import crs
 from ..common import tr, translated
+from ..state.doubts import doubt_of
 from ..state.review import Review
 from ..state.session import Session
 from .conflater import Conflater
@@ -107,23 +108,21 @@ class Steps:
                 name=layer.name(),
             )
             return Step(CHOOSE, words, ("open",))
-        if doubt := saver.doubts.now:
+        if doubt := doubt_of(self.session):
             return Step(CHECK, doubt.words, (doubt.remedy, "keep_control"))
         if self.conflater.draft or not (move := saver.source_move):
             return None
-        moved = (
-            tr("{name} has been moved.", name=layer.name())
-            if move.is_whole
-            else tr("A part of {name} has been moved.", name=layer.name())
-        )
-        then = (
-            tr("Save its edits, or undo them.")
-            if layer.isModified()
-            else tr("The control describes it as it was. To move it further, remove the control.")
-        )
+        then = tr("Save its edits, or undo them.") if layer.isModified() else ""
+        if move.part is None:
+            words = tr("{name} has been moved.", name=layer.name())
+            then = then or tr(
+                "The control describes it as it was. To move it further, remove the control."
+            )
+            return Step(SAVE, f"{words} {then}", ("open", "clear_control"))
+        words = tr("A part of {name} has been moved.", name=layer.name())
+        then = then or tr("The same control can move the rest.")
         going_on = ("save_as", *["conflate"] * self.conflater.has_parcels)
-        commands = ("open", "clear_control") if move.is_whole else going_on
-        return Step(SAVE, f"{moved} {then}", commands)
+        return Step(SAVE, f"{words} {then}", going_on)
 
     def _found(self) -> Step | None:
         finder, fit, count = self.finder, self.session.proposed_fit, len(self.session.proposals)

@@ -115,6 +115,10 @@ def test_a_layer_is_never_moved_twice_whatever_becomes_of_the_edit(desk):
     assert sum("would move it twice" in message for message in desk.messages) == 2
     assert (first_vertices(layer) == moved).all() and not list(desk.folder.glob("own_*"))
 
+    desk.project.clear()
+    desk.begin(own, desk.sample.survey, control=desk.sample.control)
+    assert "own has been moved" in desk.line
+
     # Control that is placed on the layer as it lies now may move it again.
     corners = moved[[0, 11, 140]]
     desk.session.change(control=tieline.ControlSet.from_points(corners, corners + 1, "EPSG:32633"))
@@ -130,13 +134,30 @@ def test_one_selection_is_moved_after_another_but_not_twice_and_a_filter_is_name
         apply(desk, {"old_parcels"}, in_place=True, selected=True)
     after = first_vertices(desk.layer)
     assert np.abs(after[:4] - mapping(before[:4])).max() < 1e-6 and (after[4:] == before[4:]).all()
-    assert desk.said("would move it twice") and "A part of old_parcels" in desk.line
+    assert desk.said("moved the features 2 of old_parcels") and "A part of old_parcels" in desk.line
     desk.layer.rollBack()
     desk.layer.setSubsetString("fid < 9")
     desk.settle()
     apply(desk, {"old_parcels"}, in_place=True)
     assert desk.said("the features that it hides have stayed behind")
     desk.layer.rollBack()
+
+
+def test_each_moved_parcel_of_a_real_shapefile_is_known_after_its_ids_have_changed(desk):
+    folder = shutil.copytree(desk.data / "kastoria", desk.folder / "kastoria")
+    for file in (folder, *folder.iterdir()):
+        file.chmod(0o755)
+    desk.begin(folder / "cad1925.shp", crs="EPSG:2100", control=folder / "control.csv")
+    layer = desk.layer
+    layer.selectByIds(list(range(100, 200)))
+    apply(desk, {"cad1925"}, in_place=True, selected=True)
+    assert layer.deleteFeatures([0, 1, 2]) and layer.commitChanges()
+    before = first_vertices(layer)
+    for id in (96, 97, 148, 196, 197):
+        layer.selectByIds([id])
+        apply(desk, {"cad1925"}, in_place=True, selected=True)
+    assert np.flatnonzero((first_vertices(layer) != before).any(axis=1)).tolist() == [96, 197]
+    layer.rollBack()
 
 
 def test_processing_fits_from_links_and_from_paired_features(desk):

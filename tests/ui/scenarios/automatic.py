@@ -10,6 +10,7 @@ from qgis.core import QgsRasterLayer
 import tieline
 from support.files import write_vector
 from support.scans import CRS, Case
+from tieline.core.fitting.appraisal import predicted_reach
 from tieline.core.jobs.match_scan import in_crs
 from tieline.core.sample import town
 from tieline.ui.layers.results import find_results
@@ -40,6 +41,23 @@ def test_proposals_for_a_scan_are_accepted_or_rejected_and_never_replace(desk):
     assert "once you accept" not in desk.panel.model_bar.reason.text()
     assert len(desk.session.control) == count + 2 and not len(desk.session.proposals)
     assert np.abs(desk.session.fit.mapping(CORNERS) - town.to_ground(CORNERS)).max() < 0.1
+
+
+def test_a_second_search_on_a_real_plat_adds_no_feature_twice(desk):
+    plats = desk.data / "plats"
+    scan, start = (plats / "bel_crest" / name for name in ("scan.png", "rough1.csv"))
+    desk.begin(scan, plats / "west_hartford.gpkg", "EPSG:3857", start, "auto")
+    fits = []
+    for _ in range(2):
+        desk.press("find")
+        desk.settle(120)
+        if len(desk.session.proposals):
+            desk.go_on("Accept")
+        fits.append(desk.session.fit)
+    first, second = fits
+    targets = second.control.pairs.target[second.used].reshape(-1, 4).round(2)
+    assert len(np.unique(targets, axis=0)) == len(targets) >= first.used.sum() > 12
+    assert predicted_reach(second).typical < 1.3 * predicted_reach(first).typical
 
 
 def tiles_of(desk, case):

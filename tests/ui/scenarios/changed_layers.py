@@ -39,11 +39,16 @@ def test_a_scan_that_is_given_another_file_is_shown_and_saved_from_that(desk):
     assert desk.warp().extent().width() < first.extent().width()
 
 
-def test_a_scan_that_is_replaced_on_the_disk_is_shown_anew_once_qgis_reloads_it(desk):
+def test_a_scan_that_is_replaced_on_the_disk_is_shown_anew_and_not_saved_unseen(desk):
     desk.begin(path := cut(desk, "replaced.tif", 2000), control=desk.sample.control)
     cut(desk, "edited.tif", 1950).replace(path)
     desk.layer.reload()
     assert shown_size(desk) == (1950, 1500)
+    desk.press("keep_control")
+    cut(desk, "edited.tif", 1900).replace(path)
+    desk.press("save")
+    assert shown_size(desk) == (1900, 1500) and desk.said("no longer has the size")
+    assert not list(desk.folder.glob("replaced_*"))
 
 
 def test_a_project_that_was_moved_takes_its_scan_from_the_new_place(desk):
@@ -64,6 +69,8 @@ def test_a_project_that_was_moved_takes_its_scan_from_the_new_place(desk):
     assert "scan no longer has the size" in desk.line
     desk.go_on("Remove the control")
     assert desk.session.work.is_empty and "no longer" not in desk.line
+    desk.session.undo()
+    assert "scan no longer has the size" in desk.line
 
 
 def test_ties_follow_a_neighbour_that_is_renamed_and_two_sheets_cannot_share_a_name(desk):
@@ -129,6 +136,12 @@ def test_a_reference_that_is_given_another_crs_stops_the_save(desk):
     targets = desk.session.control.pairs.target
     desk.go_on("Move the control too")
     assert desk.warp().crs() == corrected and (desk.session.control.pairs.target == targets).all()
+    desk.session.undo()
+    desk.pick(desk.panel.layer_bar.reference, "(the main map)")
+    assert "survey has been given another CRS" in desk.line
+    desk.reference.setCrs(QgsCoordinateReferenceSystem(town.CRS))
+    desk.settle()
+    assert "another CRS" not in desk.line
 
 
 def test_a_scan_is_not_matched_with_the_map_that_was_made_from_it(desk):

@@ -100,7 +100,7 @@ def test_in_place_is_one_undo_step_and_holds_the_selection_fixed(desk):
     )
     assert "has been moved" in desk.line
     conflate(desk, fixed_field="the selected features", in_place="in place, as one undo step")
-    assert desk.said("would move it twice") and desk.panel.conflater.draft is None
+    assert desk.said("would move them twice") and desk.panel.conflater.draft is None
     for layer in (parcels, buildings):
         assert layer.undoStack().count() == 1
         layer.undoStack().undo()
