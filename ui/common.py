@@ -150,7 +150,7 @@ class Connections:
 #: The custom property that marks a layer as a result of the fit, and says which one it is.
 RESULT = "tieline/result"
 _BEARER = "tieline/bearer"
-#: The property of a layer that a block or a batch has added, which says what it is.
+#: The property of a layer that an algorithm has added by itself, which says what it is.
 ROLE = "tieline/role"
 _UNASKED = "skipMemoryLayersCheck"
 

@@ -60,7 +60,8 @@ def _shifted_reference(session: Session) -> tuple[Any, crs.Crs] | None:
     """A reference whose CRS has changed, with the one that it had."""
     known = dict(session.work.basis.references)
     for layer in session.reference_layers() if len(session.control) else ():
-        if layer.id() not in known or not crs.is_real(layer.crs()):
+        now = crs.to_text(layer.crs())
+        if known.get(layer.id(), now) == now or not crs.is_real(layer.crs()):
             continue
         old = crs.to_qgis(known[layer.id()])
         # Any layer of the main map may get its first CRS without having served as a reference.

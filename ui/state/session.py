@@ -84,7 +84,9 @@ class Session(QObject):
         if self.reference_layer is not None:
             return [self.reference_layer]
         shown = QgsProject.instance().layerTreeRoot().checkedLayers()
-        return [x for x in shown if x.isSpatial() and not (is_result(x) or self.is_derived(x))]
+        # A mosaic that Processing has added may hold this very sheet.
+        given = (x for x in shown if not (is_result(x) or x.customProperty(ROLE)))
+        return [x for x in given if x.isSpatial() and not self.is_derived(x)]
 
     def is_derived(self, layer: QgsMapLayer) -> bool:
         """Whether a layer is the source or was made from it, and so cannot tell where that lies."""
@@ -93,7 +95,7 @@ class Session(QObject):
             return True
         stem, own = (Path(source.split("|")[0]).stem for source in (layer.source(), sheet.source))
         made = [x for s in self.sheets if s.layer_id == sheet.layer_id for x in s.outputs]
-        return stem.startswith((f"{own}_warped", *made)) or bool(layer.customProperty(ROLE))
+        return stem.startswith((f"{own}_warped", *made))
 
     @property
     def target_crs(self) -> crs.Crs:

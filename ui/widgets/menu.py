@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingUtils, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.control import ControlSet
+from ...core.errors import InputError
 from ...core.jobs.common import Done
 from ...core.jobs.fit import run_save
 from ...core.jobs.tables import run_convert
@@ -21,6 +22,7 @@ from ..common import tr
 from ..dialogs.sheet import SheetDialog
 from ..layers.warping import suggest_output
 from ..state.block import block_control
+from ..state.doubts import doubt_of
 from .commands import Commands
 from .files import FileCommands
 from .toolbar import Toolbar
@@ -171,6 +173,8 @@ class MoreMenu(QMenu):
                 QgsProcessingUtils.generateTempFilename("panel_block.csv"),
                 self.session.work,
             )
+            if doubt := doubt_of(self.session):
+                raise InputError(doubt.words)
             run_convert(block_control(self.session), path)
             layers = [
                 s.layer_id

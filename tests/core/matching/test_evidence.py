@@ -11,7 +11,7 @@ from tieline.core.matching.evidence import without_known
 def test_only_features_that_are_known_and_right_are_left_out_of_a_second_search(seed, noise):
     random = np.random.default_rng(seed)
     source = 100 * np.indices((6, 5)).reshape(2, -1).T + random.uniform(0, 40, (30, 2))
-    target = source + (5e5, 5e6)
+    target = np.add(source, (5e5, 5e6))
     ends = [slice(row, row + 1 + row % 2) for row in range(29)]
     found = tieline.ControlSet(
         [
