@@ -131,7 +131,7 @@ def misplaced_target_notices(xy: Array, reference: Any) -> list[Notice]:
     elif reference.IsProjected() and (area := reference.GetAreaOfUse()):
         home = widened(bounds_of_use(area), 0.3)
         try:
-            places = reproject(np.array([middle, middle[::-1]]), wkt(reference), "EPSG:4326")
+            places = reproject_or_nan(np.array([middle, middle[::-1]]), wkt(reference), WGS84)
         except InputError:
             return []
         as_given, turned = inside(home, wrapped(places, (home[0] + home[2]) / 2, 360))
