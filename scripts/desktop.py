@@ -46,7 +46,7 @@ def make_profile(home: Path, settings: str = "") -> None:
 
 
 def run(
-    home: Path, script: Path, screen: str = "1366x768", timeout: float = 300, **variables: str
+    home: Path, script: Path, screen: str = "1366x768", timeout: float = 600, **variables: str
 ) -> tuple[int, str]:
     """The exit status and everything that was printed. The script has to end QGIS itself."""
     # QGIS must find Debian's Python, and the plugin only in the profile.

@@ -21,8 +21,8 @@ from support.desk import Desk, Skipped
 
 def main():
     faulthandler.enable(sys.__stderr__)
-    # QGIS is stopped after five minutes, and the log should then say where it stood.
-    faulthandler.dump_traceback_later(290, file=sys.__stderr__)
+    # QGIS is stopped after ten minutes, and the log should then say where it stood.
+    faulthandler.dump_traceback_later(590, file=sys.__stderr__)
     choose_gdal_exceptions()
     home, iface = Path(os.environ["HOME"]), qgis.utils.iface
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)

@@ -30,6 +30,15 @@ def play(home, file, names=None, **options):
     return status, log, json.loads(results.read_text()) if results.exists() else {}
 
 
+def scenarios_in(files):
+    return [(file, name) for file in files for name in names_in(file)]
+
+
+def require_clean_exit(played):
+    status, log, _ = played
+    assert status == 0 and "Traceback" not in log, log[-4000:]
+
+
 def require_passed(played, name):
     _, log, results = played
     result = results.get(name, f"QGIS ended before this scenario did:\n{log[-4000:]}")

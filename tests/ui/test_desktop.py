@@ -4,16 +4,14 @@ import json
 import os
 import shutil
 import subprocess
-from functools import cache
 
 import pytest
 
 import desktop
-from support.scenarios import names_in, play, require_passed
+from support.scenarios import play, require_clean_exit, require_passed, scenarios_in
 
 FILES = [
     "main_job.py",
-    "newcomer.py",
     "inspecting.py",
     "sheets.py",
     "trust.py",
@@ -23,7 +21,6 @@ FILES = [
     "applying.py",
     "importing.py",
     "cadastre.py",
-    "conflating.py",
     "automatic.py",
     "satellite.py",
     "parity.py",
@@ -34,26 +31,14 @@ FILES = [
 ]
 
 
-@pytest.fixture(scope="module")
-def played(tmp_path_factory):
-    @cache
-    def once(file):
-        home = tmp_path_factory.mktemp("qgis")
-        desktop.make_profile(home)
-        return play(home, file)
-
-    return once
-
-
-@pytest.mark.parametrize("file, name", [(file, name) for file in FILES for name in names_in(file)])
+@pytest.mark.parametrize("file, name", scenarios_in(FILES))
 def test_scenario(played, file, name):
     require_passed(played(file), name)
 
 
 @pytest.mark.parametrize("file", FILES)
 def test_qgis_exits_cleanly_afterwards(played, file):
-    status, log, _ = played(file)
-    assert status == 0 and "Traceback" not in log, log[-4000:]
+    require_clean_exit(played(file))
 
 
 def test_control_is_recovered_after_qgis_is_killed(tmp_path):

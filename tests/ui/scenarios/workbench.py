@@ -224,6 +224,7 @@ def test_the_table_selects_sorts_and_edits_in_the_users_number_format(desk):
         cell(0, "sigma_source")
         desk.key(table, Key.Key_F2)
         desk.type(table.findChild(QLineEdit), "2,5")
+        desk.settle()
         cell([model.id_at(row) for row in range(26)].index(worst), "role")
         desk.key(table, Key.Key_F2)
         desk.pick(table.findChild(QComboBox), "off")
