@@ -30,13 +30,19 @@ def play(home, file, names=None, **options):
     return status, log, json.loads(results.read_text()) if results.exists() else {}
 
 
-def scenarios_in(files):
-    return [(file, name) for file in files for name in names_in(file)]
+def checks_of(files):
+    """The two tests of some files: that each scenario passes, and that QGIS then exits cleanly."""
 
+    @pytest.mark.parametrize("file, name", [(f, name) for f in files for name in names_in(f)])
+    def test_scenario(played, file, name):
+        require_passed(played(file), name)
 
-def require_clean_exit(played):
-    status, log, _ = played
-    assert status == 0 and "Traceback" not in log, log[-4000:]
+    @pytest.mark.parametrize("file", files)
+    def test_qgis_exits_cleanly_afterwards(played, file):
+        status, log, _ = played(file)
+        assert status == 0 and "Traceback" not in log, log[-4000:]
+
+    return test_scenario, test_qgis_exits_cleanly_afterwards
 
 
 def require_passed(played, name):

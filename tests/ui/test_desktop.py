@@ -5,10 +5,8 @@ import os
 import shutil
 import subprocess
 
-import pytest
-
 import desktop
-from support.scenarios import play, require_clean_exit, require_passed, scenarios_in
+from support.scenarios import checks_of, play, require_passed
 
 FILES = [
     "main_job.py",
@@ -29,16 +27,7 @@ FILES = [
     "drawn.py",
     "ground.py",
 ]
-
-
-@pytest.mark.parametrize("file, name", scenarios_in(FILES))
-def test_scenario(played, file, name):
-    require_passed(played(file), name)
-
-
-@pytest.mark.parametrize("file", FILES)
-def test_qgis_exits_cleanly_afterwards(played, file):
-    require_clean_exit(played(file))
+test_scenario, test_qgis_exits_cleanly_afterwards = checks_of(FILES)
 
 
 def test_control_is_recovered_after_qgis_is_killed(tmp_path):

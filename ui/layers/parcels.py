@@ -106,9 +106,10 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, (str, int, float)) else None
 
 
-def place_in_layers(snapshots: Sequence[Snapshot], result: Conflated) -> list[Traces]:
-    """One undo step in each layer. If one of them refuses, none is changed."""
-    layers = [snapshot.unchanged_layer() for snapshot in snapshots]
+def place_in_layers(
+    layers: Sequence[QgsVectorLayer], snapshots: Sequence[Snapshot], result: Conflated
+) -> list[Traces]:
+    """One undo step in each of the snapshots' layers. If one refuses, none is changed."""
     target, traces = crs.to_qgis(result.adjustment.crs), []
     with ExitStack() as undo:
         for layer, snapshot, shapes in zip(layers, snapshots, result.shapes):
@@ -205,11 +206,12 @@ def show_outlines(name: str, shapes: Sequence[bytes], target: crs.Crs) -> None:
 
 def free_output(layer: QgsVectorLayer, taken: Sequence[Path]) -> Path:
     """A name beside the layer that is free for the result, its checks and its report."""
-    tried = list(taken)
-    while True:
-        tried.append(path := suggest_output(layer, taken=tried, suffix="_conflated"))
-        if not (checks_beside(path).exists() or path.with_suffix(".html").exists()):
-            return path
+    return suggest_output(
+        layer,
+        taken=taken,
+        suffix="_conflated",
+        companions=lambda path: (checks_beside(path), path.with_suffix(".html")),
+    )
 
 
 def area_of(layer: QgsVectorLayer) -> Mask:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any, Callable
 
@@ -36,15 +36,19 @@ def suggest_output(
     taken: Collection[Path] = (),
     name: str = "",
     suffix: str = "_warped",
+    companions: Callable[[Path], Iterable[Path]] = lambda _: (),
 ) -> Path:
-    """A name that nothing has yet: beside the layer's file, if that folder can be written."""
+    """A name that nothing has yet: beside the layer's file, if that folder can be written.
+
+    The names of its ``companions``, which are written with it, must be free too.
+    """
     ending = ending or (".tif" if isinstance(layer, QgsRasterLayer) else ".gpkg")
     own = file_of(layer)
     homes = [own.parent if own else None, QgsProject.instance().homePath()]
     folder = folder or next((Path(h) for h in homes if h and os.access(h, os.W_OK)), Path.home())
     stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in name or layer.name()) + suffix
     output, number = folder / (stem + ending), 1
-    while output.exists() or output in taken:
+    while output in taken or any(path.exists() for path in (output, *companions(output))):
         number += 1
         output = folder / f"{stem}_{number}{ending}"
     return output

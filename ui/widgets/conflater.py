@@ -259,7 +259,7 @@ class Conflater(QObject):
             self.discard()  # Its figures no longer hold.
             raise
         if settings_of(layers[0]).get("in_place"):
-            traces = place_in_layers(draft.snapshots, draft.result)
+            traces = place_in_layers(layers, draft.snapshots, draft.result)
             self.discard()
             for layer, own in zip(layers, traces):
                 self.saver.moved(layer, own, draft.is_whole)

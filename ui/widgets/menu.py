@@ -183,7 +183,12 @@ class MoreMenu(QMenu):
             ]
             sigmas = {"SIGMA_SOURCE": work.sigma_source, "SIGMA_TARGET": work.sigma_target}
             model = self.session.fit.model if self.session.fit else work.model
-            mosaic, fits = _free_mosaic(self.session.source_layer)
+            mosaic = suggest_output(
+                self.session.source_layer,
+                name="mosaic",
+                suffix="",
+                companions=lambda path: [_fits_beside(path)],
+            )
             self.open_algorithm(
                 "block",
                 CONTROL=path,
@@ -191,7 +196,7 @@ class MoreMenu(QMenu):
                 MODEL=model if model in GLOBAL_MODEL_NAMES else "affine",
                 MOSAIC=str(mosaic),
                 # The error layers are in that folder, and a temporary one would not outlast QGIS.
-                OUTPUT=str(fits),
+                OUTPUT=str(_fits_beside(mosaic)),
                 **sigmas,
             )
 
@@ -213,10 +218,5 @@ class MoreMenu(QMenu):
         return self.algorithm_dialog
 
 
-def _free_mosaic(layer: Any) -> tuple[Path, Path]:
-    """Names beside a sheet that nothing has yet, for a mosaic and for the folder of its fits."""
-    tried: list[Path] = []
-    while True:
-        tried.append(mosaic := suggest_output(layer, taken=tried, name="mosaic", suffix=""))
-        if not (fits := mosaic.with_name(f"{mosaic.stem}_fits")).exists():
-            return mosaic, fits
+def _fits_beside(mosaic: Path) -> Path:
+    return mosaic.with_name(f"{mosaic.stem}_fits")
