@@ -46,6 +46,11 @@ def bounds_of(positions: Array) -> Bounds:
     return float(np.nanmin(x)), float(np.nanmin(y)), float(np.nanmax(x)), float(np.nanmax(y))
 
 
+def middle_of(bounds: Bounds) -> Array:
+    """The position (2,) at the middle of the bounds."""
+    return np.reshape(bounds, (2, 2)).mean(axis=0)
+
+
 def has_area(bounds: Bounds) -> bool:
     """Whether the bounds have both a width and a height."""
     return bool(bounds[0] < bounds[2] and bounds[1] < bounds[3])

@@ -13,7 +13,7 @@ import numpy as np
 
 from .errors import InputError, Notice
 from .gdal_access import checked, gdal, ogr, osr
-from .geometry import inside, looks_like_degrees, widened, wrapped
+from .geometry import inside, looks_like_degrees, middle_of, widened, wrapped
 from .types import XY, Array, Bounds
 
 WGS84 = "EPSG:4326"
@@ -222,7 +222,7 @@ def is_datum_shift_unknown(source: str, target: str) -> bool:
     if not hasattr(options, "SetBallparkAllowed"):
         # Older GDAL cannot be asked, but without a shift a place keeps its very degrees.
         area = ends[0].GetAreaOfUse() or ends[1].GetAreaOfUse()
-        middle = np.reshape(bounds_of_use(area) if area else (0, 0, 0, 0), (2, 2)).mean(axis=0)
+        middle = middle_of(bounds_of_use(area) if area else (0, 0, 0, 0))
         place = wrapped(middle, 0, 360)
         return bool(
             np.abs(reproject(place, *map(geographic_of, (source, target))) - place).max() < 1e-9

@@ -25,7 +25,8 @@ SLOW = (
     "tests/core/matching/test_frames.py", "tests/core/matching/test_match.py",
     "tests/core/quality/test_statistics.py", "tests/core/quality/test_prediction.py",
     "tests/core/collocation/test_collocation.py", "tests/core/warp/raster/test_kinds.py",
-    "tests/core/batch/test_cluster.py",
+    "tests/core/batch/test_cluster.py", "tests/core/matching/test_found_control.py",
+    "tests/core/fitting/test_projection.py::test_a_bent_sheet",
 )  # fmt: skip
 
 

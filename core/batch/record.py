@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
@@ -12,6 +11,7 @@ from typing import Any
 
 from ..errors import OutputError
 from ..formats.output import before_publishing, write_text
+from ..formats.text import checksum
 from ..types import PathLike
 
 FORMAT_VERSION = 1
@@ -21,11 +21,8 @@ Stamp = list[Any]
 
 def stamp_of(path: PathLike) -> Stamp:
     """A file's size, its time of last change in nanoseconds, and its SHA-256."""
-    digest, status = hashlib.sha256(), os.stat(path)
-    with open(path, "rb") as stream:
-        while chunk := stream.read(2**20):
-            digest.update(chunk)
-    return [status.st_size, status.st_mtime_ns, digest.hexdigest()]
+    status = os.stat(path)
+    return [status.st_size, status.st_mtime_ns, checksum(path)]
 
 
 class Record:

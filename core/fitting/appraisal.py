@@ -56,6 +56,11 @@ class Reach(NamedTuple):
     weakest: Array
 
     @property
+    def at_weakest(self) -> float:
+        """What people are told of the worst place, which is never better than the whole map."""
+        return max(self.worst, self.overall)
+
+    @property
     def is_uneven(self) -> bool:
         # The errors of an exact fit are rounding noise, which has no weak place.
         return self.worst > EVEN * self.typical + 1e-6
@@ -208,7 +213,7 @@ def weakness_of(fit: Fit) -> str:
     return text(
         "It is weakest at the {part} of the sheet, where a feature may be {length} off.",
         part=_part_of(fit, reach.weakest),
-        length=fit.units.show(max(reach.worst, reach.overall)),
+        length=fit.units.show(reach.at_weakest),
     )
 
 

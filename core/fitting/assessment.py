@@ -18,7 +18,7 @@ from ..quality.global_test import choose_variance
 from ..quality.reliability import Checks
 from ..quality.residuals import residuals_of
 from ..quality.verdict import misfit_notices, scatter_notices, verdict_notices
-from ..types import Array, Bounds
+from ..types import Array
 from .problem import Problem
 from .result import Fit, Parameter, for_every_feature
 
@@ -39,7 +39,7 @@ def assess(problem: Problem, solved: Estimate, used: Array) -> Fit:
         *scatter_notices(sigma0 if is_measured and problem.stated else None),
         *common_notices(problem, mapping, used, solved.model.name),
         *_solution_notices(solved),
-        *_layout_notices(problem, solved, checks, problem.area(used), variance.factor),
+        *_layout_notices(problem, solved, checks, used, variance.factor),
     ]
     if noise > 0:
         well_spread = noise * np.sqrt(solved.model.size / len(solved.pairs))
@@ -90,12 +90,13 @@ def _typical_noise(solved: Estimate, mapping: Mapping, factor: float) -> float:
 
 
 def _layout_notices(
-    problem: Problem, solved: Estimate, checks: Checks, area: Bounds, factor: float
+    problem: Problem, solved: Estimate, checks: Checks, used: Array, factor: float
 ) -> Iterator[Notice]:
     pairs = solved.pairs
     sigmas = np.column_stack([pairs.sigma_source, pairs.sigma_target])
     end_errors = sigmas * (1 if problem.stated else factor**0.5)
-    yield from layout.layout_notices(pairs, area, end_errors * problem.is_drawn(pairs)[:, None])
+    end_errors[problem.control.is_matched[used]] = 0  # Nobody could draw those lines longer.
+    yield from layout.layout_notices(pairs, problem.area(used), end_errors)
     # Nothing checks a feature that is held fixed, and nothing is meant to.
     is_free = sigmas.max(axis=1) > 2e-3 * np.median(sigmas.max(axis=1))
     redundancy = solved.adjustment.redundancy

@@ -54,10 +54,11 @@ def fit_local(problem: Problem, settings: Settings, robust: bool) -> Fit:
         "leave_one_out": np.sqrt((solution.left_out**2).sum(axis=1) / (1 + pairs.is_line)),
     }
     end_error = np.column_stack([pairs.sigma_source, pairs.sigma_target]) * problem.stated
+    end_error[problem.control.is_matched[used]] = 0  # Nobody could draw those lines longer.
     notices = [
         *verdict_notices(None, None, problem.pairs.ids, flagged, used),
         *common_notices(problem, mapping, used, name),
-        *layout_notices(pairs, area, end_error * problem.is_drawn(pairs)[:, None]),
+        *layout_notices(pairs, area, end_error),
     ]
     if settings.exact:
         notices.append(EXACT)

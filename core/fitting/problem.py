@@ -36,11 +36,6 @@ class Problem:
             return self.source_extent
         return bounds_of(self.pairs.source[used | (self.control.roles == "check")])
 
-    def is_drawn(self, pairs: Pairs) -> Array:
-        """Which of some pairs (n,) a person has drawn, and so could draw longer."""
-        matched = set(self.pairs.ids[self.control.is_matched])
-        return np.array([name not in matched for name in pairs.ids], bool)
-
 
 def build_problem(
     control: ControlSet,

@@ -63,15 +63,14 @@ def find_projection(pairs: Pairs, crs: str, conformal: bool) -> Found | None:
     pairs = pairs[np.random.default_rng(0).permutation(len(pairs))[:MOST_FEATURES]]
     if not (len(pairs) and np.isfinite(degrees := in_degrees(pairs.target, crs)).all()):
         return None
-    sheet, sizes = (
-        _Sheet(pairs, degrees, ellipsoid_of(crs)),
-        (SIMILARITY,) if conformal else (SIMILARITY, AFFINE),
-    )
+    sheet = _Sheet(pairs, degrees, ellipsoid_of(crs))
+    sizes = (SIMILARITY,) if conformal else (SIMILARITY, AFFINE)
     trials = [sheet.adjusted(*start, size) for start in sheet.starts() for size in sizes]
     # Paper and draughtsmen bend a sheet too, and some projection would follow a part of that.
-    # So the local plane, which was tried first, also competes with the score of a bend in it.
+    # So the local plane also competes with the score of a bend in it.
+    local = [trial for trial in trials if trial.family is LOCAL][-1]
     bent = sheet.adjusted(*next(sheet.starts()), BEND)
-    trials.append(trials[len(sizes) - 1]._replace(score=bent.score))
+    trials.append(local._replace(score=bent.score))
     own = min(sheet.regressed(pairs.target, size)[1] for size in sizes)
     for found in sorted(trials, key=lambda trial: trial.score):
         if not is_geographic(crs) and not found.miss < WORTH_LEAVING * own:

@@ -66,11 +66,6 @@ def rmse_text(fit: Fit, role: str) -> str:
     return fit.units.show(fit.ground_accuracy(role).rmse, fit.rmse_pixels[role])
 
 
-def leave_one_out_text(fit: Fit) -> str:
-    """The RMS miss of each feature under a fit without it, with its units."""
-    return fit.units.show(leave_one_out_error(fit))
-
-
 def sigma0_text(fit: Fit) -> str:
     """σ̂0 is a pure number if sigmas are stated, and otherwise a length."""
     stated = [fit.options.get(name) is not None for name in ("sigma_source", "sigma_target")]
@@ -105,7 +100,8 @@ def area_line(fit: Fit) -> str:
 
 def verdict_line(fit: Fit) -> str:
     """The leave-one-out error, and what the global test says of a model that has one."""
-    tested = f"Leave-one-out RMSE {leave_one_out_text(fit)}."
+    left_out = leave_one_out_error(fit)
+    tested = f"Leave-one-out RMSE {fit.units.show(left_out)}."
     if has_points_and_lines(fit):
         tested += " Lines count in that too, and can miss only across themselves."
     if is_rubber_sheet(fit):
@@ -113,7 +109,7 @@ def verdict_line(fit: Fit) -> str:
     start = f"Redundancy {fit.redundancy}, σ̂0 {sigma0_text(fit)}, {fit.variance} variance. "
     if sheets := fit.options.get("sheets"):
         start = f"In the whole block of {sheets} sheets: r{start[1:]}"
-    start = start if leave_one_out_error(fit) is None else f"{tested} {start}"
+    start = start if left_out is None else f"{tested} {start}"
     if (test := fit.global_test) is None and fit.control.is_matched[fit.used].any():
         return start + "There is no global test, since the sigmas were measured on the matches."
     if test is None:

@@ -17,7 +17,7 @@ from ..formats.export.annotation import annotation_of
 from ..formats.export.ntv2 import ntv2
 from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step, pipeline
 from ..formats.output import staged, write_text
-from ..geometry import PIXEL_FRAME, check_extent, lattice
+from ..geometry import PIXEL_FRAME, check_extent, lattice, middle_of
 from ..options import EXPORTS, PIPELINE_READERS, check_choice
 from ..quality.units import Units
 from ..sensors.mapping import SceneMapping
@@ -152,14 +152,7 @@ def _annotation(
         )
         notices.append(Notice("image-url", message))
     # Viewers are for looking, so a pixel, or half the fit's own error, is close enough.
-    pixel = (
-        abs(
-            np.linalg.det(
-                fit.mapping.jacobian(np.mean(np.reshape(fit.area, (2, 2)), axis=0)) @ frame[:2, :2]
-            )
-        )
-        ** 0.5
-    )
+    pixel = abs(np.linalg.det(fit.mapping.jacobian(middle_of(fit.area)) @ frame[:2, :2])) ** 0.5
     aim, size = (
         tolerance or max(pixel, 10 * _default_tolerance(fit)),
         (raster.width, raster.height) if raster else None,

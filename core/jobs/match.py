@@ -16,7 +16,7 @@ from ..matching.evidence import Image, Matched, Matches
 from ..matching.images import has_opencv, look_alike
 from ..matching.linework import Drawing
 from ..matching.search import Content, match_contents
-from ..models import check_model
+from ..models import EXACT_MODEL_NAMES, check_model
 from ..options import FEATURE_KINDS, check_choice
 from ..types import Bounds, PathLike, Progress, part_of
 from ..warp.raster.frames import MaskInput, masked
@@ -101,7 +101,9 @@ def run_match(
 
     units = "pixel" if isinstance(ours, Image) and ours.in_pixels else None
     frames: dict[str, Any] = {"crs": crs or wanted, "source_units": units, "mask": known.mask}
-    fitted = fit(replace(found.control, **frames), found.model, projection=found.projection)
+    # A model that meets every point would hide how far the matches miss.
+    model = "collocation" if found.model in EXACT_MODEL_NAMES else found.model
+    fitted = fit(replace(found.control, **frames), model, projection=found.projection)
     # An image cannot be reprojected beforehand, so its matches are converted afterwards.
     control = in_crs(fitted.control, wanted) if convert else fitted.control
     report(1.0)

@@ -30,7 +30,6 @@ from ..matching.scan.search import UndecidedError, from_nothing, from_starts, st
 from ..matching.scan.strokes import Strokes
 from ..matching.scan.tracing import traced
 from ..matching.search import Content
-from ..models import EXACT_MODEL_NAMES
 from ..options import LOCAL_OPTIONS
 from ..types import Array, Progress, part_of
 
@@ -130,7 +129,6 @@ def match_scan(
         placed.contacts, placed.is_bent, lines.segments, features, *_counts(model, most)
     )
     control, notices = _with_doubts_as_checks(found)
-    model = "collocation" if model in EXACT_MODEL_NAMES else model
     return Matched(in_own_frames(control), model, "auto", placed.rates, notices)
 
 

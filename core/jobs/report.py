@@ -51,10 +51,8 @@ def run_report(
     """
     record = record or Record()
     check_files([(output, "HTML")], [fit, source, *record.files.values()], overwrite)
-    opened, record = (
-        open_fit(fit),
-        replace(record, files={**files_by_role(fit=fit), **record.files}),
-    )
+    opened = open_fit(fit)
+    record = replace(record, files={**files_by_role(fit=fit), **record.files})
     notices = _write(opened, output, source, record, overwrite, reading)
     return done(Path(output), fit_line(opened), opened.caveats, notices)
 

@@ -6,7 +6,6 @@ from typing import Union
 
 from ..errors import InputError
 from ..fitting.result import Fit
-from ..models import EXACT_MODEL_NAMES
 from ..types import Progress
 from .evidence import Image, Matched
 from .images import View, match_images
@@ -41,7 +40,6 @@ def match_contents(
     )
     if len(pairs) < 4:
         raise InputError(f"The layers match, but not by {features}. Ask for both points and lines.")
-    model = "collocation" if model in EXACT_MODEL_NAMES else model
     return Matched(measured_control(pairs, attempt, most), model, None, attempt.rates)
 
 

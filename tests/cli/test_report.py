@@ -1,8 +1,6 @@
 """The report is a record, and it shows the same figures as the command."""
 
 import csv
-import hashlib
-import html
 import io
 import json
 import re
@@ -15,21 +13,13 @@ import pytest
 
 import tieline
 from support.files import read_vector, write_raster, write_vector
+from support.reports import checksum, words_of
 from support.wide import Sheet, convert
 from tieline.core.fitting.appraisal import quality_of
 from tieline.core.options import version
 
 #: With these as ±, the RMSE of twenty or more misses is 0.3 m east and 0.4 m north.
 MISS = np.array([0.3, 0.4])
-
-
-def words_of(path):
-    content = re.sub(r"<style>.*?</style>", "", Path(path).read_text("utf-8"), flags=re.S)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", content)).split())
-
-
-def checksum(path):
-    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
 
 
 def report_of_checks(folder, count, miss=MISS, crs="EPSG:32633", arc=2 * np.pi, **made):
@@ -163,3 +153,11 @@ def test_the_command_the_report_and_the_files_show_the_same_figures(model, cli, 
     ]
     assert distance == pytest.approx(np.hypot(dx, dy), abs=0.01)
     assert distance == pytest.approx(max(arrows), abs=0.01) and min(arrows) < 0.9 * distance
+
+
+def test_a_part_of_a_file_is_recorded_by_that_files_checksum(sample, tmp_path):
+    fit = tieline.fit(tieline.read_control(sample.control))
+    parts = {"Source": f"GTIFF_DIR:1:{sample.scan}", "Reference": f"{sample.survey}|layerid=0"}
+    tieline.write_report(fit, tmp_path / "r.html", inputs=parts)
+    words = words_of(tmp_path / "r.html")
+    assert checksum(sample.scan) in words and checksum(sample.survey) in words

@@ -9,7 +9,6 @@ from ...core.fitting.projections import projection_name
 from ...core.fitting.result import Fit
 from ...core.formats.figures import (
     has_points_and_lines,
-    leave_one_out_text,
     parameter_cells,
     rmse_text,
     roles_with_residuals,
@@ -51,8 +50,8 @@ def headline(outcome: Outcome) -> str:
 def _residuals(fit: Fit) -> list[str]:
     """The error of prediction leads, since the control's own residuals understate it."""
     parts = []
-    if leave_one_out_error(fit) is not None:
-        parts.append(f"{tr('Leave one out')} {translated(leave_one_out_text(fit))}")
+    if (left_out := leave_one_out_error(fit)) is not None:
+        parts.append(f"{tr('Leave one out')} {translated(fit.units.show(left_out))}")
     if not (is_rubber_sheet(fit) or fit.accuracy("control").lines):
         parts.append(tr("residual RMSE {rmse}", rmse=translated(rmse_text(fit, "control"))))
     if fit.accuracy("check").points:
@@ -81,10 +80,10 @@ def details(fit: Fit | None) -> str:
         rows = []
     if fit.projection:
         rows.insert(0, [tr("Projection"), translated(projection_name(fit.projection))])
-    if leave_one_out_error(fit) is not None:
+    if (left_out := leave_one_out_error(fit)) is not None:
         is_mixed = has_points_and_lines(fit)
         title = tr("Leave one out, points and lines") if is_mixed else tr("Leave one out")
-        rows.append([title, translated(leave_one_out_text(fit))])
+        rows.append([title, translated(fit.units.show(left_out))])
     if fit.control.is_matched[fit.used].any():
         rows.append([tr("Global test"), tr("none, since the sigmas were measured on the matches")])
     elif test := fit.global_test:

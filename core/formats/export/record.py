@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,12 +9,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...errors import Notice, TielineError
 from ...fitting.result import Fit
+from ...geometry import middle_of
 from ...options import version
 from ...types import PathLike
+from ..destination import file_behind
+from ..text import checksum
 from .html import table
 
 #: Side files that only speed up drawing. Programs rewrite them, so they are not recorded.
@@ -93,7 +93,7 @@ def _dataset(path: PathLike | None) -> Any:
 
 def _file_in(given: PathLike) -> PathLike:
     """The file of a layer that is named as QGIS does, such as ``town.gpkg|layername=lots``."""
-    file = os.fspath(given).partition("|")[0]
+    file = file_behind(given)
     return file if os.path.isfile(file) else given
 
 
@@ -107,7 +107,7 @@ def _file_rows(role: str, given: PathLike) -> Iterator[tuple[str, str, str, str]
         yield role, _name_of(given), "", "no single file, so no checksum"
         return
     for part in _parts_of(given):
-        yield role, part.name, str(part.stat().st_size), _checksum(part)
+        yield role, part.name, str(part.stat().st_size), checksum(part)
         role = ""
 
 
@@ -117,14 +117,6 @@ def _parts_of(path: PathLike) -> list[Path]:
     listed = [] if dataset is None else dataset.GetFileList() or []
     names = [os.fspath(path), *(name for name in listed if not name.lower().endswith(_CACHES))]
     return list(dict.fromkeys(Path(os.path.abspath(n)) for n in names if os.path.isfile(n)))
-
-
-def _checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as stream:
-        while block := stream.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
 
 
 def _software() -> str:
@@ -185,8 +177,7 @@ def _change_of_degrees(fit: Fit, source: str, target: str) -> list[float]:
     """In arcseconds. GDAL does not tell which operation it took, but this identifies it."""
     from ...ground import in_degrees, reproject_or_nan
 
-    middle = fit.mapping(np.reshape(fit.area, (2, 2)).mean(axis=0, keepdims=True))
-    change = in_degrees(reproject_or_nan(middle, source, target), target) - in_degrees(
-        middle, source
-    )
+    middle = fit.mapping(middle_of(fit.area)[None])
+    converted = reproject_or_nan(middle, source, target)
+    change = in_degrees(converted, target) - in_degrees(middle, source)
     return list(3600 * ((change[0] + 180) % 360 - 180))

@@ -111,9 +111,7 @@ def _weak_spot(fit: Fit, page: Array) -> list[str]:
     if reach is None or not reach.is_uneven:
         return []
     x, y = apply_matrix(page, reach.weakest)
-    label = svg_label(
-        x, y + 4, f"weakest: {fit.units.plain(max(reach.worst, reach.overall))}", "middle"
-    )
+    label = svg_label(x, y + 4, f"weakest: {fit.units.plain(reach.at_weakest)}", "middle")
     return [f'<g class="weakest">{label}</g>']
 
 

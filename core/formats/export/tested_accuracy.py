@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ...fitting.result import Fit
+from ...geometry import middle_of
 from ...quality import standards
 from ...quality.units import FOOT, rounded
 from ...types import Array
@@ -78,8 +79,7 @@ def _asprs(fit: Fit, checks: Array, misses: Array) -> str:
 
 
 def _spread(fit: Fit, checks: Array) -> str:
-    middle = np.reshape(fit.area, (2, 2)).mean(axis=0)
-    share = standards.emptiest_quadrant(fit.control.pairs.source[checks, 0], middle)
+    share = standards.emptiest_quadrant(fit.control.pairs.source[checks, 0], middle_of(fit.area))
     if share >= standards.NSSDA_QUADRANT:
         return ""
     return (

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...control import Pairs, lengths
-from ...geometry import apply_matrix, bounds_of, cross, solve_2x2, transposed
+from ...geometry import apply_matrix, bounds_of, cross, solve_2x2
 from ...types import Array
 from ..evidence import as_pairs, no_match_error, point_ends
 from .contacts import PIECE, Contacts
@@ -96,19 +96,17 @@ def _error_by_region(contacts: Contacts, model: str) -> float:
     ends, shifts = contacts.overlay(contacts.pieces), []
     for rows in _regions(ends.mean(axis=1), contacts.weights, REGIONS):
         offsets = contacts.under(model, without=rows).offsets
-        normal, right = _equations(normals_of(ends[rows]), offsets[rows], contacts.weights[rows])
-        # A region whose lines all run one way says nothing of a shift along them.
-        shifts.append(solve_2x2(normal + 0.02 * np.eye(2), right))
+        shifts.append(_mean_miss(normals_of(ends[rows]), offsets[rows], contacts.weights[rows]))
     # The worst regions are those at the rim, which say more of extrapolation than of the model.
     squares = np.sort(np.square(shifts).mean(axis=1))
     return float(np.sqrt(squares[: max(1, len(squares) - 2)].mean()))
 
 
-def _equations(normals: Array, offsets: Array, weights: Array) -> tuple[Array, Array]:
-    """The normal equations (..., 2, 2) and (..., 2) for the mean miss of lines (..., n)."""
-    shares = weights / (weights.sum(axis=-1, keepdims=True) + 1e-30)
-    weighted = transposed(normals * shares[..., None])
-    return weighted @ normals, (weighted @ offsets[..., None])[..., 0]
+def _mean_miss(normals: Array, offsets: Array, weights: Array) -> Array:
+    """The shift (2,) that best explains the offsets of lines (n,) along their normals."""
+    weighted = normals.T * (weights / (weights.sum() + 1e-30))
+    # A region whose lines all run one way says nothing of a shift along them.
+    return solve_2x2(weighted @ normals + 0.02 * np.eye(2), weighted @ offsets)
 
 
 def _places(contacts: Contacts, ends: Array) -> Array:

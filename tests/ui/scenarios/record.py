@@ -1,7 +1,5 @@
 """The panel states what the command and the report state, and keeps a record beside the map."""
 
-import hashlib
-import html
 import json
 import re
 from contextlib import redirect_stdout
@@ -11,13 +9,10 @@ import processing
 from qgis.core import QgsProject
 
 import tieline
+from support.reports import checksum, words_of
 from tieline.cli.summary import show_fit
 from tieline.core.jobs.fit import run_fit
 from tieline.core.sample import town
-
-
-def words_of(path):
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", path.read_text("utf-8"))).split())
 
 
 def test_the_panel_the_command_and_the_report_beside_the_map_agree(desk):
@@ -42,7 +37,7 @@ def test_the_panel_the_command_and_the_report_beside_the_map_agree(desk):
     words = words_of(saved.with_name(f"{saved.stem}_report.html"))
     assert all(figure in words for figure in (verdict, left_out, cells))
     for file in (saved, desk.sample.scan, desk.sample.survey):
-        assert hashlib.sha256(file.read_bytes()).hexdigest() in words
+        assert checksum(file) in words
 
 
 def test_clicked_and_matched_control_say_so_and_come_back_with_the_project(desk):
@@ -85,4 +80,4 @@ def test_processing_writes_a_maps_report_only_if_it_is_asked_to(desk):
         output.unlink()
         processing.run(f"tieline:{algorithm}", values | {"REPORT": str(report)})
         for file in (fit, output):
-            assert hashlib.sha256(file.read_bytes()).hexdigest() in words_of(report)
+            assert checksum(file) in words_of(report)
