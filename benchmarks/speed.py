@@ -25,8 +25,8 @@ SCALE = float(os.environ.get("TIELINE_BENCHMARK_SCALE", 1))
 SIZE, TENFOLD = ((np.array([8000, 6000]) * (n * SCALE) ** 0.5).round() for n in (1, 10))
 PARCELS = FEATURES = round(100_000 * SCALE)
 PEER_MODELS = {"poly2": ("-order", 2), "tps": ("-tps",)}
-#: With these, both write the same: UTF-8, and a FlatGeobuf in its own order and without an index.
-PEER_OPTIONS = {".shp": ("-lco", "ENCODING=UTF-8"), ".fgb": ("-lco", "SPATIAL_INDEX=NO")}
+#: With this, both write the same code page.
+PEER_OPTIONS = {".shp": ("-lco", "ENCODING=UTF-8")}
 VECTOR_JOBS = (
     *(("poly2", ending, ending) for ending in (".gpkg", ".shp", ".fgb", ".geojson")),
     ("tps", ".gpkg", ".gpkg"),
@@ -124,9 +124,6 @@ def vectors(folder: Path, rounds: int) -> None:
                 source,
             )
             race(f"{name}, {model}, {start} to {end}", rounds, (warp, ours), (ogr2ogr, theirs))
-            if end == ".fgb":
-                usual = [word for word in ogr2ogr if word not in PEER_OPTIONS[end]]
-                race("    if the peer writes its index", rounds, (warp, ours), (usual, theirs))
             if end == ".gpkg" and parcels == made:
                 errors = [inputs.vector_error(parcels, path, fit) for path in (ours, theirs)]
                 print("    error {:.1e} m against {:.1e} m".format(*errors))

@@ -121,6 +121,7 @@ def vector_error(source: Path, path: Path, fit: tieline.Fit) -> float:
 
 def write_town(real: Path, path: Path, size: np.ndarray, copies: int) -> None:
     """Real parcels, so many times side by side, and scaled onto the sheet of the control."""
+    from tieline.core.warp.vector.runs import Path as Vertices
     from tieline.core.warp.vector.wkb import Geometries
 
     town = ogr.Open(str(real))
@@ -134,7 +135,9 @@ def write_town(real: Path, path: Path, size: np.ndarray, copies: int) -> None:
     dataset.StartTransaction()
     for copy in range(copies):
         xy = (shapes.xy - low + span * (copy, -1)) * scale
-        for (built, _), blob in zip(rows, shapes.rebuilt(xy, every, 0 * every)):
+        for (built, _), blob in zip(
+            rows, shapes.rebuilt(Vertices(xy, every, 0 * every, shapes.joined))
+        ):
             feature = ogr.Feature(layer.GetLayerDefn())
             feature.SetField(0, built)
             feature.SetGeometry(ogr.ForceToMultiPolygon(ogr.CreateGeometryFromWkb(blob)))

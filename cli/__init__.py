@@ -10,7 +10,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from ..core.errors import TielineError
+from ..core.errors import TielineError, failure_message
 from ..core.options import version
 from . import (
     batch,
@@ -27,6 +27,9 @@ from . import (
     transform,
     warp,
 )
+
+#: What may stop a command without being a fault of its own.
+_REFUSALS = (TielineError, OSError, MemoryError)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -70,15 +73,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
         sys.stdout.flush()
-    except TielineError as error:
-        return _refuse(str(error))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except OSError as error:
-        return _refuse(f"{error}. Check the free space and the permissions.")
-    except MemoryError:
-        return _refuse("Out of memory. Use less control, or a coarser resolution.")
+    except Exception as error:
+        if os.environ.get("TIELINE_TRACEBACK") and not isinstance(error, _REFUSALS):
+            raise
+        return _refuse(failure_message(error))
     except KeyboardInterrupt as stop:
         _refuse(str(stop) or "Cancelled. No file is half written.")
         return 130

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -71,6 +72,39 @@ class OutputError(TielineError):
 
 class Cancelled(TielineError):
     """Raise this from a progress callback to stop the work."""
+
+
+DISK_IS_FULL = "The disk is full: make room, or choose a folder on another one."
+_NOT_ALLOWED = "Check the permissions, and that no other program has it open."
+_SYSTEM_REMEDIES = {
+    errno.ENOSPC: DISK_IS_FULL,
+    errno.EDQUOT: DISK_IS_FULL,
+    errno.EFBIG: "This disk allows no file of that size: choose a folder on another one.",
+    errno.ENAMETOOLONG: "Choose a shorter name.",
+    errno.ENOENT: "Check the name and the folder.",
+    errno.EROFS: "Choose a folder on another disk.",
+    errno.EACCES: _NOT_ALLOWED,
+    errno.EPERM: _NOT_ALLOWED,
+}
+
+
+def system_remedy(error: OSError) -> str:
+    """What to do about an error of the operating system."""
+    return _SYSTEM_REMEDIES.get(error.errno or 0, "Check the name, and that its disk is there.")
+
+
+def failure_message(error: Exception) -> str:
+    """One line for whatever stopped a job, so that no front end shows a traceback."""
+    if isinstance(error, TielineError):
+        return error.args[0] if error.args else ""
+    if isinstance(error, OSError):
+        return f"{error}. {system_remedy(error)}"
+    if isinstance(error, MemoryError):
+        return text("Out of memory. Use less control, fewer workers or a coarser resolution.")
+    return text(
+        "Tieline has a fault of its own ({error}). Please report it, with the input.",
+        error=repr(error),
+    )
 
 
 def cancel_message(stop: BaseException) -> str:

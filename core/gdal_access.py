@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
+import re
+import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, Callable
 
 import numpy as np
 
-from .errors import InputError, TielineError
+from .archives import member_name, require_one_map
+from .errors import DISK_IS_FULL, InputError, OutputError, TielineError
 from .types import Array, PathLike, Progress
 
 try:
@@ -21,6 +24,9 @@ except ImportError:
     ) from None
 
 __all__ = ["gdal", "ogr", "osr"]
+
+#: A disk with fewer bytes free than this counts as full.
+_FULL_BYTES = 1_000_000
 
 for _module in (gdal, ogr, osr):
     # Stating the mode that is already in force silences GDAL's request to choose one.
@@ -46,8 +52,13 @@ class Messages:
 
 
 @contextmanager
-def checked(error: type[TielineError], problem: str, remedy: str) -> Iterator[Messages]:
-    """Turn any GDAL failure into ``error``, whether or not its exceptions are switched on."""
+def checked(
+    error: type[TielineError], problem: str, remedy: str | Callable[[str], str]
+) -> Iterator[Messages]:
+    """Turn any GDAL failure into ``error``, whether or not its exceptions are switched on.
+
+    ``remedy`` may be a function of the cause that GDAL gives.
+    """
     messages = Messages()
     gdal.PushErrorHandler(messages.collect)
     try:
@@ -58,9 +69,38 @@ def checked(error: type[TielineError], problem: str, remedy: str) -> Iterator[Me
         if not messages.failures and not isinstance(raised, RuntimeError):
             raise
         cause = " ".join((messages.failures or [str(raised)])[0].split()).rstrip(".")
-        raise error(f"{problem}: {cause}. {remedy}") from None
+        advice = remedy if isinstance(remedy, str) else remedy(cause)
+        raise error(f"{problem}: {cause}. {advice}") from None
     finally:
         gdal.PopErrorHandler()
+
+
+def writing(
+    output: PathLike, remedy: str = "Try another name, folder or format.", outcome: str = ""
+) -> AbstractContextManager[Messages]:
+    """As ``checked``, for work that writes ``output``. The ``outcome`` is said before the remedy.
+
+    ``remedy`` is for every cause but a full disk.
+    """
+
+    def advice(cause: str) -> str:
+        return f"{outcome} {DISK_IS_FULL if _is_disk_full(output, cause) else remedy}".strip()
+
+    return checked(OutputError, f"Cannot write {_shown_name(output)}", advice)
+
+
+def _shown_name(output: PathLike) -> str:
+    """The file may be in a scratch folder, whose name would mean nothing to the user."""
+    return os.path.basename(os.path.normpath(output))
+
+
+def _is_disk_full(output: PathLike, cause: str) -> bool:
+    """Many of GDAL's drivers say only that a write failed, so the disk is asked too."""
+    if re.search("no space left|disk is full|free disk space|quota exceeded", cause, re.I):
+        return True
+    with suppress(OSError):
+        return shutil.disk_usage(os.path.dirname(os.path.abspath(output))).free < _FULL_BYTES
+    return False
 
 
 @contextmanager
@@ -112,10 +152,17 @@ def limit_gdal_cache() -> None:
 
 
 def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
-    """The dataset, or ``None``."""
+    """The dataset, or ``None``. A zip or gzip archive is opened as the one map that it holds."""
+    dataset = _open_quietly(os.fspath(path), flags, options)
+    if dataset is None and not flags & gdal.OF_UPDATE and (member := member_name(path)):
+        return _open_quietly(member, flags, options)
+    return dataset
+
+
+def _open_quietly(name: str, flags: int, options: list[str] | None) -> Any:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        return gdal.OpenEx(os.fspath(path), flags, open_options=options or [])
+        return gdal.OpenEx(name, flags, open_options=options or [])
     except RuntimeError:
         return None
     finally:
@@ -139,8 +186,9 @@ def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -
     dataset = try_open(path, flags, options)
     if dataset is not None:
         return dataset
-    if not os.path.exists(path):
+    if not os.path.exists(path) and not member_name(path):
         raise InputError(f"{path} does not exist. Check the name and the folder.")
+    require_one_map(path)
     kind = {gdal.OF_RASTER: "raster", gdal.OF_VECTOR: "vector layer"}.get(flags, "map layer")
     raise InputError(
         f"{path} cannot be opened as a {kind}. Check that it is whole and opens in QGIS."
@@ -154,7 +202,14 @@ def layers_of(dataset: Any) -> list[Any]:
 
 def files_of(dataset: Any) -> list[str]:
     """The files that make up a dataset, such as a shapefile's parts or a world file."""
-    return list(dataset.GetFileList() or [])
+    return [_as_spelt(file) for file in dataset.GetFileList() or []]
+
+
+def _as_spelt(file: str) -> str:
+    """GDAL lists some side files with an ending in lower case, though it read them in upper."""
+    stem, ending = os.path.splitext(file)
+    upper = stem + ending.upper()
+    return upper if not os.path.exists(file) and os.path.exists(upper) else file
 
 
 @contextmanager
@@ -174,6 +229,15 @@ def gdal_progress(progress: Progress) -> Iterator[Callable[..., bool]]:
     finally:
         if raised:
             raise raised[0]
+
+
+def read_file(name: str) -> bytes:
+    """The content of one of a dataset's files, which may lie in an archive."""
+    stream = gdal.VSIFOpenL(name, "rb")
+    try:
+        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, stream) or b"")
+    finally:
+        gdal.VSIFCloseL(stream)
 
 
 def own_frame(dataset: Any) -> Array | None:

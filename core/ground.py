@@ -211,6 +211,17 @@ def is_on_earth(crs: str) -> bool:
     return bool(reference.IsGeographic() or reference.IsProjected())
 
 
+def datum_notices(source: str, target: str) -> list[Notice]:
+    """The warning for whatever is converted between two CRSs without a shift that it needs."""
+    if not (is_on_earth(source) and is_on_earth(target) and is_datum_shift_unknown(source, target)):
+        return []
+    message = (
+        f"PROJ knows no datum shift from {crs_name(source)} to {crs_name(target)} and made "
+        "none, so the output may be hundreds of metres off. Choose CRSs with datums."
+    )
+    return [Notice("datum", message)]
+
+
 def is_datum_shift_unknown(source: str, target: str) -> bool:
     """Whether PROJ can only take the longitudes on one ellipsoid for those on a different one."""
     ends, options = (

@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 from support import choose_gdal_exceptions
 
 choose_gdal_exceptions()
+# A fault must fail its test, and not pass for a refusal.
+os.environ["TIELINE_TRACEBACK"] = "1"
 settings.register_profile(
     "quick",
     derandomize=True,

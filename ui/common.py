@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import html
+import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsApplication, QgsMapLayer, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsMapLayer, QgsMessageLog, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QObject, Qt, QTranslator
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
-from ..core.errors import Figure, Notice, Text, TielineError
+from ..core.errors import Figure, Notice, Text, TielineError, failure_message
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 
@@ -70,6 +71,14 @@ class _Unfolder(QObject):
 
     def _fit(self, size: Any) -> None:
         self._text.setFixedHeight(max(self._line, round(size.height()) + 2))
+
+
+def logged_failure(error: Exception) -> str:
+    """The message for whatever stopped a job. Unless it is a refusal, QGIS's log has its trace."""
+    if not isinstance(error, TielineError):
+        trace = traceback.format_exception(type(error), error, error.__traceback__)
+        QgsMessageLog.logMessage("".join(trace), "Tieline")
+    return failure_message(error)
 
 
 class Messenger:

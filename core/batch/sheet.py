@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..control import ControlSet
-from ..errors import Cancelled, Notice, TielineError
+from ..errors import Cancelled, Notice, failure_message
 from ..fitting.result import Fit
 from ..formats.destination import check_outputs
 from ..formats.export.record import Record as Files
@@ -77,14 +77,8 @@ def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = N
             figures = _run(job, overwrite, progress)
     except Cancelled:
         raise
-    except TielineError as error:
-        return failure(job, error)
-    except OSError as error:
-        return failure(job, f"{error}. Check the name, the free space and the permissions.")
-    except MemoryError:
-        return failure(job, "Out of memory. Use fewer workers, or a coarser resolution.")
     except Exception as error:  # Even a fault of ours must not stop the other sheets.
-        return failure(job, f"Unexpected error: {error!r}. Run this sheet alone to see where.")
+        return failure(job, failure_message(error))
     return Outcome(job.id, "done", output=job.files["output"], **figures)
 
 

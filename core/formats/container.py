@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import OutputError, listed
-from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset, try_open
+from ..gdal_access import gdal, layers_of, ogr, open_dataset, try_open, writing
 from ..types import PathLike
 from .output import scratch_folder
+from .table_extras import carry_extras, rows_of
 
 _DRIVERS = {".gpkg": "GPKG", ".sqlite": "SQLite"}
 STYLE_TABLE = "layer_styles"
@@ -53,11 +54,7 @@ def tables_in(path: PathLike) -> list[str]:
 
 def query(dataset: Any, statement: str) -> list[Any]:
     """The first column of each row that an SQL statement gives."""
-    rows = dataset.ExecuteSQL(statement)
-    try:
-        return [row.GetField(0) for row in rows or ()]
-    finally:
-        dataset.ReleaseResultSet(rows)
+    return [row[0] for row in rows_of(dataset, statement)]
 
 
 def raster_tables(dataset: Any) -> list[str]:
@@ -81,9 +78,9 @@ def merge_into(new: Path, existing: Path) -> bool:
     names = [layer.GetName() for layer in layers_of(source) if layer.GetName() != STYLE_TABLE]
     if held <= {name.lower() for name in names}:
         return False
-    remedy = "It is unchanged. Check the free space, and that no other program is editing it."
+    remedy = "Check that no other program is editing it."
     with (
-        checked(OutputError, f"Cannot add to {existing}", remedy) as messages,
+        writing(existing, remedy, "It is unchanged.") as messages,
         _draft_of(existing, new.parent) as draft,
     ):
         target = gdal.OpenEx(str(draft), gdal.OF_VECTOR | gdal.OF_UPDATE)
@@ -98,6 +95,9 @@ def merge_into(new: Path, existing: Path) -> bool:
         finally:
             target = None  # This closes the file.
         messages.raise_failure()
+        if source.GetDriver().ShortName in _DRIVERS.values():
+            for name in names:
+                carry_extras(source, name, draft, name, dict(zip(names, names)))
     return True
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import OutputError, TielineError
+from ..errors import OutputError, TielineError, system_remedy
 from ..types import PathLike
 
 #: The endings that promise a format. Any other ending is the user's to choose.
@@ -25,6 +25,8 @@ _PARTS = (
     r"GPKG:(.+):[^:]+",
     r"/vsi(?:zip|tar|gzip)/\{?(.+?\.(?:zip|kmz|tar|tgz|gz))(?:[}/].*)?",
 )
+#: The formats that consist of several files of one stem.
+_SETS_OF_FILES = (".shp", ".tab", ".mif", ".gml")
 #: Files that are slow to open, and that have no companions or only those of their main file.
 _ALONE = (".csv", ".json", ".geojson", ".shx", ".prj", ".cpg")
 
@@ -92,7 +94,23 @@ def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = (
             raise OutputError(f"{output} already exists. Choose another name, or use --overwrite.")
     if not output.absolute().parent.is_dir():
         raise OutputError(f"The folder {output.parent} does not exist. Create it first.")
+    if twin := _twin_of(output):
+        raise OutputError(
+            f"{output} and {twin.name} would share their other files, since only the case of "
+            f"their endings differs. Write to {twin.name}, or choose another name."
+        )
     return output
+
+
+def _twin_of(output: Path) -> Path | None:
+    """Another file that GDAL would take for this one: it tries such endings in either case."""
+    if output.suffix.lower() not in _SETS_OF_FILES:
+        return None
+    for ending in (output.suffix.lower(), output.suffix.upper()):
+        twin = output.with_suffix(ending)
+        if twin.exists() and not (output.exists() and twin.samefile(output)):
+            return twin
+    return None
 
 
 def check_outputs(
@@ -108,7 +126,4 @@ def check_outputs(
 
 def cannot_write_error(output: Path, error: OSError) -> OutputError:
     """The refusal for an output that the system does not let us write."""
-    return OutputError(
-        f"Cannot write {output}: {error.strerror or error}. Check the free space and the "
-        "permissions, and that no other program has it open."
-    )
+    return OutputError(f"Cannot write {output}: {error.strerror or error}. {system_remedy(error)}")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import OutputError
-from ..gdal_access import checked, gdal, gdal_options, ogr
+from ..gdal_access import gdal, gdal_options, ogr, writing
 from ..ground import spatial_reference
 from ..types import PathLike
 from .container import STYLE_TABLE, merge_into
@@ -37,7 +37,7 @@ def write_layers(
     require_geopackage(path)
     with (
         staged(path, overwrite, inputs, merge_into) as scratch,
-        checked(OutputError, f"Cannot write {path}", "Check the free space."),
+        writing(path),
         # With SQLite's small cache, the index of a million features takes minutes.
         gdal_options(
             OGR_SQLITE_CACHE="256", OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF"

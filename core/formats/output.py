@@ -20,7 +20,7 @@ from .destination import cannot_write_error, check_output, file_behind
 # Left beside a new file, these would be taken for its own and could override its position.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _SIBLINGS = {
-    ".shp": (".shx", ".dbf", ".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg"),
+    ".shp": (".shx", ".dbf", ".prj", ".qpj", ".qix", ".sbn", ".sbx", ".cpg", ".shp.xml"),
     ".gml": (".gfs",),
 }
 _PARTIAL = ".partial-"
@@ -147,6 +147,9 @@ def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike
     endings = _SIBLINGS.get(output.suffix.lower(), ())
     stale += [output.with_suffix(case(e)) for e in endings for case in (str.lower, str.upper)]
     fresh = [output.with_name(file.name) for file in files]
+    # Another format of the same stem may own it, and deleting it needs leave as replacing does.
+    if (shared := output.with_suffix(".prj")) in stale:
+        check_output(shared, overwrite, inputs)
     _replace_all(files, fresh, scratch)
     kept = [other for other in map(file_behind, (*fresh, *inputs)) if os.path.exists(other)]
     for file in stale:

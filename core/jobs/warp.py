@@ -9,11 +9,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
-from ..errors import InputError, Notice, OutputError, listed, once_each, text
+from ..errors import InputError, Notice, listed, once_each, text
 from ..fitting.result import Fit
 from ..formats.container import is_container, merge_into
 from ..formats.output import staged
-from ..gdal_access import checked, gdal, is_vector_format, open_dataset
+from ..gdal_access import gdal, is_vector_format, open_dataset, writing
 from ..types import PathLike, Progress
 from ..warp.result import Warped
 from ..warp.target import aimed_at, tear_notices
@@ -129,7 +129,7 @@ def run_add_layers(new: PathLike, container: PathLike) -> None:
     """Put the layers of a GeoPackage that was just made into another, which keeps its own."""
     with (
         staged(container, True, [new], merge_into) as scratch,
-        checked(OutputError, f"Cannot write {container}", "Check the free space."),
+        writing(container),
     ):
         if Path(container).suffix.lower() == ".gpkg":
             shutil.copyfile(new, scratch)
@@ -148,11 +148,13 @@ def run_read_back(
     path: PathLike, fields: list[str], shapes: Iterable[bytes], crs: str | None
 ) -> list[Notice]:
     """What a file that another program wrote has lost of these fields and geometries, in WKB."""
-    from ..warp.vector.losses import Meant, find_losses
+    from ..warp.vector.losses import Meant, Row, find_losses
 
     meant = Meant(Path(path).stem, fields, fields)
     for wkb in shapes:
-        meant.note(wkb, None, list)
+        if meant.wants(wkb):
+            meant.rows.append(Row(meant.count, meant.with_shape, None, wkb, []))
+        meant.count_rows([wkb])
     return find_losses(Path(path), [meant], crs)
 
 

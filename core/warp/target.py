@@ -4,25 +4,17 @@ from __future__ import annotations
 
 from ..errors import Notice
 from ..fitting.result import Fit
-from ..ground import crs_name, is_datum_shift_unknown
+from ..ground import datum_notices
 from ..types import Bounds
 
 
 def aimed_at(fit: Fit, crs: str | None) -> tuple[Fit, list[Notice]]:
     """The fit that ends in ``crs``, or in its own if that is ``None``, and what that costs."""
-    notices = []
-    if crs:
-        from ..fitting.projected import into_crs  # It loads SciPy, which a warp can do without.
+    if not crs:
+        return fit, []
+    from ..fitting.projected import into_crs  # It loads SciPy, which a warp can do without.
 
-        moved = into_crs(fit, crs)
-        if fit.crs and is_datum_shift_unknown(fit.crs, crs):
-            message = (
-                f"PROJ knows no datum shift from {crs_name(fit.crs)} to {crs_name(crs)} and made "
-                "none, so the output may be hundreds of metres off. Choose CRSs with datums."
-            )
-            notices.append(Notice("datum", message))
-        fit = moved
-    return fit, notices
+    return into_crs(fit, crs), datum_notices(fit.crs, crs) if fit.crs else []
 
 
 def tear_notices(fit: Fit, extent: Bounds) -> list[Notice]:

@@ -22,7 +22,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.errors import Cancelled, TielineError, cancel_message
+from ...core.errors import Cancelled, cancel_message
 from ...core.jobs.options import (
     CONTROL_READING,
     RASTER_READING,
@@ -31,7 +31,7 @@ from ...core.jobs.options import (
     FileName,
     Option,
 )
-from ..common import icon, tr, translated
+from ..common import icon, logged_failure, tr, translated
 from ..compat import member
 from .run import Run
 
@@ -84,13 +84,15 @@ class Algorithm(QgsProcessingAlgorithm):
             return results
         except Cancelled as stop:
             raise QgsProcessingException(translated(cancel_message(stop))) from None
-        except TielineError as error:
-            raise QgsProcessingException(translated(error)) from None
         except ModuleNotFoundError as error:
             message = tr(
                 "Tieline needs {package}. Install it, then restart QGIS.", package=error.name
             )
             raise QgsProcessingException(message) from None
+        except QgsProcessingException:
+            raise
+        except Exception as error:
+            raise QgsProcessingException(translated(logged_failure(error))) from None
 
     def postProcessAlgorithm(self, context: Any, _feedback: Any) -> dict[str, Any]:
         """This runs in QGIS's main thread. An empty result leaves the run's own as it is."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import traceback
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsMessageLog, QgsTask
+from qgis.core import QgsApplication, QgsTask
 
-from ...core.errors import Cancelled, TielineError, cancel_message
+from ...core.errors import Cancelled, cancel_message
 from ...core.types import Progress
-from ..common import Messenger, tr
+from ..common import Messenger, logged_failure
 
 
 class Task(QgsTask):
@@ -49,14 +48,8 @@ class Task(QgsTask):
                 self._done(self._result)
         elif isinstance(error, Cancelled):
             messenger.warning(cancel_message(error))
-        elif isinstance(error, TielineError):
-            messenger.error(error)
         else:
-            details = traceback.format_exception(type(error), error, error.__traceback__)
-            QgsMessageLog.logMessage("".join(details), "Tieline")
-            messenger.error(
-                tr("Unexpected error: {error}. The log has the details.", error=repr(error))
-            )
+            messenger.error(logged_failure(error))
         self._jobs.changed()
 
 

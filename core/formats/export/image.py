@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...errors import InputError, OutputError
+from ...errors import InputError
 from ...fitting.layers import predicted_error
 from ...fitting.result import Fit
-from ...gdal_access import checked, gdal, geotransform
+from ...gdal_access import gdal, geotransform, writing
 from ...ground import spatial_reference
 from ...types import Array, PathLike
 from ..destination import check_ending
@@ -27,7 +27,7 @@ def write_image(
     is_float = bands.dtype.kind == "f"
     with (
         staged(path, overwrite) as scratch,
-        checked(OutputError, f"Cannot write {path}", "Check the free space."),
+        writing(path),
     ):
         kind, options = (
             gdal.GDT_Float32 if is_float else gdal.GDT_Byte,

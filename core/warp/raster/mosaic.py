@@ -11,9 +11,9 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...control import Mask
-from ...errors import InputError, Notice, OutputError
+from ...errors import InputError, Notice
 from ...fitting.result import Fit
-from ...gdal_access import checked, ogr
+from ...gdal_access import ogr, writing
 from ...geometry import apply_matrix, bounds_of, distance_to_segments, even_odd, outline
 from ...ground import is_geographic
 from ...types import Array, PathLike, Progress, part_of
@@ -127,7 +127,7 @@ def join_rasters(
     joiner = _Joiner(parts, gap)
     if compress == "auto" and all(sheet.open().is_lossy for sheet in sheets):
         joiner.source.is_lossy = True
-    with checked(OutputError, f"Cannot write {output.name}", "Check the free space.") as messages:
+    with writing(output) as messages:
         options = creation_options(compress, joiner.source)
         write_geotiff(output, grid, crs, joiner, options, messages, part_of(report, 0.7, 0.95))
         if compress == "auto":

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, Notice, OutputError, listed
+from ...errors import InputError, Notice, listed
 from ...formats.destination import check_output
 from ...formats.output import require_space, staged
-from ...gdal_access import checked
+from ...gdal_access import writing
 from ...geometry import bounds_of
 from ...ground import WGS84, reproject_or_nan
 from ...options import RESAMPLINGS
@@ -73,7 +73,7 @@ def orthorectify(
         )
         (work := scratch.parent / f"{scratch.name}.work").mkdir()
         raster.prepare(work, lambda _: report(0))
-        with checked(OutputError, f"Cannot write {output}", "Check the free space.") as messages:
+        with writing(output) as messages:
             write_geotiff(scratch, grid, crs, resampler, options, messages, report)
         report(1.0)
     summary = (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, Notice, OutputError
+from ...errors import InputError, Notice
 from ...gdal_access import (
     checked,
     files_of,
@@ -20,6 +20,7 @@ from ...gdal_access import (
     gdal_progress,
     open_dataset,
     own_frame,
+    writing,
 )
 from ...geometry import PIXEL_FRAME
 from ...options import EXIF_USES, check_choice
@@ -216,10 +217,10 @@ class Source:
         if size <= MOST_IN_MEMORY:
             self._held = self._read_stored((0, 0, self.width, self.height))
             return
-        copy, problem = str(scratch / "source.tif"), f"Cannot make a working copy of {self.name}"
+        copy = str(scratch / "working_copy.tif")
         with (
             gdal_progress(progress) as report,
-            checked(OutputError, problem, "Check that it is whole, and the free space."),
+            writing(copy, f"Check that {self.name} is whole."),
             _strict(),
         ):
             options = ["TILED=YES", "BIGTIFF=IF_NEEDED"]

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, OutputError
+from ...errors import InputError
 from ...fitting.result import Fit
-from ...gdal_access import checked, gdal, geotransform
+from ...gdal_access import gdal, geotransform, writing
 from ...ground import spatial_reference
 from ...types import Array
 from .source import Source, open_raster
@@ -45,7 +45,7 @@ def world_file(matrix: Array) -> str:
 def write_vrt(raster: Source, matrix: Array, crs: str | None, scratch: Path, output: Path) -> None:
     """Write to ``scratch`` a VRT that places the raster, and that will be moved to ``output``."""
     absolute = os.path.abspath(raster.path) if os.path.exists(raster.path) else raster.path
-    with checked(OutputError, f"Cannot write {output}", "Check the free space."):
+    with writing(output):
         view = _view(raster, open_raster(absolute, raster.dpi, raster.page))
         view.SetMetadata({}, "RPC")
         view.SetGeoTransform(geotransform(matrix))

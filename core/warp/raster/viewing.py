@@ -10,15 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import OutputError
 from ...formats.output import scratch_folder
 from ...gdal_access import (
-    checked,
     gdal,
     gdal_options,
     gdal_progress,
     geotransform,
     own_frame,
+    writing,
 )
 from ...geometry import PIXEL_FRAME, apply_matrix
 from ...matching.ink import MARGIN, snap_to_ink
@@ -76,7 +75,7 @@ def _write_view(path: str, output: Path, progress: Progress | None) -> None:
     dataset = open_raster(path)
     with (
         gdal_progress(progress or (lambda _: None)) as report,
-        checked(OutputError, "Cannot prepare a quick view", "Check the free space."),
+        writing(output, f"Check that {Path(path).name} is whole."),
         gdal_options(
             COMPRESS_OVERVIEW="LZW", BIGTIFF_OVERVIEW="IF_SAFER", INTERLEAVE_OVERVIEW="PIXEL"
         ),

@@ -15,7 +15,7 @@ from ...fitting.projections import projection_name
 from ...fitting.result import Fit
 from ...formats.destination import check_output
 from ...formats.output import require_space, staged
-from ...gdal_access import checked
+from ...gdal_access import writing
 from ...geometry import apply_matrix, bounds_of
 from ...ground import is_geographic
 from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
@@ -203,7 +203,7 @@ def warp_source(
         work = scratch.parent / f"{scratch.name}.work"
         work.mkdir()
         raster.prepare(work, stage(0, 0.1))
-        with checked(OutputError, f"Cannot write {output}", "Check the free space.") as messages:
+        with writing(output) as messages:
             # A COG is copied from a whole image, which is kept lossless so as to be compressed only
             # once.
             if cog:

@@ -15,7 +15,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from ...errors import InputError, OutputError
 from ...formats.destination import check_output
 from ...formats.output import staged, staged_folder
-from ...gdal_access import checked, gdal, gdal_options, gdal_progress
+from ...gdal_access import gdal, gdal_options, gdal_progress, writing
 from ...ground import WGS84
 from ...types import PathLike, Progress, part_of
 from .source import Source
@@ -84,7 +84,7 @@ class WebForm:
             (work := scratch.parent / f"{scratch.name}.work").mkdir()
             yield (image := work / "image.tif")
             with (
-                checked(OutputError, f"Cannot write {output}", "Check the free space."),
+                writing(output),
                 gdal_options(GDAL_PAM_ENABLED="NO"),
             ):
                 if self.ending == ".kmz":

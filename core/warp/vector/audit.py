@@ -43,7 +43,7 @@ class Rings:
         some, self.size = (runs.counts > 0) & runs.signs.any(), runs.size
         firsts, counts = self.firsts, self.counts = runs.firsts[some], runs.counts[some]
         self.signs, self.owners = runs.signs[some], runs.owners[some]
-        self.lasts = firsts + counts - 1
+        self.runs, self.lasts = np.flatnonzero(some), firsts + counts - 1
         x, y = (
             v - np.repeat(np.add.reduceat(v, firsts) / counts, counts) if len(firsts) else v[:0]
             for v in runs.xy.T
@@ -57,6 +57,10 @@ class Rings:
         """Each geometry's area."""
         own = np.where(self.signs, self.signs * np.abs(self.signed), 0)
         return np.bincount(self.owners, own, self.size)
+
+    def backward_runs(self) -> Array:
+        """The numbers of the outer rings that run clockwise, and of the holes that do not."""
+        return self.runs[self.signs * self.signed < 0]
 
     def doubtful(self) -> Array:
         """Which geometries are polygons that may be invalid.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,26 +14,26 @@ from ...errors import InputError
 from ...fitting.result import Fit
 from ...gdal_access import Messages, checked, files_of, gdal, gdal_options, gdal_progress, ogr
 from ...types import PathLike, Progress
+from .contents import Contents, shapefile_contents
 from .direct import NeedsOgrError, Table, copy_moved
-from .losses import Meant
-from .native.flatgeobuf import FlatGeobuf
 from .native.geojson import GeoJson
 from .native.rewrite import rewrite
 from .native.shapefile import Shapefile
 from .output import DRIVERS, VectorOutput
+from .replay import Replay
 from .selection import Chosen
 from .shapes import BATCH, GeometryWarper
 
-_NATIVE: dict[str, Any] = {
-    "ESRI Shapefile": Shapefile,
-    "GeoJSON": GeoJson,
-    "FlatGeobuf": FlatGeobuf,
-}
+#: A layer of up to so many bytes is read once and held. A feature takes about 1 kB beside its WKB.
+HELD_BYTES, _FEATURE_BYTES = 200_000_000, 1000
+
+#: Features, and their geometries: those of the first geometry field, then the next.
+Batch = tuple[list[Any], list[bytes]]
 
 
 @dataclass
 class LayerCopy:
-    """The two ways from input to output. Each tells what its layers should now hold."""
+    """The two ways from input to output. Each returns the output, which is closed."""
 
     source: PathLike
     dataset: Any
@@ -40,61 +42,61 @@ class LayerCopy:
     fit: Fit
     messages: Messages
     report_rows: Progress
-    #: The text is read in a code page that the user has named.
-    is_recoded: bool = False
 
-    def _open(self) -> VectorOutput:
-        return VectorOutput(self.output, self.fit, [chosen.name for chosen in self.layers])
+    def _open(self, warper: GeometryWarper) -> VectorOutput:
+        names = [chosen.name for chosen in self.layers]
+        return VectorOutput(self.output, self.fit, names, straightened=bool(warper.densify))
 
-    def directly(self, warper: GeometryWarper) -> list[Meant]:
-        driver = self.dataset.GetDriver().ShortName
+    def directly(self, warper: GeometryWarper) -> VectorOutput:
+        """Raises ``NeedsOgrError`` for a file that cannot go this way."""
+        driver, wanted = self.dataset.GetDriver().ShortName, DRIVERS.get(self.output.suffix.lower())
         if any(
             c.conversion or c.layer.FindFieldIndex("PaperSpace", True) >= 0 for c in self.layers
         ):
             raise NeedsOgrError
-        if driver in _NATIVE and DRIVERS.get(self.output.suffix) == driver:
+        if driver == wanted and driver in ("ESRI Shapefile", "GeoJSON"):
             return self._natively(driver, warper)
-        if driver not in ("GPKG", "ESRI Shapefile") or self.output.suffix.lower() != ".gpkg":
-            raise NeedsOgrError
-        with self._open() as target:
+        if driver in ("GPKG", "ESRI Shapefile") and wanted == "GPKG":
+            return self._in_sqlite(driver, warper)
+        raise NeedsOgrError
+
+    def _in_sqlite(self, driver: str, warper: GeometryWarper) -> VectorOutput:
+        with self._open(warper) as target:
             tables = []
             for layer, name, _ in self.layers:
-                target.begin_layer(layer, name, self.dataset, straightened=bool(warper.densify))
-                # SQLite copies the values as they are, so no row needs to be compared.
-                target.meant[-1].count = target.meant[-1].with_shape = layer.GetFeatureCount()
-                tables.append((Table.of(layer), Table.of(target.layer)))
-                if target.unknown_text or (target.promoted and driver == "GPKG"):
+                contents = Contents() if driver == "GPKG" else shapefile_contents(layer)
+                target.begin_layer(layer, self.dataset, name, contents)
+                tables.append((Table.of(layer), Table.of(target.table.layer)))
+                if target.table.unknown_text or (target.table.promoted and driver == "GPKG"):
                     raise NeedsOgrError
         self.messages.raise_failure()
         source = Path(self.source)
         if driver != "GPKG":
-            source = self._as_geopackage(tables, bool(target.promoted))
+            source = self._as_geopackage(tables, bool(target.table.promoted))
             tables = [(new, new) for _, new in tables]
-        copy_moved(source, self.output, tables, warper, self.report_rows)
-        return target.meant
+        counts = copy_moved(source, target.path, tables, warper, self.report_rows)
+        # SQLite copies the values as they are, so no row needs to be compared.
+        for meant, count in zip(target.meant, counts):
+            meant.count = meant.with_shape = count
+        return target
 
-    def _natively(self, driver: str, warper: GeometryWarper) -> list[Meant]:
-        layer, name, _ = self.layers[0]
+    def _natively(self, driver: str, warper: GeometryWarper) -> VectorOutput:
+        (layer, name, _), is_mirrored = self.layers[0], self.fit.mapping.orientation < 0
+        count, files = layer.GetFeatureCount(), files_of(self.dataset)
         # A mirror turns a shapefile's rings round, and OGR has to turn them back.
-        is_plain = self.fit.mapping.orientation > 0 or driver != "ESRI Shapefile"
-        count = layer.GetFeatureCount()
-        if self.is_recoded or self.dataset.GetLayerCount() > 1 or count < 1 or not is_plain:
+        if self.dataset.GetLayerCount() > 1 or count < 1 or (is_mirrored and driver != "GeoJSON"):
             raise NeedsOgrError
-        with self._open() as target:
-            target.begin_layer(layer, name, self.dataset, straightened=False, as_declared=True)
-            if driver == "FlatGeobuf":
-                layer.ResetReading()
-                if (first := layer.GetNextFeature()) is None:
-                    raise NeedsOgrError
-                target.write([first], [])
+        with self._open(warper) as target:
+            target.begin_layer(layer, self.dataset, name, Contents())
         self.messages.raise_failure()
         # The values are copied as they are, so no row needs to be compared.
-        meant = replace(target.meant[0], count=count, with_shape=count, rows=[])
-        meant.stored = meant.fields
-        rewrite(
-            _NATIVE[driver](files_of(self.dataset), self.output, count), warper, self.report_rows
-        )
-        return [meant]
+        (meant,) = target.meant
+        meant.count, meant.with_shape, meant.stored = count, count, meant.fields
+        if driver == "GeoJSON":
+            rewrite(GeoJson(files, target.path, count, is_mirrored), warper, self.report_rows)
+        else:
+            rewrite(Shapefile(files, target.path, count), warper, self.report_rows)
+        return target
 
     def _as_geopackage(self, tables: list[tuple[Table, Table]], promoted: bool) -> Path:
         """A working copy of a shapefile. GDAL makes it quicker than Python could read it."""
@@ -120,27 +122,33 @@ class LayerCopy:
             raise NeedsOgrError
         return copy
 
-    def through_ogr(self, warper: GeometryWarper) -> list[Meant]:
-        def everything() -> Iterator[list[bytes]]:
-            for chosen in self.layers:
-                for _, blobs in self._batches(chosen):
+    def through_ogr(self, warper: GeometryWarper) -> VectorOutput:
+        """The way that every file can go, feature by feature."""
+        share = HELD_BYTES // len(self.layers)
+        layers = [
+            (chosen, Replay(partial(self._batches, chosen), _bytes_of, share), Contents())
+            for chosen in self.layers
+        ]
+
+        def first_pass() -> Iterator[list[bytes]]:
+            for _, batches, contents in layers:
+                for features, blobs in batches:
                     self.report_rows(0)
+                    contents.add([f.GetFID() for f in features], blobs[: len(features)])
                     yield blobs
 
-        with self._open() as target:
-            warper.survey(everything())
-            for chosen in self.layers:
-                target.begin_layer(
-                    chosen.layer, chosen.name, self.dataset, straightened=bool(warper.densify)
-                )
-                for features, moved in warper.move_all(self._batches(chosen), ogr.Feature.GetFID):
+        with self._open(warper) as target:
+            warper.survey(everything := first_pass())
+            deque(everything, 0)  # The warper reads on only if it needs to.
+            for (layer, name, _), batches, contents in layers:
+                target.begin_layer(layer, self.dataset, name, contents)
+                for features, moved in warper.move_all(batches, ogr.Feature.GetFID):
                     self.report_rows(warper.count)
-                    target.write_moved(features, moved.blobs)
+                    target.write(features, moved.blobs)
                     self.messages.raise_failure()
-        return target.meant
+        return target
 
-    def _batches(self, chosen: Chosen) -> Iterator[tuple[list[Any], list[bytes]]]:
-        """Features, and their geometries: those of the first geometry field, then the next."""
+    def _batches(self, chosen: Chosen) -> Iterator[Batch]:
         layer = chosen.layer
         layer.ResetReading()
         fields, more = range(layer.GetLayerDefn().GetGeomFieldCount()), True
@@ -151,3 +159,8 @@ class LayerCopy:
             if batch:
                 shapes = [feature.GetGeomFieldRef(field) for field in fields for feature in batch]
                 yield batch, chosen.as_wkb(shapes)
+
+
+def _bytes_of(batch: Batch) -> int:
+    features, blobs = batch
+    return _FEATURE_BYTES * len(features) + 2 * sum(map(len, blobs))

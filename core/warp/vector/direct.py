@@ -53,8 +53,11 @@ def copy_moved(
     tables: list[tuple[Table, Table]],
     warper: GeometryWarper,
     report: Progress,
-) -> None:
-    """Fill each new table of ``output`` from its old one. ``report`` is told the rows done."""
+) -> list[int]:
+    """Fill each new table of ``output`` from its old one, and return their numbers of rows.
+
+    ``report`` is told the rows done.
+    """
     try:
         with closing(sqlite3.connect(output.resolve().as_uri(), uri=True)) as database:
             # The output is moved into place only when it is whole, so it needs no journal.
@@ -70,10 +73,12 @@ def copy_moved(
                         yield blobs
 
             warper.survey(everything())
+            counts = []
             for old, new in tables:
                 with _without_triggers(database, new):
-                    _fill(database, old, new, warper, report)
+                    counts.append(_fill(database, old, new, warper, report))
             database.commit()
+            return counts
     except (sqlite3.Error, DamagedError):
         raise NeedsOgrError from None
 
@@ -121,7 +126,7 @@ def _without_triggers(database: sqlite3.Connection, table: Table) -> Iterator[No
 
 def _fill(
     database: sqlite3.Connection, old: Table, new: Table, warper: GeometryWarper, report: Progress
-) -> None:
+) -> int:
     name, shapes, count = [new.name], dict[int, Any](), 0
     ids, boxes = [np.empty(0, "i8")], [np.empty((0, 4))]
     (crs,) = database.execute(
@@ -164,6 +169,7 @@ def _fill(
         )
         index = _quoted(f"rtree_{new.name}_{new.geometry}")[1:-1]
         rtree.fill(database, index, np.concatenate(ids), np.vstack(boxes))
+    return count
 
 
 def _with_headers(moved: Moved, crs: int) -> list[bytes | None]:

@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...cadastre.conflation.register import Features
-from ...errors import InputError, Notice, OutputError, listed, text
+from ...errors import InputError, Notice, listed, text
 from ...fitting.result import Fit
-from ...gdal_access import checked, files_of, gdal, open_dataset
+from ...gdal_access import checked, files_of, writing
 from ...ground import crs_name, crs_text, same_crs
 from ...types import PathLike
-from .losses import find_losses, value_of
-from .output import VectorOutput, free_name
-from .selection import Chosen, choose_layers
-from .shapes import BATCH
+from .contents import Contents
+from .fields import free_name, name_of
+from .finishing import finish
+from .losses import value_of
+from .output import VectorOutput
+from .selection import Chosen, choose_layers, open_vector
 
 
 class Opened(NamedTuple):
@@ -28,7 +30,7 @@ class Opened(NamedTuple):
 
     @property
     def fields(self) -> dict[str, int]:
-        return {field.GetName(): index for index, field in enumerate(self.chosen.layer.schema)}
+        return {name_of(field): index for index, field in enumerate(self.chosen.layer.schema)}
 
     def read(self, fields: Sequence[str]) -> Features:
         """With those of the fields that it has, whatever their case."""
@@ -57,7 +59,7 @@ def open_layers(
     opened, notices, taken = list[Opened](), list[Notice](), set[str]()
     for source in sources:
         path, _, own = str(source).partition("|layername=")
-        dataset = open_dataset(path, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
+        dataset = open_vector(path, encoding)
         wanted = [own] if own else None if opened else names
         chosen, of_file = choose_layers(
             dataset, path, wanted, None, fit.mapping.domain, with_tables
@@ -95,16 +97,14 @@ def write_moved(
     straightened: bool,
 ) -> list[Notice]:
     """Write each layer with its new geometries, and return what the format has lost."""
-    remedy = "Check the free space, or use .gpkg."
-    with checked(OutputError, f"Cannot write {path.name}", remedy) as messages:
-        with VectorOutput(path, fit, [each.chosen.name for each in opened]) as target:
+    with writing(path, "Try the format .gpkg.") as messages:
+        with VectorOutput(path, fit, [each.chosen.name for each in opened], straightened) as target:
             for (dataset, (layer, name, _)), blobs in zip(opened, shapes):
-                target.begin_layer(layer, name, dataset, straightened)
                 layer.ResetReading()
-                for start in range(0, len(blobs), BATCH):
-                    batch = blobs[start : start + BATCH]
-                    features = [layer.GetNextFeature() for _ in batch]
-                    target.write_moved(features, batch)
-                    messages.raise_failure()
+                features, contents = list(iter(layer.GetNextFeature, None)), Contents()
+                contents.add([feature.GetFID() for feature in features], blobs)
+                target.begin_layer(layer, dataset, name, contents)
+                target.write(features, blobs)
+                messages.raise_failure()
         messages.raise_failure()
-        return find_losses(path, target.meant, fit.crs)
+        return finish(target, path, opened, fit.crs)

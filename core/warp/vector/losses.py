@@ -7,16 +7,19 @@ is trusted: the file itself is asked.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import Notice, listed
 from ...gdal_access import gdal, layers_of, ogr, try_open
 from ...ground import crs_name, crs_text, means_the_same
+from .contents import is_blank
+from .fields import name_of
+from .metadata import XML_ITEM, metadata_of
 
 #: Rows are compared in full up to this many. After that, one in ``_EVERY`` is, and the first of
 #: each kind of geometry.
@@ -38,26 +41,35 @@ class Row(NamedTuple):
 
 @dataclass
 class Meant:
-    """What one layer of the output should hold. ``note`` is told of each row that is written."""
+    """What one layer of the output should hold."""
 
     name: str
     #: The fields' names in the input, and those that the driver gave them; empty if it took none.
     fields: list[str]
     stored: list[str]
     is_spatial: bool = True
+    metadata: dict[str, str] = field(default_factory=dict)
+    #: The format stores its features in an order of its own.
+    is_sorted: bool = False
     count: int = 0
     with_shape: int = 0
+    #: The rows that will be compared.
     rows: list[Row] = field(default_factory=list)
+    #: What is known to have been left out, in words.
+    dropped: dict[str, None] = field(default_factory=dict)
     _kinds: set[bytes] = field(default_factory=set)
 
-    def note(self, wkb: bytes, id: int | None, values: Callable[[], list[Any]]) -> None:
-        """``values`` is called only for the rows that will be compared."""
+    def wants(self, wkb: bytes) -> bool:
+        """Whether the next row, which has this geometry, is one to compare."""
         kind = bytes(wkb[:5])
-        if self.count < _FIRST or not self.count % _EVERY or kind not in self._kinds:
-            self._kinds.add(kind)
-            self.rows.append(Row(self.count, self.with_shape, id, bytes(wkb), values()))
-        self.count += 1
-        self.with_shape += bool(wkb)
+        is_new = kind not in self._kinds
+        self._kinds.add(kind)
+        return is_new or self.count < _FIRST or not self.count % _EVERY
+
+    def count_rows(self, shapes: Sequence[bytes]) -> None:
+        """Count rows by their geometries as WKB."""
+        self.count += len(shapes)
+        self.with_shape += len(shapes) - sum(map(is_blank, shapes))
 
 
 def values_of(feature: Any) -> list[Any]:
@@ -80,6 +92,8 @@ def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice
     """One warning for each layer that did not come through whole, which names what it lost."""
     # Unless it is told not to, GDAL leaves a description of a GML file beside it.
     options = ["WRITE_GFS=NO"] if path.suffix.lower() == ".gml" else []
+    if any(meant.metadata for meant in layers):
+        options.append("@NATIVE_DATA=YES")
     dataset, notices = try_open(path, gdal.OF_VECTOR, options), []
     written = [] if dataset is None else layers_of(dataset)
     by_name = {layer.GetName().lower(): layer for layer in written}
@@ -94,6 +108,8 @@ def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice
         if lost:
             where = f"{path.name}" + f" ({meant.name})" * (len(layers) > 1)
             remedy = "" if path.suffix.lower() == ".gpkg" else " Write a .gpkg to keep it all."
+            if any("member" in words for words in meant.dropped):
+                remedy = " Only a .geojson keeps such members."
             notices.append(Notice("format-limit", f"{where} lost {'; '.join(lost)}.{remedy}"))
     return notices
 
@@ -112,12 +128,14 @@ def _lost(layer: Any, meant: Meant, crs: str | None) -> Iterator[str]:
     place = next((shape.GetEnvelope()[::2] for shape in shapes if not shape.IsEmpty()), None)
     if meant.is_spatial and (loss := crs_loss(crs, layer.GetSpatialRef(), place)):
         yield loss
-    definition = layer.GetLayerDefn()
-    columns = [definition.GetFieldIndex(name) if name else -1 for name in meant.stored]
+    yield from meant.dropped
+    if keys := _lost_metadata(meant.metadata, metadata_of(layer)):
+        yield f"its metadata {listed(keys)}"
+    columns = _columns(list(map(name_of, layer.schema)), meant.stored)
     if missing := [name for name, at in zip(meant.fields, columns) if at < 0]:
         yield f"the fields {listed(missing, 20)}"
-    pairs = zip(meant.fields, meant.stored, columns)
-    if renamed := [f"{old} (now {new})" for old, new, at in pairs if at >= 0 and old != new]:
+    names = zip(meant.fields, meant.stored, columns)
+    if renamed := [f"{old} (now {new})" for old, new, at in names if at >= 0 and old != new]:
         yield f"the names of the fields {listed(renamed, 20)}"
 
     count = layer.GetFeatureCount()
@@ -128,15 +146,55 @@ def _lost(layer: Any, meant: Meant, crs: str | None) -> Iterator[str]:
         yield f"its rows: it has {count} features instead of {meant.count}"
         return
     of_shapes, changed = dict[str, None](), dict[str, None]()
-    for row, feature in _read_back(layer, meant.rows, only_shapes):
+    pairs = _found_by_place(layer, meant, columns) if meant.is_sorted else None
+    for row, feature in pairs or _read_back(layer, meant.rows, only_shapes):
+        if feature is None:
+            of_shapes["the exact shape of some geometries"] = None
+            continue
         of_shapes |= dict.fromkeys(_shape_losses(row.wkb, feature.GetGeometryRef()))
-        values = values_of(feature)
-        for name, value, at in zip(meant.fields, row.values, columns):
-            if at >= 0 and not _is_same(value, values[at]):
-                changed[name] = None
+        changed |= dict.fromkeys(_changed_fields(row, feature, meant.fields, columns))
     yield from of_shapes
     if changed:
         yield f"some values of the fields {listed(changed, 20)}, which read back differently"
+
+
+def _lost_metadata(meant: dict[str, str], found: dict[str, str]) -> list[str]:
+    """The keys of the items that are gone. An item may have moved to another key."""
+    lost = (key for key, value in meant.items() if value not in found.values())
+    return list(dict.fromkeys("in XML" if key.startswith(XML_ITEM) else key for key in lost))
+
+
+def _columns(found: list[str], stored: list[str]) -> list[int]:
+    """The place of each stored name among those found, or −1. Some formats change the case."""
+    places = {name.lower(): at for at, name in enumerate(found)}
+    places |= {name: at for at, name in enumerate(found)}
+    return [places.get(name, places.get(name.lower(), -1)) for name in stored]
+
+
+def _changed_fields(row: Row, feature: Any, fields: list[str], columns: list[int]) -> list[str]:
+    return [
+        name
+        for name, value, at in zip(fields, row.values, columns)
+        if at >= 0 and not _is_same(value, value_of(feature, at))
+    ]
+
+
+def _found_by_place(layer: Any, meant: Meant, columns: list[int]) -> Iterator[tuple[Row, Any]]:
+    """Each row with the feature that lies just where it should, and differs least from it."""
+
+    def envelope(shape: Any) -> Any:
+        return None if shape is None else shape.GetEnvelope()
+
+    rows = [row for row in meant.rows if not is_blank(row.wkb)]
+    places = [envelope(ogr.CreateGeometryFromWkb(row.wkb)) for row in rows]
+    found: dict[Any, list[Any]] = {place: [] for place in places}
+    layer.ResetReading()
+    for feature in iter(layer.GetNextFeature, None):
+        if (place := envelope(feature.GetGeometryRef())) in found:
+            found[place].append(feature)
+    for row, place in zip(rows, places):
+        same = (f for f in found[place] if not _changed_fields(row, f, meant.fields, columns))
+        yield row, next(same, None) or next(iter(found[place]), None)
 
 
 def _read_back(layer: Any, rows: list[Row], only_shapes: bool) -> Iterator[tuple[Row, Any]]:
@@ -144,8 +202,16 @@ def _read_back(layer: Any, rows: list[Row], only_shapes: bool) -> Iterator[tuple
         yield from ((row, f) for row in rows if (f := layer.GetFeature(row.id)) is not None)
         return
     wanted = {
-        r.place_with_shape if only_shapes else r.place: r for r in rows if r.wkb or not only_shapes
+        r.place_with_shape if only_shapes else r.place: r
+        for r in rows
+        if not (only_shapes and is_blank(r.wkb))
     }
+    # Other drivers claim to jump quickly too, and then read from the start each time.
+    if "SHAPEFILE" in (layer.GetMetadataDomainList() or ()):
+        for place, row in wanted.items():
+            layer.SetNextByIndex(place)
+            yield row, layer.GetNextFeature()
+        return
     layer.ResetReading()
     for place, feature in enumerate(iter(layer.GetNextFeature, None) if wanted else ()):
         if place in wanted:

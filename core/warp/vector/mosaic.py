@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, Notice, OutputError
+from ...errors import InputError, Notice
 from ...formats.geopackage import layer_reference
-from ...gdal_access import checked, gdal, layers_of, ogr, open_dataset
+from ...gdal_access import gdal, layers_of, ogr, open_dataset, writing
 from ...types import Progress
 from ..result import Sheet
-from .output import free_name
+from .fields import free_name
 from .warp import warp_vector
 
 _NUMBERS = (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
@@ -46,7 +46,7 @@ def merge_layers(
             dataset = open_dataset(work / f"{number}.gpkg", gdal.OF_VECTOR)
             yield from ((Path(file).stem, x) for x in layers_of(dataset) if x.GetGeometryColumn())
 
-    with checked(OutputError, f"Cannot write {output.name}", "Check the free space."):
+    with writing(output):
         fields: dict[str, Any] = {}
         kinds, several, last = set(), False, None
         for sheet, layer in layers():

@@ -13,6 +13,8 @@ from ...types import Array, Bounds
 
 #: How WKB begins a geometry (byte order, type and count), a ring, and a polygon of one ring.
 HEAD, COUNT, _LONE = struct.Struct("<BII"), struct.Struct("<I"), struct.Struct("<BIII")
+#: In a shapefile, any value below this stands for none.
+NO_MEASURE = -1e38
 
 
 class Path(NamedTuple):
@@ -40,10 +42,18 @@ class Path(NamedTuple):
         return path
 
     def interpolated(self, values: Array) -> Array:
-        """Values (n,) of the original vertices, such as heights, at all of them."""
+        """Values (n,) of the original vertices, such as heights, at all of them.
+
+        A new vertex has no measure if either of its neighbours has none.
+        """
         found, new = values[self.original], np.flatnonzero(self.fraction)
+        before, after = found[new], values[self.original[new] + 1]
         with np.errstate(all="ignore"):
-            found[new] += self.fraction[new] * (values[self.original[new] + 1] - found[new])
+            lower, between = (
+                np.minimum(before, after),
+                before + self.fraction[new] * (after - before),
+            )
+            found[new] = np.where(lower < NO_MEASURE, lower, between)
         return found
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...errors import InputError, Notice, listed
 from ...formats.container import STYLE_TABLE, raster_tables
-from ...gdal_access import checked, layers_of, ogr, osr
+from ...gdal_access import checked, gdal, layers_of, ogr, open_dataset, osr
 from ...geometry import widened
-from ...ground import crs_name, crs_text, same_crs, spatial_reference
+from ...ground import crs_name, crs_text, datum_notices, same_crs, spatial_reference
 from ...types import Bounds, PathLike
 
 
@@ -32,6 +32,22 @@ class Chosen(NamedTuple):
                 if any(shape.Transform(self.conversion) for shape in shapes if shape is not None):
                     raise RuntimeError("it lies outside that CRS")
         return [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
+
+
+def open_vector(source: PathLike, encoding: str | None = None) -> Any:
+    """A vector file, opened so that all it holds can be copied. ``encoding`` is a shapefile's."""
+    options = ["@NATIVE_DATA=YES"]
+    if encoding:
+        options.append(f"ENCODING={encoding}")
+    dataset = open_dataset(source, gdal.OF_VECTOR, options)
+    if encoding and dataset.GetDriver().ShortName == "ESRI Shapefile":
+        for layer in layers_of(dataset):
+            if not layer.TestCapability(ogr.OLCStringsAsUTF8):
+                raise InputError(
+                    f"{source} cannot be read as '{encoding}'. Give its code page, such as BIG5 or "
+                    "CP1253."
+                )
+    return dataset
 
 
 def choose_layers(
@@ -103,7 +119,7 @@ def _in_one_crs(
                 f"The layer {layer.GetName()} is in {crs_name(own)}, so it was first converted to "
                 f"{crs_name(home)}, which is the CRS of {near[0]} and of the control."
             )
-            notices.append(Notice("converted", message))
+            notices += [Notice("converted", message), *datum_notices(own, home)]
         converted.append(Chosen(layer, name, conversion))
     return converted
 

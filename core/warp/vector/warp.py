@@ -13,10 +13,8 @@ from ...formats.container import STYLE_TABLE, is_container, merge_into, tables_i
 from ...formats.destination import is_part_of
 from ...formats.output import staged
 from ...gdal_access import (
-    checked,
     files_of,
-    gdal,
-    open_dataset,
+    writing,
 )
 from ...types import PathLike, Progress
 from ..result import Warped
@@ -24,9 +22,9 @@ from ..target import aimed_at, tear_notices
 from .copying import LayerCopy
 from .direct import NeedsOgrError
 from .drawing import flattening_notices, warp_drawing
-from .losses import find_losses
+from .finishing import finish
 from .output import holds_many
-from .selection import Chosen, choose_layers
+from .selection import Chosen, choose_layers, open_vector
 from .shapes import GeometryWarper
 
 
@@ -55,7 +53,7 @@ def warp_vector(
     reading the output back, and named in the warnings.
     """
     report = progress or (lambda _: None)
-    dataset = open_dataset(source, gdal.OF_VECTOR, [f"ENCODING={encoding}"] if encoding else None)
+    dataset = open_vector(source, encoding)
     chosen, notices = choose_layers(
         dataset, source, layers, output_layer, fit.mapping.domain, holds_many(output)
     )
@@ -78,27 +76,28 @@ def warp_vector(
     total = max(1, sum(each.layer.GetFeatureCount() for each in chosen))
     kept = [t for t in tables_in(output) if t not in (each.name.lower() for each in chosen)]
     with staged(output, overwrite, inputs, merge_into) as scratch:
-        remedy = "Check the free space, or use .gpkg."
-        with checked(OutputError, f"Cannot write {output}", remedy) as messages:
+        with writing(output, "Try the format .gpkg.") as messages:
             copy = LayerCopy(
                 source, dataset, chosen, scratch, fit, messages,
-                lambda rows: report(min(rows / total, 0.99)), bool(encoding),
+                lambda rows: report(min(rows / total, 0.99)),
             )  # fmt: skip
             try:
-                meant = copy.directly(warper)
+                written = copy.directly(warper)
             except NeedsOgrError:
                 for file in filter(Path.is_file, list(scratch.parent.iterdir())):
                     file.unlink()
-                meant = copy.through_ogr(warper := new_warper())
-        with checked(OutputError, f"{output} was not written whole", remedy):
-            losses = find_losses(scratch, meant, fit.crs)
+                written = copy.through_ogr(warper := new_warper())
+        with writing(output, "Try the format .gpkg."):
+            losses = finish(written, scratch, [(dataset, each) for each in chosen], fit.crs)
         report(1.0)
     # GDAL's own warnings may tell of a rare row that the comparison did not take.
     of_gdal = [Notice("format-limit", line) for line in list(dict.fromkeys(messages.warnings))[:5]]
     notices += [*warper.notices(), *losses, *of_gdal]
     beside = [name for name in kept if name != STYLE_TABLE and not name.startswith("gpkg")]
     summary = warper.summary() + f"; {listed(beside)} in it were kept" * bool(beside)
-    return Warped(Path(output), summary, tuple(notices), tuple(layer.name for layer in meant))
+    return Warped(
+        Path(output), summary, tuple(notices), tuple(layer.name for layer in written.meant)
+    )
 
 
 def _protected(

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...types import Array
+from .audit import Rings
 from .runs import COUNT, HEAD, Path, Runs, as_complex, as_pairs, view, with_gaps
 
 _POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
@@ -141,3 +142,14 @@ class Geometries(Runs):
                 values = old[self._offsets + byte]
                 new[offsets[rows] + byte] = path.interpolated(values)[rows]
         return buffer, offsets, self.ends + grown[np.searchsorted(gaps, self.ends, "right")]
+
+
+def wound_anticlockwise(blobs: Sequence[bytes]) -> list[bytes]:
+    """Geometries as WKB, with outer rings that run anticlockwise and holes that run clockwise."""
+    geometries = Geometries(blobs)
+    buffer, limits = bytearray(geometries.buffer), geometries.ends.tolist()
+    for run in Rings(geometries).backward_runs().tolist():
+        shape = geometries.counts[run], geometries.widths[run]
+        ring = np.ndarray(shape, "<f8", buffer, geometries.starts[run])
+        ring[:] = ring[::-1].copy()
+    return [bytes(buffer[start:end]) for start, end in zip([0, *limits], limits)]

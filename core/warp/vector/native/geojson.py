@@ -5,13 +5,16 @@ from __future__ import annotations
 import json
 from array import array
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..audit import Rings
 from ..direct import NeedsOgrError
+from ..geojson_text import encode, fill_collection, forget_place
+from ..metadata import OWN_MEMBERS
 from ..runs import Runs
 from ..shapes import BATCH, Moved
 from .rewrite import Batch
@@ -22,55 +25,50 @@ _SIGNS = {"Point": 0, "LineString": 0, "Polygon": 1}
 
 
 class GeoJson:
-    def __init__(self, files: list[str], output: Path, features: int) -> None:
-        source, self.output = Path(files[0]), output
+    """``rewinds`` makes outer rings run anticlockwise."""
+
+    def __init__(self, files: list[str], output: Path, features: int, rewinds: bool) -> None:
+        source, self.output, self.rewinds = Path(files[0]), output, rewinds
         if not source.is_file() or source.stat().st_size > LARGEST:
             raise NeedsOgrError
         try:
             document = json.loads(source.read_bytes())
-            own = {
-                name: value
-                for name, value in document.items()
-                if name not in ("crs", "bbox", "xy_coordinate_resolution")
-            }
-            self.head, self.features = own | json.loads(output.read_bytes()), document["features"]
-            del self.head["features"]
-            self._batches = [
-                _runs(self.features[at : at + BATCH]) for at in range(0, len(self.features), BATCH)
-            ]
+            self.members = {key: v for key, v in document.items() if key not in OWN_MEMBERS}
+            every = document["features"]
+            self._batches = [_runs(every[at : at + BATCH]) for at in range(0, len(every), BATCH)]
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             raise NeedsOgrError from None
-        if len(self.features) != features:
+        if len(every) != features:
             raise NeedsOgrError
 
     def batches(self) -> Iterator[Batch]:
         return iter(self._batches)
 
     def write(self, moved: Iterator[tuple[Batch, Moved]]) -> None:
-        encode, lead = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode, "\n"
-        with open(self.output, "w", encoding="utf-8", newline="") as stream:
-            stream.write(encode(self.head)[:-1] + ', "features": [')
-            for (_, (features, lines, heights)), result in moved:
-                xyz, ends = result.runs.xy, np.cumsum(result.runs.counts).tolist()
-                if len(heights):
-                    xyz = np.column_stack([xyz, result.path.interpolated(heights)])
-                if not np.isfinite(xyz).all():
-                    raise NeedsOgrError
-                places = xyz.tolist()
-                for (line, is_point), start, end in zip(lines, [0, *ends], ends):
-                    line[:] = places[start] if is_point else places[start:end]
-                stream.write(lead + ",\n".join(map(encode, features)))
-                lead = ",\n"
-            stream.write("\n]}\n")
+        fill_collection(self.output, self.members, starmap(self._text, moved))
+
+    def _text(self, batch: Batch, moved: Moved) -> str:
+        features, lines, heights = batch.rest
+        xyz, ends = moved.runs.xy, np.cumsum(moved.runs.counts).tolist()
+        if len(heights):
+            xyz = np.column_stack([xyz, moved.path.interpolated(heights)])
+        if not np.isfinite(xyz).all():
+            raise NeedsOgrError
+        places = xyz.tolist()
+        for (line, is_point), start, end in zip(lines, [0, *ends], ends):
+            line[:] = places[start] if is_point else places[start:end]
+        for run in Rings(moved.runs).backward_runs().tolist() if self.rewinds else ():
+            lines[run][0].reverse()
+        return ",\n".join(map(encode, features))
 
 
 def _runs(features: list[Any]) -> Batch:
     lines, owners, signs = [], [], []
     for row, feature in enumerate(features):
-        feature.pop("bbox", None)
+        forget_place(feature)
         if (shape := feature["geometry"]) is None:
             continue
-        shape.pop("bbox", None)
+        forget_place(shape)
         if len(shape) != 2:
             raise NeedsOgrError
         kind = shape["type"].removeprefix("Multi")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ....types import Progress
 from ..direct import NeedsOgrError
+from ..replay import Replay
 from ..runs import Runs
 from ..shapes import GeometryWarper, Moved
 
@@ -33,20 +34,16 @@ class Format(Protocol):
 
 def rewrite(file: Format, warper: GeometryWarper, report: Progress) -> None:
     """``report`` is told the rows done."""
-    held, waiting = list[Batch](), deque[Batch]()
+    batches, waiting = Replay(file.batches, lambda batch: len(batch.runs.xy), HELD), deque[Batch]()
 
     def surveyed() -> Iterator[Runs]:
-        vertices = 0
-        for batch in file.batches():
+        for batch in batches:
             report(0)
-            held.append(batch)
-            if (vertices := vertices + len(batch.runs.xy)) > HELD:
-                held.clear()
             yield batch.runs
 
     def numbered() -> Iterator[tuple[range, Runs]]:
         start = 0
-        for batch in held or file.batches():
+        for batch in batches:
             waiting.append(batch)
             yield range(start, start := start + batch.runs.size), batch.runs
 

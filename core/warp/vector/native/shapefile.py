@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mmap
 import shutil
 import struct
 from collections.abc import Iterator
@@ -46,6 +47,8 @@ class Shapefile:
         if not is_known or not features == rows == len(self.records):
             raise NeedsOgrError
         if self.files[".dbf"].stat().st_size < start + rows * width:
+            raise NeedsOgrError
+        if _has_deleted_rows(self.files[".dbf"], start, rows, width):
             raise NeedsOgrError
         self.is_points = self.kind % 10 == _POINTS
 
@@ -113,9 +116,7 @@ class Shapefile:
         self.output.with_suffix(".shx").write_bytes(
             self._header(100 + 8 * len(size)) + index.astype(">u4").tobytes()
         )
-        self.output.with_suffix(".cpg").unlink(missing_ok=True)
-        for ending in {".dbf", ".cpg"} & set(self.files):
-            shutil.copyfile(self.files[ending], self.output.with_suffix(ending))
+        shutil.copyfile(self.files[".dbf"], self.output.with_suffix(".dbf"))
 
     def _header(self, length: int) -> bytes:
         return bytes(self.header[:24] + struct.pack(">I", length // 2) + self.header[28:])
@@ -153,3 +154,9 @@ class Shapefile:
             doubles[spread(to + 16, points * is_there, 8)] = values
         big[starts], big[starts + 4] = old.first + 1 + np.arange(runs.size), (sizes - 8) // 2
         return memoryview(content)[:-16], sizes
+
+
+def _has_deleted_rows(table: Path, start: int, rows: int, width: int) -> bool:
+    """An editor may only mark a row as deleted, by a star before it."""
+    with open(table, "rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as dbf:
+        return b"*" in dbf[start : start + rows * width : width or 1]

@@ -115,7 +115,10 @@ def test_no_format_loses_anything_unannounced(ending, rows, crs):
     with tempfile.TemporaryDirectory() as folder:
         source, output = write(Path(folder, "in.gpkg"), rows), Path(folder, f"out{ending}")
         said = " ".join(n.message for n in tieline.warp_vector(shift(crs), source, output).warnings)
-        lost = set(differences(read_vector(source), read_vector(output)))
+        found = read_vector(output)
+        if ending == ".fgb" and all(shape for _, shape, _ in found):  # Its index sorts them.
+            found.sort(key=lambda row: row[1].GetEnvelope())
+        lost = set(differences(read_vector(source), found))
         lost |= set() if has_crs(output, crs) else {"CRS"}
     assert not [words for words in lost if words not in said], said
     if ending in (".gpkg", ".sqlite"):

@@ -14,7 +14,7 @@ from support.parcels import distortion, shapes_of, table_of, write_shapes
 from tieline.core.geometry import lattice
 from tieline.core.warp.vector import copying
 from tieline.core.warp.vector.direct import NeedsOgrError
-from tieline.core.warp.vector.native import flatgeobuf, rewrite, shapefile
+from tieline.core.warp.vector.native import rewrite, shapefile
 
 POLYGONS = [
     "POLYGON((0 0,0 100,200 100,200 0,0 0),(20 20,40 20,40 40,20 20))",
@@ -26,7 +26,7 @@ POLYGONS = [
 ]
 LINES = ["LINESTRING(0 0,300 0)", "MULTILINESTRING((100 0,100 80),(100 40,250 40,250 0))", None]
 POINTS = ["POINT(10 20)", None, "POINT(300 100)"]
-ENDINGS = [".shp", ".geojson", ".fgb"]
+ENDINGS = [".shp", ".geojson"]
 
 
 def bent(bounds=(0, 0, 450, 200), crs="EPSG:2154"):
@@ -44,8 +44,6 @@ def both_ways(fit, source, monkeypatch):
     def refuse(*_):
         raise NeedsOgrError
 
-    if source.suffix == ".fgb" and int(gdal.VersionInfo()) < 3060000:
-        pytest.skip("This GDAL may write a header without a count, and OGR then does the file")
     quick, slow = (source.with_name(name + source.suffix) for name in ("quick", "slow"))
     with monkeypatch.context() as patch:
         patch.delattr(copying.LayerCopy, "through_ogr")
@@ -71,8 +69,6 @@ def both_ways(fit, source, monkeypatch):
 @pytest.mark.parametrize("ending", ENDINGS)
 @pytest.mark.parametrize("shapes", [POLYGONS, LINES, POINTS])
 def test_holes_parts_and_blanks_come_out_as_through_ogr(shapes, ending, tmp_path, monkeypatch):
-    # Older GDAL drops a FlatGeobuf's rows without geometry.
-    shapes = [shape for shape in shapes if shape or ending != ".fgb"]
     made = write_shapes(tmp_path / "in.gpkg", shapes, name=["台北", *"abcd"][: len(shapes)])
     options = "-lco ENCODING=UTF-8" if ending == ".shp" else ""
     gdal.VectorTranslate(str(source := made.with_suffix(ending)), str(made), options=options)
@@ -99,15 +95,14 @@ def test_heights_and_measures_come_out_as_through_ogr(shapes, ending, more, tmp_
     assert (bool(first.Is3D()), bool(first.IsMeasured())) == ("Z" in more, "M" in more)
 
 
-@pytest.mark.parametrize("ending", [".shp", ".fgb"])
-def test_a_file_too_large_to_hold_is_read_twice_in_pieces(ending, tmp_path, monkeypatch):
+def test_a_file_too_large_to_hold_is_read_twice_in_pieces(tmp_path, monkeypatch):
     monkeypatch.setattr(rewrite, "HELD", 12)
-    monkeypatch.setattr(flatgeobuf, "_BLOCK", 50)
-    for module in (flatgeobuf, shapefile):
+    monkeypatch.setattr(copying, "HELD_BYTES", 3500)
+    for module in (copying, shapefile):
         monkeypatch.setattr(module, "BATCH", 3)
     made = write_shapes(tmp_path / "in.gpkg", POLYGONS[:1] + POLYGONS[2:], name=list("abcd"))
-    options = "-lco ENCODING=UTF-8" if ending == ".shp" else ""
-    gdal.VectorTranslate(str(source := made.with_suffix(ending)), str(made), options=options)
+    source = made.with_suffix(".shp")
+    gdal.VectorTranslate(str(source), str(made), options="-lco ENCODING=UTF-8")
     assert both_ways(bent(), source, monkeypatch).startswith("4 features, 3 vertices added")
 
 
@@ -119,8 +114,7 @@ def test_a_polygon_that_becomes_invalid_is_named(ending, tmp_path, monkeypatch):
         for y, d in ((50, 20), (50, -20), (150, 20), (150, -20))
     ]
     made = write_shapes(tmp_path / "in.gpkg", slivers, name=list("abcd"))
-    options = "-lco SPATIAL_INDEX=NO" if ending == ".fgb" else ""
-    gdal.VectorTranslate(str(source := made.with_suffix(ending)), str(made), options=options)
+    gdal.VectorTranslate(str(source := made.with_suffix(ending)), str(made))
     result = tieline.warp_vector(bent(), source, tmp_path / f"out{ending}", keep_vertices=True)
     broken = tuple(str(n) for n, shape in enumerate(shapes_of(result.path)) if not shape.IsValid())
     assert broken and [w.features for w in result.warnings if w.code == "invalid"] == [broken]
@@ -143,7 +137,7 @@ def test_real_parcels_come_out_as_through_ogr(ending, data, tmp_path, monkeypatc
     both_ways(bent((286000, 207000, 297000, 222000), "EPSG:26956"), source, monkeypatch)
 
 
-@pytest.mark.parametrize("ending", [*ENDINGS, ".dbf"])
+@pytest.mark.parametrize("ending", [*ENDINGS, ".fgb", ".dbf"])
 def test_a_file_that_is_cut_short_is_refused(ending, tmp_path):
     made = write_shapes(tmp_path / "in.gpkg", POLYGONS[2:] * 30, name=["a"] * 90)
     gdal.VectorTranslate(str(source := made.with_suffix(ending.replace("dbf", "shp"))), str(made))

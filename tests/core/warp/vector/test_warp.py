@@ -150,6 +150,7 @@ def test_each_output_format_holds_the_moved_parcels(sample, tmp_path, ending):
     fit = tieline.fit(tieline.read_control(sample.control), "poly2")
     tieline.warp_vector(fit, sample.old_parcels, tmp_path / f"out{ending}", keep_vertices=True)
     before, after = read_vector(sample.old_parcels), read_vector(tmp_path / f"out{ending}")
+    after.sort(key=lambda row: int(row[2]["lot"]))  # A FlatGeobuf's index sorts them otherwise.
     assert len(after) == len(before) and after[-1][2]["lot"] == before[-1][2]["lot"]
     corner = fit.mapping(vertices(before[-1][1])[0, :2])
     assert np.abs(vertices(after[-1][1])[:, :2] - corner).max(axis=1).min() < 0.02

@@ -1,0 +1,179 @@
+"""What a database holds about a table that GDAL does not copy: indexes, triggers and metadata."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+#: The triggers with which GDAL and SpatiaLite keep their own indexes and counts.
+_BOOKKEEPING = re.compile(r"(rtree_|trigger_(insert|delete)_feature_count_|(gg|gi|tm)[iud]_)")
+_NAME = r"""(?:"(?:[^"]|"")*"|`[^`]*`|\[[^\]]*\]|'[^']*'|[^\s(]+)"""
+_INDEX = re.compile(rf"\s*(CREATE\s+(?:UNIQUE\s+)?INDEX)\s+{_NAME}\s*ON\s*{_NAME}", re.I)
+_CONSTRAINTS = {r"\bREFERENCES\b": "its foreign keys", r"\bCHECK\s*\(": "its checks"}
+
+
+def rows_of(dataset: Any, statement: str) -> list[list[Any]]:
+    """The rows that an SQL statement gives in one of GDAL's databases."""
+    rows = dataset.ExecuteSQL(statement)
+    try:
+        return [[row.GetField(at) for at in range(row.GetFieldCount())] for row in rows or ()]
+    finally:
+        dataset.ReleaseResultSet(rows)
+
+
+def carry_extras(
+    source: Any, table: str, output: Path, new_name: str, copied: Mapping[str, str]
+) -> list[str]:
+    """Give the copy of a table its extras, and return in words what it could not be given.
+
+    ``source`` is GDAL's dataset, and ``output`` a closed file. ``copied`` has the new name of
+    each table that has gone there.
+    """
+    objects = rows_of(source, "SELECT type, name, tbl_name, sql FROM sqlite_master")
+    tables = {name for kind, name, _, _ in objects if kind in ("table", "view")}
+    absent = {name for name in tables if copied.get(name) != name}
+    lost = []
+    try:
+        with closing(sqlite3.connect(output)) as database, database:
+            for kind, name, owner, definition in objects:
+                if owner.lower() != table.lower() or _BOOKKEEPING.match(name):
+                    continue
+                if kind == "table":
+                    bare = re.sub(r"""'[^']*'|"[^"]*\"""", "", definition)
+                    lost += [
+                        words for form, words in _CONSTRAINTS.items() if re.search(form, bare, re.I)
+                    ]
+                elif kind == "index" and not _add_index(
+                    database, source, name, definition, new_name
+                ):
+                    lost.append(f"its index {name}")
+                elif kind == "trigger" and not _add_trigger(database, definition, absent):
+                    lost.append(f"its trigger {name}")
+            if "gpkg_contents" in _names_in(database):
+                _add_documents(database, source, objects, table, new_name)
+                _add_column_titles(database, source, objects, table, new_name)
+    except sqlite3.Error as error:
+        raise RuntimeError(str(error)) from None
+    return lost
+
+
+def _quoted(name: str, mark: str = '"') -> str:
+    return mark + name.replace(mark, 2 * mark) + mark
+
+
+def _names_in(database: sqlite3.Connection) -> set[str]:
+    return {name for (name,) in database.execute("SELECT lower(name) FROM sqlite_master")}
+
+
+def _succeeds(database: sqlite3.Connection, statement: str) -> bool:
+    """A statement may need a function that only GDAL has. A full disk is still an error."""
+    try:
+        database.execute(statement)
+    except sqlite3.Error as error:
+        if "disk" in str(error):
+            raise
+        return False
+    return True
+
+
+def _add_index(
+    database: sqlite3.Connection, source: Any, name: str, definition: str | None, table: str
+) -> bool:
+    if definition:
+        if not (head := _INDEX.match(definition)):
+            return False
+        kind, rest = head[1], definition[head.end() :]
+    else:  # SQLite made it for a constraint, which GDAL copies only if it is of one column.
+        query = f"SELECT name FROM pragma_index_info({_quoted(name, chr(39))})"  # nosec B608
+        if len(columns := [_quoted(column) for (column,) in rows_of(source, query)]) < 2:
+            return True
+        kind, name, rest = "CREATE UNIQUE INDEX", f"{table}_unique", f"({', '.join(columns)})"
+    while name.lower() in _names_in(database):
+        name += "_"
+    return _succeeds(database, f"{kind} {_quoted(name)} ON {_quoted(table)}{rest}")
+
+
+def _add_trigger(database: sqlite3.Connection, definition: str, absent: set[str]) -> bool:
+    """A trigger that names a table that is not there would make every edit fail."""
+    if any(re.search(rf"\b{re.escape(name)}\b", definition, re.I) for name in absent):
+        return False
+    return _succeeds(database, definition)
+
+
+def _has_tables(
+    database: sqlite3.Connection, objects: list[list[Any]], extension: str, *tables: str
+) -> bool:
+    """Whether the source has the tables of an extension. If so, the output is given them too."""
+    definitions = {name: sql for kind, name, _, sql in objects if kind == "table"}
+    if not set(tables) <= set(definitions):
+        return False
+    database.execute(
+        "CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, "
+        "extension_name TEXT NOT NULL, definition TEXT NOT NULL, scope TEXT NOT NULL, "
+        "CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name))"
+    )
+    standard = f"http://www.geopackage.org/spec120/#extension_{extension}"
+    for table in set(tables) - _names_in(database):
+        database.execute(definitions[table])
+        database.execute(
+            "INSERT INTO gpkg_extensions VALUES (?, NULL, ?, ?, 'read-write')",
+            [table, f"gpkg_{extension}", standard],
+        )
+    return True
+
+
+def _add_documents(
+    database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
+) -> None:
+    """The metadata of the table, of its columns and rows, and of the file if it has none yet."""
+    if not _has_tables(database, objects, "metadata", "gpkg_metadata", "gpkg_metadata_reference"):
+        return
+    own = "FROM gpkg_metadata_reference WHERE lower(table_name) = lower(?)"
+    # GDAL has written its own part of them already.
+    database.execute(f"DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id {own})", [new_name])  # nosec B608
+    database.execute(f"DELETE {own}", [new_name])
+    of_file = "SELECT 1 FROM gpkg_metadata_reference WHERE table_name IS NULL"
+    wanted = [table.lower()] if database.execute(of_file).fetchone() else [table.lower(), ""]
+    for owner, scope, column, row, *document in rows_of(
+        source,
+        "SELECT table_name, reference_scope, column_name, row_id_value, md_scope, md_standard_uri, "
+        "mime_type, metadata FROM gpkg_metadata_reference JOIN gpkg_metadata ON md_file_id = id",
+    ):
+        if (owner or "").lower() in wanted:
+            added = database.execute(
+                "INSERT INTO gpkg_metadata (md_scope, md_standard_uri, mime_type, metadata) "
+                "VALUES (?, ?, ?, ?)",
+                document,
+            )
+            database.execute(
+                "INSERT INTO gpkg_metadata_reference (reference_scope, table_name, column_name, "
+                "row_id_value, md_file_id) VALUES (?, ?, ?, ?, ?)",
+                [scope, owner and new_name, column, row, added.lastrowid],
+            )
+
+
+def _add_column_titles(
+    database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
+) -> None:
+    """The aliases and comments of its fields, which GDAL copies only from 3.7 on."""
+    if not _has_tables(
+        database, objects, "schema", "gpkg_data_columns", "gpkg_data_column_constraints"
+    ):
+        return
+    query = "SELECT table_name, column_name, name, title, description FROM gpkg_data_columns"
+    for owner, column, *titles in rows_of(source, query):
+        if owner.lower() == table.lower() and any(titles):
+            key = [new_name, column]
+            database.execute(
+                "INSERT OR IGNORE INTO gpkg_data_columns (table_name, column_name) VALUES (?, ?)",
+                key,
+            )
+            database.execute(
+                "UPDATE OR IGNORE gpkg_data_columns SET name = ?, title = ?, description = ? "
+                "WHERE table_name = ? AND column_name = ?",
+                [*titles, *key],
+            )

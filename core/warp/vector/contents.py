@@ -1,0 +1,64 @@
+"""What must be known of a layer's features before a table can be made for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...gdal_access import ogr
+from .fields import is_readable
+
+#: The bytes of WKB's type code, and the codes of multilines and multipolygons with any Z and M.
+_TYPE = slice(1, 5)
+_MULTIPLES = {
+    (kind + dimensions).to_bytes(4, "little")
+    for kind in (ogr.wkbMultiLineString, ogr.wkbMultiPolygon)
+    for dimensions in (0, 1000, 2000, 3000, 2**31)
+}
+#: WKB with no more bytes than this has no vertex. An empty point has NaN for its x instead.
+_HEADER_BYTES, _POINT_BYTES, _TOP_OF_X, _NAN = 9, 37, slice(11, 13), (b"\xf8\x7f", b"\xf8\xff")
+
+
+@dataclass
+class Contents:
+    """Left as it is made, it trusts what the layer declares."""
+
+    count: int = 0
+    #: How many features have no geometry, or an empty one.
+    blanks: int = 0
+    #: A shapefile calls its layer Polygon even when some features are MultiPolygon.
+    has_multiples: bool = False
+    _ids: set[int] = field(default_factory=set)
+
+    def add(self, ids: Sequence[int], shapes: Sequence[bytes]) -> None:
+        """Take in more features, by their ids and their geometries as WKB."""
+        self.count += len(ids)
+        self._ids.update(ids)
+        self.blanks += sum(map(is_blank, shapes))
+        self.has_multiples |= any(bytes(wkb[_TYPE]) in _MULTIPLES for wkb in shapes)
+
+    @property
+    def has_unique_ids(self) -> bool:
+        """GDAL gives −1 to a feature that has no id."""
+        return len(self._ids) == self.count and ogr.NullFID not in self._ids
+
+
+def is_blank(wkb: bytes) -> bool:
+    """Whether a geometry, as little-endian WKB, is missing or empty."""
+    return len(wkb) <= _HEADER_BYTES or (len(wkb) <= _POINT_BYTES and wkb[_TOP_OF_X] in _NAN)
+
+
+def shapefile_contents(layer: Any) -> Contents:
+    """Only the types of its geometries are looked at, which is all that a shapefile misstates."""
+    declared = layer.GetGeomType()
+    if ogr.GT_Flatten(declared) not in (ogr.wkbLineString, ogr.wkbPolygon):
+        return Contents()
+    layer.SetIgnoredFields([f.GetName() for f in layer.schema if is_readable(f)])
+    try:
+        layer.ResetReading()
+        features: Iterable[Any] = iter(layer.GetNextFeature, None)
+        kinds = {s.GetGeometryType() for f in features if (s := f.GetGeometryRef()) is not None}
+    finally:
+        layer.SetIgnoredFields([])
+    return Contents(has_multiples=any(ogr.GT_Flatten(k) != ogr.GT_Flatten(declared) for k in kinds))

@@ -1,0 +1,67 @@
+"""The last steps of a vector output, whichever way its features went."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...errors import Notice
+from ...formats.table_extras import carry_extras
+from ...gdal_access import files_of, gdal, ogr
+from .losses import find_losses
+from .output import VectorOutput
+from .selection import Chosen
+from .table import DATABASES
+
+#: The metadata that ArcGIS and QGIS keep beside a shapefile.
+_DESCRIPTIONS = (".shp.xml", ".qmd")
+#: The side files that are looked for in lower case only.
+_ALWAYS_LOWER = (".qix", ".qmd")
+
+
+def finish(
+    output: VectorOutput, path: Path, sources: Sequence[tuple[Any, Chosen]], crs: str | None
+) -> list[Notice]:
+    """Add what belongs to the layers beside their features, and return what the file has lost.
+
+    ``sources`` has each layer with its dataset, and ``path`` is the output as the user spelt it.
+    """
+    names = {
+        chosen.layer.GetName(): meant.name for (_, chosen), meant in zip(sources, output.meant)
+    }
+    for (dataset, chosen), meant in zip(sources, output.meant):
+        driver = dataset.GetDriver().ShortName
+        if driver in DATABASES and output.driver in DATABASES:
+            lost = carry_extras(dataset, chosen.layer.GetName(), output.path, meant.name, names)
+            meant.dropped |= dict.fromkeys(lost)
+        elif driver == output.driver == "ESRI Shapefile":
+            _carry_side_files(dataset, chosen.layer, output.path)
+    _respell(output, path)
+    return [*output.notices.values(), *find_losses(path, output.meant, crs)]
+
+
+def _carry_side_files(dataset: Any, layer: Any, output: Path) -> None:
+    """A shapefile that had a spatial index gets a new one."""
+    own = (Path(file) for file in files_of(dataset) if Path(file).stem == layer.GetName())
+    if main := next(own, None):
+        for ending in _DESCRIPTIONS:
+            if (beside := main.with_suffix(ending)).is_file():
+                shutil.copyfile(beside, output.with_suffix(ending))
+    if layer.TestCapability(ogr.OLCFastSpatialFilter):
+        written = gdal.OpenEx(str(output), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        name = written.GetLayer(0).GetName().replace('"', '\\"')
+        written.ExecuteSQL(f'CREATE SPATIAL INDEX ON "{name}"')
+
+
+def _respell(output: VectorOutput, path: Path) -> None:
+    """Give the ending the user's case. The parts of a shapefile or a MapInfo table follow it."""
+    if path.name == output.path.name:
+        return
+    has_parts = output.driver in ("ESRI Shapefile", "MapInfo File")
+    for file in list(path.parent.iterdir()):
+        if file.name == output.path.name:
+            file.rename(path)
+        elif has_parts and file.stem == path.stem and file.suffix not in _ALWAYS_LOWER:
+            file.rename(file.with_suffix(file.suffix.upper()))
