@@ -219,6 +219,10 @@ class ControlSet:
     mask: Mask | None = None
     #: In a block, the masks of the sheets, by their names.
     sheet_masks: tuple[tuple[str, Mask], ...] = ()
+    #: The width and height of the image whose pixels the sources are, if a file states them.
+    image_size: tuple[int, int] | None = None
+    #: The projection in which the sheet was drawn, if a file states it. A fit is made in it.
+    projection: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "features", tuple(self.features))

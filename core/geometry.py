@@ -156,6 +156,14 @@ def spread_along(segments: Array, counts: Array) -> tuple[Array, Array]:
     return (pieces[:, 0] + pieces[:, 1]) / 2, owner
 
 
+def pair_keys(first: Array, second: Array, size: int) -> Array:
+    """One number (n,) for each pair of indices, which sorts as the pairs do. ``second < size``.
+
+    On Windows, NumPy 1 would multiply them in 32 bits, which 46,341 nodes overflow in silence.
+    """
+    return first.astype(np.int64) * size + second
+
+
 def looks_like_degrees(xy: Array) -> bool:
     """Small numbers that vary little for their size, as longitudes and latitudes on a map do."""
     xy = xy.reshape(-1, 2)

@@ -16,7 +16,9 @@ from .gdal_access import checked, gdal, ogr, osr
 from .geometry import inside, looks_like_degrees, middle_of, widened, wrapped
 from .types import XY, Array, Bounds
 
-WGS84 = "EPSG:4326"
+WGS84, WEB_MERCATOR = "EPSG:4326", "EPSG:3857"
+#: Web maps are a square that reaches so many metres from its middle, which is to this latitude.
+MERCATOR_REACH, MERCATOR_LATITUDE = np.pi * 6378137, 85.0511
 
 
 def spatial_reference(crs: str) -> Any:
@@ -66,6 +68,14 @@ def axis_order(crs: str | None) -> list[int]:
 def is_geographic(crs: str | None) -> bool:
     """Whether the CRS counts in longitude and latitude. No CRS at all does not."""
     return bool(crs and spatial_reference(crs).IsGeographic())
+
+
+def degrees_in_unit(crs: str) -> float | None:
+    """1 for a CRS of degrees and 0.9 for one of grads; ``None`` if it is not geographic."""
+    reference = spatial_reference(crs)
+    if not reference.IsGeographic():
+        return None
+    return round(float(np.degrees(reference.GetAngularUnits())), 12)
 
 
 def reproject(xy: Array, source: str, target: str) -> Array:
@@ -220,6 +230,15 @@ def datum_notices(source: str, target: str) -> list[Notice]:
         "none, so the output may be hundreds of metres off. Choose CRSs with datums."
     )
     return [Notice("datum", message)]
+
+
+def beyond_mercator_notice(name: str) -> Notice:
+    """The warning for a sheet that comes nearer to a pole than web maps do."""
+    message = (
+        f"Part of {name} lies beyond 85.05° of latitude, which Web Mercator cannot hold, and is "
+        "left out. A .kmz, or a .tif in a polar CRS, keeps it."
+    )
+    return Notice("pole", message)
 
 
 def is_datum_shift_unknown(source: str, target: str) -> bool:

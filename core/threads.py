@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Callable, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_TICK_SECONDS = 0.2
 _SHARE: ContextVar[int] = ContextVar("share", default=0)
 
 
@@ -33,17 +35,37 @@ def using_cores(count: int) -> Iterator[None]:
 
 
 def map_in_threads(
-    function: Callable[[Item], Result], items: Iterable[Item], most: int
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    most: int,
+    tick: Callable[[], object] = bool,
+    given_up: threading.Event | None = None,
 ) -> Iterator[tuple[Item, Result]]:
-    """Each item with its result, from up to ``most`` threads, with only a few in memory."""
+    """Each item with its result, from up to ``most`` threads, with only a few in memory.
+
+    ``tick`` is called while a result is waited for, and may raise. ``given_up`` is set on any
+    failure, so that a slow ``function`` can end early.
+    """
+
+    def first_done() -> tuple[Item, Result]:
+        item, future = pending.popleft()
+        while wait([future], _TICK_SECONDS).not_done:
+            tick()
+        return item, future.result()
+
     workers = min(cores(), most)
     pending: deque[tuple[Item, Future[Result]]] = deque()
     with ThreadPoolExecutor(workers) as pool:
-        for item in items:
-            pending.append((item, pool.submit(function, item)))
-            if len(pending) > 2 * workers + 1:
-                item, future = pending.popleft()
-                yield item, future.result()
-        while pending:
-            item, future = pending.popleft()
-            yield item, future.result()
+        try:
+            for item in items:
+                pending.append((item, pool.submit(function, item)))
+                if len(pending) > 2 * workers + 1:
+                    yield first_done()
+            while pending:
+                yield first_done()
+        except BaseException:
+            for _, future in pending:
+                future.cancel()
+            if given_up:
+                given_up.set()
+            raise

@@ -85,6 +85,7 @@ def test_batch_records_of_format_version_1_still_vouch_for_their_files(tmp_path,
         "version3/fit_of_triangles",
         "version3/fit_with_mask",
         "version4/fit_of_matches",
+        "version5/fit_with_image_size",
     ],
 )
 def test_fits_of_later_formats_open_whole(name):
@@ -92,6 +93,7 @@ def test_fits_of_later_formats_open_whole(name):
     fit, stored = tieline.load_fit(path), json.loads(path.read_text("utf-8"))
     assert f"version{stored['format_version']}" == path.parent.name
     assert (fit.control.mask and fit.control.mask.wkt) == stored.get("mask")
+    assert list(fit.control.image_size or ()) == stored.get("image_size", [])
     assert (fit.model, fit.projection) == (stored["model"], stored["projection"])
     assert list(fit.control.origins) == [row.get("origin", "") for row in stored["features"]]
     residuals = [(row["residual_x"], row["residual_y"]) for row in stored["features"]]

@@ -63,4 +63,4 @@ def join_sheets(
             **among(first, (RESAMPLING, RESOLUTION, COMPRESS)),
         )
     record.finish(recipe, stamps, {})
-    return [*notices, *(n for n in joined.warnings if n.code in ("datum", "resolution"))]
+    return [*notices, *(n for n in joined.warnings if n.code in ("datum", "pole", "resolution"))]

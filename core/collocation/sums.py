@@ -97,7 +97,7 @@ class CellSum(Sum):
             yield rows, self._whole, np.zeros((len(rows), 2))
         rows = np.flatnonzero(is_near)
         corners = np.floor(xy[rows] / self.side)
-        keys = (corners[:, 0] * 2**20 + corners[:, 1]).astype(int)
+        keys = (corners[:, 0] * 2**20 + corners[:, 1]).astype(np.int64)
         order = np.argsort(keys, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
             if len(group):

@@ -70,7 +70,8 @@ def fit(
     control's target CRS. ``source_extent`` is the sheet over which the fit is judged.
 
     ``projection`` is the plane in which the model is fitted: a CRS, ``auto`` to find the sheet's
-    own, or ``none`` for that of the target CRS. By default only the model ``auto`` looks for one.
+    own, or ``none`` for that of the target CRS. By default it is the one that the control's
+    file states, and without that only the model ``auto`` looks for one.
 
     ``collocation`` estimates its ``covariance``, ``range`` (source units) and ``noise`` (target
     units) unless they are given, about an affine ``trend``. ``tps`` is exact unless ``noise`` is
@@ -94,6 +95,7 @@ def fit(
     local = {name: value for name, value in local.items() if value is not None}
     problem.options.update(local)
     settings = _local_settings(model, local)
+    projection = projection or _stated_projection(problem)
     if plane := choose_plane(problem, model, projection):
         problem.options["projection"] = projection or "auto"
         return _adjust_in(plane, model, settings, robust)
@@ -104,6 +106,10 @@ def fit(
             warnings=(*result.warnings, *_projection_notices(result, problem, settings, robust)),
         )
     return result
+
+
+def _stated_projection(problem: Problem) -> str | None:
+    return problem.control.projection if problem.control.crs else None
 
 
 def _adjust_in(plane: Plane, model: str, settings: Settings, robust: bool) -> Fit:
@@ -193,7 +199,7 @@ def compare(
     problem = build_problem(
         control, "auto", sigma_source, sigma_target, None, robust, None, source_extent
     )
-    plane = choose_plane(problem, "auto", projection)
+    plane = choose_plane(problem, "auto", projection or _stated_projection(problem))
     inner = plane.problem if plane else problem
     comparison = replace(_compare(inner, robust)[0], projection=plane.crs if plane else None)
     return with_lengths(comparison, inner.control, plane.unit if plane else 1.0)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..errors import InputError, text
 from ..types import Bounds
-from .tables.numbers import parse_angle, parse_number
+from .tables.numbers import is_in_degrees, parse_angle, parse_number
 
 _MINUTES = re.compile(r"""(?:([\d.,]+)\s*['′’m分])?\s*(?:([\d.,]+)\s*(?:["″”s秒]|''))?""")
 
@@ -91,4 +91,4 @@ def _coordinate(cell: str | float, axis: str, unit: float | None) -> float:
         raise InputError(
             text("'{entry}' is in the wrong place. Give west, south, east and north.", entry=cell)
         )
-    return angle[0] / unit
+    return angle[0] / unit if is_in_degrees(cell) else angle[0]

@@ -6,7 +6,9 @@ import codecs
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ..archives import member_name
 from ..errors import InputError
+from ..gdal_access import read_file
 from ..types import XY, PathLike
 from .text import read_bytes
 
@@ -47,7 +49,9 @@ class Record:
 
 def read_drawing(path: PathLike) -> list[Record]:
     """Every record of a text DXF file, in order."""
-    lines = read_bytes(path, 2 * 10**9).removeprefix(codecs.BOM_UTF8).splitlines()
+    member = member_name(path)
+    content = read_file(member) if member else read_bytes(path, 2 * 10**9)
+    lines = content.removeprefix(codecs.BOM_UTF8).splitlines()
     records, section, block = list[Record](), "", b""
     try:
         for code, value in zip(lines[::2], lines[1::2]):

@@ -25,10 +25,11 @@ from ..models.tin import TinMapping
 from ..quality.global_test import GlobalTest
 from ..quality.residuals import residuals_of
 from ..types import PathLike
+from .control.pixels import image_size_of
 from .output import write_text
 from .text import decode, read_bytes
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _RELIABILITY = ("redundancy", "p_value", "detectable", "effect", "leave_one_out")
 
 
@@ -65,6 +66,7 @@ def fit_to_json(fit: Fit) -> str:
         "noise": fit.noise,
         "area": fit.area,
         **({"mask": fit.control.mask.wkt} if fit.control.mask else {}),
+        **({"image_size": fit.control.image_size} if fit.control.image_size else {}),
         "rmse": {"control": control.rmse, "check": check.rmse},
         "rmse_metres": fit.rmse_metres,
         "rmse_pixels": fit.rmse_pixels,
@@ -87,7 +89,13 @@ def fit_to_json(fit: Fit) -> str:
 
 
 def version_for(control: ControlSet) -> int:
-    """The first format that holds this control. Before 4, matched control passed for surveyed."""
+    """The first format that holds this control.
+
+    Before 5, a resized copy of its image was misplaced. Before 4, matched control passed for
+    surveyed.
+    """
+    if control.image_size:
+        return 5
     if control.is_matched.any():
         return 4
     return 3 if control.mask else 1
@@ -231,7 +239,11 @@ def _rebuild(saved: dict[str, Any]) -> Fit:
         model=saved["model"],
         mapping=mapping_from_dict(saved["mapping"]),
         control=ControlSet(
-            list(map(feature_from_dict, rows)), saved["crs"], saved["source_units"], mask=mask
+            list(map(feature_from_dict, rows)),
+            saved["crs"],
+            saved["source_units"],
+            mask=mask,
+            image_size=image_size_of(*saved.get("image_size") or (0, 0)),
         ),
         formula=saved["formula"],
         parameters={

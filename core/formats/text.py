@@ -5,10 +5,10 @@ from __future__ import annotations
 import codecs
 import hashlib
 import os
-import re
 
 from ..errors import InputError, Notice
 from ..types import PathLike
+from .code_pages import guess_code_page
 
 LARGEST_TABLE = 100_000_000
 _MARKS = (
@@ -56,7 +56,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     except UnicodeError:
         if known:
             raise InputError(f"{name} is not valid {known}. Save it again as UTF-8.") from None
-        guess = "cp950" if _looks_like_big5(content) else "cp1252"
+        guess = guess_code_page(content)
         text = content.decode(guess, "replace")
         message = (
             f"{name} is not UTF-8 and was read as {guess}. Numbers are unaffected; "
@@ -75,14 +75,3 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _looks_like_big5(content: bytes) -> bool:
-    """An accented letter and its neighbour can pass for Big5, but not for its common part."""
-    try:
-        content.decode("cp950")
-    except UnicodeError:
-        return False
-    characters = re.findall(rb"[\x81-\xfe].", content, re.DOTALL)
-    common = sum(0xA1 <= pair[0] <= 0xC6 for pair in characters)
-    return common > 0.7 * len(characters) and any(pair[1] >= 0xA1 for pair in characters)

@@ -155,7 +155,7 @@ def _annotation(
     pixel = abs(np.linalg.det(fit.mapping.jacobian(middle_of(fit.area)) @ frame[:2, :2])) ** 0.5
     aim, size = (
         tolerance or max(pixel, 10 * _default_tolerance(fit)),
-        (raster.width, raster.height) if raster else None,
+        (raster.width, raster.height) if raster else fit.control.image_size,
     )
     made = annotation_of(fit, np.linalg.inv(frame), size, image, aim)
     write_text(path, made.text, overwrite)

@@ -17,7 +17,14 @@ from ..errors import InputError, Notice, text
 from ..formats.bounds import read_bounds, read_spacing
 from ..formats.control.files import write_control
 from ..geometry import PIXEL_FRAME, apply_matrix, bounds_of, widened
-from ..ground import crs_text, ellipsoid_of, is_geographic, reproject, spatial_reference
+from ..ground import (
+    crs_text,
+    degrees_in_unit,
+    ellipsoid_of,
+    is_geographic,
+    reproject,
+    spatial_reference,
+)
 from ..matching.frame.lines import SIDE
 from ..matching.frame.printed import MOST_CELLS, Printed
 from ..matching.frame.search import Found, NoFrameError, find_frame as search
@@ -115,7 +122,7 @@ def _printed(bounds: Any, crs: str) -> tuple[Printed, float | None]:
     """Also gives the degrees in one of the CRS's units, if it has angles."""
     if crs.lower() in (KEN, PLAIN) or not is_geographic(crs):
         return Printed(read_bounds(bounds, None)), None
-    unit = round(math.degrees(spatial_reference(crs).GetAngularUnits()), 12)
+    unit = degrees_in_unit(crs) or 1.0
     read, ellipsoid = read_bounds(bounds, unit), ellipsoid_of(crs)
     plane = f"+proj=poly +lon_0={(read[0] + read[2]) / 2 * unit!r} {ellipsoid}"
     return Printed(

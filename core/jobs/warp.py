@@ -96,17 +96,20 @@ def run_warp_shapes(
     """
     from ..warp.vector.shapes import BATCH, GeometryWarper
 
+    def tick() -> None:
+        if report_count:
+            report_count(warper.count)
+
     def batches() -> Iterator[tuple[tuple[Key, ...], tuple[bytes, ...]]]:
         shapes = iter(read())
         while batch := list(islice(shapes, BATCH)):
-            if report_count:
-                report_count(warper.count)
+            tick()
             keys, blobs = zip(*batch)
             yield keys, blobs
 
     (opened, of_crs), warped = aimed_at(open_fit(fit), to_crs), list[tuple[Key, bytes]]()
     of_crs += tear_notices(opened, opened.area)
-    warper = GeometryWarper(opened.mapping, name, **bending)
+    warper = GeometryWarper(opened.mapping, name, tick=tick, **bending)
     warper.survey(blobs for _, blobs in batches())
     for keys, moved in warper.move_all(batches(), id_of):
         (take or warped.extend)(zip(keys, moved.blobs))
@@ -160,7 +163,7 @@ def run_read_back(
 
 def drawing_notices(origin: PathLike | None, output: PathLike) -> list[Notice]:
     """What is lost if features that another program has read came from a CAD drawing."""
-    from ..warp.vector.drawing import flattening_notices
+    from ..warp.vector.cad.drawing import flattening_notices
 
     if origin is None or Path(origin).suffix.lower() != ".dxf":
         return []

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import cross
+from ..geometry import cross, pair_keys
 from ..types import Array
 
 #: A position this far outside a triangle, as a share of its height, is on its edge.
@@ -34,7 +34,7 @@ class Mesh:
     def neighbours(self) -> Array:
         """The triangle (t, 3) that lies opposite each corner, or −1."""
         first, second = (np.roll(self.triangles, -step, axis=1).ravel() for step in (1, 2))
-        keys = np.minimum(first, second) * len(self.xy) + np.maximum(first, second)
+        keys = pair_keys(np.minimum(first, second), np.maximum(first, second), len(self.xy))
         order, found = np.argsort(keys), np.full(len(keys), -1)
         twins = np.flatnonzero(np.diff(keys[order]) == 0)
         found[order[twins]], found[order[twins + 1]] = order[twins + 1] // 3, order[twins] // 3

@@ -115,10 +115,11 @@ class ProjectedMapping(Mapping):
         (x0, y0, x1, y1), period = bounds_of(self(xy)), period_of(self.crs)
         if not (period and self.is_torn(sheet := bounds_of(xy))):
             return x0, y0, x1, y1
-        if is_geographic(self.crs):
-            poles = np.array([(self.middle, -period / 4), (self.middle, period / 4)])
-            south, north = inside(sheet, self.inverse(poles))
-            y0, y1 = poles[0, 1] if south else y0, poles[1, 1] if north else y1
+        # Mercator's poles lie at infinity, so a place just beyond the web's maps stands for them.
+        top = period / 4 if is_geographic(self.crs) else 0.51 * period
+        poles = np.array([(self.middle, -top), (self.middle, top)])
+        south, north = inside(sheet, self.inverse(poles))
+        y0, y1 = min(y0, -top) if south else y0, max(y1, top) if north else y1
         return self.middle - period / 2, y0, self.middle + period / 2, y1
 
     def to_dict(self) -> dict[str, Any]:

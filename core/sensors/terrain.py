@@ -35,7 +35,7 @@ class Surface:
         high = np.clip(cells.max(axis=0, initial=-1e9) + 4, 0, size).astype(int)
         if (high - low < 2).any():
             raise InputError(f"{name} does not cover the scene. Give a DEM of that area.")
-        if np.prod(high - low) > MOST_CELLS:
+        if np.prod(high - low, dtype=float) > MOST_CELLS:
             raise InputError(
                 f"{name} has more than {MOST_CELLS:,} cells over the scene. Give a coarser DEM."
             )

@@ -13,7 +13,7 @@ from ..gdal_access import gdal, open_dataset
 from ..types import PathLike, Progress, part_of
 from .raster.mosaic import Scan, join_rasters, require_alike
 from .raster.source import Source
-from .raster.web import web_form
+from .raster.web import untorn, web_form
 from .result import Sheet, Warped
 from .target import aimed_at
 from .vector.mosaic import merge_layers
@@ -74,7 +74,7 @@ def warp_mosaic(
         with form.writing(
             output, overwrite, scans[0].open(), compress, part_of(report, 0.6, 1)
         ) as image:
-            notices += join_rasters(
+            of_sheets = join_rasters(
                 scans,
                 image,
                 image.parent,
@@ -82,7 +82,9 @@ def warp_mosaic(
                 form.pixel_for,
                 "none",
                 part_of(report, 0, 0.6),
+                is_for_web=True,
             )
+            notices += untorn(of_sheets)
         return Warped(Path(output), f"{len(sheets)} sheets", once_each(notices))
     with staged(output, overwrite, files, merge_into) as scratch:
         work = scratch.parent / f"{scratch.name}.work"

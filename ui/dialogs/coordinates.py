@@ -9,7 +9,8 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QDialog, QGridLayout, QLabel, QLineEdit, QWidget
 
 from ...core.errors import InputError, TielineError
-from ...core.formats.tables.numbers import parse_angle
+from ...core.formats.tables.numbers import is_in_degrees, parse_angle
+from ...core.ground import WGS84, degrees_in_unit
 from ...core.types import Array
 from .. import crs, numbers
 from ..canvas.digitiser import Digitiser
@@ -83,11 +84,17 @@ class CoordinateDialog(QDialog):
                 raise InputError(
                     tr("Degrees need a geographic CRS. Choose one, such as EPSG:4326.")
                 )
-            xy = [numbers.read(entry, angles=True) for entry in pair]
+            xy = [numbers.read(entry, angles=True) / self._unit_of(entry) for entry in pair]
             if len(axes) == 2 and axes[0] == axes[1] != "":
                 raise InputError(tr("Give one longitude (E or W) and one latitude (N or S)."))
             rows.append(xy[::-1] if axes == ["y", "x"] else xy)
         return np.array(rows)
+
+    def _unit_of(self, entry: str) -> float:
+        """Degrees that are typed as such are converted, if the CRS counts in grads."""
+        if not (parse_angle(entry) and is_in_degrees(entry)):
+            return 1.0
+        return degrees_in_unit(crs.to_text(self.crs.crs()) or WGS84) or 1.0
 
     def accept(self) -> None:
         try:

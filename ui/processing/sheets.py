@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -66,7 +67,9 @@ class Publish(Algorithm):
     def initAlgorithm(self, _config: object = None) -> None:
         self.add_file("FIT", tr("Fit"))
         self.addParameter(QgsProcessingParameterRasterLayer("INPUT", tr("Raster")))
-        self.add_options(MASK, RESAMPLING, COMPRESS, *RASTER_READING, UNITS_OF_SOURCES)
+        self.add_options(
+            MASK, RESAMPLING, replace(COMPRESS, default="auto"), *RASTER_READING, UNITS_OF_SOURCES
+        )
         kinds = "MBTiles (*.mbtiles);;KMZ (*.kmz)"
         self.addParameter(
             QgsProcessingParameterFileDestination(

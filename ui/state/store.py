@@ -11,6 +11,7 @@ from qgis.core import QgsProject
 
 from ...core.control import ControlSet, Mask
 from ...core.errors import InputError, TielineError
+from ...core.formats.control.pixels import image_size_of
 from ...core.formats.saved_fit import (
     check_version,
     feature_from_dict,
@@ -24,8 +25,8 @@ from .session import Session
 from .work import Basis, Display, Move, Sheet, Work
 
 #: Version 2 added projections and prediction, and 3 masks, insets and the placement by hand.
-#: Version 4 added matched control, and work without any is still written as 3.
-PROJECT_VERSION, LEAST_WRITTEN = 4, 3
+#: Version 4 added matched control, and 5 the size of an image. Work without those is written as 3.
+PROJECT_VERSION, LEAST_WRITTEN = 5, 3
 
 
 def to_dict(session: Session) -> dict[str, Any] | None:
@@ -60,14 +61,17 @@ def to_dict(session: Session) -> dict[str, Any] | None:
 
 def _control_to_dict(control: ControlSet) -> dict[str, Any]:
     features = [feature_to_dict(feature) for feature in control]
-    frames = {"crs": control.crs, "source_units": control.source_units}
+    frames: dict[str, Any] = {"crs": control.crs, "source_units": control.source_units}
+    if control.image_size:
+        frames |= {"image_size": control.image_size}
     return {**frames, "mask": control.mask and control.mask.wkt, "features": features}
 
 
 def _control_from_dict(saved: dict[str, Any]) -> ControlSet:
     features = list(map(feature_from_dict, saved["features"]))
     mask = Mask.from_wkt(saved["mask"]) if saved.get("mask") else None
-    return ControlSet(features, saved["crs"], saved["source_units"], mask=mask)
+    size = image_size_of(*saved.get("image_size") or (0, 0))
+    return ControlSet(features, saved["crs"], saved["source_units"], mask=mask, image_size=size)
 
 
 def from_json(content: str, name: str) -> tuple[list[Sheet], Display, dict[str, Any]]:

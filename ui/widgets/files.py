@@ -88,9 +88,11 @@ class FileCommands:
             return self.load_control(path, part=name.split(":")[0]) if chosen else None
         self.messenger.warn_of(notice for notice in control.notices if notice.code != "exif")
         control = control if control.crs else self.advice.assume(control, path.name)
+        mask = control.mask or self.session.control.mask
         self.session.change(
-            control=replace(control, notices=(), mask=control.mask or self.session.control.mask),
+            control=replace(control, notices=(), mask=mask, projection=None),
             placement=None,
+            projection=control.projection or self.session.work.projection,
         )
         self._leave_degrees()
         self.main.show_control()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...adjustment.sparse import groups_of
-from ...geometry import cross, spread_along
+from ...geometry import cross, pair_keys, spread_along
 from ...types import Array
 
 #: Stored coordinates are rounded, so vertices are one node within so many metres.
@@ -92,9 +92,8 @@ class Network:
     @cached_property
     def _edges(self) -> tuple[Array, Array]:
         ends = np.sort(np.column_stack(self.steps[:2]), axis=1)
-        _, first, each = np.unique(
-            ends @ (len(self.drawn), 1), return_index=True, return_inverse=True
-        )
+        keys = pair_keys(ends[:, 0], ends[:, 1], len(self.drawn))
+        _, first, each = np.unique(keys, return_index=True, return_inverse=True)
         return ends[first], each
 
     @property
@@ -142,7 +141,7 @@ class Network:
         node, along = node[is_on][row], along[is_on][row]
         # A ring that passed through one node twice would no longer be valid.
         size, run = len(self.drawn), self.steps.run
-        is_new = ~np.isin(run[step] * size + node, run * size + self.steps.tail)
+        is_new = ~np.isin(pair_keys(run[step], node, size), pair_keys(run, self.steps.tail, size))
         step, node, along = step[is_new], node[is_new], along[is_new]
         along = np.where(self.steps.tail[step] < self.steps.head[step], along, 1 - along)
         order = np.lexsort((along, step))
@@ -227,6 +226,6 @@ def near_edges(xy: Array, edges: Array, reach: float) -> tuple[Array, Array]:
         off, along = beside(xy, node, edges[edge])
         is_near = np.hypot(off, (along - along.clip(0, 1)) * lengths[edge]) < reach
         is_near &= (edges[edge] != node[:, None]).all(axis=1)
-        found.append(np.unique(edge[is_near] * len(xy) + node[is_near]))
+        found.append(np.unique(pair_keys(edge[is_near], node[is_near], len(xy))))
     edge, node = np.divmod(np.concatenate(found), len(xy))
     return node, edge

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...adjustment.sparse import groups_of, selected_inverse, solve_sparse
+from ...geometry import pair_keys
 from ...types import Array, Progress
 from .conditions import AREA, CLEARANCE, STRAIGHT, Conditions, Equations
 from .network import CLEAR, Network, beside, near_edges
@@ -165,7 +166,8 @@ class Solver:
         from scipy.sparse import csr_matrix, identity, vstack
 
         rows = np.flatnonzero(conditions.is_shape)
-        keys = np.sort(conditions.nodes[rows].reshape(-1, 2), axis=1) @ (len(self.xy), 1)
+        ends = np.sort(conditions.nodes[rows].reshape(-1, 2), axis=1)
+        keys = pair_keys(ends[:, 0], ends[:, 1], len(self.xy))
         edges, each = np.unique(keys, return_inverse=True)
         signs = np.outer(1 / sigmas[rows].clip(1e-9), (-1, 1)).ravel()
         of_edges = csr_matrix((signs, (each, rows.repeat(2))), (len(edges), len(conditions)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from ...control import ControlSet
-from ...errors import InputError
+from ...errors import InputError, Notice
 from ...fitting.layers import Layer
-from ...gdal_access import checked, gdal, layers_of, ogr, try_open
+from ...gdal_access import checked, files_of, gdal, layers_of, ogr, read_file, try_open
 from ...ground import crs_text
 from ...types import Array, PathLike
 from ..parts import choose_part
 from ..tables.rows import MOST_ROWS, too_many_rows_error
-from .foreign import pixel_control
 from .links import Shape, control_from_links
 from .masks import mask_cells, with_masks
+from .pixels import pixel_control
 
 
 def read_dataset(path: PathLike, part: str | None) -> ControlSet:
@@ -31,7 +32,8 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
         )
     if dataset.GetGCPCount():
         rows = [(g.Id.strip(), g.GCPPixel, g.GCPLine, g.GCPX, g.GCPY) for g in dataset.GetGCPs()]
-        return pixel_control(rows, name, crs_text(dataset.GetGCPSpatialRef()), [])
+        crs = crs_text(dataset.GetGCPSpatialRef())
+        return pixel_control(rows, name, crs, _chart_notices(dataset, name))
     with checked(InputError, f"{name} is damaged", "Get a whole copy."):
         layers = [x for x in layers_of(dataset) if x.GetGeomType() != ogr.wkbNone]
         if part is None and "control" in (x.GetName() for x in layers):
@@ -44,6 +46,23 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
     control = control_from_links(links, name, crs_text(layer.GetSpatialRef()))
     control = with_masks(control, [link.values.get("mask") for link in links])
     return replace(control, source_units=units if units in ("pixel", "map") else None)
+
+
+def _chart_notices(dataset: Any, name: str) -> list[Notice]:
+    """GDAL takes nearly every datum of a nautical chart for WGS 84, and ignores its shift."""
+    if dataset.GetDriver().ShortName != "BSB":
+        return []
+    header = read_file(files_of(dataset)[0]).partition(b"\x1a")[0].decode("latin-1")
+    datum = re.search(r"\bGD=([^,\r\n]*)", header)
+    is_modern = not datum or re.search(r"WGS\W*(19)?84|NAD\W*(19)?83|ETRS", datum[1], re.I)
+    is_read = datum and datum[1].startswith("European 1950")
+    if (is_modern or is_read) and not re.search(r"^DTM/.*[1-9]", header, re.MULTILINE):
+        return []
+    message = (
+        f"{name} is on the datum {datum[1] if datum else 'of its own'} or states a shift, and "
+        "neither was applied, so it may lie hundreds of metres off. Check it against a reference."
+    )
+    return [Notice("datum", message)]
 
 
 def _parts(shape: Any) -> list[list[tuple[float, float]]]:

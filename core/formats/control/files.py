@@ -8,21 +8,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from ...archives import member_name
 from ...control import ControlSet, Feature
 from ...errors import InputError, Notice, OutputError, TielineError, listed
 from ...types import PathLike
 from ..output import write_text
 from ..tables.table import WORKBOOK, format_csv, parse_table, table_from_bytes
 from ..text import decode, read_bytes
-from .foreign import read_annotation, read_mapinfo, read_ozi
+from .annotation import read_annotation
 from .masks import mask_cells
-from .table import OPTIONAL, PROVENANCE, REQUIRED, SECOND_ENDS, control_from_table
+from .table import OF_THE_SET, OPTIONAL, PROVENANCE, REQUIRED, SECOND_ENDS, control_from_table
 
 # TIFF, BigTIFF, PNG, JPEG, JPEG 2000, GIF, PDF, Erdas, GeoPackage, shapefile and FlatGeobuf.
 _DATASETS = (
     b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG", b"\xff\xd8\xff", b"\0\0\0\x0cjP", b"GIF8",
     b"%PDF", b"EHFA_", b"SQLite format", b"\0\0\x27\x0a", b"fgb\x03",
 )  # fmt: skip
+#: Other rasters that can hold GCPs, and that start in no one way.
+_OTHER_DATASETS = (".ntf", ".nitf", ".pix", ".ers", ".ecw", ".sid", ".bmp", ".webp", ".nc", ".h5")
 
 
 def read_control(
@@ -55,8 +58,12 @@ def read_control(
     elif is_json:
         control = read_annotation(text, name, part)
     elif start.startswith("oziexplorer map"):
+        from .ozi import read_ozi
+
         control = read_ozi(text, name)
     elif start.startswith("!table"):
+        from .mapinfo import read_mapinfo
+
         control = read_mapinfo(text, name)
     else:
         table = (
@@ -64,7 +71,7 @@ def read_control(
             if text
             else table_from_bytes(content, name, None, part)
         )
-        control = control_from_table(table, columns, decimal)
+        control = control_from_table(table, columns, decimal, crs)
     return _with_crs(control, crs, name)
 
 
@@ -73,7 +80,11 @@ def _is_dataset(path: PathLike) -> bool:
     if not os.path.isfile(path) or not os.access(path, os.R_OK):
         return False
     with open(path, "rb") as stream:
-        return stream.read(16).startswith(_DATASETS)
+        head = stream.read(4096)
+    is_chart = re.search(rb"^(BSB|NOS)/", head, re.MULTILINE)
+    if head.startswith(_DATASETS) or is_chart or member_name(path):
+        return True
+    return Path(path).suffix.lower() in _OTHER_DATASETS
 
 
 def _with_crs(control: ControlSet, chosen: str | None, name: str) -> ControlSet:
@@ -107,17 +118,26 @@ def write_control(control: ControlSet, path: PathLike, *, overwrite: bool = Fals
     if ending == ".points":
         content, notices = _qgis_points(control)
         write_text(path, content, overwrite)
-        return notices
+        return [*notices, *_frame_losses(control, ending)]
     if ending == ".gpkg":
         from ..geopackage import write_layers
         from .datasets import links_layer
 
         write_layers([links_layer(control)], path, control.crs, overwrite)
+        return _frame_losses(control, ending)
     elif ending in (".csv", ".txt"):
         write_text(path, control_csv(control), overwrite)
     else:
         raise OutputError(f"Control cannot be written as {path}. Use .csv, .points or .gpkg.")
     return []
+
+
+def _frame_losses(control: ControlSet, ending: str) -> list[Notice]:
+    stated = {"size": control.image_size, "projection": control.projection}
+    if not (lost := [what for what, value in stated.items() if value]):
+        return []
+    message = f"A {ending} file does not keep the image's {' and '.join(lost)}. Use .csv for that."
+    return [Notice("format-limit", message)]
 
 
 def _qgis_points(control: ControlSet) -> tuple[str, list[Notice]]:
@@ -155,14 +175,16 @@ def _qgis_points(control: ControlSet) -> tuple[str, list[Notice]]:
 
 def control_csv(control: ControlSet) -> str:
     """The text of a control file, without the optional columns that are empty."""
-    header = [*OPTIONAL[:2], *REQUIRED, *SECOND_ENDS, *OPTIONAL[2:], "crs", "source_units", "mask"]
+    header = [*OPTIONAL[:2], *REQUIRED, *SECOND_ENDS, *OPTIONAL[2:], *OF_THE_SET, "mask"]
     header += PROVENANCE
+    size = control.image_size and "{}x{}".format(*control.image_size)
+    of_the_set = (control.crs, control.source_units, size, control.projection)
     rows: list[tuple[object, ...]] = []
     for f, mask in zip(control, mask_cells(control)):
         second = (*f.source[1], *f.target[1]) if f.kind == "line" else (None,) * 4
         rest = (f.sigma_source, f.sigma_target, f.source_sheet, f.target_sheet, f.height)
         # What holds for the whole set is said once, in the first row.
-        whole = (None, None) if rows else (control.crs, control.source_units)
+        whole = (None,) * len(OF_THE_SET) if rows else of_the_set
         made = (f.origin, f.chance_wrong, f.suggested_model)
         rows.append((f.id, f.role, *f.source[0], *f.target[0], *second, *rest, *whole, mask, *made))
     kept = [i for i in range(len(header)) if i < 6 or any(row[i] not in (None, "") for row in rows)]

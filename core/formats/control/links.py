@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...control import ORIGINS, ControlSet, Feature
 from ...errors import InputError, Notice, listed
 from ...types import XY
-from .table import unique_ids
+from .ids import unique_ids
 
 
 class Shape(NamedTuple):

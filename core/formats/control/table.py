@@ -12,11 +12,15 @@ from ...errors import InputError, Notice, listed
 from ..tables.columns import Columns, simplified
 from ..tables.point_list import AXES, ID_HEADERS
 from ..tables.rows import Table
+from .ids import unique_ids
 from .masks import with_masks
+from .pixels import image_size_of, usable_projection
 
 REQUIRED = ("source_x", "source_y", "target_x", "target_y")
 SECOND_ENDS = tuple(name + "2" for name in REQUIRED)
 OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "target_sheet", "height")
+#: What holds for all the features, and is said once.
+OF_THE_SET = ("crs", "source_units", "image_size", "sheet_projection")
 #: What is known of how a feature was made.
 PROVENANCE = ("origin", "chance_wrong", "suggested_model")
 _SIDES = {
@@ -30,11 +34,9 @@ def _synonyms() -> dict[str, str]:
         "id": ID_HEADERS,
         "role": "role use usage",
         "enable": "enable enabled",
-        "crs": "crs",
         "height": AXES["z"],
-        "source_units": "sourceunits",
         "mask": "mask",
-        **{key: simplified(key) for key in PROVENANCE},
+        **{key: simplified(key) for key in (*PROVENANCE, *OF_THE_SET)},
         "column": "col column pixel sample",
         "row": "row line",
         # Which side these belong to depends on the other columns.
@@ -57,9 +59,15 @@ def _synonyms() -> dict[str, str]:
 
 
 def control_from_table(
-    table: Table, chosen: Mapping[str, str | int] | None = None, decimal: str | None = None
+    table: Table,
+    chosen: Mapping[str, str | int] | None = None,
+    decimal: str | None = None,
+    given_crs: str | None = None,
 ) -> ControlSet:
-    """Control from a table. ``chosen`` gives meanings their columns, by header or number."""
+    """Control from a table. ``chosen`` gives meanings their columns, by header or number.
+
+    The targets' angles are read in the unit of ``given_crs``, or else of the table's own.
+    """
     meanings = (*REQUIRED, *SECOND_ENDS, *OPTIONAL, *PROVENANCE)
     if unknown := set(chosen or ()) - set(meanings):
         raise InputError(f"A column cannot be {listed(unknown)}. Use {listed(meanings, 20)}.")
@@ -75,6 +83,9 @@ def control_from_table(
         del columns.index["origin"]
     _mention_unused(columns)
 
+    stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
+    crs = next(filter(None, stated), crs)
+    columns.target_crs = given_crs or crs
     first = np.column_stack([columns.numbers(key) for key in REQUIRED])
     second = np.column_stack([columns.numbers(key, required=False) for key in SECOND_ENDS])
     is_line = ~np.isnan(second).all(axis=1)
@@ -93,11 +104,16 @@ def control_from_table(
     sigmas = (np.array(others[key], float) for key in ("sigma_source", "sigma_target"))
     ids = np.array(others["id"], dtype=object)
     pairs = Pairs(ids, is_line, ends[..., :2].copy(), ends[..., 2:].copy(), *sigmas)
-    stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
-    crs = next(filter(None, stated), crs)
+    size, projection = (next(filter(None, columns.texts(key)), "") for key in OF_THE_SET[2:])
     units = units if units in ("pixel", "map") else None
     control = ControlSet._from_columns(
-        pairs, others, crs=crs, source_units=units, notices=tuple(columns.notices)
+        pairs,
+        others,
+        crs=crs,
+        source_units=units,
+        image_size=image_size_of(*size.partition("x")[::2]),
+        projection=usable_projection(projection, table.name, columns.notices),
+        notices=tuple(columns.notices),
     )
     return with_masks(control, columns.texts("mask"))
 
@@ -164,8 +180,7 @@ def _mention_unused(columns: Columns) -> None:
         *OPTIONAL,
         *PROVENANCE,
         "enable",
-        "crs",
-        "source_units",
+        *OF_THE_SET,
         "mask",
     )
     read = {at for key, at in columns.index.items() if key in used}
@@ -216,24 +231,3 @@ def _provenance(columns: Columns) -> dict[str, list]:
         "chance_wrong": [None if chance != chance else chance for chance in chances.tolist()],
         "suggested_model": [word.casefold() for word in columns.texts("suggested_model")],
     }
-
-
-def unique_ids(names: list[str], file: str, notices: list[Notice]) -> list[str]:
-    """Number the features that have no id, and tell repeated ids apart."""
-    reserved, seen, ids, repeated = set(names), set(), [], []
-    copies: dict[str, int] = {}
-    for number, name in enumerate(names, 1):
-        if name in seen and name:
-            repeated.append(name)
-        stem = candidate = name or str(number)
-        while candidate in seen or (candidate != name and candidate in reserved):
-            copies[stem] = copies.get(stem, 1) + 1
-            candidate = f"{stem} ({copies[stem]})"
-        seen.add(candidate)
-        ids.append(candidate)
-    if repeated:
-        message = (
-            f"{file} repeats the ids {listed(dict.fromkeys(repeated))}. The repeats were numbered."
-        )
-        notices.append(Notice("repeated-id", message))
-    return ids

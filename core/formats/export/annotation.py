@@ -13,22 +13,37 @@ from ...control import ControlSet
 from ...errors import InputError, Notice, TielineError
 from ...fitting.fit import fit as adjust
 from ...fitting.result import Fit
-from ...geometry import apply_matrix, lattice, outline, wrapped
-from ...ground import WGS84, is_on_earth, period_of, reproject
-from ...types import Array
+from ...geometry import apply_matrix, bounds_of, lattice, outline, wrapped
+from ...ground import (
+    MERCATOR_LATITUDE,
+    WEB_MERCATOR,
+    WGS84,
+    beyond_mercator_notice,
+    datum_notices,
+    is_on_earth,
+    period_of,
+    reproject,
+    reproject_or_nan,
+)
+from ...types import Array, Bounds
 from ..saved_fit import annotation_digest, fit_to_json
 
-#: Viewers fit the points in this CRS.
-VIEWED_IN = "EPSG:3857"
-#: The models that the specification names, in its words.
+#: The two models that viewers draw as they should. Allmaps draws any polynomial as an affine one.
 TRANSFORMATIONS: dict[str, dict[str, Any]] = {
     "affine": {"type": "polynomial", "options": {"order": 1}},
-    "poly2": {"type": "polynomial", "options": {"order": 2}},
-    "poly3": {"type": "polynomial", "options": {"order": 3}},
     "tps": {"type": "thinPlateSpline"},
 }
 #: The points on a side of each lattice that is tried, if the control itself does not serve.
 LATTICES = (4, 6, 9, 14, 20)
+
+
+class Points(NamedTuple):
+    """What a viewer is given: sources and targets (n, 2), and the model to fit to them."""
+
+    source: Array
+    target: Array
+    model: str
+    is_control: bool
 
 
 class Annotation(NamedTuple):
@@ -50,21 +65,40 @@ def annotation_of(
             "An annotation is in longitudes and latitudes, and the fit names no CRS. Give --crs, "
             "and fit again."
         )
-    for source, target, model, is_own in _choices(fit):  # noqa: B007
-        if (departure := _departure(fit, source, target, model)) <= tolerance:
+    area = fit.area
+    if size and not fit.control.mask:  # Viewers then show the whole image.
+        area = bounds_of(apply_matrix(np.linalg.inv(to_pixels), outline((0, 0, *size), 1)))
+    places, notices = lattice(area, 23), datum_notices(fit.crs, WGS84)
+    places = places[fit.on_map(places) & fit.mapping.is_regular(places)]
+    if not (is_shown := _is_on_web_map(fit, places)).all():
+        notices.append(beyond_mercator_notice("the sheet"))
+    if not is_shown.any():
+        raise InputError(
+            "Viewers use Web Mercator, which cannot hold this sheet. Write a .kmz, or a .tif in a "
+            "polar CRS."
+        )
+    chosen, departure = None, math.inf
+    for points in _choices(fit, area):
+        if (own := _departure(fit, points, places[is_shown])) < departure:
+            chosen, departure = points, own
+        if departure <= tolerance:
             break
-    notices = (
-        []
-        if is_own
-        else [
-            Notice(
-                "lattice",
-                "Viewers cannot repeat this fit from its control, so the annotation has a "
-                "lattice of points that follows it.",
-            )
-        ]
-    )
-    degrees, pixels = reproject(target, fit.crs, WGS84), apply_matrix(to_pixels, source)
+    if chosen is None:
+        raise InputError("Viewers cannot follow this fit. Publish the sheet as tiles instead.")
+    source, target, model, is_control = chosen
+    if not is_control:
+        message = (
+            "Viewers cannot repeat this fit from its control, so the annotation has a lattice of "
+            "points that follows it."
+        )
+        notices.append(Notice("lattice", message))
+    if departure > tolerance:
+        message = (
+            f"Viewers will draw the sheet up to {fit.units.of_target(departure)} from where the "
+            "fit has it. Publish it as tiles, to have it exactly."
+        )
+        notices.append(Notice("departure", message))
+    degrees, pixels = _in_one_piece(target, fit.crs, WGS84), apply_matrix(to_pixels, source)
     resource: dict[str, Any] = {
         "id": image,
         "type": "ImageService3" if "/3/" in image else "ImageService2",
@@ -99,28 +133,47 @@ def annotation_of(
     return Annotation(json.dumps(document, indent=1) + "\n", departure, notices)
 
 
-def _choices(fit: Fit) -> Iterator[tuple[Array, Array, str, bool]]:
-    """Sources, targets a model, and whether these are the control itself, which comes first."""
+def _is_on_web_map(fit: Fit, source: Array) -> Array:
+    latitudes = reproject_or_nan(fit.mapping(source), fit.crs or "", WGS84)[:, 1]
+    return np.abs(np.nan_to_num(latitudes, nan=90)) <= MERCATOR_LATITUDE
+
+
+def _in_one_piece(target: Array, crs: str, other: str) -> Array:
+    """Positions (n, 2) in a CRS whose x runs on across the date line, as viewers need it to."""
+    there, period = reproject(target, crs, other), period_of(other) or math.inf
+    x = np.sort(there[:, 0] % period)
+    gaps = np.diff(x, prepend=x[-1] - period)
+    # A map of the world has no wide gap between its longitudes, and stays as it is.
+    if gaps.max() < period / 4:
+        return there
+    west = (x[gaps.argmax()] + period / 2) % period - period / 2
+    return wrapped(there, west + (period - gaps.max()) / 2, period)
+
+
+def _choices(fit: Fit, area: Bounds) -> Iterator[Points]:
+    """The control comes first, and then ever finer lattices."""
     pairs = fit.control.pairs[fit.used]
-    if fit.model in TRANSFORMATIONS and len(pairs) >= 3 and not pairs.is_line.any():
-        yield pairs.source[:, 0], pairs.target[:, 0], fit.model, True
+    source, target = pairs.source[:, 0], pairs.target[:, 0]
+    is_usable = len(pairs) >= 3 and not pairs.is_line.any()
+    if fit.model in TRANSFORMATIONS and is_usable and _is_on_web_map(fit, source).all():
+        yield Points(source, target, fit.model, True)
     for count in LATTICES:
-        source = lattice(fit.area, count)
+        source = lattice(area, count)
         source = source[fit.mapping.is_regular(source)]
-        for model in ("poly3", "tps"):
-            yield source, fit.mapping(source), model, False
+        source = source[_is_on_web_map(fit, source)]
+        for model in TRANSFORMATIONS if len(source) >= 3 else ():
+            yield Points(source, fit.mapping(source), model, False)
 
 
-def _departure(fit: Fit, source: Array, target: Array, model: str) -> float:
-    crs, places = fit.crs or "", lattice(fit.area, 23)
-    places = places[fit.on_map(places) & fit.mapping.is_regular(places)]
-    middle = float(reproject(target[0], crs, VIEWED_IN)[0])
-    viewed = wrapped(reproject(target, crs, VIEWED_IN), middle, period_of(VIEWED_IN))
+def _departure(fit: Fit, points: Points, places: Array) -> float:
+    """Viewers fit the points in Web Mercator."""
+    crs = fit.crs or ""
+    viewed = _in_one_piece(points.target, crs, WEB_MERCATOR)
     try:
-        theirs = adjust(ControlSet.from_points(source, viewed), model).mapping(places)
+        theirs = adjust(ControlSet.from_points(points.source, viewed), points.model).mapping(places)
     except TielineError:
         return math.inf
-    gaps = wrapped(reproject(theirs, VIEWED_IN, crs) - fit.mapping(places), 0, period_of(crs))
+    gaps = wrapped(reproject(theirs, WEB_MERCATOR, crs) - fit.mapping(places), 0, period_of(crs))
     return float(np.linalg.norm(gaps, axis=1).max(initial=0))
 
 

@@ -10,13 +10,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ...errors import InputError, Notice, listed
+from ...errors import InputError, Notice, TielineError, listed
 from ...types import Array
-from .numbers import looks_numeric, parse_angle, parse_number, parse_plain
+from .numbers import is_in_degrees, looks_numeric, parse_angle, parse_number, parse_plain
 from .rows import Row, Table
 from .table import unprotect
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "合計", "總計", "平均"}
+_RULE = re.compile(r"[-–—=_+:|─━═┼ ]{2,}")
 _UNIT = re.compile(
     r"(k|c|m)?m|met(er|re)s?|(us[ -]?)?(survey )?(ft|feet|foot)(us)?|px|pix(els?)?|deg(rees?)?|dd"
     r"|dms|°|grad|gon|ken|in(ch(es)?)?|(map )?units?|公尺|米|像素|像元|度|間"
@@ -58,6 +59,9 @@ class Columns:
         self.notices = list(table.notices)
         self.meanings = {word: key for key, words in synonyms.items() for word in words.split()}
         self.index: dict[str, int] = {}
+        #: If it counts in grads, the targets' degrees are converted.
+        self.target_crs: str | None = None
+        self._unit: float | None = None
         self.header, self.rows = self._find_header()
         self.has_header = bool(self.header)
         width = max((len(cells) for _, cells in self.rows), default=0)
@@ -165,11 +169,23 @@ class Columns:
             if value is None and (angle := parse_angle(cell)):
                 if angle[1] and angle[1] != key.rstrip("2")[-1]:
                     raise self.bad_cell(row, key, "lies on the other axis. Swap the two columns")
-                value = angle[0]
+                value = angle[0] / (self._degrees_in_unit(key) if is_in_degrees(cell) else 1)
             if value is None or not abs(value) < 1e15:
                 raise self.bad_cell(row, key, "is not a number. Correct it or delete the row")
             values[row] = value
         return values
+
+    def _degrees_in_unit(self, key: str) -> float:
+        if not (self.target_crs and key.startswith("target")):
+            return 1.0
+        if self._unit is None:
+            try:
+                from ...ground import degrees_in_unit
+
+                self._unit = degrees_in_unit(self.target_crs) or 1.0
+            except TielineError:  # The CRS is unknown, which is said later, or GDAL is missing.
+                self._unit = 1.0
+        return self._unit
 
     def bad_cell(self, row: int, key: str, complaint: str) -> InputError:
         cell = " ".join(self.cells(key)[row][:40].split())
@@ -187,7 +203,7 @@ class Columns:
         numeric = [
             key
             for key in self.index
-            if not re.search("^id$|role|sheet|crs|units|origin|model", key)
+            if not re.search("^id$|role|sheet|crs|units|origin|model|size", key)
         ]
         cells = [cell for key in numeric for cell in self.cells(key)[:5000]]
         if not any("," in cell for cell in cells) and self.table.delimiter != ";":
@@ -215,7 +231,13 @@ class Columns:
 
 
 def without_units(rows: list[Row]) -> list[Row]:
-    """The rows without one that gives units under the header, such as m, m, px, px."""
+    """The rows without one that gives units under the header, such as m, m, px, px.
+
+    Rules of dashes, which programs print round a header and under a table, are left out too.
+    """
+    head, body, foot = rows[:100], rows[100:-1], rows[100:][-1:]
+    head, foot = ([r for r in end if not _RULE.fullmatch("".join(r[1]))] for end in (head, foot))
+    rows = head + body + foot
     for at, (_, cells) in enumerate(rows[:100]):
         if at and not any(map(looks_numeric, cells)):
             words = [word for cell in cells if (word := cell.strip("()[]-–. ").casefold())]

@@ -76,6 +76,15 @@ def parse_angle(cell: str) -> tuple[float, str] | None:
     return (-degrees if sign == "-" or letter in ("S", "W") else degrees), axis
 
 
+def is_in_degrees(angle: str) -> bool:
+    """Whether an angle says so. A plain number with a letter counts in the unit of its CRS.
+
+    >>> is_in_degrees("2°24'W"), is_in_degrees("2.4W")
+    (True, False)
+    """
+    return not _PLAIN.fullmatch(_tidy(angle).replace(",", ".").upper().strip("NSEW "))
+
+
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark, or an angle."""
     if not any(map(str.isdigit, cell[:4])):

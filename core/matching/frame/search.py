@@ -21,6 +21,8 @@ from .printed import Printed, projection_between
 LEAD, SAME = 3.0, 4.5
 #: The map must end at a frame: by this much on average, and not much better at a line further in.
 LEAST_ENDING, BETTER_ENDING = 0.15, 0.25
+#: A line is whole if this share of it is drawn. A border lies within this share of the frame.
+WHOLE, WIDEST_BORDER = 0.8, 0.06
 #: Ticks count if this share of them is found.
 MOST_TICKS = 0.7
 
@@ -81,6 +83,9 @@ def find_frame(
 
 
 def _settled(lines: Both, ranked: list[Candidate]) -> Candidate:
+    if ranked and ranked[0].ending.mean() <= LEAST_ENDING:
+        # An island's drawing does not reach its frame, so the lines alone must tell.
+        ranked = [frame for frame in ranked if _stands_alone(lines, frame)]
     if not ranked or not _is_neatline(lines, ranked[0]):
         raise NoFrameError(
             text(
@@ -129,7 +134,24 @@ def _is_neatline(lines: Both, frame: Candidate) -> bool:
         )
         if frame.ending[axis, end] < LEAST_ENDING and (is_passed or outside > 0.5):
             return False
-    return bool(frame.ending.mean() > LEAST_ENDING)
+    return True
+
+
+def _stands_alone(lines: Both, frame: Candidate) -> bool:
+    """Whether a frame is a closed box, and neither a border round another nor part of a grid."""
+    size = np.ptp(frame.corners, axis=0).max()
+    for axis, end in np.ndindex(2, 2):
+        own, line, every = lines[axis], frame.sides[axis, end], np.arange(len(lines[axis]))
+        start, stop = np.sort(frame.corners[:, 1 - axis])[1:3]
+        inwards = (own.middles - own.middles[line]) * (1 - 2 * end)
+        is_whole = own.mean(own.drawn, every, start, stop) > WHOLE
+        is_other = ~np.isin(every, list(frame.inner[axis].values())) & ~own.in_grid
+        has_line_within = is_whole & is_other & (inwards > SAME) & (inwards < WIDEST_BORDER * size)
+        # Lines of a grid run on to the next one, where those of a box end at its corners.
+        beyond = own.drawn[line].sum() * STRIP - (stop - start)
+        if not is_whole[line] or has_line_within.any() or beyond > 2 * WIDEST_BORDER * size:
+            return False
+    return True
 
 
 def _measured(greys: Sequence[Array], lines: Both, frame: Candidate, printed: Printed) -> Found:

@@ -30,6 +30,8 @@ def control_frame(
         raise InputError(f"The source units must be pixel or map, not '{units}'.")
     if units == "map" and raster.frame is None:
         raise InputError(f"{raster.name} is not georeferenced, so it has no map units. Use pixel.")
+    if control.image_size and (units or control.source_units) != "map":
+        return _frame_by_size(raster, control.image_size, is_forced=bool(units))
     sources = control.pairs.source[control.roles != "off"].reshape(-1, 2)
     sources = sources if len(sources) else outline(domain, 1)
     corners = outline((0, 0, raster.width, raster.height), 1)
@@ -80,6 +82,30 @@ def control_frame(
     return raster.pixel_frame, notices
 
 
+def _frame_by_size(
+    raster: Source, stated: tuple[int, int], is_forced: bool
+) -> tuple[Array, list[Notice]]:
+    """Control that states the size of its image serves any resized copy of that."""
+    corners = apply_matrix(raster.pixel_frame, outline((0, 0, raster.width, raster.height), 1))
+    own, notices = np.ptp(corners, axis=0), _exif_notices(raster)
+    if (own == stated).all():
+        return raster.pixel_frame, notices
+    sizes = (
+        f"The control is for an image of {stated[0]} × {stated[1]} pixels, and {raster.name} has "
+        f"{own[0]:.0f} × {own[1]:.0f}."
+    )
+    # Resizing rounds each side to whole pixels, which on the smaller of the two is this share.
+    factors = np.divide(stated, own)
+    if abs(np.log(factors[0] / factors[1])) <= (1 / np.minimum(own, stated)).sum():
+        message = f"{sizes} It was taken for a resized copy, and the control was scaled to it."
+        return np.diag([*factors, 1]) @ raster.pixel_frame, [*notices, Notice("resized", message)]
+    message = f"{sizes} It has another shape, so it may be cropped or turned."
+    if not is_forced:
+        hint = " ".join(notice.message for notice in notices) or "Get the whole image."
+        raise InputError(f"{message} {hint} To warp it all the same, give --source-units pixel.")
+    return raster.pixel_frame, [*notices, Notice("off-sheet", message)]
+
+
 def _exif_notices(raster: Source) -> list[Notice]:
     unsettled = raster.exif is None and raster.orientation
     return [exif_notice(raster.name, unsettled)] if unsettled else []
@@ -110,7 +136,7 @@ def _miss(raster: Source, sources: Array, sheet: Bounds) -> str:
 def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
     """The control in the coordinates that QGIS shows the raster in."""
     frame, notices = control_frame(raster, control, bounds_of(control.pairs.source), None)
-    control = replace(control, notices=(*control.notices, *notices))
+    control = replace(control, notices=(*control.notices, *notices), image_size=None)
     shown = PIXEL_FRAME if raster.frame is None else raster.frame
     if frame is shown:
         return control

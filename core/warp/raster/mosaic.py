@@ -17,24 +17,29 @@ from ...gdal_access import ogr, writing
 from ...geometry import apply_matrix, bounds_of, distance_to_segments, even_odd, outline
 from ...ground import is_geographic
 from ...types import Array, PathLike, Progress, part_of
+from ..globe import held_part, once_round, shifts_to_join
 from .frames import masked
 from .geotiff import add_overviews, creation_options, write_geotiff
-from .placement import Grid
+from .placement import Grid, whole_pixels
 from .source import Source, Window
 from .tiles import Tile, blank_tile
 from .warp import place, warp_source
 
 #: Gaps between masks are closed up to this share of a sheet. No two fits meet exactly.
 WIDEST_GAP = 0.004
+#: A mosaic above so many pixels may have at most so many times those of its sheets.
+MOST_EMPTY_PIXELS, SPARSEST = 10**10, 400
 #: The depth within a sheet is worked out at so many places along each side of a tile.
 DEPTH_SAMPLES = 97
 
 
 def require_alike(files: Sequence[PathLike]) -> None:
-    """Refuse rasters that differ in their number of bands or in their type."""
+    """Refuse rasters that differ in their bands or their type. Grey and colour go together."""
 
     def kind(file: PathLike) -> str:
         raster = Source(file)
+        if raster.dtype == "u1" and len(raster.colours) in (1, 3):
+            return "an 8-bit picture"
         return f"{len(raster.colours)} band{'s' * (len(raster.colours) > 1)} of {raster.dtype}"
 
     usual = kind(files[0])
@@ -58,9 +63,9 @@ class Scan(NamedTuple):
     file: PathLike
     reading: Mapping[str, Any] = {}
 
-    def open(self, keep_palette: bool = False) -> Source:
+    def open(self, keep_palette: bool = False, as_colour: bool = False) -> Source:
         options = {name: self.reading.get(name) for name in ("dpi", "page", "exif")}
-        return Source(self.file, keep_palette=keep_palette, **options)
+        return Source(self.file, keep_palette=keep_palette, as_colour=as_colour, **options)
 
 
 @dataclass(frozen=True)
@@ -82,6 +87,7 @@ def join_rasters(
     pixel_for: Callable[[float], float],
     compress: str,
     report: Progress,
+    is_for_web: bool = False,
 ) -> list[Notice]:
     """Warp each sheet into the folder ``work``, join them as ``output``, and return warnings.
 
@@ -90,25 +96,34 @@ def join_rasters(
     crs, notices, parts = sheets[0].fit.crs, list[Notice](), []
     placements = [place(s.fit, s.open(), s.reading.get("source_units"))[0] for s in sheets]
     pixel = pixel_for(min(min(own.pixel_size(is_geographic(crs))) for own in placements))
+    footprints = []
+    for sheet, placement in zip(sheets, placements):
+        extent, of_pole = held_part(placement.footprint(), crs, Path(sheet.file).name)
+        footprints.append(once_round(extent, crs) if crs and is_for_web else extent)
+        notices += of_pole
+    # Sheets on either side of the date line are brought side by side.
+    shifts = shifts_to_join(np.array(footprints), crs)[:, None] * (1, 0)
     # On one common grid, joining the sheets needs no second resampling.
-    boxes = np.array([placement.footprint() for placement in placements]).reshape(-1, 2, 2) / pixel
-    boxes = np.stack([np.floor(boxes[:, 0]), np.ceil(boxes[:, 1])], axis=1)
+    moved = np.reshape(footprints, (-1, 2, 2)) + shifts[:, None]
+    boxes = np.array([whole_pixels(bounds_of(corners), pixel) for corners in moved])
     left, bottom, right, top = map(int, bounds_of(boxes))
     grid = Grid(left * pixel, top * pixel, (pixel, pixel), right - left, top - bottom)
+    _require_compact(grid, boxes)
     gap = math.ceil(WIDEST_GAP * np.median(np.ptp(boxes, axis=1).max(axis=1)))
     # Indices mean the same only under the same palette.
     keeps_palette = resampling == "nearest" and len({_palette(sheet) for sheet in sheets}) == 1
-    for number, (sheet, placement, box) in enumerate(zip(sheets, placements, boxes)):
+    has_colour = any(len(sheet.open().colours) == 3 for sheet in sheets)
+    for number, (sheet, placement, box, shift) in enumerate(zip(sheets, placements, boxes, shifts)):
         # A little of the margin is warped too, to fill what gaps the masks leave between them.
         box = box + np.array([[-gap], [gap]]) * bool(placement.mask)
         path, (x0, y0, x1, y1) = work / f"{number}.tif", map(int, box.ravel())
         notices += warp_source(
             replace(sheet.fit, control=masked(sheet.fit.control, "none")),
-            sheet.open(keeps_palette),
+            sheet.open(keeps_palette, has_colour),
             path,
             resampling=resampling or "cubic",
             resolution=pixel,
-            extent=bounds_of(box * pixel),
+            extent=bounds_of(box * pixel - shift),
             source_units=sheet.reading.get("source_units"),
             progress=part_of(report, 0.7 * number / len(sheets), 0.7 * (number + 1) / len(sheets)),
         ).warnings
@@ -116,7 +131,7 @@ def join_rasters(
             [outline((0, 0, placement.width, placement.height), 1).tolist()]
         )
         rings = [
-            apply_matrix(np.linalg.inv(grid.matrix), placement.landing(ring))
+            apply_matrix(np.linalg.inv(grid.matrix), placement.landing(ring) + shift)
             for ring in edge.rim(400)
         ]
         rings = [ring[np.isfinite(ring).all(axis=1)] for ring in rings]
@@ -134,6 +149,16 @@ def join_rasters(
             add_overviews(output, part_of(report, 0.95, 1))
     joiner.source.close()
     return notices
+
+
+def _require_compact(grid: Grid, boxes: Array) -> None:
+    """A sheet that is misplaced by a continent would make a vast and empty image."""
+    covered = np.ptp(boxes, axis=1).prod(axis=1).sum()
+    if grid.width * grid.height > max(MOST_EMPTY_PIXELS, SPARSEST * covered):
+        raise InputError(
+            f"The mosaic would be {grid.width:,} × {grid.height:,} pixels, and nearly all empty. "
+            "Check the control of the sheets that lie far from the rest, or leave them out."
+        )
 
 
 def _slivers(parts: Sequence[_Part], width: float) -> list[Array]:

@@ -91,14 +91,11 @@ class Placement:
         return size, size
 
 
-def plan_grid(
-    placement: Placement, resolution: float | None, extent: Bounds | None, geographic: bool
-) -> Grid:
-    """The output's pixels: by default over the whole sheet, and as fine as its own."""
-    size = (placement.width, placement.height)
-    return sized_grid(
-        placement.footprint(), placement.pixel_size(geographic), size, resolution, extent
-    )
+def whole_pixels(extent: Bounds, pixel: float) -> Array:
+    """The corners (2, 2) round an extent, counted in pixels of that size from the origin."""
+    low, high = np.reshape(extent, (2, 2)) / pixel
+    # Rounding must not add a row of pixels to an extent that ends on one.
+    return np.array([np.floor(low + 1e-6), np.ceil(high - 1e-6)])
 
 
 def sized_grid(

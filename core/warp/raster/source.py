@@ -39,6 +39,7 @@ _TYPES = {
 WAS_LOSSY = "TIELINE_WAS_LOSSY"
 #: The colours of a two-colour scan's palette, of which the last is transparent.
 SHADES = 16
+_RGB = (gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand)
 
 Window = tuple[int, int, int, int]  # column, row, width, height
 
@@ -85,7 +86,8 @@ class Source:
     """Reads windows from any thread, as values (bands, h, w) and an opacity (h, w) or ``None``.
 
     Unless ``keep_palette``, palette indices become colours, since indices must never be blended.
-    ``exif`` says whether pixel control follows the picture's EXIF orientation.
+    ``exif`` says whether pixel control follows the picture's EXIF orientation. ``as_colour`` reads
+    grey as red, green and blue.
     """
 
     def __init__(
@@ -95,6 +97,7 @@ class Source:
         keep_palette: bool = False,
         page: int | None = None,
         exif: str | None = None,
+        as_colour: bool = False,
     ) -> None:
         self.path, self.name, self.dpi, self.page = os.fspath(path), Path(path).name, dpi, page
         self._readable, self._local = self.path, threading.local()
@@ -112,6 +115,19 @@ class Source:
         if exif == "apply" and self.orientation:
             self.pixel_frame = viewed_frame(self.orientation, self.width, self.height)
         self._describe_bands(keep_palette)
+        #: The one colour (bands, 1, 1) that is transparent, if that is how nodata is meant.
+        self._clear: Array | None = None
+        if self.dtype == "u1" and self.palette is None and (as_colour or len(self.colours) == 3):
+            self._describe_picture()
+
+    def _describe_picture(self) -> None:
+        """A picture's pixel is hidden only if all its bands hold nodata: cream is not white."""
+        if self.nodata is not None:
+            own = (band.GetNoDataValue() for band in self.bands)
+            colour = [self.nodata if value is None else value for value in own]
+            self._clear, self.nodata = np.reshape(colour, (-1, 1, 1)), None
+        if len(self.colours) == 1:
+            self.bands, self.colours = [], list(_RGB)
 
     def page_notices(self) -> list[Notice]:
         """Warn if the file has more pages than the first, and none was chosen."""
@@ -152,9 +168,8 @@ class Source:
                 self.palette = table
             else:
                 grey = (self._lookup[:3] == self._lookup[0]).all()
-                rgb = [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
                 self.dtype, self.bands = np.dtype("u1"), []
-                self.colours = [gdal.GCI_GrayIndex] if grey else rgb
+                self.colours = [gdal.GCI_GrayIndex] if grey else list(_RGB)
 
     @cached_property
     def is_lossy(self) -> bool:
@@ -251,6 +266,11 @@ class Source:
             if self.palette is not None:
                 return np.where(opacity > 0, values, np.array(self.nodata, self.dtype)), None
             values = self._lookup[: len(self.colours), values[0]]
+        if self._clear is not None:
+            own = (values != self._clear).any(axis=0) * np.uint8(255)
+            opacity = own if opacity is None else np.minimum(own, opacity)
+        if len(values) < len(self.colours):
+            values = values.repeat(len(self.colours), axis=0)
         return values, None if opacity is None or opacity.min() == 255 else opacity
 
     def _read_stored(self, window: Window) -> tuple[Array, Array | None]:

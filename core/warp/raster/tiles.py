@@ -98,7 +98,8 @@ class Resampler:
         if (high <= low).any():
             return None
         heavy = (
-            np.prod(high - low) * len(source.colours) * source.dtype.itemsize > MOST_WINDOW_BYTES
+            np.prod(high - low, dtype=float) * len(source.colours) * source.dtype.itemsize
+            > MOST_WINDOW_BYTES
         )
         if heavy and max(window[2:]) > 4:
             return self._in_quarters(window)

@@ -115,7 +115,7 @@ def snap_line(raster: Source, ends: Array, reach: float) -> Array | None:
     size = (raster.width, raster.height)
     low = np.clip(pixels.min(axis=0) - reach - MARGIN, 0, size).astype(int)
     high = np.clip(pixels.max(axis=0) + reach + MARGIN, 0, size).astype(int)
-    if not 0 < np.prod(high - low) <= MOST_INK_PIXELS:
+    if not 0 < np.prod(high - low, dtype=float) <= MOST_INK_PIXELS:
         return None
     values, _ = raster.read((*low.tolist(), *(high - low).tolist()))
     snapped = snap_to_ink(np.nan_to_num(values[:3].mean(axis=0, dtype="f4")), pixels - low, reach)

@@ -20,17 +20,18 @@ from ...geometry import apply_matrix, bounds_of
 from ...ground import is_geographic
 from ...options import ORIENTATIONS, RESAMPLINGS, check_choice
 from ...types import Array, Bounds, PathLike, Progress, part_of
+from ..globe import held_part, once_round
 from ..result import Warped
 from ..target import aimed_at, tear_notices
 from ..validity import check_regular
 from .frames import MaskInput, control_frame, mask_in_pixels, masked
 from .geotiff import add_overviews, creation_options, write_cog, write_geotiff
 from .lattice import Forward
-from .placement import Grid, Placement, plan_grid
+from .placement import Grid, Placement, sized_grid, whole_pixels
 from .source import Source
 from .tiles import Resampler
 from .unresampled import pixel_matrix, write_vrt
-from .web import WebForm, web_form
+from .web import WebForm, untorn, web_form
 
 
 def warp_raster(
@@ -114,8 +115,8 @@ def _publish(
     form.check(raster, output, overwrite)
     fit, notices = aimed_at(fit, form.crs)
     placement = place(fit, raster, source_units)[0]
+    extent, of_pole = held_part(placement.footprint(), fit.crs, raster.name)
     pixel = form.pixel_for(min(placement.pixel_size(is_geographic(fit.crs))))
-    low, high = np.reshape(placement.footprint(), (2, 2)) / pixel
     with form.writing(output, overwrite, raster, compress, part_of(progress, 0.5, 1)) as image:
         warped = warp_source(
             fit,
@@ -123,12 +124,13 @@ def _publish(
             image,
             resampling=resampling or "cubic",
             resolution=pixel,
-            extent=bounds_of(np.array([np.floor(low), np.ceil(high)]) * pixel),
+            extent=bounds_of(whole_pixels(once_round(extent, form.crs), pixel) * pixel),
             compress="none",
             source_units=source_units,
             progress=part_of(progress, 0, 0.5),
         )
-    return Warped(Path(output), form.summary(pixel), (*notices, *warped.warnings), recoloured=True)
+    notices += [*of_pole, *untorn(warped.warnings)]
+    return Warped(Path(output), form.summary(pixel), tuple(notices), recoloured=True)
 
 
 def place(fit: Fit, raster: Source, source_units: str | None) -> tuple[Placement, list[Notice]]:
@@ -191,7 +193,12 @@ def warp_source(
             fit.mapping.in_plane, placement.samples(), raster.name, extent is not None
         )
     notices += tear_notices(fit, bounds_of(placement.samples()))
-    grid = plan_grid(placement, resolution, extent, is_geographic(fit.crs))
+    footprint, of_pole = placement.footprint(), list[Notice]()
+    if not extent:
+        footprint, of_pole = held_part(footprint, fit.crs, raster.name)
+    notices += of_pole
+    pixel, own = placement.pixel_size(is_geographic(fit.crs)), (raster.width, raster.height)
+    grid = sized_grid(footprint, pixel, own, resolution, extent)
     resampling = resampling or ("nearest" if raster.is_indexed else "cubic")
     resampler = _resampler(raster, fit, placement, grid, resampling)
 

@@ -5,23 +5,23 @@ from __future__ import annotations
 import json
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from ...errors import InputError, OutputError
+from ...errors import InputError, Notice, OutputError
 from ...formats.destination import check_output
 from ...formats.output import staged, staged_folder
 from ...gdal_access import gdal, gdal_options, gdal_progress, writing
-from ...ground import WGS84
+from ...ground import MERCATOR_REACH, WEB_MERCATOR, WGS84
 from ...types import PathLike, Progress, part_of
 from .source import Source
 
 #: The pixel of Web Mercator's one tile at zoom 0, in metres, and the finest zoom that is written.
-ZOOM_0, DEEPEST = 2 * math.pi * 6378137 / 256, 24
+ZOOM_0, DEEPEST = 2 * MERCATOR_REACH / 256, 24
 #: The file that describes a folder of tiles, and marks it as ours.
 TILEJSON = "tiles.json"
 
@@ -32,13 +32,18 @@ def web_form(output: PathLike) -> WebForm | None:
     return WebForm(ending) if ending in (".kmz", ".mbtiles", "") else None
 
 
+def untorn(notices: Iterable[Notice]) -> list[Notice]:
+    """The warnings without that of a tear, which closes again on a globe or a web map."""
+    return [notice for notice in notices if notice.code != "torn"]
+
+
 @dataclass(frozen=True)
 class WebForm:
     ending: str
 
     @property
     def crs(self) -> str:
-        return WGS84 if self.ending == ".kmz" else "EPSG:3857"
+        return WGS84 if self.ending == ".kmz" else WEB_MERCATOR
 
     def pixel_for(self, own: float) -> float:
         """The finest tiles' pixel, for a scan whose ``own`` has that size in ``crs``."""
@@ -133,19 +138,56 @@ def _write_kmz(image: Path, path: Path, is_small: bool, progress: Progress) -> N
             archive.write(file, file.relative_to(folder))
 
 
+def _pieces(rgba: Any, period: float) -> list[Any]:
+    """The image cut at the date line, with each piece moved to within ±180°."""
+    left, pixel, *rest = rgba.GetGeoTransform()
+    top, width, height = rest[1], rgba.RasterXSize, rgba.RasterYSize
+    pieces, first = [], 0
+    while first < width:
+        turn = math.floor((left + (first + 0.5) * pixel) / period + 0.5)
+        end = min(width, math.ceil(((turn + 0.5) * period - left) / pixel - 0.5))
+        west, east = (left + column * pixel - turn * period for column in (first, end))
+        pieces.append(
+            gdal.Translate(
+                "",
+                rgba,
+                format="VRT",
+                srcWin=[first, 0, end - first, height],
+                outputBounds=[west, top, east, top - height * pixel],
+            )
+        )
+        first = end
+    return pieces
+
+
 def _write_mbtiles(image: Path, path: Path, name: str, is_small: bool, progress: Progress) -> None:
+    """GDAL drops whatever lies beyond the date line, so each side of it is written by itself."""
     rgba = _as_rgba(image)
-    options = [
-        f"NAME={name}",
-        "TYPE=overlay",
-        "RESAMPLING=NEAREST",
-        f"TILE_FORMAT=PNG{'8' * is_small}",
-    ]
+    pieces, pixel = _pieces(rgba, 2 * MERCATOR_REACH), rgba.GetGeoTransform()[1]
+    zoom = round(math.log2(ZOOM_0 / pixel))
+    halvings = min(zoom, math.ceil(math.log2(max(rgba.RasterXSize, rgba.RasterYSize) / 128)))
+    if len(pieces) > 1 and (rgba.RasterXSize * pixel > MERCATOR_REACH or halvings == zoom):
+        # The two sides would share a tile, so they are put on one image of the whole world.
+        parts = [str(image.with_name(f"piece{number}.vrt")) for number in range(len(pieces))]
+        for part, piece in zip(parts, pieces):
+            gdal.Translate(part, piece)
+        pieces = [gdal.BuildVRT("", parts)]
+    for number, piece in enumerate(pieces):
+        own = image.with_name(f"piece{number}.mbtiles") if number else path
+        share = part_of(progress, number / len(pieces), (number + 1) / len(pieces))
+        _write_pyramid(piece, own, name, halvings, is_small, share)
+        if number:
+            _add_tiles(own, path)
+
+
+def _write_pyramid(
+    rgba: Any, path: Path, name: str, halvings: int, is_small: bool, progress: Progress
+) -> None:
+    tile_format = "TILE_FORMAT=PNG8" if is_small else "TILE_FORMAT=PNG"
+    options = [f"NAME={name}", "TYPE=overlay", "RESAMPLING=NEAREST", tile_format]
     with gdal_progress(part_of(progress, 0, 0.7)) as report:
         gdal.GetDriverByName("MBTiles").CreateCopy(str(path), rgba, 0, options, report)
-    zoom = round(math.log2(ZOOM_0 / rgba.GetGeoTransform()[1]))
-    halvings = min(zoom, math.ceil(math.log2(max(rgba.RasterXSize, rgba.RasterYSize) / 128)))
-    tiles = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_UPDATE, open_options=options[-1:])
+    tiles = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_UPDATE, open_options=[tile_format])
     try:
         with gdal_progress(part_of(progress, 0.7, 1)) as report:
             if halvings > 0:
@@ -154,6 +196,20 @@ def _write_mbtiles(image: Path, path: Path, name: str, is_small: bool, progress:
                 )
     finally:
         del tiles  # This closes the file.
+
+
+def _add_tiles(other: Path, path: Path) -> None:
+    """Bounds may not wrap round the date line, so they become those of the whole belt."""
+    try:
+        with closing(sqlite3.connect(path)) as tiles, tiles:
+            tiles.execute("ATTACH ? AS other", [str(other)])
+            tiles.execute("INSERT OR IGNORE INTO tiles SELECT * FROM other.tiles")
+            (bounds,) = tiles.execute("SELECT value FROM metadata WHERE name = 'bounds'").fetchone()
+            _, south, _, north = bounds.split(",")
+            belt = f"-180,{south},180,{north}"
+            tiles.execute("UPDATE metadata SET value = ? WHERE name = 'bounds'", [belt])
+    except sqlite3.Error as error:
+        raise RuntimeError(str(error)) from None
 
 
 def _unpack(mbtiles: Path, folder: Path) -> None:

@@ -6,6 +6,8 @@ side of a boundary get the very same vertices.
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from ...errors import InputError
@@ -15,7 +17,12 @@ from ...types import Array
 from .runs import Path, as_complex, as_pairs
 from .strips import Strips
 
+#: The vertices that densifying may give one batch of features.
 MOST_VERTICES = 20_000_000
+#: An edge is tried in so many pieces. An S-shaped one passes through its chord's middle, so two
+#: would be too few.
+_FEWEST_PIECES, _MOST_PIECES = 4, 512
+_MOST_HALVINGS, _SAMPLES_AT_ONCE = 24, 200_000
 #: A vertex is beside an edge within this share of the edge's length.
 BESIDE = 0.01
 #: Large odd numbers, which scatter the bits of whatever they multiply.
@@ -95,30 +102,53 @@ class Junctions:
         return tuple(map(np.concatenate, zip(*found)))
 
 
-def densify_path(path: Path, mapping: Mapping, tolerance: float) -> Path:
-    """Halve edges until each stays within ``tolerance`` of its true image."""
+def densify_path(
+    path: Path, mapping: Callable[[Array], Array], tolerance: float, step: float
+) -> Path:
+    """Halve edges until each stays within ``tolerance`` of its true image, in target units.
+
+    An edge is tried at least every ``step`` source units, so that no local bend is passed over.
+    """
     unsure = path.joined
-    for _ in range(24):
+    for _ in range(_MOST_HALVINGS):
         edges = np.flatnonzero(unsure)
         a, b = path.xy[edges], path.xy[edges + 1]
-        middle = (a + b) / 2
-        # An S-shaped edge passes through its chord's middle, so the quarters are tried too.
-        first, last, *between = mapping(
-            np.array([a, b, (a + middle) / 2, middle, (middle + b) / 2])
-        )
-        bulge = np.abs(cross(last - first, np.array(between) - (first + last) / 2)).max(
-            axis=0, initial=0
-        )
-        bent = bulge > 0.9 * tolerance * np.hypot(*(last - first).T)
+        excess = _bulges(a, b, mapping, step) / tolerance
+        bent = excess > 1
         if not bent.any():
+            return path
+        # A bulge shrinks with the square of the edge's length.
+        if len(path.xy) + np.sqrt(excess[bent]).sum() > MOST_VERTICES:
             break
-        if len(path.xy) + bent.sum() > MOST_VERTICES:
-            raise InputError(
-                f"Densifying to {tolerance:g} needs too many vertices. The tolerance is in "
-                "target units: give a larger one."
-            )
         unsure = np.zeros(len(path.xy), bool)
         unsure[edges[bent]] = True
         unsure = np.insert(unsure, edges[bent] + 1, True)
-        path = path.with_more(edges[bent], np.full(bent.sum(), 0.5), middle[bent])
-    return path
+        path = path.with_more(edges[bent], np.full(bent.sum(), 0.5), (a[bent] + b[bent]) / 2)
+    else:
+        return path  # What is left is a tear in the mapping, which no vertex can close.
+    raise too_fine_error(tolerance)
+
+
+def too_fine_error(tolerance: float) -> InputError:
+    """The refusal of a tolerance that cannot be met."""
+    return InputError(
+        f"Densifying to {tolerance:g} needs too many vertices. The tolerance is in target units: "
+        "give a larger one."
+    )
+
+
+def _bulges(a: Array, b: Array, mapping: Callable[[Array], Array], step: float) -> Array:
+    """How far at most the edges from ``a`` to ``b`` (n, 2) land from their chords."""
+    with np.errstate(invalid="ignore"):
+        wanted = np.nan_to_num(np.hypot(*(b - a).T) / step).clip(_FEWEST_PIECES, _MOST_PIECES)
+    pieces, bulges = 2 ** np.ceil(np.log2(wanted)), np.zeros(len(a))
+    for count in np.unique(pieces).astype(int).tolist():
+        own, shares = np.flatnonzero(pieces == count), np.linspace(0, 1, count + 1)[:, None, None]
+        for rows in np.array_split(own, 1 + len(own) * count // _SAMPLES_AT_ONCE):
+            image = mapping(a[rows] * shares[::-1] + b[rows] * shares)
+            chord, middle = image[-1] - image[0], (image[0] + image[-1]) / 2
+            found = np.abs(cross(chord, image - middle)).max(axis=0)
+            # At a kink between two samples, an edge can stray by this much more than at either.
+            with np.errstate(all="ignore"):
+                bulges[rows] = found / np.hypot(*chord.T) * max(count / (count - 1), 1.1)
+    return np.nan_to_num(bulges, posinf=0)

@@ -28,7 +28,7 @@ def fill(database: sqlite3.Connection, name: str, ids: Array, boxes: Array) -> N
         order, count = _packing_order(boxes, capacity), -(-len(ids) // capacity)
         entries = np.empty(len(ids), _ENTRY)
         entries["id"], entries["box"] = ids[order], boxes[order]
-        starts = np.arange(count) * len(ids) // count
+        starts = np.arange(count, dtype=np.int64) * len(ids) // count
         sizes = np.diff(starts, append=len(ids))
         nodes = np.arange(next_node, next_node + count) if count > 1 else np.array([1])
         # Only the root, which is node 1, states the tree's depth.

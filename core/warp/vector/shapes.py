@@ -3,27 +3,37 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Callable, NamedTuple, TypeVar, Union
 
 import numpy as np
 
-from ...errors import InputError, Notice, listed
+from ...errors import Cancelled, InputError, Notice, listed
 from ...gdal_access import ogr
-from ...geometry import inside
+from ...geometry import inside, middle_of
 from ...models.mapping import Mapping
 from ...threads import map_in_threads
 from ...types import Array
 from ..validity import check_regular, off_sheet_notice, reach_of
 from .audit import AreaChange, Rings, curved_areas, newly_invalid
-from .edges import Junctions, densify_path, finite, unique_positions
+from .edges import Junctions, densify_path, finite, too_fine_error, unique_positions
 from .runs import Path, Runs
 from .wkb import Geometries
 
 BATCH = 6000
 #: Much of the work holds Python's lock, so more threads would only hold more batches in memory.
 THREADS = 3
+_POSITIONS_AT_ONCE = 200_000
+#: To densify, edges are tried so many times across the control, which is finer than it can bend.
+_STEPS_ACROSS = 1000
+#: A tolerance below this share of a coordinate is lost in rounding.
+_FINEST = 1e-13
+#: The share of the tolerance by which the straight segments of an arc may stray from it.
+_ARC_SHARE = 0.25
+#: In degrees. On a radius of 1 km, such a step strays by 0.04 µm.
+_FINEST_STEP = 0.001
 Keys = TypeVar("Keys", bound=Sequence[Any])
 #: Some geometries, as WKB or as arrays.
 Shapes = Union[Sequence[bytes], Runs]
@@ -54,16 +64,27 @@ class GeometryWarper:
 
     ``densify`` is how far an edge may stray from its true image, in target units. Unless
     ``keep_vertices``, a vertex that lies on another feature's edge is added to that edge.
+    ``tick`` is called while a slow batch is waited for, and may raise to stop the work.
     """
 
     def __init__(
-        self, mapping: Mapping, name: str, densify: float | None = None, keep_vertices: bool = False
+        self,
+        mapping: Mapping,
+        name: str,
+        densify: float | None = None,
+        keep_vertices: bool = False,
+        tick: Callable[[], object] = bool,
     ) -> None:
         if densify is not None and not 0 < densify < math.inf:
             raise InputError(f"Edges cannot be densified to {densify}. Give a tolerance above 0.")
         if densify and keep_vertices:
             raise InputError("Densifying adds vertices, so they cannot also be kept. Choose one.")
         self.mapping, self.name, self.densify = mapping.for_warping(), name, densify
+        self._tick, self._given_up = tick, threading.Event()
+        x0, y0, x1, y1 = mapping.domain
+        self._step = math.hypot(x1 - x0, y1 - y0) / _STEPS_ACROSS or math.inf
+        if densify and densify < _FINEST * np.nanmax(np.abs(mapping(middle_of(mapping.domain)))):
+            raise too_fine_error(densify)
         self._adds_vertices = not (mapping.keeps_lines or keep_vertices)
         self._junctions: Junctions | None = None
         self._notices: dict[str, Notice] = {}
@@ -93,7 +114,7 @@ class GeometryWarper:
     ) -> Iterator[tuple[Keys, Moved]]:
         """Batches of keys and their geometries. ``id_of`` a key is how a warning names it."""
         for (keys, _), moved in map_in_threads(
-            lambda batch: self._move(batch[1]), batches, THREADS
+            lambda batch: self._move(batch[1]), batches, THREADS, self._tick, self._given_up
         ):
             self.count += len(keys) if moved.runs.size else 0
             self._tally += moved.tally
@@ -104,16 +125,19 @@ class GeometryWarper:
 
     def _move(self, shapes: Shapes) -> Moved:
         before, notices = (shapes, []) if isinstance(shapes, Runs) else self._parsed(shapes)
+        straightened = not isinstance(shapes, Runs) and before.blobs is not shapes
         count = len(before.xy)
         path = Path(before.xy, np.arange(count), np.zeros(count), before.joined)
         if self._junctions is not None:
             path = self._junctions.insert(path, self.mapping)
         if self.densify and not self.mapping.keeps_lines:
-            path = densify_path(path, self.mapping, self.densify)
+            # Arcs that were straightened have used up some of the tolerance already.
+            tolerance = self.densify * (1 - _ARC_SHARE if straightened else 1)
+            path = densify_path(path, self._landed, tolerance, self._step)
 
         # Neighbours share most of their vertices.
         places, each = (path.xy, None) if self.mapping.is_quick else unique_positions(path.xy)
-        real, landed = finite(places), self.mapping(places)
+        real, landed = finite(places), self._landed(places)
         notices += check_regular(self.mapping, real, self.name)
         near = np.count_nonzero(inside(reach_of(self.mapping), real))
         tally = Counter(added=len(path.xy) - count, near=near, far=len(real) - near)
@@ -128,6 +152,15 @@ class GeometryWarper:
             old, new, doubtful = Rings(before).areas(), rings.areas(), rings.doubtful()
         invalid = [] if self._is_affine else newly_invalid(before, after, doubtful)
         return Moved(after, path, after.boxes(), (old, new), invalid, tally, notices)
+
+    def _landed(self, xy: Array) -> Array:
+        """The mapping, in pieces between which a job that has been given up can end."""
+        flat, pieces = xy.reshape(-1, 2), []
+        for start in range(0, max(len(flat), 1), _POSITIONS_AT_ONCE):
+            if self._given_up.is_set():
+                raise Cancelled()
+            pieces.append(self.mapping(flat[start : start + _POSITIONS_AT_ONCE]))
+        return (pieces[0] if len(pieces) == 1 else np.vstack(pieces)).reshape(xy.shape)
 
     def _parsed(self, blobs: Sequence[bytes]) -> tuple[Runs, list[Notice]]:
         geometries = Geometries(blobs)
@@ -145,13 +178,13 @@ class GeometryWarper:
         shape = ogr.CreateGeometryFromWkb(blob) if blob else None
         if shape is None or not shape.HasCurveGeometry(True):
             return blob
-        x0, x1, y0, y1 = shape.GetEnvelope()
-        size = math.hypot(x1 - x0, y1 - y0) * float(
-            np.linalg.norm(self.mapping.jacobian((x0, y0)), 2)
-        )
-        # A step of θ strays by radius × θ² / 8. This allows for a radius of eight times the size.
-        step = math.degrees(math.sqrt((self.densify or 0) / max(size, 1e-300)))
-        return bytes(shape.GetLinearGeometry(min(4.0, max(step, 0.01))).ExportToIsoWkb(ogr.wkbNDR))
+        x0, _, y0, _ = shape.GetEnvelope()
+        stretch = float(np.linalg.norm(self.mapping.jacobian((x0, y0)), 2))
+        radius = max(stretch * Geometries([blob]).largest_radius(), 1e-300)
+        # A step of θ strays by radius × θ² / 8. GDAL rounds the number of steps, hence the half.
+        step = math.degrees(math.sqrt(8 * _ARC_SHARE * (self.densify or 0) / radius)) / 2
+        step = min(4.0, max(step, _FINEST_STEP))
+        return bytes(shape.GetLinearGeometry(step).ExportToIsoWkb(ogr.wkbNDR))
 
     def summary(self) -> str:
         added = self._tally["added"]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +18,9 @@ from ...gdal_access import (
 from ...types import PathLike, Progress
 from ..result import Warped
 from ..target import aimed_at, tear_notices
+from .cad.drawing import flattening_notices, warp_drawing
 from .copying import LayerCopy
 from .direct import NeedsOgrError
-from .drawing import flattening_notices, warp_drawing
 from .finishing import finish
 from .output import holds_many
 from .selection import Chosen, choose_layers, open_vector
@@ -61,7 +60,16 @@ def warp_vector(
     notices += of_crs + tear_notices(fit, fit.area)
     inputs = _protected(dataset, source, output, chosen)
     name = chosen[0].layer.GetName() if len(chosen) == 1 else Path(source).name
-    new_warper = partial(GeometryWarper, fit.mapping, name, densify, keep_vertices)
+    total = max(1, sum(each.layer.GetFeatureCount() for each in chosen))
+
+    def report_rows(rows: float) -> None:
+        report(min(rows / total, 0.99))
+
+    def new_warper() -> GeometryWarper:
+        return GeometryWarper(
+            fit.mapping, name, densify, keep_vertices, lambda: report_rows(warper.count)
+        )
+
     warper = new_warper()
     if dataset.GetDriver().ShortName == "DXF":
         if Path(output).suffix.lower() == ".dxf" and densify is None:
@@ -73,14 +81,10 @@ def warp_vector(
         if layer.FindFieldIndex("PaperSpace", True) >= 0:  # A sheet's frame is not on the ground.
             layer.SetAttributeFilter("PaperSpace IS NULL OR PaperSpace = 0")
 
-    total = max(1, sum(each.layer.GetFeatureCount() for each in chosen))
     kept = [t for t in tables_in(output) if t not in (each.name.lower() for each in chosen)]
     with staged(output, overwrite, inputs, merge_into) as scratch:
         with writing(output, "Try the format .gpkg.") as messages:
-            copy = LayerCopy(
-                source, dataset, chosen, scratch, fit, messages,
-                lambda rows: report(min(rows / total, 0.99)),
-            )  # fmt: skip
+            copy = LayerCopy(source, dataset, chosen, scratch, fit, messages, report_rows)
             try:
                 written = copy.directly(warper)
             except NeedsOgrError:
@@ -94,7 +98,7 @@ def warp_vector(
     of_gdal = [Notice("format-limit", line) for line in list(dict.fromkeys(messages.warnings))[:5]]
     notices += [*warper.notices(), *losses, *of_gdal]
     beside = [name for name in kept if name != STYLE_TABLE and not name.startswith("gpkg")]
-    summary = warper.summary() + f"; {listed(beside)} in it were kept" * bool(beside)
+    summary = warper.summary() + (f"; {listed(beside)} in it were kept" if beside else "")
     return Warped(
         Path(output), summary, tuple(notices), tuple(layer.name for layer in written.meant)
     )

@@ -14,7 +14,7 @@ import numpy as np
 from ...errors import InputError
 from ...types import Array
 from .audit import Rings
-from .runs import COUNT, HEAD, Path, Runs, as_complex, as_pairs, view, with_gaps
+from .runs import COUNT, HEAD, Path, Runs, as_complex, as_pairs, spread, view, with_gaps
 
 _POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
 _CIRCULAR, _CURVE_POLYGON, _TRIANGLE = 8, 10, 17
@@ -99,6 +99,18 @@ class Geometries(Runs):
     @property
     def has_arcs(self) -> bool:
         return bool((self.types == _CIRCULAR).any())
+
+    def largest_radius(self) -> float:
+        """That of the flattest arc, or 0. Three points in a line are no arc."""
+        is_arc = self.types == _CIRCULAR
+        starts = spread(self.firsts[is_arc], (self.counts[is_arc] - 1).clip(0) // 2, 2)
+        a, b, c = (as_complex(self.xy[starts + step]) for step in range(3))
+        twice_area = np.abs(((b - a).conj() * (c - a)).imag)
+        with np.errstate(all="ignore"):
+            radii = np.abs((b - a) * (c - b) * (a - c)) / (2 * twice_area)
+        # An arc that ends where it starts is a whole circle.
+        radii = np.where(a == c, np.abs(b - a) / 2, radii)
+        return float(radii[np.isfinite(radii)].max(initial=0))
 
     @property
     def joined(self) -> Array:

@@ -41,7 +41,7 @@ def test_a_newer_or_damaged_fit_gets_a_clear_message():
     altered = json.loads(content)
     altered["mapping"]["parameters"][3] += 1e-3
     for text, message in (
-        (json.dumps(json.loads(content) | {"format_version": 5}), "Update Tieline"),
+        (json.dumps(json.loads(content) | {"format_version": 6}), "Update Tieline"),
         (content[:5000], "not JSON"),
         (json.dumps(altered), "does not reproduce"),
         ("[1]", "not a Tieline fit"),

@@ -65,8 +65,8 @@ def test_palette_indices_are_kept_only_under_one_palette(second, bands, tmp_path
 
 
 def test_the_odd_sheet_is_named(tmp_path):
-    files = [write_raster(tmp_path / f"{n}.tif", np.ones((n, 60, 60), "u1")) for n in (3, 1)]
-    with pytest.raises(tieline.InputError, match=r"1\.tif has 1 band of uint8"):
+    files = [write_raster(tmp_path / f"{n}.tif", np.ones((n, 60, 60), "u1")) for n in (3, 2)]
+    with pytest.raises(tieline.InputError, match=r"2\.tif has 2 bands of uint8"):
         tieline.warp_mosaic([(shifted(0), file) for file in files], tmp_path / "m.tif")
 
 

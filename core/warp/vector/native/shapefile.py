@@ -40,7 +40,7 @@ class Shapefile:
         self.header, self.kind = bytearray(index[:100]), index[32]
         words = np.frombuffer(index, ">u4", (len(index) - 100) // 8 * 2, 100)
         #: Each record's place in the file, and the length of what follows its head, in bytes.
-        self.records = 2 * words.reshape(-1, 2).astype(int)
+        self.records = 2 * words.reshape(-1, 2).astype(np.int64)
         with open(self.files[".dbf"], "rb") as table:
             rows, start, width = struct.unpack("<IHH", table.read(12)[4:])
         is_known = self.kind % 10 in (_POINTS, _LINES, _POLYGONS) and self.kind < 30

@@ -203,7 +203,7 @@ def test_a_folder_with_other_files_and_a_dem_are_not_published(cli, scan, tmp_pa
 
 
 @pytest.mark.parametrize(
-    "model, is_own", [("poly2", True), ("projective", False), ("poly5", False)]
+    "model, is_own", [("tps", True), ("poly2", False), ("projective", False), ("poly5", False)]
 )
 def test_an_annotation_follows_the_specification_and_reads_back(model, is_own, cli, scan, tmp_path):
     tieline.save_fit(fit := masked_fit(model, Mask([RING])), "f.json")
@@ -244,7 +244,8 @@ def test_an_annotation_follows_the_specification_and_reads_back(model, is_own, c
     control, kind = tieline.read_control("a.json"), saved["body"]["transformation"]
     assert control.mask == Mask([RING]) and (len(control) == len(fit.control)) >= is_own
     viewed = control.with_targets(reproject(control.pairs.target, "EPSG:4326", "EPSG:3857"), None)
-    again = tieline.fit(viewed, f"poly{kind['options']['order']}" if "options" in kind else "tps")
+    # Allmaps draws a polynomial of any order as an affine one.
+    again = tieline.fit(viewed, {"polynomial": "affine", "thinPlateSpline": "tps"}[kind["type"]])
     assert (
         np.abs(
             reproject(again.mapping(PLACES[:3]), "EPSG:3857", fit.crs) - fit.mapping(PLACES[:3])

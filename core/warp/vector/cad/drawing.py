@@ -12,16 +12,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, Notice, listed
-from ...fitting.result import Fit
-from ...formats.dxf import Record, drawing_bytes, read_drawing, written
-from ...geometry import bounds_of, determinant, inside
-from ...ground import spatial_reference
-from ...types import XY, Array, Bounds, PathLike, Progress
-from ..validity import check_regular, off_sheet_notice, reach_of
-from .entities import is_movable, moved_tags
-from .losses import crs_loss
+from ....errors import InputError, Notice, listed
+from ....fitting.result import Fit
+from ....formats.dxf import Record, drawing_bytes, read_drawing, written
+from ....geometry import bounds_of, determinant, inside
+from ....ground import spatial_reference
+from ....types import Array, Bounds, PathLike, Progress
+from ...validity import check_regular, off_sheet_notice, reach_of
+from ..losses import crs_loss
+from .blocks import Mover, name_of
+from .dimensions import length_of, remeasure
+from .entities import is_movable
 
+#: A block may miss the fit by so many metres, or target units without a CRS, and draw no warning.
+_CLOSE_ENOUGH = 0.01
 #: The code of ``$INSUNITS`` for a unit of so many metres.
 _UNITS = {1.0: 6, 0.3048: 2, 0.304801: 21}
 #: What GDAL's driver does not read as it is.
@@ -40,26 +44,46 @@ def warp_drawing(
 ) -> tuple[str, list[Notice]]:
     """Write the drawing with its model moved. Returns a summary and warnings."""
     records, name, mapping = read_drawing(source), Path(source).name, fit.mapping.for_warping()
-    model = _model_of(records)
-    movable = [entity for entity in model if is_movable(entity)]
+
+    def move(xy: Array) -> tuple[Array, Array]:
+        return mapping(xy), mapping.jacobian(xy)
+
     try:
-        xy = _positions(movable, report)
-        notices = check_regular(mapping, xy, name)
-        landed, jacobians = mapping(xy), mapping.jacobian(xy)
-        row_of = {(x, y): row for row, (x, y) in enumerate(xy.tolist())}
-        for done, entity in enumerate(movable):
-            report(0.3 + 0.7 * done / len(movable))
-            entity.tags = moved_tags(entity, lambda at: (landed[row_of[at]], jacobians[row_of[at]]))
+        mover = Mover(records, mapping.domain, _CLOSE_ENOUGH / fit.units.scale)
+        model = mover.with_pictures(_model_of(records))
+        lengths = [(e, length_of(e)) for e in model if e.kind.endswith("DIMENSION")]
+        xy = mover.move(model, move, report)
+        styles = {name_of(record): record for record in records if record.kind == "DIMSTYLE"}
+        stale = sum(
+            not remeasure(e, length, mover.contents(name_of(e)), styles.get(e.text(3).upper()))
+            for e, length in lengths
+            if length
+        )
+        notices, (landed, jacobians) = check_regular(mapping, xy, name), move(xy)
+        scale = float(np.sqrt(np.median(np.abs(determinant(jacobians))))) if len(xy) else 1.0
+        if len(xy):
+            _update_settings(records, bounds_of(landed), scale, fit.crs)
+        near = inside(reach_of(mapping), xy)
+        if near.sum() < (~near).sum():
+            notices.append(off_sheet_notice(name))
+        notices += _caveats(records, model, fit, scale, output.name)
     except (ValueError, IndexError):
         raise InputError(f"{source} is damaged. Save the drawing again as a text DXF.") from None
-    scale = float(np.sqrt(np.median(np.abs(determinant(jacobians))))) if len(xy) else 1.0
-    if len(xy):
-        _update_settings(records, bounds_of(landed), scale, fit.crs)
+    notices += _block_notices(mover, fit, output.name)
+    if stale:
+        message = (
+            f"In {output.name}, {stale} dimensions still show their old lengths, which were typed "
+            "or are not plain numbers. Update them in CAD."
+        )
+        notices.append(Notice("dimensions", message))
+    if _remove_location(records):
+        message = (
+            f"The geographic location (GEODATA) of {name} described its old place, and is not in "
+            f"{output.name}. Set it again in CAD."
+        )
+        notices.append(Notice("geodata", message))
     output.write_bytes(drawing_bytes(records))
-    near = inside(reach_of(mapping), xy)
-    notices += [off_sheet_notice(name)] * bool(near.sum() < (~near).sum())
-    notices += _caveats(records, model, fit, scale, output.name)
-    return f"{sum(entity.parent is None for entity in movable)} entities", notices
+    return f"{sum(e.parent is None and is_movable(e) for e in model)} entities", notices
 
 
 def flattening_notices(source: PathLike, output: PathLike) -> list[Notice]:
@@ -88,34 +112,48 @@ def _is_hidden_layer(record: Record) -> bool:
 
 
 def _model_of(records: list[Record]) -> list[Record]:
-    """The entities of model space, and those of the blocks that draw its dimensions."""
-    model = [
+    """The entities of model space."""
+    return [
         r
         for r in records
         if r.section == "ENTITIES"
         and r.kind not in ("SECTION", "ENDSEC", "EOF")
         and not r.is_on_paper
     ]
-    pictures = {entity.text(2).upper() for entity in model if entity.kind.endswith("DIMENSION")} - {
-        b""
-    }
-    return model + [
-        r for r in records if r.block in pictures and r.kind not in ("BLOCK", "ENDBLK", "ENDSEC")
-    ]
 
 
-def _positions(entities: list[Record], report: Progress) -> Array:
-    """Every position (n, 2) that moving will ask for, so that one call can map them all."""
-    asked: dict[XY, None] = {}
+def _remove_location(records: list[Record]) -> bool:
+    """Remove what ties the old coordinates to the earth, and tell whether there was any."""
+    handles = {record.text(5) for record in records if record.kind == "GEODATA"}
+    records[:] = [record for record in records if record.kind != "GEODATA"]
+    for record in (record for record in records if record.kind == "DICTIONARY"):
+        # An entry is its name, and then the handle of its object.
+        for at, (code, value) in reversed(list(enumerate(record.tags))):
+            if code in (350, 360) and value.strip() in handles:
+                del record.tags[at - 1 : at + 1]
+    return bool(handles)
 
-    def note(xy: XY) -> tuple[Array, Array]:
-        asked[xy] = None
-        return np.array(xy), np.eye(2)
 
-    for done, entity in enumerate(entities):
-        report(0.3 * done / len(entities))
-        moved_tags(entity, note)
-    return np.reshape(list(asked), (-1, 2))
+def _block_notices(mover: Mover, fit: Fit, name: str) -> Iterator[Notice]:
+    def describe(misses: dict[bytes, float]) -> tuple[str, str]:
+        worst = sorted(misses, key=misses.__getitem__, reverse=True)
+        names = listed(block.decode("utf-8", "replace") for block in worst)
+        return names, fit.units.of_target(misses[worst[0]])
+
+    if mover.missed:
+        names, miss = describe(mover.missed)
+        yield Notice(
+            "blocks",
+            f"In {name}, the blocks {names} miss the fit by up to {miss}, since a block can only "
+            "be shifted, turned and scaled. Explode them in CAD and warp again, if that matters.",
+        )
+    if mover.bent:
+        names, miss = describe(mover.bent)
+        yield Notice(
+            "blocks",
+            f"As rigid wholes the blocks {names} would miss the fit by up to {miss}, so in {name} "
+            "what they hold was moved point by point.",
+        )
 
 
 def _update_settings(records: list[Record], extent: Bounds, scale: float, crs: str | None) -> None:

@@ -16,9 +16,9 @@ from typing import Callable
 
 import numpy as np
 
-from ...formats.dxf import Record, Tag, written
-from ...geometry import determinant
-from ...types import XY, Array
+from ....formats.dxf import Record, Tag, written
+from ....geometry import determinant
+from ....types import XY, Array, Progress
 
 #: Gives a source position's target (x, y), and the mapping's Jacobian (2, 2) there.
 Landing = Callable[[XY], tuple[Array, Array]]
@@ -91,7 +91,7 @@ def moved_tags(entity: Record, landing: Landing) -> list[Tag]:
     """The entity's tags, with its positions, sizes and angles as they are after the move."""
     tags = _with_defaults(entity)
     meanings = list(_read_meanings(entity, tags))
-    if _is_seen_from_below(entity):
+    if is_seen_from_below(entity):
         landing = partial(_from_below, landing)
     first = next((at for at, meaning in enumerate(meanings) if meaning == "point"), None)
     anchor = _pair(tags, first) if first is not None else None
@@ -105,13 +105,27 @@ def moved_tags(entity: Record, landing: Landing) -> list[Tag]:
             for step, value in enumerate(local.value(meaning, tags, at)):
                 moved[at + step] = (tags[at + step][0], value)
     if entity.kind == "ARC":
-        moved = _with_numbers(moved, _arc_through_its_ends(entity, landing))
+        moved = with_numbers(moved, _arc_through_its_ends(entity, landing))
     elif entity.kind == "ELLIPSE" and local.mirrors:
         ends = (-entity.number(42, math.tau), -entity.number(41))
-        moved = _with_numbers(moved, {41: ends[0] % math.tau, 42: ends[1] % math.tau or math.tau})
+        moved = with_numbers(moved, {41: ends[0] % math.tau, 42: ends[1] % math.tau or math.tau})
     elif entity.kind == "MTEXT":
         moved = [(code, local.scaled_text(v) if code in (1, 3) else v) for code, v in moved]
     return moved
+
+
+def positions_of(entities: list[Record], report: Progress) -> Array:
+    """Every position (n, 2) that moving will ask for, so that one call can map them all."""
+    asked: dict[XY, None] = {}
+
+    def note(xy: XY) -> tuple[Array, Array]:
+        asked[xy] = None
+        return np.array(xy), np.eye(2)
+
+    for done, entity in enumerate(entities):
+        report(done / len(entities))
+        moved_tags(entity, note)
+    return np.reshape(list(asked), (-1, 2))
 
 
 class _Local:
@@ -207,8 +221,8 @@ def _with_defaults(entity: Record) -> list[Tag]:
     return tags
 
 
-def _is_seen_from_below(entity: Record) -> bool:
-    """Then its x runs the other way. CAD programs make such entities by mirroring."""
+def is_seen_from_below(entity: Record) -> bool:
+    """Whether its x runs the other way. CAD programs make such entities by mirroring."""
     owner = entity.parent if entity.parent and entity.kind == "VERTEX" else entity
     is_spatial_line = owner.kind == "POLYLINE" and int(owner.number(70)) & (8 | 16 | 64)
     return entity.kind in _IN_PLANE and owner.number(230, 1) < 0 and not is_spatial_line
@@ -245,7 +259,8 @@ def _arc_through_its_ends(arc: Record, landing: Landing) -> dict[int, float]:
     }
 
 
-def _with_numbers(tags: list[Tag], numbers: dict[int, float]) -> list[Tag]:
+def with_numbers(tags: list[Tag], numbers: dict[int, float]) -> list[Tag]:
+    """The tags with new values under some of their codes."""
     return [(code, written(numbers[code]) if code in numbers else value) for code, value in tags]
 
 

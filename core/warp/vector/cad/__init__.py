@@ -1,0 +1,1 @@
+"""CAD drawings, whose entities are edited where they stand."""
