@@ -64,7 +64,10 @@ def checked(
     try:
         yield messages
         messages.raise_failure()
-    except (RuntimeError, AttributeError, TypeError, ValueError) as raised:
+    except (RuntimeError, AttributeError, TypeError, ValueError, SystemError) as raised:
+        # The bindings trip over a message of GDAL's that quotes text in another code page.
+        if isinstance(unread := raised.__cause__ or raised, UnicodeDecodeError):
+            messages.failures.append(unread.object.decode("utf-8", "replace"))
         # With exceptions off, a failed call returns None and the next line trips over it.
         if not messages.failures and not isinstance(raised, RuntimeError):
             raise
@@ -162,11 +165,25 @@ def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> An
 def _open_quietly(name: str, flags: int, options: list[str] | None) -> Any:
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        return gdal.OpenEx(name, flags, open_options=options or [])
+        dataset = gdal.OpenEx(name, flags, open_options=options or [])
+        is_chosen = any(option.startswith("ENCODING=") for option in options or ())
+        if dataset is not None and not is_chosen and (code_page := _ignored_code_page(dataset)):
+            return gdal.OpenEx(
+                name, flags, open_options=[*(options or ()), f"ENCODING={code_page}"]
+            )
+        return dataset
     except RuntimeError:
         return None
     finally:
         gdal.PopErrorHandler()
+
+
+def _ignored_code_page(dataset: Any) -> str | None:
+    """QGIS converts a shapefile's text by itself, and tells GDAL not to, for the whole process."""
+    if gdal.GetConfigOption("SHAPE_ENCODING") != "" or not dataset.GetLayerCount():
+        return None
+    known = dataset.GetLayer(0).GetMetadata("SHAPEFILE") or {}
+    return known.get("ENCODING_FROM_CPG") or known.get("ENCODING_FROM_LDID")
 
 
 def is_vector_format(path: PathLike) -> bool:

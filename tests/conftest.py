@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from support import choose_gdal_exceptions
 
+pytest.register_assert_rewrite("support.whole_files")
 choose_gdal_exceptions()
 # A fault must fail its test, and not pass for a refusal.
 os.environ["TIELINE_TRACEBACK"] = "1"

@@ -24,6 +24,7 @@ FILES = [
     "parity.py",
     "front_ends.py",
     "cases.py",
+    "whole_files.py",
     "drawn.py",
     "ground.py",
     "record.py",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import locale
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,9 @@ from ..common import is_result, tr
 from ..compat import member
 from ..state.displayed_source import keep_thin_lines
 from .results import find_results
+
+#: The formats whose text is UTF-8, whichever encoding QGIS shows for their layers.
+_ALWAYS_UTF8 = ("GPKG", "SQLite", "GeoJSON", "FlatGeobuf")
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:
@@ -59,10 +64,31 @@ def whole_file(layer: QgsVectorLayer, output: PathLike) -> dict[str, Any] | None
         return None
     if is_drawing:
         return {"source": parts["path"]}
-    is_plain = (
-        layer.fields().count() == provider.fields().count() and provider.encoding() == "UTF-8"
-    )
-    return {"source": parts["path"], "layers": [table_of(layer)]} if is_plain else None
+    if layer.fields().count() != provider.fields().count():
+        return None
+    file = {"source": parts["path"], "layers": [table_of(layer)]}
+    shown = _codec_name(provider.encoding())
+    if provider.storageType() != "ESRI Shapefile":
+        return file if shown == "utf-8" or provider.storageType() in _ALWAYS_UTF8 else None
+    # The user may have told QGIS the code page of a shapefile that states none, or a wrong one.
+    if shown == _codec_name(_stated_code_page(parts["path"], table_of(layer)) or "utf-8"):
+        return file
+    return file | {"encoding": shown if provider.encoding() == "System" else provider.encoding()}
+
+
+def _codec_name(encoding: str) -> str:
+    """One name for each code page, of which QGIS and GDAL use several."""
+    name = locale.getpreferredencoding(False) if encoding == "System" else encoding
+    try:
+        return codecs.lookup(name).name
+    except LookupError:
+        return name.lower()
+
+
+def _stated_code_page(path: str, table: str) -> str | None:
+    dataset = try_open(path, gdal.OF_VECTOR)
+    layer = None if dataset is None else dataset.GetLayerByName(table)
+    return None if layer is None else layer.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE")
 
 
 def _parts_of(layer: QgsMapLayer) -> dict[str, Any]:

@@ -62,7 +62,7 @@ class Conflate(Algorithm):
         )
         with scratch_folder() as scratch:
             for number, layer in enumerate(layers):
-                if file := whole_file(layer, output):
+                if (file := whole_file(layer, output)) and "encoding" not in file:
                     sources.append("|layername=".join([file["source"], *file.get("layers", ())]))
                 else:
                     sources.append(str(copy := Path(scratch, f"{number}.gpkg")))

@@ -12,6 +12,7 @@ import numpy as np
 from ...control import ControlSet
 from ...errors import InputError, Notice, TielineError
 from ...fitting.fit import fit as adjust
+from ...fitting.longitudes import sheet_middle
 from ...fitting.result import Fit
 from ...geometry import apply_matrix, bounds_of, lattice, outline, wrapped
 from ...ground import (
@@ -85,7 +86,7 @@ def annotation_of(
             break
     if chosen is None:
         raise InputError("Viewers cannot follow this fit. Publish the sheet as tiles instead.")
-    source, target, model, is_control = chosen
+    source, _, model, is_control = chosen
     if not is_control:
         message = (
             "Viewers cannot repeat this fit from its control, so the annotation has a lattice of "
@@ -98,7 +99,7 @@ def annotation_of(
             "fit has it. Publish it as tiles, to have it exactly."
         )
         notices.append(Notice("departure", message))
-    degrees, pixels = _in_one_piece(target, fit.crs, WGS84), apply_matrix(to_pixels, source)
+    degrees, pixels = _in_one_piece(chosen, fit.crs, WGS84), apply_matrix(to_pixels, source)
     resource: dict[str, Any] = {
         "id": image,
         "type": "ImageService3" if "/3/" in image else "ImageService2",
@@ -138,16 +139,10 @@ def _is_on_web_map(fit: Fit, source: Array) -> Array:
     return np.abs(np.nan_to_num(latitudes, nan=90)) <= MERCATOR_LATITUDE
 
 
-def _in_one_piece(target: Array, crs: str, other: str) -> Array:
-    """Positions (n, 2) in a CRS whose x runs on across the date line, as viewers need it to."""
-    there, period = reproject(target, crs, other), period_of(other) or math.inf
-    x = np.sort(there[:, 0] % period)
-    gaps = np.diff(x, prepend=x[-1] - period)
-    # A map of the world has no wide gap between its longitudes, and stays as it is.
-    if gaps.max() < period / 4:
-        return there
-    west = (x[gaps.argmax()] + period / 2) % period - period / 2
-    return wrapped(there, west + (period - gaps.max()) / 2, period)
+def _in_one_piece(points: Points, crs: str, other: str) -> Array:
+    """The targets (n, 2) in a CRS whose x runs on across the date line, as viewers need it to."""
+    there, period = reproject(points.target, crs, other), period_of(other) or math.inf
+    return wrapped(there, sheet_middle(points.source, there[:, 0], period), period)
 
 
 def _choices(fit: Fit, area: Bounds) -> Iterator[Points]:
@@ -168,7 +163,7 @@ def _choices(fit: Fit, area: Bounds) -> Iterator[Points]:
 def _departure(fit: Fit, points: Points, places: Array) -> float:
     """Viewers fit the points in Web Mercator."""
     crs = fit.crs or ""
-    viewed = _in_one_piece(points.target, crs, WEB_MERCATOR)
+    viewed = _in_one_piece(points, crs, WEB_MERCATOR)
     try:
         theirs = adjust(ControlSet.from_points(points.source, viewed), points.model).mapping(places)
     except TielineError:

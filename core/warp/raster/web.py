@@ -22,6 +22,8 @@ from .source import Source
 
 #: The pixel of Web Mercator's one tile at zoom 0, in metres, and the finest zoom that is written.
 ZOOM_0, DEEPEST = 2 * MERCATOR_REACH / 256, 24
+#: GDAL halves a KMZ's image until no side of a tile has many more pixels than this.
+_KMZ_TILE = 380
 #: The file that describes a folder of tiles, and marks it as ours.
 TILEJSON = "tiles.json"
 
@@ -102,30 +104,43 @@ class WebForm:
         progress(1.0)
 
 
-def _as_rgba(image: Path, multiple: int = 1) -> Any:
-    """The image as colours and opacity, grown to the right and downwards to a ``multiple``."""
+def _as_rgba(image: Path, *more: str) -> Any:
+    """The image as colours and opacity, after ``more`` options of ``gdal_translate``."""
     dataset = gdal.Open(str(image))
     bands = "-b 1 -b 2 -b 3" if dataset.RasterCount > 2 else "-b 1 -b 1 -b 1"
-    size = " ".join(
-        str(-(-side // multiple) * multiple) for side in (dataset.RasterXSize, dataset.RasterYSize)
-    )
     options = f"-of VRT {bands} -b mask -colorinterp red,green,blue,alpha -a_nodata none"
     return gdal.Translate(
-        str(image.with_suffix(".vrt")), dataset, options=f"{options} -srcwin 0 0 {size}"
+        str(image.with_suffix(".vrt")), dataset, options=[*options.split(), *more]
     )
+
+
+def _overlay(image: Path) -> tuple[Any, int]:
+    """The image for a KMZ, with its middle within ±180°; and how often it is halved into tiles.
+
+    GDAL would resample a size that does not divide, so it is padded to the right and downwards.
+    """
+    dataset = gdal.Open(str(image))
+    size = dataset.RasterXSize, dataset.RasterYSize
+    halvings = max(0, math.ceil(math.log2(max(size) / _KMZ_TILE)))
+    width, height = (math.ceil(side / 2**halvings) * 2**halvings for side in size)
+    west, pixel, _, north, _, _ = dataset.GetGeoTransform()
+    west -= 360 * round((west + size[0] * pixel / 2) / 360)
+    east, south = west + width * pixel, north - height * pixel
+    sizing = f"-srcwin 0 0 {width} {height}"
+    if south < -90 or east - west > 360:  # The globe has no room for padding.
+        east, south = west + size[0] * pixel, north - size[1] * pixel
+        sizing = f"-outsize {width} {height} -r bilinear"
+    corners = (west, min(north, 90), min(east, west + 360), max(south, -90))
+    return _as_rgba(image, *sizing.split(), "-a_ullr", *map(repr, corners)), halvings
 
 
 def _write_kmz(image: Path, path: Path, is_small: bool, progress: Progress) -> None:
-    # GDAL halves the image until its tiles are small, and would resample one that does not divide.
-    dataset = gdal.Open(str(image))
-    halvings = max(0, math.ceil(math.log2(max(dataset.RasterXSize, dataset.RasterYSize) / 380)))
-    rgba = _as_rgba(image, 2**halvings)
+    rgba, halvings = _overlay(image)
     if halvings:
         rgba.BuildOverviews("AVERAGE", [2**level for level in range(1, halvings + 1)])
     options = [
         f"FORMAT={'AUTO' if is_small else 'PNG'}",
         f"NAME={path.stem}",
-        "FIX_ANTIMERIDIAN=YES",
     ]
     # GDAL's own zipping takes any folder with ".kmz" or ".zip" in its name for the archive.
     (folder := image.parent / "tiles").mkdir()

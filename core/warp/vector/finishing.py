@@ -44,6 +44,9 @@ def finish(
 
 def _carry_side_files(dataset: Any, layer: Any, output: Path) -> None:
     """A shapefile that had a spatial index gets a new one."""
+    # GDAL states an unknown code page by an empty file.
+    if (code_page := output.with_suffix(".cpg")).exists() and not code_page.stat().st_size:
+        code_page.unlink()
     own = (Path(file) for file in files_of(dataset) if Path(file).stem == layer.GetName())
     if main := next(own, None):
         for ending in _DESCRIPTIONS:

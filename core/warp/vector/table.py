@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...gdal_access import ogr
+from ...gdal_access import gdal_options, ogr
 from ...geometry import lattice
 from ...models.mapping import Mapping
 from .contents import Contents
@@ -71,7 +71,10 @@ class TableMaker:
         self._copy_domains(fields, origin)
         options = self._options(source, name, taken, is_sorted)
         reference = None if kind == ogr.wkbNone else self.reference
-        layer = self.dataset.CreateLayer(name, reference, kind, options)
+        # This setting of the host program would otherwise override a shapefile's code page.
+        code_page = source.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE")
+        with gdal_options(SHAPE_ENCODING="UTF-8" if code_page is None else code_page):
+            layer = self.dataset.CreateLayer(name, reference, kind, options)
         self._copy_geometry_fields(source, layer)
         field_map = [self._add_field(layer, field) for field in fields]
         has_ids = self.driver in DATABASES or (self.driver == "GeoJSON" and source.GetFIDColumn())

@@ -99,7 +99,10 @@ def both_ways(fit, source, name, describe):
 
 def layer_of(path):
     """Ids, values and vertices, and what the layer says of itself."""
+    setting = gdal.GetConfigOption("SHAPE_ENCODING")
+    gdal.SetConfigOption("SHAPE_ENCODING", None)
     dataset = gdal.OpenEx(str(path))
+    gdal.SetConfigOption("SHAPE_ENCODING", setting)
     layer, rows, shapes = dataset.GetLayer(0), [], []
     for feature in layer:
         rows.append(feature.items())
@@ -121,7 +124,9 @@ def measures_of(layer):
     st.sampled_from(["", "Z", "M", "ZM"]),
     st.sampled_from(list(WORDS)),
     st.sampled_from(["o.shp", "o.SHP", "o.gpkg", "o.GPKG"]),
-    st.sets(st.sampled_from(["deleted row", "index", "upper case", "mirror", "description"])),
+    st.sets(
+        st.sampled_from(["deleted row", "index", "upper case", "mirror", "description", "in QGIS"])
+    ),
 )
 def test_shapefiles(data, depth, code_page, output, quirks):
     shapes = data.draw(geometries(depth))
@@ -146,7 +151,11 @@ def test_shapefiles(data, depth, code_page, output, quirks):
             source.with_suffix(".qmd").write_text("<qgis/>")
 
         before = layer_of(source)
-        after, was_quick = both_ways(FITS["mirror" in quirks], source, output, layer_of)
+        gdal.SetConfigOption("SHAPE_ENCODING", "" if "in QGIS" in quirks else None)
+        try:
+            after, was_quick = both_ways(FITS["mirror" in quirks], source, output, layer_of)
+        finally:
+            gdal.SetConfigOption("SHAPE_ENCODING", None)
         is_shapefile = output.lower() == "o.shp"
         assert Path(folder, "quick/o.qmd").exists() == (is_shapefile and "description" in quirks)
     assert after["rows"] == before["rows"] and WORDS[code_page][0] in after["rows"][0]
