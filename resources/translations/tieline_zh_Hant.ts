@@ -1323,6 +1323,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>其他模型，格式為 圖幅=模型,…</translation>
     </message>
     <message>
+      <source>Out of memory. Use less control, fewer workers or a coarser resolution.</source>
+      <translation>記憶體不足。請減少控制、減少工作程序，或改用較粗的解析度。</translation>
+    </message>
+    <message>
       <source>Outline the map, to cut off its margin</source>
       <translation>圈出地圖範圍，以裁去圖邊</translation>
     </message>
@@ -2447,6 +2451,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>將此圖幅與鄰幅連結</translation>
     </message>
     <message>
+      <source>Tieline has a fault of its own ({error}). Please report it, with the input.</source>
+      <translation>Tieline 本身發生錯誤（{error}）。請連同輸入檔案一併回報。</translation>
+    </message>
+    <message>
       <source>Tieline lays it on a map that is already in the right place, and says how far off it is.</source>
       <translation>Tieline 會把它對到位置正確的地圖上，並告訴您偏差多少。</translation>
     </message>
@@ -2545,10 +2553,6 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Undo (Ctrl+Z)</source>
       <translation>復原 (Ctrl+Z)</translation>
-    </message>
-    <message>
-      <source>Unexpected error: {error}. The log has the details.</source>
-      <translation>非預期的錯誤：{error}。詳情請見記錄。</translation>
     </message>
     <message>
       <source>Unit</source>

@@ -13,7 +13,7 @@ from ...formats.destination import check_output
 from ...formats.output import require_space, staged
 from ...gdal_access import writing
 from ...geometry import bounds_of
-from ...ground import WGS84, reproject_or_nan
+from ...ground import WGS84, datum_notices, reproject_or_nan
 from ...options import RESAMPLINGS
 from ...sensors.mapping import footprint, utm_of
 from ...sensors.sensor import Sensor
@@ -62,6 +62,7 @@ def orthorectify(
             dem, rim := footprint(scene, terrain.low, terrain.high, 20), geoid, void_height
         )
     crs, notices = crs or utm_of(rim), [*terrain.notices, *_void_notices(scene, terrain)]
+    notices += datum_notices(WGS84, crs)
     grid = _output_grid(scene, terrain, raster, crs, resolution, extent)
     locator = TiledLocator(scene, terrain, grid, crs, 0.6 * tolerance)
     resampler = Resampler(raster, locator, resampling or "cubic", terrain_tolerance=0.4 * tolerance)

@@ -26,12 +26,28 @@ def fill_collection(path: Path, members: dict[str, Any], batches: Iterable[str])
     """
     head = json.loads(path.read_bytes()) | members
     del head["features"]
-    # JSON allows half of a surrogate pair, which UTF-8 does not, so that stays an escape.
-    with open(path, "w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
-        stream.write(encode(head)[:-1] + ', "features": [')
+    with open(path, "wb") as stream:
+        stream.write(_bytes(encode(head)[:-1] + ', "features": ['))
         for number, batch in enumerate(batches):
-            stream.write((",\n" if number else "\n") + batch)
-        stream.write("\n]}\n")
+            stream.write(b",\n" if number else b"\n")
+            stream.write(_bytes(batch))
+        stream.write(b"\n]}\n")
+
+
+def _bytes(text: str) -> bytes:
+    """Bytes that were no UTF-8 are handed on, and half of a surrogate pair stays an escape."""
+    try:
+        return text.encode("utf-8", "surrogateescape")
+    except UnicodeEncodeError:
+        return text.encode("utf-8", "backslashreplace")
+
+
+def _as_read(feature: Any) -> dict[str, Any]:
+    """An OGR feature as it stood in the file. GDAL also takes what is not quite JSON."""
+    try:
+        return dict(json.loads(feature.GetNativeData(), strict=False))
+    except ValueError:
+        return dict(feature.ExportToJson(as_object=True))
 
 
 def forget_place(member: dict[str, Any]) -> None:
@@ -40,28 +56,28 @@ def forget_place(member: dict[str, Any]) -> None:
     member.pop("crs", None)
 
 
-def moved_feature(original: str, wkb: bytes) -> str:
-    """The JSON of a feature, with a new geometry."""
-    feature = json.loads(original)
-    forget_place(feature)
-    if wkb:
-        moved = json.loads(ogr.CreateGeometryFromWkb(wkb).ExportToJson() or "null")
-        feature["geometry"] = moved and (feature["geometry"] | moved)
-    if isinstance(feature.get("geometry"), dict):
-        forget_place(feature["geometry"])
-    return encode(feature)
+def moved_feature(feature: Any, wkb: bytes) -> str:
+    """The JSON of a feature that OGR has read, with a new geometry."""
+    members = _as_read(feature)
+    forget_place(members)
+    shape = members.get("geometry")
+    shape = shape if isinstance(shape, dict) else {}
+    forget_place(shape)
+    # What GDAL could not read as a geometry has not been moved, and must not stay where it was.
+    moved = wkb and json.loads(ogr.CreateGeometryFromWkb(wkb).ExportToJson() or "null")
+    return encode(members | {"geometry": shape | moved if moved else None})
 
 
-def has_long_positions(original: str) -> bool:
+def has_long_positions(feature: Any) -> bool:
     """Whether a feature's JSON has coordinates after x, y and z."""
-    return bool(_LONG_POSITION.search(original))
+    return bool(_LONG_POSITION.search(str(feature.GetNativeData() or "")))
 
 
-def beyond_fields(original: str, place: int, keeps_ids: bool) -> list[str]:
+def beyond_fields(feature: Any, place: int, keeps_ids: bool) -> list[str]:
     """What a feature's JSON holds that GDAL does not read as a field. ``place`` is its row."""
-    feature = json.loads(original)
-    lost = [f"the member {key} of its features" for key in feature if key not in _STANDARD_MEMBERS]
-    own = feature.get("id")
+    members = _as_read(feature)
+    lost = [f"the member {key} of its features" for key in members if key not in _STANDARD_MEMBERS]
+    own = members.get("id")
     if isinstance(own, int) and own != place and not keeps_ids:
         lost.append("its feature ids")
     return lost

@@ -132,15 +132,15 @@ class VectorOutput:
         """The features with new geometries as WKB: those of the first field, then the next."""
         if self._rewinds:
             shapes = wound_anticlockwise(shapes)
-        originals = [feature.GetNativeData() for feature in features] if self._is_geojson else []
+        has_text = self._is_geojson and all(feature.GetNativeData() for feature in features)
         if self.driver == "CSV":
             self._defuse_formulas(features)
-        if self.driver == "GeoJSON" and originals and all(originals):
-            self._texts.append(",\n".join(map(geojson_text.moved_feature, originals, shapes)))
+        if self.driver == "GeoJSON" and has_text and features:
+            self._texts.append(",\n".join(map(geojson_text.moved_feature, features, shapes)))
             self.meant[-1].count_rows(shapes)
         else:
             self._create(features, shapes)
-        if any(map(geojson_text.has_long_positions, filter(None, originals))):
+        if has_text and any(map(geojson_text.has_long_positions, features)):
             self.meant[-1].dropped["the coordinates after x, y and z"] = None
 
     def _create(self, features: list[Any], shapes: Sequence[bytes]) -> None:
@@ -180,10 +180,10 @@ class VectorOutput:
         """Keep a row, to compare it with what is read back."""
         meant, id = self.meant[-1], new_id if self.driver in DATABASES else None
         meant.rows.append(Row(meant.count, meant.with_shape, id, bytes(wkb), values_of(feature)))
-        if self._is_geojson and (original := feature.GetNativeData()):
+        if self._is_geojson and feature.GetNativeData():
             keeps_ids = self.driver in DATABASES
             meant.dropped |= dict.fromkeys(
-                geojson_text.beyond_fields(original, meant.count, keeps_ids)
+                geojson_text.beyond_fields(feature, meant.count, keeps_ids)
             )
 
     def _defuse_formulas(self, features: list[Any]) -> None:

@@ -5,11 +5,14 @@ from functools import partial
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
+from scipy import ndimage
 
 import tieline
-from support.files import write_raster
+from support import ROOT
+from support.files import read_raster, write_raster
 from support.sheets import BOUNDS, Sheet, without_graticule
 from tieline.core.formats.bounds import read_bounds
+from tieline.core.jobs.frame import run_frame
 from tieline.core.sample.drawing import draw_sheet
 
 CHANGES = {
@@ -150,3 +153,18 @@ def test_printed_bounds_are_read_back(west, south, separator, space):
 def test_bad_bounds_are_explained(bounds, words):
     with pytest.raises(tieline.InputError, match=words):
         read_bounds(bounds, 1.0)
+
+
+@pytest.mark.parametrize("border", [0, 14, 35])
+@pytest.mark.parametrize("size", [1, 1.7])
+def test_the_frame_of_an_island_is_found_within_any_border(border, size, tmp_path):
+    scan = read_raster(ROOT / "tests/cases/frame_island_sheet/s.png")[0][0]
+    if border:
+        box = scan[99 - border : 1001 + border, 99 - border : 844 + border]
+        box[:3] = box[-3:] = box[:, :3] = box[:, -3:] = 0
+    path = write_raster(tmp_path / "s.tif", ndimage.zoom(scan, size, order=1))
+    control = run_frame(path, bounds="117.5W 34.25 117.375W 34.375", crs="EPSG:4267").control
+    corners = control.pairs.source[[0, 2], 0] * (1, -1) / size
+    assert corners == pytest.approx(np.array([(100, 100), (843, 1000)]), abs=1.5)
+    with pytest.raises(tieline.UnsolvableError, match="No frame"):
+        run_frame(path, bounds="117.5W 34.25 117.25W 34.375", crs="EPSG:4267")

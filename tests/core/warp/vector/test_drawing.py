@@ -11,6 +11,7 @@ import tieline
 from support.cases import copy_case
 from support.files import read_vector
 from tieline.core.formats.dxf import read_drawing
+from tieline.core.geometry import lattice
 
 CORNERS = np.array([(0, 0), (20000, 0), (10000, 8000), (0, 8000.0)])
 BELOW = {"extrusion": (0, 0, -1)}
@@ -137,3 +138,69 @@ def test_what_cannot_be_moved_is_named(tmp_path):
     drawing.saveas(tmp_path / "in.dxf")
     warped = tieline.warp_vector(fit_of(turn(0)), tmp_path / "in.dxf", tmp_path / "out.dxf")
     assert "1 CIRCLE could not be moved" in warped.warnings[0].message
+
+
+def bent_fit():
+    xy = lattice((0, 0, 20000, 8000), 4)
+    return tieline.fit(tieline.ControlSet.from_points(xy, xy + 1e-6 * xy[:, ::-1] ** 2), "poly2")
+
+
+@pytest.mark.parametrize("placing", [{}, BELOW, {"rotation": 40, "xscale": -2, "yscale": 2}])
+@pytest.mark.parametrize("is_nested", [False, True])
+def test_a_block_far_from_its_insertion_point_follows_the_fit(placing, is_nested, tmp_path):
+    drawing, corners = ezdxf.new(), np.array([(1e3, 1e3), (19e3, 2e3), (9e3, 7e3), (2e3, 6e3)])
+    site = drawing.blocks.new("SITE", base_point=(5, 7))
+    insert = drawing.modelspace().add_blockref("SITE", (-4e5, 3e5), placing)
+    back = insert.matrix44().copy()
+    back.inverse()
+    if is_nested:
+        site.add_blockref("INNER", (0, 0))
+        site = drawing.blocks.new("INNER")
+    for corner in back.transform_vertices(corners):
+        site.add_point(corner)
+    drawing.saveas(tmp_path / "in.dxf")
+    warped = tieline.warp_vector(fit := bent_fit(), tmp_path / "in.dxf", tmp_path / "out.dxf")
+    points = disassemble.recursive_decompose(ezdxf.readfile(warped.path).modelspace())
+    found = [point.dxf.location.vec2 for point in points]
+    assert np.allclose(found, fit.mapping(corners), rtol=0, atol=1e-6)
+    assert any("moved point by point" in notice.message for notice in warped.warnings)
+
+
+def test_a_block_that_is_shared_stays_rigid_and_its_miss_is_given(tmp_path):
+    drawing, corners = ezdxf.new(), np.array([(9e5, 9e5), (9e5 + 4000, 9e5), (9e5, 9e5 + 3000)])
+    house = drawing.blocks.new("HOUSE")
+    for corner in corners:
+        house.add_point(corner)
+    places = np.array([(2000, 1000), (12000, 4000)]) - 9e5
+    for place in places:
+        drawing.modelspace().add_blockref("HOUSE", place)
+    drawing.saveas(tmp_path / "in.dxf")
+    warped = tieline.warp_vector(fit := bent_fit(), tmp_path / "in.dxf", tmp_path / "out.dxf")
+    points = disassemble.recursive_decompose(ezdxf.readfile(warped.path).modelspace())
+    meant = fit.mapping((places[:, None] + corners).reshape(-1, 2))
+    miss = np.hypot(*(meant - [point.dxf.location.vec2 for point in points]).T).max()
+    (said,) = (notice.message for notice in warped.warnings if notice.code == "blocks")
+    assert f"HOUSE miss the fit by up to {miss:.3g} target units" in said and miss < 100
+
+
+def test_dimensions_show_their_new_lengths_and_the_old_location_is_gone(tmp_path):
+    drawing = ezdxf.new("R2010", setup=True)
+    model, plain = drawing.modelspace(), {"dimlfac": 1, "dimdec": 2, "dimdsep": ord(",")}
+    model.add_linear_dim((0, -900), (0, 0), (6250, 300), override=plain).render()
+    model.add_aligned_dim((0, 0), (3000, 4000), 100, text="L=<> m").render()
+    model.add_radius_dim((900, 900), radius=512.5, angle=20, override=plain).render()
+    model.add_diameter_dim((900, 900), radius=400, angle=20, override=plain).render()
+    model.add_linear_dim((0, -900), (0, 0), (700, 0), text="7 m 00").render()
+    model.new_geodata()
+    drawing.saveas(tmp_path / "in.dxf")
+    warped = tieline.warp_vector(fit_of(turn(30)), tmp_path / "in.dxf", tmp_path / "out.dxf")
+    result = ezdxf.readfile(warped.path)
+    texts = [
+        next(e.text for e in dimension.virtual_entities() if e.dxftype() == "MTEXT")
+        for dimension in result.modelspace()
+    ]
+    # The style of the second shows centimetres.
+    assert texts == ["6.250", "L=500.000 m", "R0,5125", "%%c0.800", "7 m 00"]
+    said = {notice.code: notice.message for notice in warped.warnings}
+    assert "1 dimensions still show" in said["dimensions"] and "GEODATA" in said["geodata"]
+    assert result.modelspace().get_geodata() is None and not result.audit().has_fixes
