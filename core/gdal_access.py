@@ -206,10 +206,23 @@ def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -
     if not os.path.exists(path) and not member_name(path):
         raise InputError(f"{path} does not exist. Check the name and the folder.")
     require_one_map(path)
+    if reason := _known_obstacle(os.fspath(path)):
+        raise InputError(f"{path} {reason}")
     kind = {gdal.OF_RASTER: "raster", gdal.OF_VECTOR: "vector layer"}.get(flags, "map layer")
     raise InputError(
         f"{path} cannot be opened as a {kind}. Check that it is whole and opens in QGIS."
     )
+
+
+def _known_obstacle(path: str) -> str | None:
+    """Why GDAL refuses a file that is whole, if that can be seen."""
+    stem, ending = os.path.splitext(path)
+    if ending.lower() == ".shp" and not os.path.exists(_as_spelt(stem + ".shx")):
+        return "lacks its .shx. Copy all the files of its name, or use QGIS's Repair Shapefile."
+    with suppress(OSError), open(path, "rb") as stream:
+        if stream.read(18) == b"AutoCAD Binary DXF":
+            return "is a binary DXF. Save the drawing again as a text DXF."
+    return None
 
 
 def layers_of(dataset: Any) -> list[Any]:

@@ -29,7 +29,9 @@ SLOW = (
     "tests/core/quality/test_statistics.py", "tests/core/quality/test_prediction.py",
     "tests/core/collocation/test_collocation.py", "tests/core/warp/raster/test_kinds.py",
     "tests/core/batch/test_cluster.py", "tests/core/matching/test_found_control.py",
-    "tests/core/fitting/test_projection.py::test_a_bent_sheet",
+    "tests/core/fitting/test_projection.py::test_a_bent_sheet", "tests/core/warp/test_globe.py",
+    "tests/cli/test_messages.py::test_a_damaged", "tests/core/warp/vector/test_paths.py",
+    "tests/core/warp/vector/test_whole.py::test_no_densified", "tests/core/sensors/",
 )  # fmt: skip
 
 

@@ -13,7 +13,7 @@ from ..errors import OutputError, listed
 from ..gdal_access import gdal, layers_of, ogr, open_dataset, try_open, writing
 from ..types import PathLike
 from .output import scratch_folder
-from .table_extras import carry_extras, rows_of
+from .table_extras import carry_extras, carry_other_tables, rows_of
 
 _DRIVERS = {".gpkg": "GPKG", ".sqlite": "SQLite"}
 STYLE_TABLE = "layer_styles"
@@ -52,6 +52,16 @@ def tables_in(path: PathLike) -> list[str]:
     return [name for name in names if name not in _BOOKKEEPING and not name.startswith("rtree_")]
 
 
+def other_tables(dataset: Any) -> list[str]:
+    """The user's tables and views in a GeoPackage that are neither layers nor rasters."""
+    if dataset.GetDriver().ShortName != "GPKG":
+        return []
+    listed_by_gdal = [*(layer.GetName() for layer in layers_of(dataset)), *raster_tables(dataset)]
+    known = {name.lower() for name in listed_by_gdal}
+    names = query(dataset, "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')")
+    return [n for n in names if n not in known and not n.startswith(("gpkg_", "rtree_", "sqlite_"))]
+
+
 def query(dataset: Any, statement: str) -> list[Any]:
     """The first column of each row that an SQL statement gives."""
     return [row[0] for row in rows_of(dataset, statement)]
@@ -76,7 +86,8 @@ def merge_into(new: Path, existing: Path) -> bool:
         return False
     source = open_dataset(new, gdal.OF_VECTOR)
     names = [layer.GetName() for layer in layers_of(source) if layer.GetName() != STYLE_TABLE]
-    if held <= {name.lower() for name in names}:
+    others = other_tables(source)
+    if held <= {name.lower() for name in names} | set(others):
         return False
     remedy = "Check that no other program is editing it."
     with (
@@ -98,6 +109,7 @@ def merge_into(new: Path, existing: Path) -> bool:
         if source.GetDriver().ShortName in _DRIVERS.values():
             for name in names:
                 carry_extras(source, name, draft, name, dict(zip(names, names)))
+            carry_other_tables(source, draft, others)
     return True
 
 

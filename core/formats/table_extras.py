@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -61,8 +61,12 @@ def carry_extras(
     return lost
 
 
-def _quoted(name: str, mark: str = '"') -> str:
-    return mark + name.replace(mark, 2 * mark) + mark
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def _names_in(database: sqlite3.Connection) -> set[str]:
@@ -88,7 +92,7 @@ def _add_index(
             return False
         kind, rest = head[1], definition[head.end() :]
     else:  # SQLite made it for a constraint, which GDAL copies only if it is of one column.
-        query = f"SELECT name FROM pragma_index_info({_quoted(name, chr(39))})"  # nosec B608
+        query = f"SELECT name FROM pragma_index_info({_literal(name)})"  # nosec B608
         if len(columns := [_quoted(column) for (column,) in rows_of(source, query)]) < 2:
             return True
         kind, name, rest = "CREATE UNIQUE INDEX", f"{table}_unique", f"({', '.join(columns)})"
@@ -177,3 +181,30 @@ def _add_column_titles(
                 "WHERE table_name = ? AND column_name = ?",
                 [*titles, *key],
             )
+
+
+def carry_other_tables(source: Any, output: Path, names: Sequence[str]) -> list[str]:
+    """Copy as they are the tables and views that GDAL does not list as layers, such as relations.
+
+    Those that the closed file ``output`` has already are left alone. Returns those that failed.
+    """
+    objects, failed = rows_of(source, "SELECT type, name, tbl_name, sql FROM sqlite_master"), []
+    with closing(sqlite3.connect(output.resolve().as_uri(), uri=True)) as database:
+        wanted = set(names) - _names_in(database)
+        own = Path(source.GetDescription()).resolve().as_uri() + "?mode=ro"
+        is_attached = bool(wanted) and _succeeds(database, f"ATTACH {_literal(own)} AS old")
+        for kind, name, _, definition in objects:
+            if kind not in ("table", "view") or name.lower() not in wanted:
+                continue
+            table, key = _quoted(name), f"WHERE table_name = {_literal(name)}"
+            steps = [definition]
+            if kind == "table":
+                steps.append(f"INSERT INTO main.{table} SELECT * FROM old.{table}")  # nosec B608
+            if not (is_attached and all(_succeeds(database, step) for step in steps)):
+                failed.append(name)
+            # These lists are a GeoPackage's, and SQLite files lack them.
+            for register in ("gpkg_contents", "gpkg_extensions"):
+                copy = f"INSERT INTO main.{register} SELECT * FROM old.{register} {key}"  # nosec B608
+                _succeeds(database, copy)
+        database.commit()
+    return failed

@@ -1,9 +1,10 @@
-"""Control in a IIIF Georeference Annotation, or in a page of them."""
+"""Control in a IIIF Georeference Annotation, by itself or within a page, canvas or manifest."""
 
 from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -23,9 +24,11 @@ _MODELS = {
 def read_annotation(text: str, name: str, part: str | None) -> ControlSet:
     """With its mask, and the size and the projection that it states for its image."""
     try:
-        document = json.loads(text)
-        items = document if isinstance(document, list) else document.get("items", [document])
-        chosen = choose_part([(str(i.get("id", "no id")), i) for i in items], part, name, "maps")
+        found = list(_annotations_in(json.loads(text), {}))
+        if not found:
+            raise ValueError
+        parts = [(str(item.get("id", "no id")), (item, canvas)) for item, canvas in found]
+        chosen, canvas = choose_part(parts, part, name, "maps")
         body, target = chosen["body"], _members(chosen.get("target"))
         rows = []
         for feature in body["features"]:
@@ -42,7 +45,7 @@ def read_annotation(text: str, name: str, part: str | None) -> ControlSet:
                 "or turns the image, check where the points lie on it."
             )
             notices.append(Notice("selector", message))
-        size = _image_size(target, svg)
+        size = _image_size(target, canvas, svg)
         projection = usable_projection(_definition(body.get("resourceCrs")), name, notices)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError):
         raise InputError(
@@ -52,16 +55,28 @@ def read_annotation(text: str, name: str, part: str | None) -> ControlSet:
     return replace(control, mask=mask, image_size=size, projection=projection)
 
 
+def _annotations_in(item: Any, canvas: dict[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Those with points, in any page, canvas or manifest; each with the canvas that it is on."""
+    if isinstance(item, list):
+        for each in item:
+            yield from _annotations_in(each, canvas)
+    elif "features" in _members(item.get("body")):
+        yield item, canvas
+    else:
+        within = [item.get("items", []), item.get("annotations", [])]
+        yield from _annotations_in(within, item if item.get("type") == "Canvas" else canvas)
+
+
 def _members(value: Any) -> dict[str, Any]:
     """Where the standard allows an object, it may also have just an address, or nothing."""
     return value if isinstance(value, dict) else {}
 
 
-def _image_size(target: dict[str, Any], svg: str) -> tuple[int, int] | None:
+def _image_size(target: dict[str, Any], canvas: dict[str, Any], svg: str) -> tuple[int, int] | None:
     """Older annotations state it only in their selector."""
     head = re.search(r"<svg[^>]*", svg)
     of_svg = dict(re.findall(r"""(\w+)\s*=\s*["']([\d.]+)["']""", head[0] if head else ""))
-    stated = (_members(target.get("source")), target, of_svg)
+    stated = (_members(target.get("source")), target, canvas, of_svg)
     return next(
         filter(None, (image_size_of(s.get("width"), s.get("height")) for s in stated)), None
     )

@@ -53,15 +53,15 @@ def _chart_notices(dataset: Any, name: str) -> list[Notice]:
     if dataset.GetDriver().ShortName != "BSB":
         return []
     header = read_file(files_of(dataset)[0]).partition(b"\x1a")[0].decode("latin-1")
-    datum = re.search(r"\bGD=([^,\r\n]*)", header)
-    is_modern = not datum or re.search(r"WGS\W*(19)?84|NAD\W*(19)?83|ETRS", datum[1], re.I)
-    is_read = datum and datum[1].startswith("European 1950")
-    if (is_modern or is_read) and not re.search(r"^DTM/.*[1-9]", header, re.MULTILINE):
+    datum = "".join(re.findall(r"\bGD=([^,\r\n]*)", header)[:1]).strip()
+    if re.search(r"^DTM/.*[1-9]", header, re.MULTILINE):
+        cause = "states a shift to WGS 84 (DTM), which was not applied"
+    elif not re.search(r"WGS\W*(19)?84|NAD\W*(19)?83|ETRS|^European 1950", datum, re.I):
+        stated = f"is on the datum {datum}" if datum else "states no datum"
+        cause = f"{stated}, and was taken as WGS 84"
+    else:
         return []
-    message = (
-        f"{name} is on the datum {datum[1] if datum else 'of its own'} or states a shift, and "
-        "neither was applied, so it may lie hundreds of metres off. Check it against a reference."
-    )
+    message = f"{name} {cause}, so it may lie hundreds of metres off. Check it against a reference."
     return [Notice("datum", message)]
 
 

@@ -117,17 +117,7 @@ class Source:
         self._describe_bands(keep_palette)
         #: The one colour (bands, 1, 1) that is transparent, if that is how nodata is meant.
         self._clear: Array | None = None
-        if self.dtype == "u1" and self.palette is None and (as_colour or len(self.colours) == 3):
-            self._describe_picture()
-
-    def _describe_picture(self) -> None:
-        """A picture's pixel is hidden only if all its bands hold nodata: cream is not white."""
-        if self.nodata is not None:
-            own = (band.GetNoDataValue() for band in self.bands)
-            colour = [self.nodata if value is None else value for value in own]
-            self._clear, self.nodata = np.reshape(colour, (-1, 1, 1)), None
-        if len(self.colours) == 1:
-            self.bands, self.colours = [], list(_RGB)
+        self._describe_picture(as_colour)
 
     def page_notices(self) -> list[Notice]:
         """Warn if the file has more pages than the first, and none was chosen."""
@@ -170,6 +160,18 @@ class Source:
                 grey = (self._lookup[:3] == self._lookup[0]).all()
                 self.dtype, self.bands = np.dtype("u1"), []
                 self.colours = [gdal.GCI_GrayIndex] if grey else list(_RGB)
+
+    def _describe_picture(self, as_colour: bool) -> None:
+        """A picture's pixel is hidden only if all its bands hold nodata: cream is not white."""
+        is_colour = as_colour or len(self.colours) == 3
+        if self.dtype != "u1" or self.palette is not None or not is_colour:
+            return
+        if self.nodata is not None:
+            own = (band.GetNoDataValue() for band in self.bands)
+            colour = [self.nodata if value is None else value for value in own]
+            self._clear, self.nodata = np.reshape(colour, (-1, 1, 1)), None
+        if len(self.colours) == 1:
+            self.bands, self.colours = [], list(_RGB)
 
     @cached_property
     def is_lossy(self) -> bool:

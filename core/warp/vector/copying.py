@@ -16,6 +16,7 @@ from ...gdal_access import Messages, checked, files_of, gdal, gdal_options, gdal
 from ...types import PathLike, Progress
 from .contents import Contents, shapefile_contents
 from .direct import NeedsOgrError, Table, copy_moved
+from .geojson_text import id_of
 from .native.geojson import GeoJson
 from .native.rewrite import rewrite
 from .native.shapefile import Shapefile
@@ -130,11 +131,13 @@ class LayerCopy:
             for chosen in self.layers
         ]
 
+        own_id = id_of if self.dataset.GetDriver().ShortName == "GeoJSON" else ogr.Feature.GetFID
+
         def first_pass() -> Iterator[list[bytes]]:
             for _, batches, contents in layers:
                 for features, blobs in batches:
                     self.report_rows(0)
-                    contents.add([f.GetFID() for f in features], blobs[: len(features)])
+                    contents.add(list(map(own_id, features)), blobs[: len(features)])
                     yield blobs
 
         with self._open(warper) as target:

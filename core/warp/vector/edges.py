@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...geometry import cross
 from ...models.mapping import Mapping
 from ...types import Array
-from .runs import Path, as_complex, as_pairs
+from .runs import NO_MEASURE, Path, as_complex, as_pairs
 from .strips import Strips
 
 #: The vertices that densifying may give one batch of features.
@@ -45,8 +45,8 @@ def unique_positions(xy: Array) -> tuple[Array, Array]:
 
 
 def finite(xy: Array) -> Array:
-    """The positions (n, 2) that are not NaN or infinite."""
-    is_finite = np.isfinite(xy[:, 0] + xy[:, 1])
+    """The positions (n, 2) that are places: not NaN, and not a shapefile's mark for none."""
+    is_finite = np.maximum(np.abs(xy[:, 0]), np.abs(xy[:, 1])) < -NO_MEASURE
     return xy if is_finite.all() else xy[is_finite]
 
 

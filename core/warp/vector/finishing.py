@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import Notice
-from ...formats.table_extras import carry_extras
-from ...gdal_access import files_of, gdal, ogr
+from ...errors import Notice, listed
+from ...formats.container import other_tables
+from ...formats.table_extras import carry_extras, carry_other_tables
+from ...gdal_access import files_of, gdal, layers_of, ogr
 from .losses import find_losses
 from .output import VectorOutput
 from .selection import Chosen
@@ -38,8 +39,25 @@ def finish(
             meant.dropped |= dict.fromkeys(lost)
         elif driver == output.driver == "ESRI Shapefile":
             _carry_side_files(dataset, chosen.layer, output.path)
+    notices = [*output.notices.values(), *_carry_tables(output, sources[0][0], names)]
     _respell(output, path)
-    return [*output.notices.values(), *find_losses(path, output.meant, crs)]
+    return [*notices, *find_losses(path, output.meant, crs)]
+
+
+def _carry_tables(output: VectorOutput, dataset: Any, names: dict[str, str]) -> list[Notice]:
+    """If every layer of a GeoPackage has gone, so do the tables that link and describe them."""
+    if any(names.get(layer.GetName()) != layer.GetName() for layer in layers_of(dataset)):
+        return []
+    lost = other_tables(dataset)
+    if lost and output.driver == "GPKG":
+        lost = carry_other_tables(dataset, output.path, lost)
+    if not lost:
+        return []
+    message = (
+        f"The tables {listed(lost)} are no layers, and are not in {output.path.name}. They go "
+        "only from one .gpkg file straight to another."
+    )
+    return [Notice("left-out", message)]
 
 
 def _carry_side_files(dataset: Any, layer: Any, output: Path) -> None:

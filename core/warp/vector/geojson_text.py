@@ -68,6 +68,13 @@ def moved_feature(feature: Any, wkb: bytes) -> str:
     return encode(members | {"geometry": shape | moved if moved else None})
 
 
+def id_of(feature: Any) -> int:
+    """The id of any OGR feature as its file has it. Newer GDAL renumbers a GeoJSON's repeats."""
+    if '"id"' in str(feature.GetNativeData()) and type(own := _as_read(feature).get("id")) is int:
+        return own if abs(own) < 2**63 else int(feature.GetFID())
+    return int(feature.GetFID())
+
+
 def has_long_positions(feature: Any) -> bool:
     """Whether a feature's JSON has coordinates after x, y and z."""
     return bool(_LONG_POSITION.search(str(feature.GetNativeData() or "")))

@@ -15,6 +15,7 @@ from ...types import PathLike
 from .contents import Contents
 from .fields import free_name, name_of
 from .finishing import finish
+from .geojson_text import id_of
 from .losses import value_of
 from .output import VectorOutput
 from .selection import Chosen, choose_layers, open_vector
@@ -102,7 +103,7 @@ def write_moved(
             for (dataset, (layer, name, _)), blobs in zip(opened, shapes):
                 layer.ResetReading()
                 features, contents = list(iter(layer.GetNextFeature, None)), Contents()
-                contents.add([feature.GetFID() for feature in features], blobs)
+                contents.add(list(map(id_of, features)), blobs)
                 target.begin_layer(layer, dataset, name, contents)
                 target.write(features, blobs)
                 messages.raise_failure()

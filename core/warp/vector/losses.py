@@ -19,7 +19,7 @@ from ...gdal_access import gdal, layers_of, ogr, try_open
 from ...ground import crs_name, crs_text, means_the_same
 from .contents import is_blank
 from .fields import name_of
-from .metadata import XML_ITEM, metadata_of
+from .metadata import READ_WHOLE, XML_ITEM, metadata_of
 
 #: Rows are compared in full up to this many. After that, one in ``_EVERY`` is, and the first of
 #: each kind of geometry.
@@ -91,9 +91,7 @@ def value_of(feature: Any, index: int) -> Any:
 def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice]:
     """One warning for each layer that did not come through whole, which names what it lost."""
     # Unless it is told not to, GDAL leaves a description of a GML file beside it.
-    options = ["WRITE_GFS=NO"] if path.suffix.lower() == ".gml" else []
-    if any(meant.metadata for meant in layers):
-        options.append("@NATIVE_DATA=YES")
+    options = ["WRITE_GFS=NO"] if path.suffix.lower() == ".gml" else list(READ_WHOLE)
     dataset, notices = try_open(path, gdal.OF_VECTOR, options), []
     written = [] if dataset is None else layers_of(dataset)
     by_name = {layer.GetName().lower(): layer for layer in written}

@@ -6,6 +6,9 @@ import json
 import re
 from typing import Any
 
+#: With these options, GDAL keeps a GeoJSON's own text, and a shapefile's measures even if its first
+#: shape has none. The sign tells other drivers to ignore them.
+READ_WHOLE = ("@NATIVE_DATA=YES", "@ADJUST_GEOM_TYPE=ALL_SHAPES")
 #: Items that describe the file and not the data, and so are made anew or left behind.
 _OF_THE_FILE = ("DBF_DATE_LAST_UPDATE", "IDENTIFIER")
 #: The members of a GeoJSON collection that GDAL writes by itself.

@@ -164,7 +164,7 @@ class VectorOutput:
             if table.keeps_ids:
                 copy.SetFID(feature.GetFID())
             elif old_id >= 0:
-                copy.SetFieldInteger64(old_id, feature.GetFID())
+                copy.SetFieldInteger64(old_id, geojson_text.id_of(feature))
             if self.driver == "DXF":
                 failed = any(map(create, _as_entities(copy)))
             else:

@@ -53,6 +53,7 @@ def fill(database: sqlite3.Connection, name: str, ids: Array, boxes: Array) -> N
 
 def _outwards(boxes: Array) -> Array:
     """In single precision, and no smaller than before."""
+    boxes = boxes.clip(-1e38, 1e38)
     rounded, outward = boxes.astype("f4"), np.array([-np.inf, np.inf] * 2, "f4")
     shrunk = np.where(outward > 0, rounded < boxes, rounded > boxes)
     return np.where(shrunk, np.nextafter(rounded, outward), rounded)

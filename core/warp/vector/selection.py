@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import codecs
+import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +16,7 @@ from ...gdal_access import checked, gdal, layers_of, ogr, open_dataset, osr
 from ...geometry import widened
 from ...ground import crs_name, crs_text, datum_notices, same_crs, spatial_reference
 from ...types import Bounds, PathLike
+from .metadata import READ_WHOLE
 
 
 class Chosen(NamedTuple):
@@ -36,17 +40,26 @@ class Chosen(NamedTuple):
 
 def open_vector(source: PathLike, encoding: str | None = None) -> Any:
     """A vector file, opened so that all it holds can be copied. ``encoding`` is a shapefile's."""
-    options = ["@NATIVE_DATA=YES"]
+
+    def opened(code_page: str | None) -> Any:
+        naming = [f"ENCODING={code_page}"] if code_page else []
+        return open_dataset(source, gdal.OF_VECTOR, [*READ_WHOLE, *naming])
+
+    def is_converted(dataset: Any) -> bool:
+        return all(layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset))
+
+    dataset = opened(encoding)
+    if dataset.GetDriver().ShortName != "ESRI Shapefile" or is_converted(dataset):
+        return dataset
+    # Python knows more spellings than GDAL does, such as shiftjis and ANSI 1251.
+    named = encoding or dataset.GetLayer(0).GetMetadataItem("CPG_VALUE", "SHAPEFILE") or ""
+    with suppress(LookupError, ValueError):
+        if is_converted(other := opened(codecs.lookup(re.sub("^(ANSI|OEM) ", "", named)).name)):
+            return other
     if encoding:
-        options.append(f"ENCODING={encoding}")
-    dataset = open_dataset(source, gdal.OF_VECTOR, options)
-    if encoding and dataset.GetDriver().ShortName == "ESRI Shapefile":
-        for layer in layers_of(dataset):
-            if not layer.TestCapability(ogr.OLCStringsAsUTF8):
-                raise InputError(
-                    f"{source} cannot be read as '{encoding}'. Give its code page, such as BIG5 or "
-                    "CP1253."
-                )
+        raise InputError(
+            f"{source} cannot be read as '{encoding}'. Give its code page, such as BIG5 or CP1253."
+        )
     return dataset
 
 

@@ -19,7 +19,7 @@ from ...types import Array
 from ..validity import check_regular, off_sheet_notice, reach_of
 from .audit import AreaChange, Rings, curved_areas, newly_invalid
 from .edges import Junctions, densify_path, finite, too_fine_error, unique_positions
-from .runs import Path, Runs
+from .runs import NO_MEASURE, Path, Runs
 from .wkb import Geometries
 
 BATCH = 6000
@@ -127,7 +127,11 @@ class GeometryWarper:
         before, notices = (shapes, []) if isinstance(shapes, Runs) else self._parsed(shapes)
         straightened = not isinstance(shapes, Runs) and before.blobs is not shapes
         count = len(before.xy)
-        path = Path(before.xy, np.arange(count), np.zeros(count), before.joined)
+        is_void, xy = (np.abs(before.xy) >= -NO_MEASURE).any(axis=1), before.xy
+        if has_voids := is_void.any():
+            xy = np.where(is_void[:, None], np.nan, xy)
+            notices.append(_void_notice(self.name))
+        path = Path(xy, np.arange(count), np.zeros(count), before.joined)
         if self._junctions is not None:
             path = self._junctions.insert(path, self.mapping)
         if self.densify and not self.mapping.keeps_lines:
@@ -142,14 +146,13 @@ class GeometryWarper:
         near = np.count_nonzero(inside(reach_of(self.mapping), real))
         tally = Counter(added=len(path.xy) - count, near=near, far=len(real) - near)
         landed = landed if each is None else landed.take(each, axis=0)
+        if has_voids:
+            landed = np.where(is_void[path.original, None], before.xy[path.original], landed)
         after = before.moved(path._replace(xy=landed))
 
-        if before.has_curved_surface:
-            old, new = curved_areas(before.blobs), curved_areas(after.blobs)
-            doubtful = old > 0
-        else:
-            rings = Rings(after)
-            old, new, doubtful = Rings(before).areas(), rings.areas(), rings.doubtful()
+        with np.errstate(over="ignore", invalid="ignore"):
+            *areas, doubtful = _areas(before, after)
+        old, new = (np.nan_to_num(own, posinf=0, neginf=0) for own in areas)
         invalid = [] if self._is_affine else newly_invalid(before, after, doubtful)
         return Moved(after, path, after.boxes(), (old, new), invalid, tally, notices)
 
@@ -202,3 +205,20 @@ class GeometryWarper:
         if self._tally["near"] < self._tally["far"]:
             notices.append(off_sheet_notice(self.name))
         return notices
+
+
+def _areas(before: Runs, after: Runs) -> tuple[Array, Array, Array]:
+    """Each geometry's area before and after, and whether it may have become invalid."""
+    if before.has_curved_surface:
+        old = curved_areas(before.blobs)
+        return old, curved_areas(after.blobs), old > 0
+    rings = Rings(after)
+    return Rings(before).areas(), rings.areas(), rings.doubtful()
+
+
+def _void_notice(name: str) -> Notice:
+    message = (
+        f"Some vertices of {name} have coordinates beyond 1e38, which stand for no place, and "
+        "were left as they are. Delete those features, if they should not be there."
+    )
+    return Notice("no-place", message)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import Notice, OutputError, listed
+from ...errors import InputError, Notice, OutputError, listed
 from ...fitting.result import Fit
-from ...formats.container import STYLE_TABLE, is_container, merge_into, tables_in
+from ...formats.container import STYLE_TABLE, is_container, merge_into, other_tables, tables_in
 from ...formats.destination import is_part_of
 from ...formats.output import staged
 from ...gdal_access import (
+    checked,
     files_of,
     writing,
 )
@@ -60,7 +61,6 @@ def warp_vector(
     notices += of_crs + tear_notices(fit, fit.area)
     inputs = _protected(dataset, source, output, chosen)
     name = chosen[0].layer.GetName() if len(chosen) == 1 else Path(source).name
-    total = max(1, sum(each.layer.GetFeatureCount() for each in chosen))
 
     def report_rows(rows: float) -> None:
         report(min(rows / total, 0.99))
@@ -81,6 +81,9 @@ def warp_vector(
         if layer.FindFieldIndex("PaperSpace", True) >= 0:  # A sheet's frame is not on the ground.
             layer.SetAttributeFilter("PaperSpace IS NULL OR PaperSpace = 0")
 
+    with checked(InputError, f"{source} is damaged", "Get a whole copy.") as of_counting:
+        total = max(1, sum(each.layer.GetFeatureCount() for each in chosen))
+        of_counting.failures.clear()  # Whatever matters comes up again when the features are read.
     kept = [t for t in tables_in(output) if t not in (each.name.lower() for each in chosen)]
     with staged(output, overwrite, inputs, merge_into) as scratch:
         with writing(output, "Try the format .gpkg.") as messages:
@@ -95,9 +98,13 @@ def warp_vector(
             losses = finish(written, scratch, [(dataset, each) for each in chosen], fit.crs)
         report(1.0)
     # GDAL's own warnings may tell of a rare row that the comparison did not take.
-    of_gdal = [Notice("format-limit", line) for line in list(dict.fromkeys(messages.warnings))[:5]]
+    # Their later sentences give advice on GDAL's own programs.
+    lines = (line.split(". ")[0].rstrip(".") + "." for line in messages.warnings)
+    told = [line for line in dict.fromkeys(lines) if not line.startswith("Registering")]
+    of_gdal = [Notice("format-limit", line) for line in told[:5]]
     notices += [*warper.notices(), *losses, *of_gdal]
-    beside = [name for name in kept if name != STYLE_TABLE and not name.startswith("gpkg")]
+    own = (STYLE_TABLE, *other_tables(dataset))
+    beside = [name for name in kept if name not in own and not name.startswith("gpkg")]
     summary = warper.summary() + (f"; {listed(beside)} in it were kept" if beside else "")
     return Warped(
         Path(output), summary, tuple(notices), tuple(layer.name for layer in written.meant)

@@ -162,6 +162,6 @@ def wound_anticlockwise(blobs: Sequence[bytes]) -> list[bytes]:
     buffer, limits = bytearray(geometries.buffer), geometries.ends.tolist()
     for run in Rings(geometries).backward_runs().tolist():
         shape = geometries.counts[run], geometries.widths[run]
-        ring = np.ndarray(shape, "<f8", buffer, geometries.starts[run])
+        ring: Array = np.ndarray(shape, "<f8", buffer, geometries.starts[run])
         ring[:] = ring[::-1].copy()
     return [bytes(buffer[start:end]) for start, end in zip([0, *limits], limits)]

@@ -106,6 +106,11 @@ def flattening_notices(source: PathLike, output: PathLike) -> list[Notice]:
     return [Notice("format-limit", message)] * bool(lost)
 
 
+def _has_height(entity: Record) -> bool:
+    """Turning a drawing in CAD leaves heights that are only rounding."""
+    return max(abs(entity.number(30)), abs(entity.number(38))) > 1e-6
+
+
 def _is_hidden_layer(record: Record) -> bool:
     """A layer is off if its colour is negative, and frozen by its first flag."""
     return record.kind == "LAYER" and bool(record.number(62) < 0 or int(record.number(70)) & 1)
@@ -197,7 +202,7 @@ def _caveats(
             "line that ended on another may miss it slightly. Use --densify to follow it exactly."
         )
         yield Notice("arcs", message)
-    if not math.isclose(scale, 1, rel_tol=0.1) and any(e.number(30) or e.number(38) for e in model):
+    if not math.isclose(scale, 1, rel_tol=0.1) and any(map(_has_height, model)):
         message = (
             f"The plan was scaled by {scale:.4g}, but its heights (Z) are unchanged. If they are "
             "in its old unit, scale them in CAD."

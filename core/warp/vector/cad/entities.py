@@ -76,7 +76,8 @@ _HATCH_EDGES = {
     4: _meanings(point=(10, 11), vector=(12, 13)),
 }
 _HATCH_RING = _meanings(point=(10,), bulge=(42,))
-_HATCH_PATTERN = _meanings(point=(10,), angle=(52, 53), length=(41, 49), origin=(43,), offset=(45,))
+#: Its seed points are not drawn and may lie anywhere, as its origin may.
+_HATCH_PATTERN = _meanings(angle=(52, 53), length=(41, 49), origin=(10, 43), offset=(45,))
 _FLIP = np.diag([-1.0, 1.0])
 
 

@@ -156,3 +156,18 @@ def test_in_a_crs_of_grads_only_what_says_so_is_in_degrees(tmp_path):
     (tmp_path / "c.csv").write_text(f"source_x,source_y,target_x,target_y\n{rows}", "utf-8")
     targets = tieline.read_control(tmp_path / "c.csv", crs="EPSG:4807").pairs.target[:, 0]
     assert targets == pytest.approx(np.array([(-2.4, 53), (-2.4, 53), (-3, 60)]))
+
+
+def test_an_annotation_is_found_within_a_manifest_and_has_its_canvas_for_its_image(tmp_path):
+    path = copy_case("annotation_image_size", tmp_path) / "a.json"
+    annotation = json.loads(path.read_text()) | {"target": "https://example.org/canvas"}
+    painting = {"items": [{"items": [{"body": {"type": "Image"}}]}]}
+    canvas = {
+        "type": "Canvas",
+        "width": 900,
+        "height": 600,
+        "annotations": [{"items": [annotation]}],
+    }
+    path.write_text(json.dumps({"type": "Manifest", "items": [canvas | painting]}))
+    control = tieline.read_control(path)
+    assert (len(control), control.image_size) == (4, (900, 600))

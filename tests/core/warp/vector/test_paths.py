@@ -101,7 +101,7 @@ def layer_of(path):
     """Ids, values and vertices, and what the layer says of itself."""
     setting = gdal.GetConfigOption("SHAPE_ENCODING")
     gdal.SetConfigOption("SHAPE_ENCODING", None)
-    dataset = gdal.OpenEx(str(path))
+    dataset = gdal.OpenEx(str(path), open_options=["@ADJUST_GEOM_TYPE=ALL_SHAPES"])
     gdal.SetConfigOption("SHAPE_ENCODING", setting)
     layer, rows, shapes = dataset.GetLayer(0), [], []
     for feature in layer:
@@ -194,11 +194,12 @@ def database_of(path):
     st.booleans(),
 )
 def test_geopackages(data, depth, ids, extras, is_mirrored):
+    shapes = data.draw(geometries(depth))
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "in.gpkg")
         dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(source))
         layer = dataset.CreateLayer("lots", options=["DESCRIPTION=Old lots"])
-        fill(layer, data.draw(geometries(depth)), *WORDS["UTF-8"], ids)
+        fill(layer, shapes, *WORDS["UTF-8"], ids)
         layer.SetMetadataItem("LICENSE", "CC0")
         layer = dataset = None
         with closing(sqlite3.connect(source)) as database:

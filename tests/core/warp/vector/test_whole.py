@@ -78,8 +78,6 @@ def test_members_and_metadata_change_format_or_are_named(tmp_path):
 
 def test_repeated_ids_are_kept_in_a_field(tmp_path):
     source = copy_case("geojson_duplicate_ids", tmp_path) / "a.geojson"
-    if len({id for id, _, _ in read_vector(source)}) == 3:
-        pytest.skip("This GDAL gives new ids by itself, and warns of it")
     assert "The old ids are in the field old_id" in said(source, tmp_path / "o.gpkg")
     assert [row for _, _, row in read_vector(tmp_path / "o.gpkg")] == [{"old_id": 1}] * 3
 
@@ -203,3 +201,45 @@ def test_densifying_too_finely_is_refused_at_once_and_a_long_run_can_be_cancelle
     with pytest.raises(Cancelled):
         said(source, tmp_path / "o.gpkg", fit, densify=2e-7, progress=cancel_after_a_while)
     assert calls and not (tmp_path / "o.gpkg").exists()
+
+
+def test_tables_that_are_no_layers_are_copied_or_named(tmp_path):
+    source = write_vector(tmp_path / "in.gpkg", {"a": ["POINT (1 2)"]})
+    execute(
+        source,
+        "CREATE TABLE names (id INTEGER PRIMARY KEY, name TEXT);;"
+        "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('names', 'attributes');;"
+        "CREATE TABLE links (base_id, related_id);; CREATE VIEW ids AS SELECT base_id FROM links;;"
+        "INSERT INTO links VALUES (7, 8)",
+    )
+    other = write_vector(tmp_path / "project.gpkg", {"wells": ["POINT (1 2)"]})
+    for output in (tmp_path / "o.gpkg", other):
+        assert not said(source, output, overwrite=True)
+        assert execute(output, "SELECT * FROM links, ids") == [(7, 8, 7)]
+    assert "The tables links, ids are no layers" in said(source, tmp_path / "o.sqlite")
+
+
+@pytest.mark.parametrize("ending", [".shp", ".gpkg"])
+def test_a_point_that_has_no_place_keeps_none(ending, tmp_path, random):
+    points = ["POINT (10 20)", "POINT (-1.7e308 -1.7e308)"]
+    source = write_vector(tmp_path / "in.shp", {"in": points}, "ESRI Shapefile")
+    fit = rough_fit("poly2", random)
+    assert "stand for no place" in said(source, tmp_path / f"o{ending}", fit)
+    found = [shape.GetPoint_2D() for _, shape, _ in read_vector(tmp_path / f"o{ending}")]
+    assert np.allclose(found, [fit.mapping((10, 20)), (-1.7e308, -1.7e308)], rtol=1e-12)
+
+
+@pytest.mark.parametrize("spelling", ["shiftjis", "ANSI 932"])
+def test_a_code_page_may_be_spelt_as_gdal_does_not_know_it(spelling, tmp_path):
+    made = write_shapes(tmp_path / "in.gpkg", ["POINT (1 2)"], 地番=["表"])
+    gdal.VectorTranslate(
+        str(source := tmp_path / "in.shp"), str(made), options="-lco ENCODING=CP932"
+    )
+    source.with_suffix(".cpg").write_text(spelling)
+    assert not said(source, tmp_path / "o.gpkg")
+    assert read_vector(tmp_path / "o.gpkg")[0][2] == {"地番": "表"}
+    with pytest.raises(tieline.InputError, match="cannot be read as 'nonsense'"):
+        said(source, tmp_path / "other.gpkg", encoding="nonsense")
+    source.with_suffix(".shx").unlink()
+    with pytest.raises(tieline.InputError, match=r"lacks its \.shx"):
+        said(source, tmp_path / "other.gpkg")
