@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
+from ...core.archives import member_name
 from ...core.errors import InputError
 from ...core.formats.destination import file_behind
 from ...core.gdal_access import gdal, try_open
@@ -132,7 +133,7 @@ def add_source(source: PathLike, visible: bool = True) -> Any:
     for kind, provider in kinds[try_open(source, gdal.OF_RASTER) is None :]:
         options = kind.LayerOptions()
         options.skipCrsValidation = True
-        layer = kind(str(source), name, provider, options)
+        layer = kind(member_name(source) or str(source), name, provider, options)
         if layer.isValid() and layer.isSpatial():
             if not crs.is_real(layer.crs()):
                 layer.setCrs(crs.Crs())  # QGIS would complain of a placeholder again and again

@@ -1,8 +1,17 @@
 """Files that once did not go through whole, from Processing and from the panel."""
 
+import json
+import zipfile
+
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsApplication, QgsProcessingException, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 
 import tieline
 from support.cases import copy_case
@@ -140,3 +149,44 @@ def test_a_kmz_of_a_jpeg_is_small_by_the_dialogs_defaults(desk):
     algorithm("publish", **values, COMPRESS=default, OUTPUT=output)
     algorithm("publish", **values, COMPRESS="deflate", OUTPUT=lossless)
     assert output.stat().st_size < lossless.stat().st_size / 2
+
+
+def test_a_dropped_archive_is_moved_and_saved(desk):
+    f = copy_case("shp_long_cjk_field", desk.folder)
+    with zipfile.ZipFile(f / "lots.zip", "w") as archive:
+        for file in f.glob("a.*"):
+            archive.write(file, f"2019/{file.name}")
+    desk.drop(f / "lots.zip")
+    desk.settle()
+    desk.begin(desk.session.source_layer, control=f / "c.csv")
+    saved = desk.warp()
+    assert saved.featureCount() == 3 and "登記面積" in saved.fields().names()
+
+
+def test_an_annotation_is_scaled_to_a_smaller_copy_and_its_projection_is_shown(desk):
+    f = copy_case("annotation_resource_crs", desk.folder)
+    scan = write_raster(f / "half.tif", np.indices((200, 300), "u1").sum(axis=0, dtype="u1"))
+    desk.begin(scan, crs="EPSG:4326", control=f / "a.json")
+    desk.photograph("annotation_resized", desk.iface.mainWindow())
+    assert desk.said("resized copy") and "bonne" in desk.session.work.projection
+    assert np.allclose(desk.session.fit.mapping((60, -150)), (-7.4177807, 47.1326577), 0, 1e-6)
+
+
+def test_qgis_draws_tiles_on_both_sides_of_the_date_line(desk):
+    f = copy_case("tiles_date_line", desk.folder)
+    fit = tieline.fit(tieline.read_control(f / "c.csv", crs="EPSG:4326"))
+    scan = write_raster(f / "dark.tif", np.full((3, 400, 600), 40, "u1"))
+    tieline.warp_raster(fit, scan, f / "tiles")
+    zooms = json.loads((f / "tiles/tiles.json").read_text())
+    address = f"type=xyz&url={(f / 'tiles').as_uri()}/{{z}}/{{x}}/{{y}}.png&zmax={zooms['maxzoom']}"
+    desk.project.addMapLayer(QgsRasterLayer(address, "tiles", "wms"))
+    desk.set_crs("EPSG:3857")
+    canvas = desk.iface.mapCanvas()
+    for x in (20_036_700, -20_036_700):
+        canvas.setExtent(QgsRectangle(x - 2000, -1_899_500, x + 2000, -1_895_500))
+        canvas.refresh()
+        desk.pause(0.3)
+        canvas.waitWhileRendering()
+        desk.photograph(f"date_line_{'west' if x > 0 else 'east'}", canvas)
+        image = canvas.grab().toImage()
+        assert image.pixelColor(image.rect().center()).red() == 40
