@@ -107,9 +107,10 @@ def merge_into(new: Path, existing: Path) -> bool:
             target = None  # This closes the file.
         messages.raise_failure()
         if source.GetDriver().ShortName in _DRIVERS.values():
-            for name in names:
-                carry_extras(source, name, draft, name, dict(zip(names, names)))
             carry_other_tables(source, draft, others)
+            copied = {name: name for name in (*names, *others)}
+            for name in names:
+                carry_extras(source, name, draft, name, copied)
     return True
 
 

@@ -35,7 +35,8 @@ def carry_extras(
     """
     objects = rows_of(source, "SELECT type, name, tbl_name, sql FROM sqlite_master")
     tables = {name for kind, name, _, _ in objects if kind in ("table", "view")}
-    absent = {name for name in tables if copied.get(name) != name}
+    same = {old.lower() for old, new in copied.items() if old.lower() == new.lower()}
+    absent = {name for name in tables if name.lower() not in same}
     lost = []
     try:
         with closing(sqlite3.connect(output)) as database, database:
@@ -201,7 +202,7 @@ def carry_other_tables(source: Any, output: Path, names: Sequence[str]) -> list[
             if kind == "table":
                 steps.append(f"INSERT INTO main.{table} SELECT * FROM old.{table}")  # nosec B608
             if not (is_attached and all(_succeeds(database, step) for step in steps)):
-                failed.append(name)
+                failed.append(name.lower())
             # These lists are a GeoPackage's, and SQLite files lack them.
             for register in ("gpkg_contents", "gpkg_extensions"):
                 copy = f"INSERT INTO main.{register} SELECT * FROM old.{register} {key}"  # nosec B608

@@ -32,6 +32,8 @@ def finish(
     names = {
         chosen.layer.GetName(): meant.name for (_, chosen), meant in zip(sources, output.meant)
     }
+    others, of_others = _carry_tables(output, sources[0][0], names)
+    names |= others
     for (dataset, chosen), meant in zip(sources, output.meant):
         driver = dataset.GetDriver().ShortName
         if driver in DATABASES and output.driver in DATABASES:
@@ -39,25 +41,28 @@ def finish(
             meant.dropped |= dict.fromkeys(lost)
         elif driver == output.driver == "ESRI Shapefile":
             _carry_side_files(dataset, chosen.layer, output.path)
-    notices = [*output.notices.values(), *_carry_tables(output, sources[0][0], names)]
     _respell(output, path)
-    return [*notices, *find_losses(path, output.meant, crs)]
+    return [*output.notices.values(), *of_others, *find_losses(path, output.meant, crs)]
 
 
-def _carry_tables(output: VectorOutput, dataset: Any, names: dict[str, str]) -> list[Notice]:
-    """If every layer of a GeoPackage has gone, so do the tables that link and describe them."""
+def _carry_tables(
+    output: VectorOutput, dataset: Any, names: dict[str, str]
+) -> tuple[dict[str, str], list[Notice]]:
+    """If every layer of a GeoPackage has gone, so do the tables that link and describe them.
+
+    Returns the names of those that went, in the form of ``names``, and a warning for the rest.
+    """
     if any(names.get(layer.GetName()) != layer.GetName() for layer in layers_of(dataset)):
-        return []
-    lost = other_tables(dataset)
-    if lost and output.driver == "GPKG":
-        lost = carry_other_tables(dataset, output.path, lost)
-    if not lost:
-        return []
+        return {}, []
+    lost = others = other_tables(dataset)
+    if others and output.driver == "GPKG":
+        lost = carry_other_tables(dataset, output.path, others)
     message = (
         f"The tables {listed(lost)} are no layers, and are not in {output.path.name}. They go "
         "only from one .gpkg file straight to another."
     )
-    return [Notice("left-out", message)]
+    copied = {name: name for name in others if name not in lost}
+    return copied, [Notice("left-out", message)] if lost else []
 
 
 def _carry_side_files(dataset: Any, layer: Any, output: Path) -> None:

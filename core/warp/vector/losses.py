@@ -20,6 +20,7 @@ from ...ground import crs_name, crs_text, means_the_same
 from .contents import is_blank
 from .fields import name_of
 from .metadata import READ_WHOLE, XML_ITEM, metadata_of
+from .runs import NO_MEASURE
 
 #: Rows are compared in full up to this many. After that, one in ``_EVERY`` is, and the first of
 #: each kind of geometry.
@@ -226,7 +227,9 @@ def _shape_losses(wkb: bytes, found: Any) -> Iterator[str]:
     ours, theirs = meant.GetEnvelope3D(), found.GetEnvelope3D()
     if meant.Is3D() and not (found.Is3D() and np.allclose(ours[4:], theirs[4:], 1e-9, 1e-6)):
         yield "its Z values (heights)"
-    if meant.IsMeasured() and not found.IsMeasured():
+    # Older GDAL reads a point whose measure is "none" as one without measures.
+    has_none = meant.GetGeometryName() == "POINT" and meant.GetM() < NO_MEASURE
+    if meant.IsMeasured() and not (found.IsMeasured() or has_none):
         yield "its M values (measures)"
     if meant.GetDimension() != found.GetDimension() and not meant.GetGeometryName().startswith(
         "GEO"

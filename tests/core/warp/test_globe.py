@@ -100,6 +100,20 @@ def test_an_annotation_is_drawn_where_it_says(name, tmp_path):
     assert is_close or (words and "Viewers will draw the sheet up to" in said)
 
 
+@pytest.mark.parametrize("output", ["o.kmz", "o.mbtiles"])
+def test_the_margins_of_a_world_map_do_not_lie_on_it(output, tmp_path):
+    scan, fit = sheet(tmp_path, *SHEETS["the world with margins"][:2])
+    written(fit, scan, tmp_path / output)
+    found = [colour_in(tmp_path / output, x, 30)[:3] for x in (-175, 175)]
+    assert found == [RED, GREEN]
+
+
+def test_tiles_reach_as_near_to_a_pole_as_they_can(tmp_path):
+    # The pole lies far from every place at which so wide a sheet is sampled.
+    scan, fit = sheet(tmp_path, "EPSG:3031", (-3.07e7, -2.05e7, 2.93e7, 1.95e7))
+    assert "85.05°" in written(fit, scan, tmp_path / "tiles").warnings[0].message
+
+
 @pytest.mark.parametrize("output", ["o.tif", "o.mbtiles"])
 def test_a_sheet_that_web_mercator_cannot_hold_at_all_is_refused(output, tmp_path):
     scan, fit = sheet(tmp_path, WGS84, (10, 86, 40, 89))

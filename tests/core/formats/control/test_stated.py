@@ -102,6 +102,7 @@ def test_an_annotation_serves_any_resized_copy_and_no_other_image(size, tmp_path
     tieline.save_fit(tieline.fit(tieline.read_control(folder / "a.json")), folder / "fit.json")
     image = write_raster(folder / "copy.tif", np.ones(size[::-1], "u1"))
     fit = tieline.load_fit(folder / "fit.json")
+    assert json.loads((folder / "fit.json").read_text())["format_version"] == 5
     if abs(size[0] / size[1] - 1.5) > 0.1:
         with pytest.raises(tieline.InputError, match="cropped or turned"):
             tieline.warp_raster(fit, image, folder / "o.vrt")
@@ -118,6 +119,7 @@ def test_an_annotation_serves_any_resized_copy_and_no_other_image(size, tmp_path
         ("cp866", "Церковь Мост Водокачка"),
         ("cp1253", "Εκκλησία Γέφυρα Πηγή"),
         ("gbk", "烟囱 铁路桥 水准点"),
+        ("gbk", "北京 大门 东村"),
         ("cp950", "煙囪 鐵路橋 水準點"),
         ("cp932", "煙突 鉄道橋 タワー"),
         ("cp949", "굴뚝 철도교 수준점"),

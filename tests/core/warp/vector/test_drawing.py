@@ -165,6 +165,12 @@ def test_a_block_far_from_its_insertion_point_follows_the_fit(placing, is_nested
     assert np.allclose(found, fit.mapping(corners), rtol=0, atol=1e-6)
     assert any("moved point by point" in notice.message for notice in warped.warnings)
 
+    warped = tieline.warp_vector(fit := fit_of(turn(30)), tmp_path / "in.dxf", tmp_path / "b.dxf")
+    points = disassemble.recursive_decompose(ezdxf.readfile(warped.path).modelspace())
+    found = [point.dxf.location.vec2 for point in points]
+    assert np.allclose(found, fit.mapping(corners), rtol=0, atol=1e-6)
+    assert "blocks" not in [notice.code for notice in warped.warnings]
+
 
 def test_a_block_that_is_shared_stays_rigid_and_its_miss_is_given(tmp_path):
     drawing, corners = ezdxf.new(), np.array([(9e5, 9e5), (9e5 + 4000, 9e5), (9e5, 9e5 + 3000)])
@@ -189,7 +195,7 @@ def test_dimensions_show_their_new_lengths_and_the_old_location_is_gone(tmp_path
     model.add_linear_dim((0, -900), (0, 0), (6250, 300), override=plain).render()
     model.add_aligned_dim((0, 0), (3000, 4000), 100, text="L=<> m").render()
     model.add_radius_dim((900, 900), radius=512.5, angle=20, override=plain).render()
-    model.add_diameter_dim((900, 900), radius=400, angle=20, override=plain).render()
+    model.add_diameter_dim((900, 900), radius=400, angle=20, override={"dimlfac": 2}).render()
     model.add_linear_dim((0, -900), (0, 0), (700, 0), text="7 m 00").render()
     model.new_geodata()
     drawing.saveas(tmp_path / "in.dxf")
@@ -200,7 +206,7 @@ def test_dimensions_show_their_new_lengths_and_the_old_location_is_gone(tmp_path
         for dimension in result.modelspace()
     ]
     # The style of the second shows centimetres.
-    assert texts == ["6.250", "L=500.000 m", "R0,5125", "%%c0.800", "7 m 00"]
+    assert texts == ["6.250", "L=500.000 m", "R0,5125", "%%c1.600", "7 m 00"]
     said = {notice.code: notice.message for notice in warped.warnings}
     assert "1 dimensions still show" in said["dimensions"] and "GEODATA" in said["geodata"]
     assert result.modelspace().get_geodata() is None and not result.audit().has_fixes

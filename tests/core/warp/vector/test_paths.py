@@ -118,7 +118,7 @@ def measures_of(layer):
     return [place[3] for _, _, places in layer["shapes"] for place in places or ()]
 
 
-@settings(max_examples=40)
+@settings(max_examples=100)
 @given(
     st.data(),
     st.sampled_from(["", "Z", "M", "ZM"]),

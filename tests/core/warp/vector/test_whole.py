@@ -17,6 +17,8 @@ from support.files import read_vector, vertices, write_vector
 from support.parcels import write_shapes
 from tieline.core.errors import Cancelled
 from tieline.core.geometry import distance_to_segments, lattice
+from tieline.core.warp.vector.edges import densify_path
+from tieline.core.warp.vector.runs import Path as Vertices
 
 GRID = lattice((0, 0, 600, 600), 3)
 SHIFT = tieline.fit(tieline.ControlSet.from_points(GRID, GRID + 5e5, "EPSG:32633"))
@@ -41,6 +43,14 @@ def test_extras_follow_a_layer_into_another_file_and_under_another_name(tmp_path
     output = write_vector(tmp_path / "project.gpkg", {"wells": ["POINT (1 2)"]})
     assert not said(source, output, overwrite=True)
     assert "its trigger note" in said(source, output, overwrite=True, output_layer="b")
+    assert "its trigger note" in said(source, tmp_path / "lone.gpkg", output_layer="b")
+    execute(
+        source,
+        "CREATE TABLE log (id);; CREATE TRIGGER logs AFTER DELETE ON a BEGIN DELETE FROM log; END",
+    )
+    assert not said(source, tmp_path / "whole.gpkg")
+    assert execute(tmp_path / "whole.gpkg", "SELECT 1 FROM sqlite_master WHERE name = 'logs'")
+    assert "its trigger logs" in said(source, tmp_path / "lone.sqlite")
     owners = "SELECT tbl_name, type FROM sqlite_master WHERE name LIKE 'one_lot%' OR name = 'note'"
     assert sorted(execute(output, owners)) == [("a", "index"), ("a", "trigger"), ("b", "index")]
     dataset = ogr.Open(str(output))
@@ -183,6 +193,16 @@ def test_no_densified_edge_or_arc_strays_beyond_the_tolerance(model, tolerance, 
         segments = np.stack([found[:-1], found[1:]], axis=1)
         gaps = distance_to_segments(fit.mapping(truth)[:, None], segments).min(axis=1)
         assert gaps.max() <= tolerance
+
+
+def test_a_kink_between_two_samples_does_not_stray_beyond_the_tolerance():
+    def tent(xy):
+        return xy + np.minimum(xy[..., :1] / 0.05, (1 - xy[..., :1]) / 0.95) * (0, 1)
+
+    edge = Vertices(
+        np.array([(0, 0), (1.0, 0)]), np.arange(2), np.zeros(2), np.array([True, False])
+    )
+    assert len(densify_path(edge, tent, 0.99, np.inf).xy) > 2
 
 
 def test_densifying_too_finely_is_refused_at_once_and_a_long_run_can_be_cancelled(tmp_path, random):
