@@ -25,6 +25,12 @@ _BOOKKEEPING = {
     "gpkg_spatial_ref_sys", "gpkg_tile_matrix", "gpkg_tile_matrix_set", "geometry_columns",
     "spatial_ref_sys", "sqlite_sequence",
 }  # fmt: skip
+#: How the names begin of all tables that GeoPackage, SQLite and SpatiaLite keep for themselves.
+_OF_THE_FORMAT = (
+    "gpkg_", "rtree_", "sqlite_", "geometry_columns", "geom_cols_", "spatial_ref_sys", "idx_",
+    "spatialite_", "spatialindex", "sql_statements_log", "views_geometry", "virts_geometry",
+    "vector_layers", "elementarygeometries", "knn", "data_licenses",
+)  # fmt: skip
 
 
 def is_container(path: PathLike) -> bool:
@@ -53,13 +59,13 @@ def tables_in(path: PathLike) -> list[str]:
 
 
 def other_tables(dataset: Any) -> list[str]:
-    """The user's tables and views in a GeoPackage that are neither layers nor rasters."""
-    if dataset.GetDriver().ShortName != "GPKG":
+    """The user's tables and views in a database that are neither layers nor rasters."""
+    if dataset.GetDriver().ShortName not in _DRIVERS.values():
         return []
     listed_by_gdal = [*(layer.GetName() for layer in layers_of(dataset)), *raster_tables(dataset)]
     known = {name.lower() for name in listed_by_gdal}
     names = query(dataset, "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')")
-    return [n for n in names if n not in known and not n.startswith(("gpkg_", "rtree_", "sqlite_"))]
+    return [n for n in names if n not in known and not n.startswith(_OF_THE_FORMAT)]
 
 
 def query(dataset: Any, statement: str) -> list[Any]:

@@ -70,7 +70,9 @@ def annotation_of(
     if size and not fit.control.mask:  # Viewers then show the whole image.
         area = bounds_of(apply_matrix(np.linalg.inv(to_pixels), outline((0, 0, *size), 1)))
     places, notices = lattice(area, 23), datum_notices(fit.crs, WGS84)
-    places = places[fit.on_map(places) & fit.mapping.is_regular(places)]
+    if fit.control.mask:
+        places = places[fit.control.mask.contains(places)]
+    places = places[fit.mapping.is_regular(places)]
     if not (is_shown := _is_on_web_map(fit, places)).all():
         notices.append(beyond_mercator_notice("the sheet"))
     if not is_shown.any():

@@ -48,18 +48,18 @@ def finish(
 def _carry_tables(
     output: VectorOutput, dataset: Any, names: dict[str, str]
 ) -> tuple[dict[str, str], list[Notice]]:
-    """If every layer of a GeoPackage has gone, so do the tables that link and describe them.
+    """If every layer of a database has gone, so do the tables that link and describe them.
 
     Returns the names of those that went, in the form of ``names``, and a warning for the rest.
     """
     if any(names.get(layer.GetName()) != layer.GetName() for layer in layers_of(dataset)):
         return {}, []
     lost = others = other_tables(dataset)
-    if others and output.driver == "GPKG":
+    if others and output.driver in DATABASES:
         lost = carry_other_tables(dataset, output.path, others)
     message = (
         f"The tables {listed(lost)} are no layers, and are not in {output.path.name}. They go "
-        "only from one .gpkg file straight to another."
+        "only from a .gpkg or .sqlite file straight to another."
     )
     copied = {name: name for name in others if name not in lost}
     return copied, [Notice("left-out", message)] if lost else []

@@ -25,6 +25,8 @@ from .runs import NO_MEASURE
 #: Rows are compared in full up to this many. After that, one in ``_EVERY`` is, and the first of
 #: each kind of geometry.
 _FIRST, _EVERY = 2000, 50
+#: By default GDAL leaves a description of a GML file beside it, and hides SQLite's plain tables.
+_READING_BACK = {".gml": ["WRITE_GFS=NO"], ".sqlite": ["LIST_ALL_TABLES=YES"]}
 _TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
 
 
@@ -91,8 +93,7 @@ def value_of(feature: Any, index: int) -> Any:
 
 def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice]:
     """One warning for each layer that did not come through whole, which names what it lost."""
-    # Unless it is told not to, GDAL leaves a description of a GML file beside it.
-    options = ["WRITE_GFS=NO"] if path.suffix.lower() == ".gml" else list(READ_WHOLE)
+    options = _READING_BACK.get(path.suffix.lower(), list(READ_WHOLE))
     dataset, notices = try_open(path, gdal.OF_VECTOR, options), []
     written = [] if dataset is None else layers_of(dataset)
     by_name = {layer.GetName().lower(): layer for layer in written}

@@ -37,7 +37,9 @@ def sheet(folder, crs, extent):
     bands[:, :200], bands[:, 200:400], bands[:, 400:] = RED, CREAM, GREEN
     bands[170:230, 300:360] = 255
     scan = write_raster(folder / "s.tif", np.moveaxis(bands, 2, 0), nodata=255)
-    control = tieline.ControlSet.from_points(lattice((0, -HEIGHT, WIDTH, 0), 3), lattice(extent, 3))
+    # The control keeps off the edges, since those of a world map are no places.
+    inner = (lattice(bounds, 3, margin=-0.1) for bounds in ((0, -HEIGHT, WIDTH, 0), extent))
+    control = tieline.ControlSet.from_points(*inner)
     return scan, tieline.fit(control, "affine", crs=crs)
 
 

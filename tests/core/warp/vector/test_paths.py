@@ -9,6 +9,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given, settings, strategies as st
 from osgeo import gdal, ogr
 
@@ -118,17 +119,18 @@ def measures_of(layer):
     return [place[3] for _, _, places in layer["shapes"] for place in places or ()]
 
 
-@settings(max_examples=100)
-@given(
-    st.data(),
-    st.sampled_from(["", "Z", "M", "ZM"]),
-    st.sampled_from(list(WORDS)),
-    st.sampled_from(["o.shp", "o.SHP", "o.gpkg", "o.GPKG"]),
-    st.sets(
-        st.sampled_from(["deleted row", "index", "upper case", "mirror", "description", "in QGIS"])
-    ),
-)
-def test_shapefiles(data, depth, code_page, output, quirks):
+QUIRKS = ["deleted row", "index", "upper case", "mirror", "description", "in QGIS"]
+
+
+@pytest.mark.parametrize("seed", range(32))
+@settings(max_examples=3)
+@given(data=st.data())
+def test_shapefiles(seed, data):
+    # Hypothesis would try few of the combinations, and those again and again.
+    random = np.random.default_rng(seed)
+    depth, code_page = random.choice(["", "Z", "M", "ZM"]), str(random.choice(list(WORDS)))
+    output = str(random.choice(["o.shp", "o.SHP", "o.gpkg", "o.GPKG"]))
+    quirks = {quirk for quirk in QUIRKS if random.random() < 0.35}
     shapes = data.draw(geometries(depth))
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "in.shp")

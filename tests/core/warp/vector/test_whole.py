@@ -50,7 +50,7 @@ def test_extras_follow_a_layer_into_another_file_and_under_another_name(tmp_path
     )
     assert not said(source, tmp_path / "whole.gpkg")
     assert execute(tmp_path / "whole.gpkg", "SELECT 1 FROM sqlite_master WHERE name = 'logs'")
-    assert "its trigger logs" in said(source, tmp_path / "lone.sqlite")
+    assert "its trigger logs" in said(source, tmp_path / "part.gpkg", layers=["a"])
     owners = "SELECT tbl_name, type FROM sqlite_master WHERE name LIKE 'one_lot%' OR name = 'note'"
     assert sorted(execute(output, owners)) == [("a", "index"), ("a", "trigger"), ("b", "index")]
     dataset = ogr.Open(str(output))
@@ -236,7 +236,10 @@ def test_tables_that_are_no_layers_are_copied_or_named(tmp_path):
     for output in (tmp_path / "o.gpkg", other):
         assert not said(source, output, overwrite=True)
         assert execute(output, "SELECT * FROM links, ids") == [(7, 8, 7)]
-    assert "The tables links, ids are no layers" in said(source, tmp_path / "o.sqlite")
+    assert "The tables links, ids are no layers" in said(source, tmp_path / "o.gml")
+    assert not said(source, tmp_path / "o.sqlite")
+    said(tmp_path / "o.sqlite", tmp_path / "back.gpkg")
+    assert execute(tmp_path / "back.gpkg", "SELECT * FROM links, ids") == [(7, 8, 7)]
 
 
 @pytest.mark.parametrize("ending", [".shp", ".gpkg"])
