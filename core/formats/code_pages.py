@@ -16,6 +16,8 @@ from itertools import filterfalse, islice
 
 #: So many different words are weighed.
 _MOST_WORDS = 300
+#: UTF-8 may have this share of damaged characters, among those that are not ASCII.
+_MOST_STRAY = 0.2
 #: The chances of a character: one of ASCII, a sign such as °, and one that no text should have.
 _ASCII, _SIGN, _ODD = 1 / 40, 1e-3, 1e-7
 _SIGNS = "°²³µº№±×′″’‘“”–—«»·§€（），、。：－・　０１２３４５６７８９"
@@ -128,6 +130,10 @@ def guess_code_page(content: bytes) -> str:
     lines = islice(filterfalse(bytes.isascii, content.splitlines()), _MOST_WORDS)
     pieces = re.findall(rb"[\x40-\xff]+", b" ".join(lines))
     words = list(filterfalse(bytes.isascii, dict.fromkeys(pieces)))[:_MOST_WORDS]
+    # Other code pages seldom pass for UTF-8, so such a file has only a few stray bytes.
+    as_utf8 = re.findall(r"[^\x00-\x7f]", b" ".join(words).decode("utf-8", "replace"))
+    if as_utf8.count("\ufffd") <= _MOST_STRAY * len(as_utf8):
+        return "utf-8"
     home = codecs.lookup(locale.getpreferredencoding(False)).name
 
     def score(codec: str) -> float:

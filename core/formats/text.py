@@ -58,9 +58,12 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(f"{name} is not valid {known}. Save it again as UTF-8.") from None
         guess = guess_code_page(content)
         text = content.decode(guess, "replace")
+        reading = f"is not UTF-8 and was read as {guess}"
+        if guess == "utf-8":
+            reading = "has a few bytes that are not UTF-8, which were read as \ufffd"
         message = (
-            f"{name} is not UTF-8 and was read as {guess}. Numbers are unaffected; "
-            "if names look wrong, give the encoding with --encoding."
+            f"{name} {reading}. Numbers are unaffected; if names look wrong, give the encoding "
+            "with --encoding."
         )
         notices.append(Notice("encoding", message))
     text = text.lstrip("\ufeff").rstrip("\x1a\0")

@@ -135,6 +135,13 @@ def test_names_are_read_in_their_code_page(code_page, names, tmp_path):
     assert [f.id for f in control] == names.split() and f"read as {code_page}" in said(control)
 
 
+def test_a_stray_byte_does_not_garble_the_rest_of_utf8(tmp_path):
+    table = "id,source_x,source_y,target_x,target_y\nBüré-Nuçbänü?,1,2,3,4".encode()
+    (tmp_path / "c.csv").write_bytes(table.replace(b"?", b"\xeb"))
+    control = tieline.read_control(tmp_path / "c.csv")
+    assert control.features[0].id == "Büré-Nuçbänü\ufffd" and "a few bytes" in said(control)
+
+
 @pytest.mark.parametrize(
     "layout",
     [

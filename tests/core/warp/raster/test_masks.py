@@ -203,7 +203,7 @@ def test_a_folder_with_other_files_and_a_dem_are_not_published(cli, scan, tmp_pa
 
 
 @pytest.mark.parametrize(
-    "model, is_own", [("tps", True), ("poly2", False), ("projective", False), ("poly5", False)]
+    "model, is_own", [("affine", True), ("poly2", False), ("projective", False), ("poly5", False)]
 )
 def test_an_annotation_follows_the_specification_and_reads_back(model, is_own, cli, scan, tmp_path):
     tieline.save_fit(fit := masked_fit(model, Mask([RING])), "f.json")
