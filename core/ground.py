@@ -100,6 +100,11 @@ def apply_operation(operation: Any, xy: Array) -> Array:
             with suppress(RuntimeError):
                 moved = np.array(operation.TransformPoints(points))
                 break
+        else:
+            # Some failures raise every time, and one of them must not cost the other points.
+            for row, point in enumerate(points):
+                with suppress(RuntimeError):
+                    moved[row] = operation.TransformPoint(*point)
     finally:
         gdal.PopErrorHandler()
     return moved[:, :2].reshape(xy.shape)
