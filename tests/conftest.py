@@ -32,6 +32,8 @@ SLOW = (
     "tests/core/fitting/test_projection.py::test_a_bent_sheet", "tests/core/warp/test_globe.py",
     "tests/cli/test_messages.py::test_a_damaged", "tests/core/warp/vector/test_paths.py",
     "tests/core/warp/vector/test_whole.py::test_no_densified", "tests/core/sensors/",
+    "tests/core/fitting/test_projection.py::test_auto_leaves",
+    "tests/test_packaging.py::test_an_installed",
 )  # fmt: skip
 
 
