@@ -44,10 +44,7 @@ def carry_extras(
                 if owner.lower() != table.lower() or _BOOKKEEPING.match(name):
                     continue
                 if kind == "table":
-                    bare = re.sub(r"""'[^']*'|"[^"]*\"""", "", definition)
-                    lost += [
-                        words for form, words in _CONSTRAINTS.items() if re.search(form, bare, re.I)
-                    ]
+                    lost += _constraints_in(definition)
                 elif kind == "index" and not _add_index(
                     database, source, name, definition, new_name
                 ):
@@ -62,8 +59,9 @@ def carry_extras(
     return lost
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
+def quoted(*names: str) -> str:
+    """Names of tables or columns for an SQL statement, with commas between them."""
+    return ", ".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
 def _literal(text: str) -> str:
@@ -85,6 +83,12 @@ def _succeeds(database: sqlite3.Connection, statement: str) -> bool:
     return True
 
 
+def _constraints_in(definition: str) -> list[str]:
+    """In words, those of a table that GDAL does not copy. Its names and texts are passed over."""
+    bare = re.sub("'[^']*'|" + '"[^"]*"', "", definition)
+    return [words for form, words in _CONSTRAINTS.items() if re.search(form, bare, re.I)]
+
+
 def _add_index(
     database: sqlite3.Connection, source: Any, name: str, definition: str | None, table: str
 ) -> bool:
@@ -94,12 +98,12 @@ def _add_index(
         kind, rest = head[1], definition[head.end() :]
     else:  # SQLite made it for a constraint, which GDAL copies only if it is of one column.
         query = f"SELECT name FROM pragma_index_info({_literal(name)})"  # nosec B608
-        if len(columns := [_quoted(column) for (column,) in rows_of(source, query)]) < 2:
+        if len(columns := [column for (column,) in rows_of(source, query)]) < 2:
             return True
-        kind, name, rest = "CREATE UNIQUE INDEX", f"{table}_unique", f"({', '.join(columns)})"
+        kind, name, rest = "CREATE UNIQUE INDEX", f"{table}_unique", f"({quoted(*columns)})"
     while name.lower() in _names_in(database):
         name += "_"
-    return _succeeds(database, f"{kind} {_quoted(name)} ON {_quoted(table)}{rest}")
+    return _succeeds(database, f"{kind} {quoted(name)} ON {quoted(table)}{rest}")
 
 
 def _add_trigger(database: sqlite3.Connection, definition: str, absent: set[str]) -> bool:
@@ -109,10 +113,10 @@ def _add_trigger(database: sqlite3.Connection, definition: str, absent: set[str]
     return _succeeds(database, definition)
 
 
-def _has_tables(
+def _add_extension(
     database: sqlite3.Connection, objects: list[list[Any]], extension: str, *tables: str
 ) -> bool:
-    """Whether the source has the tables of an extension. If so, the output is given them too."""
+    """Give the output the tables of an extension if the source has them, and tell if it has."""
     definitions = {name: sql for kind, name, _, sql in objects if kind == "table"}
     if not set(tables) <= set(definitions):
         return False
@@ -135,7 +139,9 @@ def _add_documents(
     database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
 ) -> None:
     """The metadata of the table, of its columns and rows, and of the file if it has none yet."""
-    if not _has_tables(database, objects, "metadata", "gpkg_metadata", "gpkg_metadata_reference"):
+    if not _add_extension(
+        database, objects, "metadata", "gpkg_metadata", "gpkg_metadata_reference"
+    ):
         return
     own = "FROM gpkg_metadata_reference WHERE lower(table_name) = lower(?)"
     # GDAL has written its own part of them already.
@@ -165,7 +171,7 @@ def _add_column_titles(
     database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
 ) -> None:
     """The aliases and comments of its fields, which GDAL copies only from 3.7 on."""
-    if not _has_tables(
+    if not _add_extension(
         database, objects, "schema", "gpkg_data_columns", "gpkg_data_column_constraints"
     ):
         return
@@ -197,7 +203,7 @@ def carry_other_tables(source: Any, output: Path, names: Sequence[str]) -> list[
         for kind, name, _, definition in objects:
             if kind not in ("table", "view") or name.lower() not in wanted:
                 continue
-            table, key = _quoted(name), f"WHERE table_name = {_literal(name)}"
+            table, key = quoted(name), f"WHERE table_name = {_literal(name)}"
             steps = [definition]
             if kind == "table":
                 steps.append(f"INSERT INTO main.{table} SELECT * FROM old.{table}")  # nosec B608

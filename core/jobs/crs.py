@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..gdal_access import osr
 from ..geometry import inside, looks_like_degrees, widened, wrapped
 from ..ground import (
+    WEB_MERCATOR,
     WGS84,
     bounds_of_use,
     ellipsoid_of,
@@ -25,7 +26,7 @@ from ..ground import (
 from ..types import XY, Array, Bounds
 
 #: Most control that names no CRS was clicked on a web map, or typed in degrees.
-COMMON = ("EPSG:3857", WGS84)
+COMMON = (WEB_MERCATOR, WGS84)
 MOST_OFFERED = 12
 
 

@@ -153,10 +153,10 @@ def _write_kmz(image: Path, path: Path, is_small: bool, progress: Progress) -> N
             archive.write(file, file.relative_to(folder))
 
 
-def _pieces(rgba: Any, period: float) -> list[Any]:
-    """The image cut at the date line, with each piece moved to within ±180°."""
-    left, pixel, *rest = rgba.GetGeoTransform()
-    top, width, height = rest[1], rgba.RasterXSize, rgba.RasterYSize
+def _pieces(rgba: Any) -> list[Any]:
+    """An image in Web Mercator cut at the date line, with each piece moved to within ±180°."""
+    left, pixel, _, top, _, _ = rgba.GetGeoTransform()
+    width, height, period = rgba.RasterXSize, rgba.RasterYSize, 2 * MERCATOR_REACH
     pieces, first = [], 0
     while first < width:
         turn = math.floor((left + (first + 0.5) * pixel) / period + 0.5)
@@ -178,7 +178,7 @@ def _pieces(rgba: Any, period: float) -> list[Any]:
 def _write_mbtiles(image: Path, path: Path, name: str, is_small: bool, progress: Progress) -> None:
     """GDAL drops whatever lies beyond the date line, so each side of it is written by itself."""
     rgba = _as_rgba(image)
-    pieces, pixel = _pieces(rgba, 2 * MERCATOR_REACH), rgba.GetGeoTransform()[1]
+    pieces, pixel = _pieces(rgba), rgba.GetGeoTransform()[1]
     zoom = round(math.log2(ZOOM_0 / pixel))
     halvings = min(zoom, math.ceil(math.log2(max(rgba.RasterXSize, rgba.RasterYSize) / 128)))
     if len(pieces) > 1 and (rgba.RasterXSize * pixel > MERCATOR_REACH or halvings == zoom):

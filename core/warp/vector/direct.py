@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ...formats.table_extras import quoted
 from ...types import Progress
 from . import rtree
 from .runs import extent_of
@@ -94,13 +95,9 @@ def _require_plain(database: sqlite3.Connection, old: Table, new: Table) -> None
         raise NeedsOgrError
 
 
-def _quoted(*names: str) -> str:
-    return ", ".join('"' + name.replace('"', '""') + '"' for name in names)
-
-
 def _batches(database: sqlite3.Connection, old: Table) -> Iterator[tuple[list[int], list[bytes]]]:
-    geometry = _quoted(old.geometry) if old.geometry else "NULL"
-    key, table = _quoted(old.key), _quoted(old.name)
+    geometry = quoted(old.geometry) if old.geometry else "NULL"
+    key, table = quoted(old.key), quoted(old.name)
     rows = database.execute(f"SELECT {key}, {geometry} FROM old.{table} ORDER BY 1")  # nosec B608
     while batch := rows.fetchmany(BATCH):
         try:
@@ -118,7 +115,7 @@ def _without_triggers(database: sqlite3.Connection, table: Table) -> Iterator[No
         [table.name],
     ).fetchall()
     for name, _ in triggers:
-        database.execute(f"DROP TRIGGER main.{_quoted(name)}")
+        database.execute(f"DROP TRIGGER main.{quoted(name)}")
     yield
     for _, definition in triggers:
         database.execute(definition)
@@ -133,12 +130,12 @@ def _fill(
         "SELECT srs_id FROM main.gpkg_contents WHERE table_name = ?", name
     ).fetchone()
     database.create_function("moved", 1, shapes.get)
-    key, targets, values = _quoted(old.key), [new.key, *new.fields], _quoted(old.key, *old.fields)
+    key, targets, values = quoted(old.key), [new.key, *new.fields], quoted(old.key, *old.fields)
     if old.geometry:
         targets, values = [*targets, new.geometry], f"{values}, moved({key})"
     copy = (
-        f"INSERT INTO main.{_quoted(new.name)} ({_quoted(*targets)}) SELECT {values} "  # nosec B608
-        f"FROM old.{_quoted(old.name)} WHERE {key} BETWEEN ? AND ?"
+        f"INSERT INTO main.{quoted(new.name)} ({quoted(*targets)}) SELECT {values} "  # nosec B608
+        f"FROM old.{quoted(old.name)} WHERE {key} BETWEEN ? AND ?"
     )
     for keys, moved in warper.move_all(_batches(database, old)):
         # A GeoPackage must declare each kind of curve as an extension, which OGR does.
@@ -167,7 +164,7 @@ def _fill(
             "old.gpkg_geometry_columns WHERE table_name = ?) WHERE table_name = ?",
             [old.name, *name],
         )
-        index = _quoted(f"rtree_{new.name}_{new.geometry}")[1:-1]
+        index = quoted(f"rtree_{new.name}_{new.geometry}")[1:-1]
         rtree.fill(database, index, np.concatenate(ids), np.vstack(boxes))
     return count
 
