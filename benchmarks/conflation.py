@@ -39,6 +39,7 @@ def kastoria(data: Path) -> None:
 
 def hamden(data: Path, folder: Path, copies: int) -> float:
     """The town is laid side by side so many times, and the whole command is timed."""
+    from tieline.core.warp.vector.runs import Vertices
     from tieline.core.warp.vector.wkb import Geometries
 
     shapes = parcels.shapes_of(data / "plats" / "hamden.gpkg")
@@ -48,7 +49,7 @@ def hamden(data: Path, folder: Path, copies: int) -> float:
     drawn = (
         parcels.ogr.CreateGeometryFromWkb(blob).ExportToWkt()
         for xy in places
-        for blob in town.rebuilt(xy, rows, 0 * rows)
+        for blob in town.rebuilt(Vertices(xy, rows, 0 * rows, town.joined))
     )
     source = parcels.write_shapes(
         folder / f"{copies}.gpkg", drawn, "EPSG:26956", area=[s.GetArea() for s in shapes] * copies

@@ -121,7 +121,7 @@ def vector_error(source: Path, path: Path, fit: tieline.Fit) -> float:
 
 def write_town(real: Path, path: Path, size: np.ndarray, copies: int) -> None:
     """Real parcels, so many times side by side, and scaled onto the sheet of the control."""
-    from tieline.core.warp.vector.runs import Path as Vertices
+    from tieline.core.warp.vector.runs import Vertices
     from tieline.core.warp.vector.wkb import Geometries
 
     town = ogr.Open(str(real))

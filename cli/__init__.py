@@ -94,8 +94,6 @@ def _tune_process() -> None:
     gc.set_threshold(3_000_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
-    # Once glibc has freed a block this large, it reuses smaller ones instead of mapping each anew.
-    bytes(32_000_000)
 
 
 def _refuse(message: str) -> int:

@@ -137,18 +137,11 @@ class Mask:
         step = (
             sum(np.linalg.norm(np.diff(ring, axis=0), axis=1).sum() for ring in self.closed) / count
         )
-        return [
-            np.vstack(
-                [
-                    *(
-                        np.linspace(a, b, 1 + int(math.dist(a, b) / step), False)
-                        for a, b in zip(ring[:-1], ring[1:])
-                    ),
-                    ring[-1:],
-                ]
-            )
-            for ring in self.closed
-        ]
+
+        def cut(a: Array, b: Array) -> Array:
+            return np.linspace(a, b, 1 + int(math.dist(a, b) / step), endpoint=False)
+
+        return [np.vstack([*map(cut, ring[:-1], ring[1:]), ring[-1:]]) for ring in self.closed]
 
     def moved(self, matrix: Array) -> Mask:
         """Under a homogeneous matrix (3, 3)."""
@@ -159,26 +152,17 @@ class Mask:
         def words(ring: Array) -> str:
             return "(" + ", ".join(f"{x!r} {y!r}" for x, y in ring.tolist()) + ")"
 
-        within = np.array(
-            [
-                Mask([ring]).contains(np.array([other[0] for other in self.rings]))
-                for ring in self.rings
-            ]
-        )
+        starts = np.array([ring[0] for ring in self.rings])
+        within = np.array([Mask([ring]).contains(starts) for ring in self.rings])
         np.fill_diagonal(within, False)
         depth = within.sum(axis=0)
-        polygons = [
-            ", ".join(
-                words(self.closed[i])
-                for i in (outer, *np.flatnonzero(within[outer] & (depth == depth[outer] + 1)))
-            )
-            for outer in np.flatnonzero(depth % 2 == 0)
-        ]
-        return (
-            f"POLYGON ({polygons[0]})"
-            if len(polygons) == 1
-            else f"MULTIPOLYGON (({'), ('.join(polygons)}))"
-        )
+        polygons = []
+        for outer in np.flatnonzero(depth % 2 == 0):
+            holes = np.flatnonzero(within[outer] & (depth == depth[outer] + 1))
+            polygons.append(", ".join(words(self.closed[ring]) for ring in (outer, *holes)))
+        if len(polygons) == 1:
+            return f"POLYGON ({polygons[0]})"
+        return f"MULTIPOLYGON (({'), ('.join(polygons)}))"
 
     @classmethod
     def from_wkt(cls, wkt: str) -> Mask:

@@ -44,6 +44,12 @@ class Notice:
     features: tuple[str, ...] = ()
 
 
+def naming(ids: Iterable[object], code: str, template: str, **values: object) -> list[Notice]:
+    """A warning whose ``template`` lists some features as ``{ids}``, or none if there are none."""
+    names = tuple(dict.fromkeys(map(str, ids)))
+    return [Notice(code, text(template, ids=listed(names), **values), names)] if names else []
+
+
 def once_each(*groups: Iterable[Notice]) -> tuple[Notice, ...]:
     """The notices of all groups in order, without repeats."""
     return tuple(dict.fromkeys(notice for group in groups for notice in group))

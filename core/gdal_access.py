@@ -1,4 +1,9 @@
-"""GDAL with dependable errors, without touching the settings of the program that hosts us."""
+"""Where GDAL's bindings are imported, with guards for their traps.
+
+This is no wrapper: other modules take ``gdal``, ``ogr`` and ``osr`` from here and call them
+freely. Whether those raise or return ``None`` on failure is the host program's choice, so calls
+that can fail go within ``reading``, ``writing``, ``checked`` or ``quietly``, which work either way.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ import os
 import re
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, Callable
 
@@ -53,7 +58,7 @@ class Messages:
 
 @contextmanager
 def checked(
-    error: type[TielineError], problem: str, remedy: str | Callable[[str], str]
+    error: type[TielineError], problem: str = "", remedy: str | Callable[[str], str] = ""
 ) -> Iterator[Messages]:
     """Turn any GDAL failure into ``error``, whether or not its exceptions are switched on.
 
@@ -78,6 +83,22 @@ def checked(
         gdal.PopErrorHandler()
 
 
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide GDAL's messages, and leave the block at once if it raises."""
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        with suppress(RuntimeError):
+            yield
+    finally:
+        gdal.PopErrorHandler()
+
+
+def reading(name: PathLike) -> AbstractContextManager[Messages]:
+    """As ``checked``, for work that reads a file which has opened."""
+    return checked(InputError, f"{name} is damaged", "Get a whole copy.")
+
+
 def writing(
     output: PathLike, remedy: str = "Try another name, folder or format.", outcome: str = ""
 ) -> AbstractContextManager[Messages]:
@@ -89,12 +110,9 @@ def writing(
     def advice(cause: str) -> str:
         return f"{outcome} {DISK_IS_FULL if _is_disk_full(output, cause) else remedy}".strip()
 
-    return checked(OutputError, f"Cannot write {_shown_name(output)}", advice)
-
-
-def _shown_name(output: PathLike) -> str:
-    """The file may be in a scratch folder, whose name would mean nothing to the user."""
-    return os.path.basename(os.path.normpath(output))
+    # The file may be in a scratch folder, whose name would mean nothing to the user.
+    name = os.path.basename(os.path.normpath(output))
+    return checked(OutputError, f"Cannot write {name}", advice)
 
 
 def _is_disk_full(output: PathLike, cause: str) -> bool:
@@ -154,28 +172,23 @@ def limit_gdal_cache() -> None:
     gdal.SetCacheMax(64_000_000)
 
 
-def try_open(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
+def try_open(path: PathLike, flags: int, options: Sequence[str] = ()) -> Any:
     """The dataset, or ``None``. A zip or gzip archive is opened as the one map that it holds."""
-    dataset = _open_quietly(os.fspath(path), flags, options)
+    dataset = _open_quietly(os.fspath(path), flags, list(options))
     if dataset is None and not flags & gdal.OF_UPDATE and (member := member_name(path)):
-        return _open_quietly(member, flags, options)
+        return _open_quietly(member, flags, list(options))
     return dataset
 
 
-def _open_quietly(name: str, flags: int, options: list[str] | None) -> Any:
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
-        dataset = gdal.OpenEx(name, flags, open_options=options or [])
-        is_chosen = any(option.startswith("ENCODING=") for option in options or ())
-        if dataset is not None and not is_chosen and (code_page := _ignored_code_page(dataset)):
-            return gdal.OpenEx(
-                name, flags, open_options=[*(options or ()), f"ENCODING={code_page}"]
-            )
+def _open_quietly(name: str, flags: int, options: list[str]) -> Any:
+    with quietly():
+        dataset = gdal.OpenEx(name, flags, open_options=options)
+        if dataset is None or any(option.startswith("ENCODING=") for option in options):
+            return dataset
+        if code_page := _ignored_code_page(dataset):
+            return gdal.OpenEx(name, flags, open_options=[*options, f"ENCODING={code_page}"])
         return dataset
-    except RuntimeError:
-        return None
-    finally:
-        gdal.PopErrorHandler()
+    return None
 
 
 def _ignored_code_page(dataset: Any) -> str | None:
@@ -188,17 +201,13 @@ def _ignored_code_page(dataset: Any) -> str | None:
 
 def is_vector_format(path: PathLike) -> bool:
     """Whether a file is, by its name and first bytes, of a format that holds no rasters."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
+    driver = None
+    with quietly():
         driver = gdal.IdentifyDriverEx(os.fspath(path), gdal.OF_RASTER | gdal.OF_VECTOR)
-    except RuntimeError:
-        return False
-    finally:
-        gdal.PopErrorHandler()
     return driver is not None and not driver.GetMetadataItem(gdal.DCAP_RASTER)
 
 
-def open_dataset(path: PathLike, flags: int, options: list[str] | None = None) -> Any:
+def open_dataset(path: PathLike, flags: int, options: Sequence[str] = ()) -> Any:
     """The dataset, or a refusal that says why it cannot be opened."""
     dataset = try_open(path, flags, options)
     if dataset is not None:
@@ -223,6 +232,27 @@ def _known_obstacle(path: str) -> str | None:
         if stream.read(18) == b"AutoCAD Binary DXF":
             return "is a binary DXF. Save the drawing again as a text DXF."
     return None
+
+
+def create_vector(driver: str, path: PathLike) -> Any:
+    """A new vector dataset without layers. It is closed when its last reference goes."""
+    return gdal.GetDriverByName(driver).Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
+
+
+def driver_of(dataset: Any) -> str:
+    """GDAL's short name for a dataset's format, such as ``GPKG``."""
+    return str(dataset.GetDriver().ShortName)
+
+
+def features_of(layer: Any) -> Iterator[Any]:
+    """A layer's features from its first."""
+    layer.ResetReading()
+    return iter(layer.GetNextFeature, None)
+
+
+def wkb_of(shape: Any) -> bytes:
+    """An OGR geometry as little-endian ISO WKB, which is empty for ``None``."""
+    return b"" if shape is None else bytes(shape.ExportToIsoWkb(ogr.wkbNDR))
 
 
 def layers_of(dataset: Any) -> list[Any]:

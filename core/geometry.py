@@ -61,6 +61,12 @@ def intersection(a: Bounds, b: Bounds) -> Bounds:
     return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
 
 
+def overlap(a: Bounds, b: Bounds) -> bool:
+    """Whether two bounds overlap or touch."""
+    x0, y0, x1, y1 = intersection(a, b)
+    return bool(x0 <= x1 and y0 <= y1)
+
+
 def check_extent(extent: Bounds | None, what: str = "extent") -> None:
     """Refuse an extent that the user gave, if it encloses nothing."""
     if extent is not None and not (has_area(extent) and np.isfinite(extent).all()):
@@ -124,6 +130,21 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def dot(a: Array, b: Array) -> Array:
+    """The dot products of vectors (..., 2)."""
+    return (a * b).sum(axis=-1)
+
+
+def angle_between(a: Array, b: Array) -> Array:
+    """From vectors ``a`` to ``b`` (..., 2), anticlockwise in radians, between −π and π."""
+    return np.arctan2(cross(a, b), dot(a, b))
+
+
+def length_of(vectors: Array) -> Array:
+    """The lengths of vectors (..., 2)."""
+    return np.linalg.norm(vectors, axis=-1)
+
+
 def transposed(matrices: Array) -> Array:
     """Each matrix of a stack (..., m, n), transposed."""
     return np.swapaxes(matrices, -1, -2)
@@ -142,10 +163,20 @@ def distance_to_segments(xy: Array, segments: Array) -> Array:
     return np.linalg.norm(offset - t.clip(0, 1)[..., None] * along, axis=-1)
 
 
+def ranges(starts: Array, counts: Array, step: int = 1) -> Array:
+    """From each start, so many numbers that are ``step`` apart; all end to end.
+
+    >>> ranges(np.array([0, 100]), np.array([2, 3]), 8).tolist()
+    [0, 8, 100, 108, 116]
+    """
+    shifts = np.repeat(starts - step * (np.cumsum(counts) - counts), counts)
+    return shifts + np.arange(0, step * len(shifts), step)
+
+
 def in_pieces(segments: Array, counts: Array) -> tuple[Array, Array]:
     """Segments (n, end, xy), each cut into so many equal pieces; and the segment of each piece."""
     owner = np.repeat(np.arange(len(counts)), counts)
-    number = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    number = ranges(0 * counts, counts)
     t = (number[:, None] + (0, 1)) / counts[owner, None]
     return segments[owner, :1] + t[..., None] * (segments[owner, 1:] - segments[owner, :1]), owner
 
@@ -193,7 +224,7 @@ def even_odd(rings: Iterable[Array], window: tuple[int, int, int, int]) -> Array
             for f in (np.minimum, np.maximum)
         )
         edges = np.repeat(np.arange(len(a)), last - first)
-        rows = np.arange(len(edges)) - np.repeat(np.cumsum(last - first) - last, last - first)
+        rows = ranges(first, last - first)
         a, b = a[edges], b[edges]
         x = a[:, 0] + (rows + 0.5 - a[:, 1]) * (b[:, 0] - a[:, 0]) / (b[:, 1] - a[:, 1])
         np.bitwise_xor.at(toggles, (rows, np.clip(np.ceil(x - 0.5), 0, width).astype(int)), 1)

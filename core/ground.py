@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, Notice
-from .gdal_access import checked, gdal, ogr, osr
+from .gdal_access import checked, ogr, osr, quietly
 from .geometry import inside, looks_like_degrees, middle_of, widened, wrapped
 from .types import XY, Array, Bounds
 
@@ -93,8 +93,7 @@ def _operation(source: str, target: str, _thread: int) -> Any:
 def apply_operation(operation: Any, xy: Array) -> Array:
     """Positions (..., 2) after one of GDAL's transformations; infinite where it fails."""
     points, moved = xy.reshape(-1, 2).tolist(), np.full((xy.size // 2, 3), np.inf)
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
+    with quietly():
         # With its exceptions on, GDAL raises for a point that fails, but only twenty times.
         for _ in range(22 if points else 0):
             with suppress(RuntimeError):
@@ -105,8 +104,6 @@ def apply_operation(operation: Any, xy: Array) -> Array:
             for row, point in enumerate(points):
                 with suppress(RuntimeError):
                     moved[row] = operation.TransformPoint(*point)
-    finally:
-        gdal.PopErrorHandler()
     return moved[:, :2].reshape(xy.shape)
 
 
@@ -248,10 +245,8 @@ def beyond_mercator_notice(name: str) -> Notice:
 
 def is_datum_shift_unknown(source: str, target: str) -> bool:
     """Whether PROJ can only take the longitudes on one ellipsoid for those on a different one."""
-    ends, options = (
-        [spatial_reference(crs) for crs in (source, target)],
-        osr.CoordinateTransformationOptions(),
-    )
+    ends = [spatial_reference(crs) for crs in (source, target)]
+    options = osr.CoordinateTransformationOptions()
     if abs(ends[0].GetSemiMinor() - ends[1].GetSemiMinor()) < 1:
         return False
     if not hasattr(options, "SetBallparkAllowed"):
@@ -264,7 +259,7 @@ def is_datum_shift_unknown(source: str, target: str) -> bool:
         )
     options.SetBallparkAllowed(False)
     try:
-        with checked(InputError, "", ""):
+        with checked(InputError):
             return osr.CreateCoordinateTransformation(*ends, options) is None
     except InputError:
         return True

@@ -19,6 +19,10 @@ PathLike = Union[str, "os.PathLike[str]"]
 Progress = Callable[[float], None]
 
 
+def unreported(_done: float) -> None:
+    """The progress of work that nobody watches."""
+
+
 def part_of(progress: Progress, start: float, end: float) -> Progress:
     """Progress within one stage of the work."""
     return lambda done: progress(start + (end - start) * done)

@@ -14,22 +14,24 @@ ROOT = Path(__file__).resolve().parents[1]
 FILE = ROOT / "resources" / "translations" / "tieline_zh_Hant.ts"
 
 
+#: The functions that take a template, and its place among their arguments.
+TEMPLATE_AT = {"tr": 0, "text": 0, "naming": 2}
+
+
 def templates() -> list[str]:
-    """The first arguments of ``tr`` in the interface and of ``text`` in the core."""
+    """Every template of the interface and of the core."""
     files = [
         ROOT / "plugin.py",
         *sorted((ROOT / "ui").rglob("*.py")),
         *sorted((ROOT / "core").rglob("*.py")),
     ]
-    calls = (node for path in files for node in ast.walk(ast.parse(path.read_text("utf-8"))))
-    found = [
-        node.args[0].value
-        for node in calls
-        if isinstance(node, ast.Call)
-        and getattr(node.func, "id", "") in ("tr", "text")
-        and isinstance(node.args[0], ast.Constant)
-    ]
-    return list(dict.fromkeys(found))
+    arguments = (
+        node.args[TEMPLATE_AT[node.func.id]]
+        for path in files
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in TEMPLATE_AT
+    )
+    return list(dict.fromkeys(a.value for a in arguments if isinstance(a, ast.Constant)))
 
 
 def known() -> dict[str, str]:

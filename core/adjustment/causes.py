@@ -25,10 +25,9 @@ def explain_degeneracy(
     points, lines = np.flatnonzero(~pairs.is_line), np.flatnonzero(pairs.is_line)
     cause, rows = _find(model, ends, points, lines, tolerance)
     ids = pairs.ids[rows]
+    reason = _reason(cause, listed(ids))
     message = text(
-        "The control cannot determine the {model} model. {reason}",
-        model=name,
-        reason=_reason(cause, listed(ids)),
+        "The control cannot determine the {model} model. {reason}", model=name, reason=reason
     )
     return UnsolvableError(message, cause, ids)
 

@@ -61,11 +61,8 @@ def incidence(mapped: Array, target: Array, is_line: Array) -> tuple[Array, Arra
     # The target line moves, at the foot of a mapped end, by this blend of its ends' errors.
     t = np.einsum("nei,ni->ne", offset, along) / squared[:, None]
     blend = np.stack([1 - t, t], axis=-1)
-    return (
-        np.einsum("nei,nei->ne", normals, offset),
-        normals,
-        -blend[..., None] * normals[:, :, None, :],
-    )
+    by_target = -blend[..., None] * normals[:, :, None, :]
+    return np.einsum("nei,nei->ne", normals, offset), normals, by_target
 
 
 def reduce_pairs(model: Model, pairs: Pairs) -> tuple[Pairs, Frame, Frame]:

@@ -131,9 +131,6 @@ def _near_fit(solved: Estimate, reduced: Pairs) -> Array:
     normals = directions(mapped, reduced.is_line)
     onto = reduced.target - normals * (normals * (reduced.target - mapped)).sum(-1, keepdims=True)
     keeps_length = reduced.is_line & (lengths(onto) > 1e-3 * lengths(reduced.target))
-    target = np.where(
-        keeps_length[:, None, None],
-        onto,
-        np.where(reduced.is_line[:, None, None], reduced.target, mapped),
-    )
+    otherwise = np.where(reduced.is_line[:, None, None], reduced.target, mapped)
+    target = np.where(keeps_length[:, None, None], onto, otherwise)
     return np.hstack([reduced.source.reshape(-1, 4), target.reshape(-1, 4)])

@@ -48,14 +48,9 @@ def require_solvable(model: Model, pairs: Pairs, stated: bool) -> None:
         # With more features, the margin that noise can fake comes down towards the noise itself.
         noise, freedom = ROUNDING, max(1, len(pairs) - tested.size // 2)
         if stated:
-            noise = max(
-                noise,
-                min(
-                    STATED_LIMIT,
-                    np.sqrt(chdtri(freedom, 1e-4) / freedom)
-                    * np.median(getattr(reduced, f"sigma_{side}")),
-                ),
-            )
+            stated_sigma = np.median(getattr(reduced, f"sigma_{side}"))
+            largest_likely = np.sqrt(chdtri(freedom, 1e-4) / freedom) * stated_sigma
+            noise = max(noise, min(STATED_LIMIT, largest_likely))
         limit = CURVED_LIMIT if tested.matrix(tested.identity) is None else INFERRED_LIMIT
         if noise < margin < limit:
             noise = min(limit, _inferred_noise(model, reduced, stated, freedom))

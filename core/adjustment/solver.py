@@ -98,13 +98,11 @@ def adjust(
             1.0 if iteration < UNDAMPED_ITERATIONS else 0.5
         )  # Large residuals make full steps oscillate.
         parameters, corrections = parameters + damping * step, corrections + damping * move
-    raise UnsolvableError(
-        text(
-            "The adjustment does not converge: some features contradict the others grossly. "
-            "Look for wrong pairs, or use the robust fit."
-        ),
-        "no-convergence",
+    message = text(
+        "The adjustment does not converge: some features contradict the others grossly. "
+        "Look for wrong pairs, or use the robust fit."
     )
+    raise UnsolvableError(message, "no-convergence")
 
 
 def whiten(b: Array, variances: Array) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..control import Pairs
-from ..errors import InputError, Notice, listed, text
+from ..errors import InputError, Notice, naming, text
 from ..geometry import Frame
 from ..types import Array
 
@@ -30,23 +30,20 @@ def fill_sigmas(
     exact = (source == 0) & (target == 0)
     if exact[used].all():
         if used.any() and not np.isnan(sides[1][used]).all():
-            raise InputError(
-                text(
-                    "Every sigma is 0, so nothing may be corrected. Give one frame a sigma above 0."
-                )
+            message = text(
+                "Every sigma is 0, so nothing may be corrected. Give one frame a sigma above 0."
             )
+            raise InputError(message)
         return replace(pairs, sigma_source=0 * source, sigma_target=0 * target + 1), False, []
     if exact.any():
         # A thousandth of the best sigma holds a feature fixed and keeps M invertible.
         scale = Frame.around(pairs.target[used]).scale / Frame.around(pairs.source[used]).scale
         target[exact] = 1e-3 * np.hypot(source * scale, target)[used & ~exact].min()
 
-    notices = []
-    if guessed.any():
-        message = text(
-            "Features {ids} have no sigma and take the median of the others. "
-            "Set a default sigma to choose another.",
-            ids=listed(pairs.ids[guessed]),
-        )
-        notices.append(Notice("missing-sigma", message, tuple(pairs.ids[guessed])))
+    notices = naming(
+        pairs.ids[guessed],
+        "missing-sigma",
+        "Features {ids} have no sigma and take the median of the others. "
+        "Set a default sigma to choose another.",
+    )
     return replace(pairs, sigma_source=source, sigma_target=target), True, notices

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import time
 import uuid
-from collections.abc import Generator
 from typing import Any, Callable
 
 from ..errors import InputError, Notice, TielineError
 from ..gdal_access import limit_gdal_cache
 from ..options import version
 from .jobs import Job
-from .outcome import Outcome
+from .outcome import Endings, Outcome
 from .sheet import failure, run_job
 
+#: Seconds to wait for the scheduler, and for its first worker.
 _PATIENCE = 10
 _INSTALL = "Install this Tieline and GDAL's bindings on the scheduler and on every worker."
 
 
 def run_on_cluster(
     jobs: list[Job], overwrite: bool, address: str, tell: Callable[[Notice], None]
-) -> Generator[tuple[int, Outcome] | None, None, None]:
+) -> Endings:
     """As ``run_locally``. Dask gives the job of a worker that dies to another."""
     with _connect(address) as client:
         name, checked = uuid.uuid4().hex, time.monotonic()
@@ -83,4 +83,4 @@ def _on_worker(job: Job, overwrite: bool, release: str) -> dict[str, Any]:
     if release != version():
         return vars(failure(job, f"A worker has Tieline {version()}, not {release}. {_INSTALL}"))
     limit_gdal_cache()
-    return vars(run_job(job, overwrite, cores=1))  # Dask gives each job one of a worker's threads
+    return vars(run_job(job, overwrite, cores=1))  # Each job has one thread of its worker.

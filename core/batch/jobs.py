@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,51 +11,28 @@ from typing import Any
 
 from ..errors import InputError, Notice, listed
 from ..formats.tables.columns import simplified, without_units
-from ..formats.tables.numbers import parse_number
-from ..formats.tables.table import read_table, unprotect
-from ..jobs.options import (
-    AREA,
-    BOUNDS,
-    COLUMNS,
-    CORNERS,
-    DECIMAL,
-    FITTING,
-    GRATICULE,
-    MODEL,
-    PART,
-    RASTER_WARPING,
-    TARGET_CRS,
-    TO_CRS,
-    VECTOR_WARPING,
-    CrsText,
-    FileName,
-    Words,
-    flag,
-    without,
-)
-from ..options import named_values
+from ..formats.tables.table import Table, read_table, unprotect
+from ..jobs.options import MODEL, flag, without
+from ..options import PRESETS
 from ..types import PathLike
+from .cells import OPTION_NAMES, WARPING, options_of
 
-READ, WRITTEN = (
-    ("input", "control", "fit", "reference", "mask"),
-    ("output", "report", "save_fit", "save_control"),
-)
-#: A row's ``encoding`` is that of its shapefile, so its control is read without one.
-ROW_READING = (TARGET_CRS, PART, COLUMNS, DECIMAL)
-WARPING = (TO_CRS, *RASTER_WARPING, *VECTOR_WARPING)
-FRAMING = (BOUNDS, GRATICULE, CORNERS)
+#: The columns that name files.
+READ = ("input", "control", "fit", "reference", "mask")
+WRITTEN = ("output", "report", "save_fit", "save_control")
 #: The bounds may also have a column each.
 _SIDES = ("west", "south", "east", "north")
-_KINDS = {option.name: option.kind for option in (*ROW_READING, *FITTING, *WARPING, *FRAMING, AREA)}
-_NAMES = {simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_KINDS, *_SIDES)}
-_NAMES["layer"] = "layers"
-_SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "x"), True) | dict.fromkeys(
-    ("0", "false", "no", "n"), False
-)
+_NAMES = {
+    simplified(name): name for name in ("id", "options", *READ, *WRITTEN, *_SIDES)
+} | OPTION_NAMES
+#: The header is looked for in so many rows, since a spreadsheet may have a title above it.
+_HEADER_WITHIN = 20
 
 
 @dataclass(frozen=True)
 class Job:
+    """One row of the table."""
+
     id: str
     #: Absolute paths, by their column.
     files: dict[str, str]
@@ -73,55 +49,113 @@ def read_jobs(
 ) -> tuple[list[Job], list[Notice]]:
     """``model`` is for rows with control that name none. A bad row is a job with a ``fault``."""
     table = read_table(path, encoding, is_header=lambda cell: simplified(cell) in _NAMES)
-    rows = [[_NAMES.get(simplified(cell), "") for cell in cells] for _, cells in table.rows[:20]]
-    at = next((i for i, names in enumerate(rows) if {"input", "output"} <= set(names)), None)
-    if at is None or not {"control", "fit", "bounds", "west", "reference"} & set(rows[at]):
-        raise InputError(
-            f"{table.name} is no table of jobs. Give it the columns input, output, and one of "
-            "control, fit, bounds and reference."
-        )
-    names, header, notices = rows[at], table.rows[at][1], list(table.notices)
-    spare = [at for at, cell in enumerate(header) if simplified(cell) in ("name", "sheet")]
-    if spare and "id" not in names:
-        names[spare[0]] = "id"
-    if repeated := [name for name, n in Counter(names).items() if name and n > 1]:
-        raise InputError(f"{table.name} has the column {listed(repeated)} twice. Remove one.")
-    if unknown := [cell for cell, name in zip(header, names) if cell and not name]:
-        message = (
-            f"In {table.name}, the columns {listed(unknown)} were not used. If one is an option, "
-            "name it as 'tieline fit' or 'tieline warp' does."
-        )
-        notices.append(Notice("unused-columns", message))
-
+    at = _header_row(table)
+    names, notices = _columns(table.name, table.rows[at][1])
     jobs, folder = [], Path(path).absolute().parent
     for number, cells in without_units(table.rows[at:])[1:]:
         if cells[0].startswith("#") and not any(cells[1:]):
             continue
-        row = {name: unprotect(cell) for name, cell in zip(names, cells) if name and cell}
-        if any(side in row for side in _SIDES):
-            row["bounds"] = ";".join(row.pop(side, "") for side in _SIDES)
+        row = _cells_by_column(names, cells)
         files = {name: _located(row.pop(name), folder) for name in READ + WRITTEN if name in row}
-        job = Job(row.pop("id", "") or Path(files.get("output", f"row {number}")).name, files)
+        id = row.pop("id", "") or Path(files.get("output", f"row {number}")).name
         try:
-            if any(cells[len(names) :]):
-                raise InputError("it has more cells than headers. Put a cell with commas in quotes")
-            if foreign := [
-                f for f in files.values() if os.name != "nt" and re.search(r"/[A-Z]:/", f)
-            ]:
-                drive = re.sub(r".*/([A-Z]:)/.*", r"\1", foreign[0])
-                raise InputError(
-                    f"there is no drive {drive} here. Give paths from the table's folder"
-                )
-            options = _options(row, files, model, table.delimiter == ";")
-            if "mask" in options:  # It was typed among the options, but is a file all the same.
-                files["mask"] = _located(options.pop("mask"), folder)
-            job = replace(job, options=options)
+            _check_row(files, surplus=cells[len(names) :])
+            options = _with_model(options_of(row, table.delimiter == ";"), files, model)
         except InputError as error:
-            job = replace(job, fault=f"{table.name}, row {number}: {str(error).rstrip('.')}.")
-        jobs.append(job)
+            jobs.append(
+                Job(id, files, fault=f"{table.name}, row {number}: {str(error).rstrip('.')}.")
+            )
+            continue
+        if "mask" in options:  # It was typed among the options, but is a file all the same.
+            files["mask"] = _located(options.pop("mask"), folder)
+        jobs.append(Job(id, files, options))
     if not jobs:
         raise InputError(f"{table.name} has no jobs under its header. Add a row for each sheet.")
-    return _without_clashes(jobs, path), notices + _shared_control(jobs)
+    return _without_clashes(jobs, path), [*table.notices, *notices, *_shared_control(jobs)]
+
+
+def _header_row(table: Table) -> int:
+    for at, (_, cells) in enumerate(table.rows[:_HEADER_WITHIN]):
+        names = {_NAMES.get(simplified(cell)) for cell in cells}
+        if {"input", "output"} <= names and names & {
+            "control",
+            "fit",
+            "bounds",
+            "west",
+            "reference",
+        }:
+            return at
+    raise InputError(
+        f"{table.name} is no table of jobs. Give it the columns input, output, and one of "
+        "control, fit, bounds and reference."
+    )
+
+
+def _columns(table: str, header: list[str]) -> tuple[list[str], list[Notice]]:
+    """What each column means, which is empty if it is unknown; and a warning of those."""
+    names = [_NAMES.get(simplified(cell), "") for cell in header]
+    spare = [at for at, cell in enumerate(header) if simplified(cell) in ("name", "sheet")]
+    if spare and "id" not in names:
+        names[spare[0]] = "id"
+    if repeated := [name for name, count in Counter(filter(None, names)).items() if count > 1]:
+        raise InputError(f"{table} has the column {listed(repeated)} twice. Remove one.")
+    unknown = [cell for cell, name in zip(header, names) if cell and not name]
+    message = (
+        f"In {table}, the columns {listed(unknown)} were not used. If one is an option, name it "
+        "as 'tieline fit' or 'tieline warp' does."
+    )
+    return names, [Notice("unused-columns", message)] if unknown else []
+
+
+def _cells_by_column(names: list[str], cells: list[str]) -> dict[str, str]:
+    row = {name: unprotect(cell) for name, cell in zip(names, cells) if name and cell}
+    if any(side in row for side in _SIDES):
+        row["bounds"] = ";".join(row.pop(side, "") for side in _SIDES)
+    return row
+
+
+def _located(cell: str, folder: Path) -> str:
+    """Relative to the table, which may have been written on Windows."""
+    if cell in (*PRESETS, "none") and not (folder / cell).exists():
+        return cell
+    return os.path.normpath(folder / os.path.expanduser(cell.strip('"').replace("\\", os.sep)))
+
+
+def _check_row(files: dict[str, str], surplus: list[str]) -> None:
+    if any(surplus):
+        raise InputError("it has more cells than headers. Put a cell with commas in quotes")
+    drives = re.findall(r"/([A-Z]:)/", " ".join(files.values()))
+    if drives and os.name != "nt":
+        raise InputError(f"there is no drive {drives[0]} here. Give paths from the table's folder")
+    if missing := [name for name in ("input", "output") if name not in files]:
+        raise InputError(f"it has no {listed(missing)}. Fill that in")
+    if not Path(files["output"]).suffix:
+        raise InputError("its output has no ending. Give it one, such as .tif")
+
+
+def _with_model(
+    options: dict[str, Any], files: dict[str, str], model: str | None
+) -> dict[str, Any]:
+    """The options with the default model for the way in which the row places its sheet."""
+    ways = [name for name in ("control", "fit", "bounds") if name in files or name in options]
+    if len(ways) > 1:
+        raise InputError(
+            f"it needs just one of control, a fit and bounds, and has {listed(ways)}. Clear the "
+            "others"
+        )
+    if "reference" in files:  # Any other way then only gives the search its start.
+        return {"model": model or "auto"} | options
+    if ways == ["control"]:
+        return {"model": model or MODEL.default} | options
+    if ways == ["bounds"]:  # A spline meets every crossing, so neighbouring sheets meet too.
+        return {"model": model or "tps"} | options
+    if not ways:
+        raise InputError(
+            "it needs either control or a fit, or else bounds or a reference. Fill in one"
+        )
+    if foreign := [flag(name) for name in without(options, WARPING)]:
+        raise InputError(f"its fit is made already, so {listed(foreign)} does not apply. Clear it")
+    return options
 
 
 def _shared_control(jobs: list[Job]) -> list[Notice]:
@@ -129,118 +163,14 @@ def _shared_control(jobs: list[Job]) -> list[Notice]:
     users: dict[object, dict[str, str]] = defaultdict(dict)
     for job in jobs:
         if (
-            "control" in job.files
-            and not job.fault
+            not job.fault
+            and "control" in job.files
             and job.files["output"].lower().endswith(".tif")
         ):
             users[job.files["control"], job.options.get("part")][job.files["input"]] = job.id
     shared = [name for scans in users.values() if len(scans) > 1 for name in scans.values()]
     message = f"The sheets {listed(shared)} are different scans with the same control. Check that."
-    return [Notice("shared-control", message)] * bool(shared)
-
-
-def _located(cell: str, folder: Path) -> str:
-    """Relative to the table, which may have been written on Windows."""
-    if cell in ("taiwan-ken", "none") and not (folder / cell).exists():
-        return cell
-    return os.path.normpath(folder / os.path.expanduser(cell.strip('"').replace("\\", os.sep)))
-
-
-def _options(
-    row: dict[str, str], files: dict[str, str], model: str | None, commas: bool
-) -> dict[str, Any]:
-    if missing := [name for name in ("input", "output") if name not in files]:
-        raise InputError(f"it has no {listed(missing)}. Fill that in")
-    if not Path(files["output"]).suffix:
-        raise InputError("its output has no ending. Give it one, such as .tif")
-    typed = _typed(row.pop("options", ""))
-    if twice := set(typed) & set(row):
-        raise InputError(f"it gives {listed(map(flag, twice))} twice. Remove one")
-    options = {name: _value(name, cell, commas) for name, cell in (row | typed).items()}
-    options = {name: value for name, value in options.items() if value is not False}
-    if (
-        len(
-            ways := [
-                name for name in ("control", "fit", "bounds") if name in files or name in options
-            ]
-        )
-        > 1
-    ):
-        raise InputError(
-            f"it needs just one of control, a fit and bounds, and has {listed(ways)}. Clear the "
-            "others"
-        )
-    if not (ways or "reference" in files):
-        raise InputError(
-            "it needs either control or a fit, or else bounds or a reference. Fill in one"
-        )
-    if "reference" in files:
-        return {"model": model or "auto"} | options
-    # A spline meets every crossing, so neighbouring sheets meet at their common frame.
-    if ways != ["fit"]:
-        return {"model": model or ("tps" if "bounds" in options else MODEL.default)} | options
-    if foreign := [flag(name) for name in without(options, WARPING)]:
-        raise InputError(f"its fit is made already, so {listed(foreign)} does not apply. Clear it")
-    return options
-
-
-def _typed(cell: str) -> dict[str, str]:
-    """Options as on the command line, or as ``name=value``."""
-    try:
-        words = shlex.split(cell.replace("\\", "\\\\"))
-    except ValueError:
-        raise InputError("its options have an open quote. Close it") from None
-    found: list[tuple[str, list[str]]] = []
-    for word in words:
-        key, equals, value = word.partition("=")
-        name = _NAMES.get(simplified(key), "")
-        is_awaited = bool(found) and not found[-1][1] and _KINDS[found[-1][0]] is not bool
-        if word.startswith("--") or not found or (equals and not is_awaited):
-            if name not in _KINDS:
-                raise InputError(
-                    f"there is no option {key}. Use those of 'fit' and 'warp', but name the "
-                    "files to write in columns of their own"
-                )
-            found.append((name, [value] if equals else []))
-        else:
-            found[-1][1].append(word)
-    typed: dict[str, str] = {}
-    for name, values in found:
-        if not values and _KINDS[name] is not bool:
-            raise InputError(f"{flag(name)} has no value. Give it one")
-        earlier = f"{typed[name]}|" if name == "layers" and name in typed else ""
-        typed[name] = earlier + (" ".join(values) or "yes")
-    return typed
-
-
-def _value(name: str, cell: str, commas: bool) -> Any:
-    kind = _KINDS[name]
-
-    def number(word: str) -> float:
-        readings = [parse_number(word, mark) for mark in (",." if commas else ".,")]
-        if commas and "," not in word:
-            readings.reverse()
-        if (value := next((v for v in readings if v is not None), None)) is None:
-            raise InputError(f"its {flag(name)} '{word}' is not a number. Correct it")
-        return value
-
-    if kind in (float, int):
-        return kind(number(cell))
-    if kind is tuple:
-        if len(words := re.split(r"[,;]?\s+" if " " in cell else "[,;]", cell)) != 4:
-            raise InputError(f"its {flag(name)} is not four numbers. Give xmin ymin xmax ymax")
-        return list(map(number, words))
-    if kind is list:
-        return cell.split("|")
-    if kind is dict:
-        return named_values(cell)
-    if kind in (str, CrsText, Words, FileName):
-        return cell
-    choices: dict[str, Any] = _SWITCHES if kind is bool else {choice: choice for choice in kind}
-    if cell.lower() not in choices:
-        allowed = "yes or no" if kind is bool else listed(kind, 20)
-        raise InputError(f"its {flag(name)} cannot be '{cell}'. Use {allowed}")
-    return choices[cell.lower()]
+    return [Notice("shared-control", message)] if shared else []
 
 
 def same_file(path: PathLike) -> str:

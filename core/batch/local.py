@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Generator, Iterator
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    ThreadPoolExecutor,
-    wait,
-)
+from collections.abc import Iterator
+from concurrent import futures
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from functools import partial
@@ -24,22 +19,20 @@ from ..errors import Cancelled
 from ..gdal_access import limit_gdal_cache
 from ..threads import cores
 from .jobs import Job
-from .outcome import Outcome
+from .outcome import Endings, Outcome
 from .sheet import failure, run_job
 
 #: In a worker process, the event that tells it to stop.
 _stop: Any = None
 
 
-def run_locally(
-    jobs: list[Job], overwrite: bool, workers: int | None, processes: bool
-) -> Generator[tuple[int, Outcome] | None, None, None]:
-    """Each job's place and outcome as it ends, and ``None`` now and then. Closing it cancels.
+def run_locally(jobs: list[Job], overwrite: bool, workers: int | None, processes: bool) -> Endings:
+    """Run so many jobs at once. Closing the generator cancels them.
 
     With ``processes``, each worker is a pool of its own, so that a crash costs only its own job.
     """
     workers = min(workers or cores(), len(jobs))
-    share, context = -(-cores() // workers), multiprocessing.get_context("spawn")
+    share, context = math.ceil(cores() / workers), multiprocessing.get_context("spawn")
     stop = context.Event() if processes else threading.Event()
     work = _in_worker if processes else partial(_until, stop)
 
@@ -53,11 +46,12 @@ def run_locally(
     try:
         while waiting or running:
             while waiting and idle:
-                (at, job), worker = waiting.pop(), idle.pop()
+                at, job = waiting.pop()
+                worker = idle.pop()
                 with _signals_held():
                     running[worker.submit(work, job, overwrite, share)] = at, worker
             yield None
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
+            for future in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
                 at, worker = running.pop(future)
                 try:
                     outcome = future.result()

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from ..errors import Notice, listed
 from ..formats.saved_fit import load_fit
-from ..jobs.options import COMPRESS, RESAMPLING, RESOLUTION, among
+from ..jobs.options import COMPRESS, RASTER_READING, RESAMPLING, RESOLUTION, UNITS_OF_SOURCES, among
 from ..options import version
 from ..types import PathLike, Progress
 from ..warp.mosaic import warp_mosaic
+from ..warp.options import RasterOptions
 from ..warp.raster.mosaic import Scan
 from ..warp.target import aimed_at
 from .jobs import Job
@@ -35,32 +36,29 @@ def join_sheets(
 ) -> list[Notice]:
     """The sheets are warped from their scans, so that the mosaic too is resampled only once."""
     finished = [job for job, outcome in zip(jobs, outcomes) if outcome.status != "failed"]
-    notices, record = [], Record(output)
-    if failed := [outcome.id for outcome in outcomes if outcome.status == "failed"]:
-        message = (
-            f"The mosaic lacks {listed(failed)}."
-            if finished
-            else "No sheet is finished, so there is no mosaic."
-        )
-        notices.append(Notice("mosaic", message))
+    failed = [outcome.id for outcome in outcomes if outcome.status == "failed"]
+    if not finished:
+        return [Notice("mosaic", "No sheet is finished, so there is no mosaic.")]
+    notices = [Notice("mosaic", f"The mosaic lacks {listed(failed)}.")] if failed else []
     read = [job.files[column] for job in finished for column in ("input", "save_fit")]
-    recipe = {"version": version(), "options": [job.options for job in finished]}
-    if not finished or (record.finished and record.is_current(recipe, read)):
+    recipe = {"version": version(), "options": [j.options for j in finished]}
+    record = Record(output)
+    if record.is_current(recipe, read):
         return notices
     if not overwrite:
         record.require_own(output)
     stamps, first = record.stamps(read), finished[0].options
-    fits = [load_fit(job.files["save_fit"]) for job in finished]
-    fits[0] = aimed_at(fits[0], first.get("to_crs"))[0]
-    scans = [Scan(fit, job.files["input"], job.options) for fit, job in zip(fits, finished)]
+    scans = list(map(_scan_of, finished))
+    scans[0] = scans[0]._replace(fit=aimed_at(scans[0].fit, first.get("to_crs"))[0])
+    options = among(first, (RESAMPLING, RESOLUTION, COMPRESS))
+    options["sheet_encoding"] = first.get("encoding")
     with record.keeping(overwrite):
-        joined = warp_mosaic(
-            scans,
-            output,
-            sheet_encoding=first.get("encoding"),
-            overwrite=True,
-            progress=progress,
-            **among(first, (RESAMPLING, RESOLUTION, COMPRESS)),
-        )
+        joined = warp_mosaic(scans, output, overwrite=True, progress=progress, **options)
     record.finish(recipe, stamps, {})
+    # Its other warnings were given for the sheets already.
     return [*notices, *(n for n in joined.warnings if n.code in ("datum", "pole", "resolution"))]
+
+
+def _scan_of(job: Job) -> Scan:
+    reading = RasterOptions(**among(job.options, (*RASTER_READING, UNITS_OF_SOURCES)))
+    return Scan(load_fit(job.files["save_fit"]), job.files["input"], reading)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Optional
 
 from ..errors import Notice
 from ..fitting.appraisal import leave_one_out_error
@@ -64,6 +64,10 @@ class Batch:
         return format_csv([header, *(list(vars(outcome).values()) for outcome in self.outcomes)])
 
 
+#: Jobs as they end, by their places in the list; and ``None`` now and then, to allow a cancel.
+Endings = Generator[Optional[tuple[int, Outcome]], None, None]
+
+
 def worst_first(outcomes: list[Outcome]) -> tuple[Outcome, ...]:
     """Failures, then sheets that nothing tests, then the largest errors."""
 
@@ -78,6 +82,7 @@ def figures_of(fit: Fit) -> dict[str, Any]:
     misses, checks = fit.ground.residuals.distance, fit.having("check")
     check_rmse, leave_one_out = root_mean_square(misses[checks]), leave_one_out_error(fit)
     error = max((value for value in (check_rmse, leave_one_out) if value is not None), default=None)
+    pixels = fit.units.pixels
     return {
         "error": error,
         "unit": "m" if fit.units.are_metres else "",
@@ -88,23 +93,19 @@ def figures_of(fit: Fit) -> dict[str, Any]:
         "suspects": int(fit.flagged.sum()),
         "features": int(fit.used.sum()),
         "model": fit.model,
-        "error_pixels": error * fit.units.pixels
-        if error is not None and fit.units.pixels
-        else None,
+        "error_pixels": error * pixels if error is not None and pixels else None,
     }
 
 
 def outcome_rows(outcomes: Iterable[Outcome]) -> list[list[str]]:
     """A header, and each sheet's cells for the terminal."""
     rows = [["sheet", "status", "model", "features", "error", "suspects", ""]]
-    for o in outcomes:
-        error = (
-            "untested"
-            if o.error is None
-            else Units(o.unit == "m", pixels=o.error_pixels).show(o.error, o.error_pixels)
-        )
-        cells = [o.model, figure(o.features), error, figure(o.suspects)]
-        is_failed = o.status == "failed"
-        note = o.message if is_failed else textwrap.shorten(o.message, 70, placeholder=" …")
-        rows.append([" ".join(o.id.split()), o.status, *([""] * 4 if is_failed else cells), note])
+    for outcome in outcomes:
+        cells, note = [""] * 4, outcome.message
+        if outcome.status != "failed":
+            units, error = Units(outcome.unit == "m", pixels=outcome.error_pixels), outcome.error
+            shown = "untested" if error is None else units.show(error, outcome.error_pixels)
+            cells = [outcome.model, figure(outcome.features), shown, figure(outcome.suspects)]
+            note = textwrap.shorten(note, 70, placeholder=" …")
+        rows.append([" ".join(outcome.id.split()), outcome.status, *cells, note])
     return rows

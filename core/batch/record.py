@@ -51,18 +51,23 @@ class Record:
 
     def _matches(self, name: str, stamp: Stamp) -> bool:
         """The content is read only if the time differs, as it does after a copy."""
+        size, time, digest = stamp
         try:
             status = os.stat(self.folder / name)
-            if status.st_size != stamp[0] or status.st_mtime_ns == stamp[1]:
-                return bool(status.st_size == stamp[0])
-            if (now := stamp_of(self.folder / name))[2] != stamp[2]:
+            if status.st_size != size:
+                return False
+            if status.st_mtime_ns == time:
+                return True
+            if checksum(self.folder / name) != digest:
                 return False
         except OSError:
             return False
-        stamp[:], self._refreshed = now, True
+        stamp[1] = status.st_mtime_ns  # The next run need not read it again.
+        self._refreshed = True
         return True
 
     def is_current(self, recipe: dict[str, Any], read: Iterable[PathLike]) -> bool:
+        """Whether the last run had this version and these options, and no file has changed."""
         known = self.finished
         current = (
             known.get("recipe") == recipe

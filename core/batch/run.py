@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from contextlib import closing, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
@@ -12,12 +10,13 @@ from ..errors import Cancelled, InputError, Notice, OutputError, text
 from ..formats.destination import check_output
 from ..formats.output import write_text
 from ..models import check_model
-from ..types import PathLike, Progress, part_of
+from ..types import PathLike, Progress, part_of, unreported
+from ..warp.mosaic import MOSAIC_ENDINGS
 from .cluster import run_on_cluster
 from .jobs import READ, WRITTEN, Job, read_jobs, same_file
 from .local import run_locally
 from .mosaic import join_sheets, keeping_fit
-from .outcome import Batch, Outcome, worst_first
+from .outcome import Batch, Endings, Outcome, worst_first
 from .record import Record
 from .sheet import known_outcome
 
@@ -47,26 +46,17 @@ def run_batch(
     survive a crash but need the script's ``if __name__ == "__main__"``. With a ``scheduler``,
     Dask's workers do the jobs. ``tell`` hears of warnings and of each ``finished`` job at once.
     """
-    report, say = progress or (lambda _: None), tell or (lambda _: None)
-    if model is not None:
-        check_model(model)
-    if workers is not None and (workers < 1 or scheduler):
-        raise InputError("Give 1 or more workers, and only without a scheduler, which has its own.")
+    report, say = progress or unreported, tell or (lambda _: None)
+    _check_options(model, workers, scheduler)
     every, notices = read_jobs(jobs, model, encoding)
-    if summary and Path(summary).suffix.lower() != ".csv":
-        raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
-    if mosaic and Path(mosaic).suffix.lower() not in (".tif", ".tiff", ".kmz", ".mbtiles", ".gpkg"):
-        raise OutputError(
-            f"A batch's mosaic is a .tif, .kmz, .mbtiles or .gpkg. Give {mosaic} one of those "
-            "endings."
-        )
+    _check_endings(summary, mosaic)
     for path in (path for path in (summary, mosaic) if path):
         _check_own_output(path, jobs, every, overwrite)
     every = list(map(keeping_fit, every)) if mosaic else every
     for notice in notices:
         say(notice)
 
-    def start(todo: list[Job]) -> Generator[tuple[int, Outcome] | None, None, None]:
+    def start(todo: list[Job]) -> Endings:
         if scheduler:
             return run_on_cluster(todo, overwrite, scheduler, say)
         return run_locally(todo, overwrite, workers, processes)
@@ -76,23 +66,37 @@ def run_batch(
     except (Cancelled, KeyboardInterrupt) as stop:
         stop.args = (text("Cancelled. Finished sheets are kept, and the next run does the rest."),)
         raise
-    batch = Batch(worst_first(outcomes), tuple(notices))
     if summary:
         with Record(summary).keeping(overwrite):
-            write_text(summary, batch.to_csv(), overwrite=True)
+            write_text(summary, Batch(worst_first(outcomes)).to_csv(), overwrite=True)
     if mosaic:
-        for notice in (
-            joined := join_sheets(every, outcomes, mosaic, overwrite, part_of(report, 0.5, 1))
-        ):
+        for notice in join_sheets(every, outcomes, mosaic, overwrite, part_of(report, 0.5, 1)):
+            notices.append(notice)
             say(notice)
-        return replace(batch, warnings=(*notices, *joined))
-    return batch
+    return Batch(worst_first(outcomes), tuple(notices))
+
+
+def _check_options(model: str | None, workers: int | None, scheduler: str | None) -> None:
+    if model is not None:
+        check_model(model)
+    if workers is not None and (workers < 1 or scheduler):
+        raise InputError("Give 1 or more workers, and only without a scheduler, which has its own.")
+
+
+def _check_endings(summary: PathLike | None, mosaic: PathLike | None) -> None:
+    if summary and Path(summary).suffix.lower() != ".csv":
+        raise OutputError(f"The summary is a CSV file. Give {summary} the ending .csv.")
+    if mosaic and Path(mosaic).suffix.lower() not in MOSAIC_ENDINGS:
+        raise OutputError(
+            f"A batch's mosaic is a .tif, .kmz, .mbtiles or .gpkg. Give {mosaic} one of those "
+            "endings."
+        )
 
 
 def _run_all(
     every: list[Job],
     redo: bool,
-    start: Callable[[list[Job]], Generator[tuple[int, Outcome] | None, None, None]],
+    start: Callable[[list[Job]], Endings],
     report: Progress,
     say: Callable[[Notice], None],
 ) -> list[Outcome]:
@@ -103,7 +107,11 @@ def _run_all(
         outcomes[at] = outcome
         if outcome.status != "skipped":
             line = f"[{len(outcomes)}/{len(every)}] {outcome.id}: {outcome.status}"
-            say(Notice("finished", line + f". {outcome.message}" * (outcome.status == "failed")))
+            say(
+                Notice(
+                    "finished", f"{line}. {outcome.message}" if outcome.status == "failed" else line
+                )
+            )
 
     for at, job in enumerate(every):
         report(len(outcomes) / len(every))

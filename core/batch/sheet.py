@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,15 +19,7 @@ from ..jobs.common import files_by_role, open_control, open_fit
 from ..jobs.fit import run_fit, run_save
 from ..jobs.frame import run_frame
 from ..jobs.match import run_match
-from ..jobs.options import (
-    AREA,
-    DPI,
-    FITTING,
-    PAGE,
-    RASTER_READING,
-    TARGET_CRS,
-    among,
-)
+from ..jobs.options import AREA, DPI, FITTING, PAGE, RASTER_READING, TARGET_CRS, among
 from ..jobs.report import run_map_report
 from ..jobs.tables import run_convert
 from ..jobs.warp import is_raster, run_warp
@@ -34,7 +27,8 @@ from ..options import version
 from ..threads import using_cores
 from ..types import Progress
 from ..warp.raster.frames import masked
-from .jobs import FRAMING, READ, ROW_READING, WARPING, WRITTEN, Job
+from .cells import FRAMING, ROW_READING, WARPING
+from .jobs import READ, WRITTEN, Job
 from .outcome import Outcome, figures_of
 from .record import Record
 
@@ -56,17 +50,14 @@ def known_outcome(job: Job, redo: bool) -> Outcome | None:
     if job.fault:
         return failure(job, job.fault)
     record = Record(job.files["output"])
-    try:
-        if (
-            not redo
-            and record.finished
-            and record.is_current(_recipe(job, record), _files_read(job))
-            and (hidden_fit(job) not in job.paths(WRITTEN) or record.wrote(hidden_fit(job)))
-        ):
+    if redo or not record.finished:
+        return None
+    # A damaged record counts as a missing one.
+    with suppress(LookupError, TypeError, AttributeError, ValueError):
+        lacks_fit = hidden_fit(job) in job.paths(WRITTEN) and not record.wrote(hidden_fit(job))
+        if record.is_current(_recipe(job, record), _files_read(job)) and not lacks_fit:
             figures = record.finished["figures"]
             return Outcome(job.id, "skipped", output=job.files["output"], **figures)
-    except (LookupError, TypeError, AttributeError):  # A damaged record counts as a missing one.
-        pass
     return None
 
 
@@ -83,6 +74,7 @@ def run_job(job: Job, overwrite: bool, cores: int, progress: Progress | None = N
 
 
 def _recipe(job: Job, record: Record) -> dict[str, Any]:
+    """All that decides a job's result, but for the content of its files."""
     names = {
         column: record.name(path)
         for column, path in job.files.items()
@@ -118,48 +110,46 @@ def _run(job: Job, overwrite: bool, progress: Progress | None) -> dict[str, Any]
     read = record.stamps(inputs)
     fit, notices = _fit(job)
     with record.keeping(overwrite):
-        warping = among(job.options, WARPING)
-        warped = run_warp(
-            fit, files["input"], files["output"], overwrite=True, progress=progress, **warping
-        )
-        if "save_control" in files:
-            notices += run_convert(fit.control, files["save_control"], overwrite=True).warnings
-        if "save_fit" in files:
-            run_save(fit, files["save_fit"], overwrite=True)
-        if "report" in files:
-            used = Files(files_by_role(**{c: files.get(c) for c in READ if c != "input"}))
-            notices += run_map_report(
-                fit, files["input"], warped, files["report"], record=used, overwrite=True, **warping
-            )
+        notices += _write(job, fit, progress)
     # A frame is meant to be met exactly, and the summary gives the error of leaving one out.
     of_fit = [n for n in fit.warnings if not (n.code == "exact" and "bounds" in job.options)]
-    warnings = dict.fromkeys(notice.message for notice in (*of_fit, *notices, *warped.warnings))
+    warnings = dict.fromkeys(notice.message for notice in (*of_fit, *notices))
     figures = figures_of(fit) | {"message": " ".join(" ".join(warnings).split())}
     record.finish(_recipe(job, record), read, figures)
     return figures
 
 
+def _write(job: Job, fit: Fit, progress: Progress | None) -> list[Notice]:
+    """Write each file that the row names. The record has seen to it that they may be replaced."""
+    files, warping, notices = job.files, among(job.options, WARPING), list[Notice]()
+    source = files["input"]
+    warped = run_warp(fit, source, files["output"], overwrite=True, progress=progress, **warping)
+    if "save_control" in files:
+        notices += run_convert(fit.control, files["save_control"], overwrite=True).warnings
+    if "save_fit" in files:
+        run_save(fit, files["save_fit"], overwrite=True)
+    if "report" in files:
+        used = Files(files_by_role(**{c: files.get(c) for c in READ if c != "input"}))
+        notices += run_map_report(
+            fit, source, warped, files["report"], record=used, overwrite=True, **warping
+        )
+    return [*notices, *warped.warnings]
+
+
 def _fit(job: Job) -> tuple[Fit, list[Notice]]:
     """The row's fit with its mask, and what was to be said of finding its control."""
     files, options, notices = job.files, among(job.options, FITTING), list[Notice]()
-    source, mask, start = files["input"], files.get("mask"), None
+    source, control, start = files["input"], ControlSet(), None
     if "fit" in files:
         start = open_fit(files["fit"])
         control = start.control
     elif "bounds" in job.options:
         framed = run_frame(source, **among(job.options, (*FRAMING, TARGET_CRS, DPI, PAGE)))
-        control, notices, options = (
-            framed.control,
-            list(framed.warnings),
-            {"projection": "auto"} | options,
-        )
-    else:
-        control = (
-            open_control(files["control"], among(job.options, ROW_READING))
-            if "control" in files
-            else ControlSet()
-        )
-    control = masked(control, mask)
+        control, notices = framed.control, list(framed.warnings)
+        options.setdefault("projection", "auto")
+    elif "control" in files:
+        control = open_control(files["control"], among(job.options, ROW_READING))
+    control = masked(control, files.get("mask"))
     if "reference" in files:
         start = start or (run_fit(control, model="auto").value if len(control) else None)
         searching = among(job.options, (AREA, *RASTER_READING))

@@ -91,13 +91,11 @@ def adjust_block(
     placer = SheetPlacer(links, len(names))
     ground = _on_ground(placer, dict(enumerate(tested.solution.sheets)))
     options = {"sheets": len(names), "sigma_source": sigma_source, "sigma_target": sigma_target}
-    fits = {
-        name: replace(
-            _sheet_fit(number, name, control, placer, ground, tested, scaling),
-            options=dict(options),
-        )
-        for number, name in enumerate(names)
-    }
+    each = (
+        _sheet_fit(at, name, control, placer, ground, tested, scaling)
+        for at, name in enumerate(names)
+    )
+    fits = {name: replace(fit, options=dict(options)) for name, fit in zip(names, each)}
     notices += control.notices
     notices += verdict_notices(scaling.test, sigma0, pairs.ids, tested.flagged, tested.used)
     notices += [notice for fit in fits.values() for notice in fit.warnings]

@@ -49,10 +49,8 @@ class BlockConditions:
         ).reshape(len(columns), -1)
 
         frames = [*(sheet.source for sheet in sheets), ground]
-        centre, scale = (
-            np.array([f.centre for f in frames])[links.sheets],
-            np.array([f.scale for f in frames])[links.sheets],
-        )
+        centre = np.array([f.centre for f in frames])[links.sheets]
+        scale = np.array([f.scale for f in frames])[links.sheets]
         ends = np.stack([links.pairs.source, links.pairs.target], axis=1)
         self.observations = ((ends - centre[:, :, None]) / scale[:, :, None, None]).reshape(-1, 8)
         sigmas = np.column_stack([links.pairs.sigma_source, links.pairs.sigma_target]) / scale
@@ -67,11 +65,9 @@ class BlockConditions:
         for number, sheet in enumerate(self.sheets):
             rows = np.concatenate([side[number] for side in self.rows])
             sides = np.repeat([0, 1], [len(side[number]) for side in self.rows])
-            model, xy, ratio = (
-                sheet.model,
-                ends[rows, sides].reshape(-1, 2),
-                sheet.target.scale / self.ground.scale,
-            )
+            model = sheet.model
+            xy = ends[rows, sides].reshape(-1, 2)
+            ratio = sheet.target.scale / self.ground.scale
             p = parameters[self.offsets[number] : self.offsets[number + 1]]
             origin = self.ground.reduce(np.array(sheet.target.centre))
             mapped[rows, sides] = (origin + ratio * model.value(p, xy)).reshape(-1, 2, 2)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..control import directions
+from ..geometry import length_of
 from ..types import Array
 from .conditions import Links
 
@@ -34,11 +35,8 @@ def measure_seams(
 
     def squares(ground: Array) -> Array:
         # Lines that only meet at the seam are compared there, at their nearest ends.
-        apart = (
-            np.nan_to_num(np.linalg.norm(ground[:, 0, :, None] - ground[:, 1, None], axis=-1))
-            .reshape(-1, 4)
-            .argmin(axis=1)
-        )
+        between_ends = np.nan_to_num(length_of(ground[:, 0, :, None] - ground[:, 1, None]))
+        apart = between_ends.reshape(-1, 4).argmin(axis=1)
         gap = ground[range(len(ground)), 0, apart // 2] - ground[range(len(ground)), 1, apart % 2]
         misses = (directions(ground[:, 1], links.pairs.is_line) * gap[:, None]).sum(axis=-1)
         return (misses**2).sum(axis=1) / (1 + links.pairs.is_line)
@@ -46,12 +44,8 @@ def measure_seams(
     rows, old, new = defaultdict(list), squares(before), squares(after)
     for row in np.flatnonzero(ties):
         rows[tuple(sorted(links.sheets[row]))].append(row)
-    return tuple(
-        Seam(
-            (names[a], names[b]),
-            len(own),
-            None if np.isnan(old[own]).any() else float(np.sqrt(old[own].mean())),
-            float(np.sqrt(new[own].mean())),
-        )
-        for (a, b), own in sorted(rows.items())
-    )
+    seams = []
+    for (a, b), own in sorted(rows.items()):
+        was, now = float(np.sqrt(old[own].mean())), float(np.sqrt(new[own].mean()))
+        seams.append(Seam((names[a], names[b]), len(own), None if np.isnan(was) else was, now))
+    return tuple(seams)

@@ -52,10 +52,8 @@ def solve_block(links: Links, sheets: list[ParametricMapping], names: list[str])
 
     # Features between the same two sheets need the same part of the inverse.
     kinds, kind = np.unique(conditions.columns, axis=0, return_inverse=True)
-    kind, local = (
-        kind.ravel(),
-        normals(adjustment.design).cofactors(kinds[:, :, None], kinds[:, None, :]),
-    )
+    kind = kind.ravel()
+    local = normals(adjustment.design).cofactors(kinds[:, :, None], kinds[:, None, :])
     design, solved = adjustment.design, []
     for number, sheet in enumerate(sheets):
         side = 0 if len(conditions.rows[0][number]) else 1
@@ -63,18 +61,10 @@ def solve_block(links: Links, sheets: list[ParametricMapping], names: list[str])
         parameters = adjustment.parameters[
             conditions.offsets[number] : conditions.offsets[number + 1]
         ]
-        solved.append(
-            replace(
-                sheet,
-                parameters=parameters,
-                parameter_covariance=local[kind[conditions.rows[side][number][0]], own, own],
-            )
-        )
-    return BlockSolution(
-        solved,
-        adjustment,
-        Checks.given(design @ local[kind] @ transposed(design), adjustment.misclosure),
-    )
+        cofactor = local[kind[conditions.rows[side][number][0]], own, own]
+        solved.append(replace(sheet, parameters=parameters, parameter_covariance=cofactor))
+    checks = Checks.given(design @ local[kind] @ transposed(design), adjustment.misclosure)
+    return BlockSolution(solved, adjustment, checks)
 
 
 def _require_determined(

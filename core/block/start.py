@@ -30,13 +30,8 @@ class Starts:
 
 
 def _plain(pairs: Pairs, source: Array, target: Array) -> Pairs:
-    return replace(
-        pairs,
-        source=source,
-        target=target,
-        sigma_source=np.zeros(len(pairs)),
-        sigma_target=np.ones(len(pairs)),
-    )
+    exact, unit = np.zeros(len(pairs)), np.ones(len(pairs))
+    return replace(pairs, source=source, target=target, sigma_source=exact, sigma_target=unit)
 
 
 def _rough(pairs: Pairs, mirrored: bool) -> Array | None:
@@ -68,16 +63,13 @@ class SheetPlacer:
 
     def _towards(self, group: dict[int, Array], known: dict[int, Array]) -> Pairs:
         """The features between a group of sheets, in its own frame, and the known ones."""
-        found = [
-            (
-                row,
-                apply_matrix(matrix, self.ends[row, side]),
-                apply_matrix(known[other], self.ends[row, 1 - side]),
-            )
-            for sheet, matrix in group.items()
-            for row, side in zip(*self.touching(sheet))
-            if (other := self.links.sheets[row, 1 - side]) in known
-        ]
+        found = []
+        for sheet, matrix in group.items():
+            for row, side in zip(*self.touching(sheet)):
+                other = self.links.sheets[row, 1 - side]
+                if other in known:
+                    theirs = apply_matrix(known[other], self.ends[row, 1 - side])
+                    found.append((row, apply_matrix(matrix, self.ends[row, side]), theirs))
         source, target = (np.reshape([item[i] for item in found], (-1, 2, 2)) for i in (1, 2))
         return _plain(self.links.pairs[[item[0] for item in found]], source, target)
 
@@ -122,13 +114,11 @@ class SheetPlacer:
                 if (matrix := _rough(self._towards(group, known), self.mirrored)) is not None:
                     known |= {sheet: matrix @ own for sheet, own in group.items()}
                     self.spread(known, deque(range(len(models))), {}, self.mirrored)
-        return Starts(
-            [
-                self._as_model(m, sheet, known[sheet]) if sheet in known else None
-                for sheet, m in enumerate(models)
-            ],
-            separate,
-        )
+        placed = [
+            self._as_model(model, at, known[at]) if at in known else None
+            for at, model in enumerate(models)
+        ]
+        return Starts(placed, separate)
 
     def _as_model(self, model: Model, sheet: int, matrix: Array) -> ParametricMapping:
         ends = self.ends[self.touching(sheet)]
@@ -146,11 +136,5 @@ class SheetPlacer:
         pairs = Pairs(
             np.arange(len(xy)), np.zeros(len(xy), bool), both[0], both[1], xy[:, 0], xy[:, 0]
         )
-        return ParametricMapping(
-            model,
-            direct_solution(model, pairs),
-            np.zeros((model.size,) * 2),
-            source,
-            target,
-            domain,
-        )
+        parameters, covariance = direct_solution(model, pairs), np.zeros((model.size, model.size))
+        return ParametricMapping(model, parameters, covariance, source, target, domain)

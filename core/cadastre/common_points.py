@@ -17,6 +17,9 @@ from ..errors import InputError
 from ..fitting.result import Fit
 from ..types import Array
 
+#: Rows of the two lists that may be one mark, each with the reason to doubt it, or none.
+Verdicts = dict[tuple[int, int], str]
+
 
 class Marks(NamedTuple):
     xy: Array
@@ -42,11 +45,7 @@ class Pairing:
 
 
 def pair_points(
-    source: Marks,
-    target: Marks,
-    start: Fit | None,
-    radius: float,
-    limit: float,
+    source: Marks, target: Marks, start: Fit | None, radius: float, limit: float
 ) -> Pairing:
     """Marks of one name pair up to ``limit`` apart, and others within ``radius``.
 
@@ -70,58 +69,50 @@ def pair_points(
         stem = source.names[i].strip() or f"row {i + 1}"
         seen[stem] += 1
         name = stem if seen[stem] == 1 else f"{stem} [{seen[stem]}]"
-        features.append(
-            Feature(name, (source.xy[i],), (target.xy[j],), "off" if reason else "control")
-        )
+        role = "off" if reason else "control"
+        features.append(Feature(name, (source.xy[i],), (target.xy[j],), role))
         if reason:
-            review.append(
-                Doubt(
-                    reason,
-                    name,
-                    source.names[i],
-                    target.names[j],
-                    float(np.hypot(*(target.xy[j] - moved[i]))),
-                )
-            )
+            distance = float(np.hypot(*(target.xy[j] - moved[i])))
+            review.append(Doubt(reason, name, source.names[i], target.names[j], distance))
     return Pairing(ControlSet(features, start.crs if start else None), tuple(review))
 
 
-def _candidates(
-    source: Marks, target: Marks, radius: float, limit: float
-) -> dict[tuple[int, int], str]:
-    """Rows of the two lists that may be one mark, each with the reason to doubt it, or none."""
-    ours, theirs = ([_plain(name) for name in marks.names] for marks in (source, target))
-    by_name = defaultdict(list)
-    for j, name in enumerate(theirs):
-        by_name[name].append(j)
+def _candidates(source: Marks, target: Marks, radius: float, limit: float) -> Verdicts:
+    source, target = (Marks(xy, list(map(_plain, names))) for xy, names in (source, target))
+    verdicts = _by_name(source, target, limit)
+    verdicts |= _by_distance(source, target, radius, verdicts)
+    in_reach = [pair for pair, reason in verdicts.items() if reason != "too-far"]
+    sources, targets = Counter(i for i, _ in in_reach), Counter(j for _, j in in_reach)
+    for i, j in in_reach:
+        if verdicts[i, j] != "near-name" and max(sources[i], targets[j]) > 1:
+            verdicts[i, j] = "one-to-many"
+    return verdicts
 
-    def gap(i: int, j: int) -> float:
-        return float(np.hypot(*(target.xy[j] - source.xy[i])))
 
-    verdicts: dict[tuple[int, int], str] = {}
-    uses = Counter(ours)
-    for i, name in enumerate(ours):
-        namesakes = by_name[name] if name else []
-        close = [j for j in namesakes if gap(i, j) <= limit]
+def _by_name(source: Marks, target: Marks, limit: float) -> Verdicts:
+    rows, uses = defaultdict(list), Counter(source.names)
+    verdicts: Verdicts = {}
+    for j, name in enumerate(target.names):
+        rows[name].append(j)
+    for i, name in enumerate(source.names):
+        namesakes = rows[name] if name else []
+        close = [j for j in namesakes if np.hypot(*(target.xy[j] - source.xy[i])) <= limit]
         verdicts |= {(i, j): "" for j in close}
         # Numbers are reused from district to district, so only a unique one is worth a look.
         if not close and len(namesakes) == uses[name] == 1:
             verdicts[i, namesakes[0]] = "too-far"
-    taken = [{pair[side] for pair, reason in verdicts.items() if not reason} for side in (0, 1)]
-    for i, near in enumerate(cKDTree(target.xy).query_ball_point(source.xy, radius)):
-        for j in () if i in taken[0] else (j for j in near if j not in taken[1]):
-            named = ours[i] and theirs[j]
-            verdicts[i, j] = (
-                "" if not named else "near-name" if _near_miss(ours[i], theirs[j]) else "other-name"
-            )
+    return verdicts
 
-    counts = [
-        Counter(pair[side] for pair, reason in verdicts.items() if reason != "too-far")
-        for side in (0, 1)
-    ]
-    for (i, j), reason in verdicts.items():
-        if reason in ("", "other-name") and max(counts[0][i], counts[1][j]) > 1:
-            verdicts[i, j] = "one-to-many"
+
+def _by_distance(source: Marks, target: Marks, radius: float, named: Verdicts) -> Verdicts:
+    """Among the marks that their names have not paired."""
+    sure, verdicts = [pair for pair, reason in named.items() if not reason], Verdicts()
+    sources, targets = {i for i, _ in sure}, {j for _, j in sure}
+    for i, near in enumerate(cKDTree(target.xy).query_ball_point(source.xy, radius)):
+        for j in () if i in sources else set(near) - targets:
+            names = source.names[i], target.names[j]
+            doubt = "near-name" if _near_miss(*names) else "other-name"
+            verdicts[i, j] = doubt if all(names) else ""
     return verdicts
 
 
@@ -131,9 +122,8 @@ def _plain(name: str) -> str:
     >>> _plain("B.M. 007"), _plain("bm-7"), _plain("1-2")
     ('bm 7', 'bm 7', '1 2')
     """
-    words = re.findall(
-        r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold().removesuffix(".0")
-    )
+    name = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0")
+    words = re.findall(r"\d+|[^\W\d_]+", name)
     return re.sub(r"(?<=\D) (?=\D)", "", " ".join(word.lstrip("0") or "0" for word in words))
 
 

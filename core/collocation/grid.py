@@ -32,22 +32,16 @@ class Nodes:
             raise InputError(
                 f"A spacing of {spacing} is impossible. Give one above 0, in source units."
             )
-        low, high = (
-            np.floor(np.divide(extent[:2], spacing)),
-            np.ceil(np.divide(extent[2:], spacing)),
-        )
+        low = np.floor(np.divide(extent[:2], spacing))
+        high = np.ceil(np.divide(extent[2:], spacing))
         columns, rows = np.maximum(high - low, 1) + 1
         if not columns * rows <= MOST_NODES:
             raise InputError(
                 f"A spacing of {spacing:g} needs {columns * rows:,.0f} nodes, and the limit is "
                 f"{MOST_NODES:,}. Choose a wider one."
             )
-        return cls(
-            (float(low[0] * spacing), float(low[1] * spacing)),
-            float(spacing),
-            int(columns),
-            int(rows),
-        )
+        origin = float(low[0] * spacing), float(low[1] * spacing)
+        return cls(origin, float(spacing), int(columns), int(rows))
 
     def positions(self, parts: int = 1) -> Array:
         """Shape (rows, columns, xy), with each cell cut into ``parts`` each way."""
@@ -69,10 +63,8 @@ class Nodes:
         last = np.array([self.columns - 1, self.rows - 1])
         place = np.nan_to_num((xy - self.origin) / self.spacing)
         cell = np.clip(place, 0, last - 1).astype(int)
-        flat, first = (
-            values.reshape(self.rows * self.columns, -1),
-            cell[:, 1] * self.columns + cell[:, 0],
-        )
+        flat = values.reshape(self.rows * self.columns, -1)
+        first = cell[:, 1] * self.columns + cell[:, 0]
         found = [flat.take(first + step, axis=0) for step in (0, 1, self.columns, self.columns + 1)]
         return found, np.clip(place - cell, 0, 1), (place >= 0) & (place <= last)
 
@@ -111,12 +103,8 @@ class GridMapping(Mapping):
 
     def _forward(self, xy: Array) -> Array:
         x, y = (xy - self.nodes.origin).T[..., None]
-        return (
-            x * self.base[0]
-            + y * self.base[1]
-            + self.base[2]
-            + self.nodes.interpolate(self.corrections, xy)
-        )
+        affine = x * self.base[0] + y * self.base[1] + self.base[2]
+        return affine + self.nodes.interpolate(self.corrections, xy)
 
     def _jacobian(self, xy: Array) -> Array:
         (a, b, c, d), place, within = self.nodes.corners(self.corrections, xy)

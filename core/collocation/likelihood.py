@@ -72,19 +72,11 @@ def estimate_covariance(
         if not scalable:
             return logarithm + squares, kernel, variance
         scale = max(squares / max(freedom, 1), 1e-12)
-        return (
-            logarithm + freedom * np.log(scale),
-            replace(kernel, variance=scale * kernel.variance),
-            scale * variance,
-        )
+        scaled = replace(kernel, variance=scale * kernel.variance)
+        return logarithm + freedom * np.log(scale), scaled, scale * variance
 
-    starts = (
-        np.unique(
-            np.log([(r, q, 1) for r in (0.08, 0.4, 2) for q in (1e-4, 0.02, 1)])[:, free], axis=0
-        )
-        if free.any()
-        else np.empty((1, 0))
-    )
+    guesses = np.log([(reach, noise, 1) for reach in (0.08, 0.4, 2) for noise in (1e-4, 0.02, 1)])
+    starts = np.unique(guesses[:, free], axis=0) if free.any() else np.empty((1, 0))
     results = []
     for shape in shapes:
         start = starts[np.argmin([judge(shape, logs)[0] for logs in starts])]

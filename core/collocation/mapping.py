@@ -66,10 +66,8 @@ class CollocationMapping(Mapping):
             places = np.vstack([ends[:, 0], ends[line, 1]])
             weights = np.vstack([first, patch.weights[line, 1]]).T
             if self.tolerance and len(places) > 60:
-                allowed, degree = (
-                    self.tolerance * self.trend.target.scale,
-                    9 if self.tolerance < 1e-7 else 5,
-                )
+                allowed = self.tolerance * self.trend.target.scale
+                degree = 9 if self.tolerance < 1e-7 else 5
                 sums.append(CellSum(self.kernel, places, weights, allowed, degree))
             else:
                 sums.append(Sum(self.kernel, places, weights))
@@ -136,11 +134,8 @@ class CollocationMapping(Mapping):
         explained, known = system.explained(reduced, design, joint=True)
         unknown = (self.trend.by_parameter(xy) - known).reshape(2 * len(xy), -1)
         prior = np.einsum("ab,ij->aibj", self.kernel.between(reduced, reduced), np.eye(2))
-        return (
-            prior
-            - explained
-            + (unknown @ self.trend.parameter_covariance @ unknown.T).reshape(prior.shape)
-        )
+        of_trend = unknown @ self.trend.parameter_covariance @ unknown.T
+        return prior - explained + of_trend.reshape(prior.shape)
 
     def to_dict(self) -> dict[str, Any]:
         field = self.noise_field

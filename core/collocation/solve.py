@@ -73,18 +73,12 @@ def collocate(pairs: Pairs, stated: bool, settings: Settings) -> Solution:
         )
         raise UnsolvableError(message, "too-many")
     solved = estimate(get_model(settings.trend), pairs, stated)
-    trend, spread = (
-        solved.mapping(),
-        np.linalg.inv(solved.adjustment.whitener) * solved.target.scale,
-    )
+    trend = solved.mapping()
+    spread = np.linalg.inv(solved.adjustment.whitener) * solved.target.scale
     measuring = spread @ transposed(spread)
     known = stated and not settings.exact
-    sites = Sites(
-        trend.source.reduce(pairs.source),
-        directions(pairs.target, pairs.is_line),
-        known * measuring,
-        pairs.is_line,
-    )
+    reduced, normals = trend.source.reduce(pairs.source), directions(pairs.target, pairs.is_line)
+    sites = Sites(reduced, normals, known * measuring, pairs.is_line)
     unit_noise = np.broadcast_to(np.eye(2), measuring.shape) if stated else measuring
 
     misses = (sites.normals * (pairs.target - trend(pairs.source))).sum(axis=-1)

@@ -127,13 +127,8 @@ def has_sheet(fit: Fit) -> bool:
 def appraise(fit: Fit, comparison: Comparison | None = None) -> Appraisal:
     """The verdict on a fit. With a ``comparison``, it may advise another model."""
     reach = predicted_reach(fit)
-    return Appraisal(
-        quality_of(fit),
-        basis_of(fit),
-        weakness_of(fit),
-        _features(fit),
-        _next_step(fit, reach, comparison),
-    )
+    advice = _next_step(fit, reach, comparison)
+    return Appraisal(quality_of(fit), basis_of(fit), weakness_of(fit), _features(fit), advice)
 
 
 def quality_of(fit: Fit) -> str:

@@ -44,9 +44,5 @@ def omission(fit: Fit, name: str, without: Fit) -> Omission:
     change = without.mapping(places) - before
     shifts = np.linalg.norm(ruler.vectors(before, change) if ruler else change, axis=1)
     now, then = (reach.overall if reach else None for reach in map(predicted_reach, (fit, without)))
-    return Omission(
-        float(without.ground_figures()["distance"][row]),
-        now,
-        then,
-        float(np.nan_to_num(shifts).max()),
-    )
+    miss = float(without.ground_figures()["distance"][row])
+    return Omission(miss, now, then, float(np.nan_to_num(shifts).max()))

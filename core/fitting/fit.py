@@ -164,11 +164,10 @@ def _adjust(problem: Problem, model: str, settings: Settings, robust: bool) -> F
                 problem, notices=(*problem.notices, Notice("gross-errors", message, ids))
             )
         is_same = not (robust or comparison.left_out or problem.variance == "prior")
-        chosen = (
-            local
-            if local and is_same and comparison.choice == local.model
-            else _adjust(problem, comparison.choice, settings, robust)
-        )
+        if local and is_same and comparison.choice == local.model:
+            chosen = local
+        else:
+            chosen = _adjust(problem, comparison.choice, settings, robust)
         return replace(chosen, reason=comparison.reason)
     if problem.variance == "prior" and model in ("tin", "tps", "collocation"):
         message = text(
@@ -233,15 +232,8 @@ def _rank(problem: Problem, robust: bool) -> tuple[Comparison, Fit | None]:
         return comparison, None
     error = weighted_rms(local.reliability["leave_one_out"][used], problem.pairs[used])
     folds = "fold" in [warning.code for warning in local.warnings]
-    candidate = Candidate(
-        "collocation",
-        None,
-        local.redundancy,
-        local.sigma0,
-        error,
-        local.accuracy("check").rmse,
-        folds=folds,
-    )
+    figures = local.redundancy, local.sigma0, error, local.accuracy("check").rmse
+    candidate = Candidate("collocation", None, *figures, folds=folds)
     rival = next(c.leave_one_out for c in comparison.candidates if c.model == comparison.choice)
     # Its covariance was tuned on the same features, which flatters it a little.
     is_better = error and rival and error < (0.97 - 3 / len(pairs)) * rival

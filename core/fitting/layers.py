@@ -148,19 +148,10 @@ def result_layers(
     lengths = np.hypot(*fit.ground.residuals.at_ends[rows, ends].T)
     figures |= _on_ground(fit, "distance", lengths, rows)
     own = {name: values[rows] for name, values in labels.items()}
-    return [
-        Layer(
-            "residuals", "LineString", np.stack([start, start + scale * vector], axis=1), figures
-        ),
-        _ellipse_layer(
-            "prediction" if prediction else "ellipses",
-            fit,
-            pairs.source[rows, ends],
-            scale,
-            confidence,
-            own,
-        ),
-    ]
+    arrows = np.stack([start, start + scale * vector], axis=1)
+    name = "prediction" if prediction else "ellipses"
+    ellipses = _ellipse_layer(name, fit, pairs.source[rows, ends], scale, confidence, own)
+    return [Layer("residuals", "LineString", arrows, figures), ellipses]
 
 
 def _on_ground(fit: Fit, name: str, lengths: Array, rows: Array | None = None) -> dict[str, Array]:
@@ -215,14 +206,8 @@ def planning_layers(
         columns = {"gain": np.array([s.gain for s in own], float)}
         if kind == "line":
             columns["azimuth"] = np.array([s.azimuth for s in own], float)
-        layers.append(
-            Layer(
-                f"next_{kind}",
-                geometry,
-                np.reshape([s.target for s in own], (-1, ends, 2)),
-                columns,
-            )
-        )
+        vertices = np.reshape([suggestion.target for suggestion in own], (-1, ends, 2))
+        layers.append(Layer(f"next_{kind}", geometry, vertices, columns))
     return layers
 
 

@@ -148,13 +148,8 @@ def _distinct(pairs: Pairs) -> Array:
         )
         raise UnsolvableError(message, "two-targets", ids)
     keep = np.zeros(len(pairs), bool)
-    keep[
-        np.unique(
-            np.hstack([pairs.source, pairs.target]).reshape(len(pairs), -1),
-            axis=0,
-            return_index=True,
-        )[1]
-    ] = True
+    coordinates = np.hstack([pairs.source, pairs.target]).reshape(len(pairs), -1)
+    keep[np.unique(coordinates, axis=0, return_index=True)[1]] = True
     return keep
 
 
@@ -181,21 +176,16 @@ def local_inliers(pairs: Pairs, stated: bool, settings: Settings) -> Array:
     for _ in range(4):
         if inliers.sum() < LEAST_TO_ESTIMATE:
             break
-        solution, others, revised = (
-            _solve(pairs[inliers], stated, smooth),
-            pairs[~inliers],
-            inliers.copy(),
-        )
+        solution = _solve(pairs[inliers], stated, smooth)
+        others = pairs[~inliers]
+        revised = inliers.copy()
         revised[inliers] = ~_suspects(solution)
         smooth = replace(smooth, shape=solution.mapping.kernel.shape)
         normals, mapping = directions(others.target, others.is_line), solution.mapping
         misses = (normals * (others.target - mapping(others.source))).sum(axis=-1)
         covariance = normals @ mapping.covariance(others.source.mean(axis=1)) @ transposed(normals)
-        covariance = (
-            covariance * np.eye(2)
-            + np.median(mapping.sites.noise, axis=0)
-            - mapping.nugget * np.eye(2)
-        )
+        usual_noise = np.median(mapping.sites.noise, axis=0)
+        covariance = covariance * np.eye(2) + usual_noise - mapping.nugget * np.eye(2)
         statistic = (misses * solve_2x2(covariance, misses)).sum(axis=1)
         p = p_values_of_two(np.nan_to_num(statistic, nan=np.inf))
         revised[~inliers] = ~is_significant(p, len(pairs))

@@ -86,13 +86,5 @@ def build_problem(
         "variance": variance,
         "robust": robust,
     }
-    return Problem(
-        control,
-        pairs,
-        active,
-        stated,
-        variance,
-        source_extent,
-        options,
-        (*control.notices, *notices),
-    )
+    every_notice = (*control.notices, *notices)
+    return Problem(control, pairs, active, stated, variance, source_extent, options, every_notice)

@@ -95,11 +95,8 @@ def plane_for(problem: Problem, crs: str, projection: str, conformal: bool) -> P
     stretch = longest_stretch(pairs.target[:, 0], crs, projection)
     typical = float(np.median(stretch)) if len(stretch) else 1.0
     sigmas = pairs.sigma_target * (stretch if problem.stated else 1)
-    inner = replace(
-        problem,
-        control=problem.control.with_targets(ends, projection),
-        pairs=replace(pairs, target=ends, sigma_target=sigmas),
-    )
+    in_plane = replace(pairs, target=ends, sigma_target=sigmas)
+    inner = replace(problem, control=problem.control.with_targets(ends, projection), pairs=in_plane)
     return Plane(projection, inner, problem, crs, 1 / typical, estimated)
 
 

@@ -142,7 +142,7 @@ class _Sheet:
             + proj_string(family, values, self.ellipsoid)
         )
         try:
-            with checked(InputError, "", ""):
+            with checked(InputError):
                 operation = osr.CoordinateTransformation(None, None, options)
         except InputError:
             return self.degrees + np.inf
@@ -196,14 +196,8 @@ class _Sheet:
             gain = best.score - (fitted[0] + cost) if fitted else -np.inf
             if fitted and gain > 0:
                 values, crs = trial, proj_string(family, trial, self.ellipsoid)
-                best = Found(
-                    fitted[0] + cost,
-                    crs,
-                    len(family.free) + (family is not LOCAL),
-                    fitted[1],
-                    family,
-                    values,
-                )
+                spent = len(family.free) if family is LOCAL else len(family.free) + 1
+                best = Found(fitted[0] + cost, crs, spent, fitted[1], family, values)
                 step = self._step(family, values, plane, *fitted[2:])
             else:
                 step = step / 3

@@ -9,7 +9,7 @@ import numpy as np
 from ..adjustment.estimate import estimate
 from ..adjustment.solvability import require_count
 from ..collocation.solve import Settings
-from ..errors import Notice, UnsolvableError, listed, text
+from ..errors import Notice, UnsolvableError, listed, naming, text
 from ..geometry import lattice
 from ..models import get_model
 from ..models.mesh import Mesh
@@ -36,12 +36,12 @@ def fit_tin(problem: Problem, robust: bool) -> Fit:
                 "another model."
             )
             raise UnsolvableError(message, "too-few")
-        message = text(
+        notices += naming(
+            ids,
+            "lines-unused",
             "Triangles are made of points, so the lines {ids} were not used. Collocation uses "
             "both.",
-            ids=listed(ids),
         )
-        notices.append(Notice("lines-unused", message, tuple(ids)))
     require_count("tin", 3, problem.pairs[used])
     left_out = np.zeros(len(used), bool)
     if robust:
@@ -71,16 +71,10 @@ def fit_tin(problem: Problem, robust: bool) -> Fit:
     }
     is_judged, noise = np.isfinite(variances).any(), mapping.roughness.noise**0.5
     folds = _fold_notices(mapping, pairs.ids[first])
-    notices += [
-        *verdict_notices(None, None, problem.pairs.ids, flagged, used),
-        *(
-            n
-            for n in common_notices(problem, mapping, used, "tin")
-            if not (folds and n.code == "fold")
-        ),
-        *folds,
-        *_hull_notices(mapping, problem, used),
-    ]
+    common = common_notices(problem, mapping, used, "tin")
+    notices += verdict_notices(None, None, problem.pairs.ids, flagged, used)
+    notices += [notice for notice in common if not (folds and notice.code == "fold")]
+    notices += [*folds, *_hull_notices(mapping, problem, used)]
     return Fit(
         model="tin",
         mapping=mapping,
@@ -111,11 +105,9 @@ def _left_out(mapping: TinMapping) -> tuple[Array, Array, Array]:
     links = csr_matrix(
         (np.ones(triangles.size), (triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()))
     )
-    misses, corners, weights = (
-        np.full((count, 2), np.nan),
-        np.zeros((count, 3, 2)),
-        np.zeros((count, 3)),
-    )
+    misses = np.full((count, 2), np.nan)
+    corners = np.zeros((count, 3, 2))
+    weights = np.zeros((count, 3))
     hull = np.flatnonzero(links[:count, count:].getnnz(axis=1))
     for row in np.setdiff1d(np.arange(count), hull):
         beside = links.indices[links.indptr[row] : links.indptr[row + 1]]

@@ -26,19 +26,17 @@ def read_bounds(given: str | Sequence[str | float], unit: float | None) -> Bound
     if unit and west > 0 > east:  # The sheet lies across the date line.
         east += 360 / unit
     if not (west < east and south < north):
-        raise InputError(
-            text(
-                "West must be less than east, and south less than north. Give them in that order, "
-                "and mark western longitudes and southern latitudes with W and S, or with a minus."
-            )
+        message = text(
+            "West must be less than east, and south less than north. Give them in that order, "
+            "and mark western longitudes and southern latitudes with W and S, or with a minus."
         )
+        raise InputError(message)
     if unit and (max(abs(south), abs(north)) * unit > 90 or (east - west) * unit > 180):
-        raise InputError(
-            text(
-                "The bounds are no longitudes and latitudes of one sheet. Check their order, and "
-                "the CRS."
-            )
+        message = text(
+            "The bounds are no longitudes and latitudes of one sheet. Check their order, and "
+            "the CRS."
         )
+        raise InputError(message)
     return west, south, east, north
 
 
@@ -80,13 +78,12 @@ def _coordinate(cell: str | float, axis: str, unit: float | None) -> float:
         ) is not None:
             return number
     if not (unit and (angle := parse_angle(cell))):
-        raise InputError(
-            text(
-                "'{entry}' is no number, and no angle in a CRS of degrees. Correct it, or check "
-                "the CRS.",
-                entry=cell,
-            )
+        message = text(
+            "'{entry}' is no number, and no angle in a CRS of degrees. Correct it, or check "
+            "the CRS.",
+            entry=cell,
         )
+        raise InputError(message)
     if axis and angle[1] not in ("", axis):
         raise InputError(
             text("'{entry}' is in the wrong place. Give west, south, east and north.", entry=cell)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import OutputError, listed
-from ..gdal_access import gdal, layers_of, ogr, open_dataset, try_open, writing
+from ..gdal_access import driver_of, gdal, layers_of, ogr, open_dataset, try_open, writing
 from ..types import PathLike
 from .output import scratch_folder
 from .table_extras import carry_extras, carry_other_tables, rows_of
@@ -19,18 +20,18 @@ _DRIVERS = {".gpkg": "GPKG", ".sqlite": "SQLite"}
 STYLE_TABLE = "layer_styles"
 #: SQLite's codes for a database that another connection holds.
 _LOCKED = (5, 6)
-#: The tables that every such file has, and that hold nothing of the user's.
+#: The tables that every such file has, and that hold nothing worth keeping.
 _BOOKKEEPING = {
     "gpkg_contents", "gpkg_extensions", "gpkg_geometry_columns", "gpkg_ogr_contents",
     "gpkg_spatial_ref_sys", "gpkg_tile_matrix", "gpkg_tile_matrix_set", "geometry_columns",
     "spatial_ref_sys", "sqlite_sequence",
 }  # fmt: skip
-#: How the names begin of all tables that GeoPackage, SQLite and SpatiaLite keep for themselves.
-_OF_THE_FORMAT = (
-    "gpkg_", "rtree_", "sqlite_", "geometry_columns", "geom_cols_", "spatial_ref_sys", "idx_",
-    "spatialite_", "spatialindex", "sql_statements_log", "views_geometry", "virts_geometry",
-    "vector_layers", "elementarygeometries", "knn", "data_licenses",
-)  # fmt: skip
+#: The names that GeoPackage, SQLite and SpatiaLite reserve. Some describe the user's tables.
+_RESERVED = re.compile(
+    r"(gpkg|sqlite)_.*|((views_|virts_)?geometry_columns|vector_layers)"
+    r"(_auth|_field_infos|_statistics|_time)?|geom_cols_ref_sys|spatial_ref_sys(_aux|_all)?"
+    r"|spatialite_history|spatialindex|sql_statements_log|elementarygeometries|knn2?|data_licenses"
+)
 
 
 def is_container(path: PathLike) -> bool:
@@ -52,20 +53,26 @@ def tables_in(path: PathLike) -> list[str]:
             f"{path} cannot be opened, so its layers could not be kept. Close it in other "
             "programs, or choose another name."
         )
-    if dataset.GetDriver().ShortName not in _DRIVERS.values():
+    if driver_of(dataset) not in _DRIVERS.values():
         return []
-    names = query(dataset, "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')")
-    return [name for name in names if name not in _BOOKKEEPING and not name.startswith("rtree_")]
+    return _tables(dataset)
 
 
 def other_tables(dataset: Any) -> list[str]:
     """The user's tables and views in a database that are neither layers nor rasters."""
-    if dataset.GetDriver().ShortName not in _DRIVERS.values():
+    if driver_of(dataset) not in _DRIVERS.values():
         return []
     listed_by_gdal = [*(layer.GetName() for layer in layers_of(dataset)), *raster_tables(dataset)]
     known = {name.lower() for name in listed_by_gdal}
-    names = query(dataset, "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')")
-    return [n for n in names if n not in known and not n.startswith(_OF_THE_FORMAT)]
+    return [n for n in _tables(dataset) if n not in known and not _RESERVED.fullmatch(n)]
+
+
+def _tables(dataset: Any) -> list[str]:
+    """In lower case, all but the bookkeeping and the spatial indexes, which are made anew."""
+    every = "SELECT lower(name) FROM sqlite_master WHERE type IN ('table', 'view')"
+    trees = query(dataset, every + " AND sql LIKE 'CREATE VIRTUAL TABLE%USING rtree%'")
+    indexes = {tree + part for tree in trees for part in ("", "_node", "_parent", "_rowid")}
+    return [name for name in query(dataset, every) if name not in _BOOKKEEPING | indexes]
 
 
 def query(dataset: Any, statement: str) -> list[Any]:
@@ -75,7 +82,7 @@ def query(dataset: Any, statement: str) -> list[Any]:
 
 def raster_tables(dataset: Any) -> list[str]:
     """The names of the rasters in a GeoPackage."""
-    if dataset.GetDriver().ShortName != "GPKG":
+    if driver_of(dataset) != "GPKG":
         return []
     return query(
         dataset,
@@ -112,7 +119,7 @@ def merge_into(new: Path, existing: Path) -> bool:
         finally:
             target = None  # This closes the file.
         messages.raise_failure()
-        if source.GetDriver().ShortName in _DRIVERS.values():
+        if driver_of(source) in _DRIVERS.values():
             carry_other_tables(source, draft, others)
             copied = {name: name for name in (*names, *others)}
             for name in names:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import OutputError, TielineError, system_remedy
@@ -78,20 +79,39 @@ def check_ending(path: PathLike, kind: str) -> None:
         raise OutputError(f"{path} would hold {kind}, which {ending} does not mean. {remedy}.")
 
 
-def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Path:
+@dataclass(frozen=True)
+class Destination:
+    """Where a job may write. ``check_output`` makes it once, and the work then hands it on."""
+
+    path: Path
+    overwrite: bool
+    #: The files that must not be replaced, whether by the output or by one of its companions.
+    inputs: tuple[str, ...] = ()
+
+    @property
+    def ending(self) -> str:
+        return self.path.suffix.lower()
+
+    def protecting(self, files: Iterable[PathLike]) -> Destination:
+        """The same with more inputs, such as those that show only once a dataset is open."""
+        new = dict.fromkeys(os.fspath(file) for file in files if os.fspath(file) not in self.inputs)
+        if any(is_part_of(self.path, name) for name in new):
+            raise OutputError(f"{self.path} is also an input. Choose another name for the output.")
+        return replace(self, inputs=(*self.inputs, *new))
+
+
+def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = ()) -> Destination:
     """Refuse a path that must not or cannot be written."""
     output = Path(path)
     try:
         exists = output.exists()
     except OSError as error:
         raise cannot_write_error(output, error) from None
-    if exists:
-        if any(is_part_of(output, other) for other in inputs):
-            raise OutputError(f"{output} is also an input. Choose another name for the output.")
-        if not output.is_file():
-            raise OutputError(f"{output} is a folder or a device. Give the name of a file.")
-        if not overwrite:
-            raise OutputError(f"{output} already exists. Choose another name, or use --overwrite.")
+    destination = Destination(output, overwrite).protecting(inputs)
+    if exists and not output.is_file():
+        raise OutputError(f"{output} is a folder or a device. Give the name of a file.")
+    if exists and not overwrite:
+        raise OutputError(f"{output} already exists. Choose another name, or use --overwrite.")
     if not output.absolute().parent.is_dir():
         raise OutputError(f"The folder {output.parent} does not exist. Create it first.")
     if twin := _twin_of(output):
@@ -99,7 +119,7 @@ def check_output(path: PathLike, overwrite: bool, inputs: Iterable[PathLike] = (
             f"{output} and {twin.name} would share their other files, since only the case of "
             f"their endings differs. Write to {twin.name}, or choose another name."
         )
-    return output
+    return destination
 
 
 def _twin_of(output: Path) -> Path | None:
@@ -118,7 +138,7 @@ def check_outputs(
 ) -> None:
     """Check every output of a job before any is written."""
     # Names that differ only in case are one file on Windows and macOS.
-    allowed = (check_output(path, overwrite, inputs) for path in paths if path)
+    allowed = (check_output(path, overwrite, inputs).path for path in paths if path)
     outputs = [str(path.resolve()).casefold() for path in allowed]
     if len(set(outputs)) < len(outputs):
         raise OutputError("Two outputs have the same name. Give each its own.")

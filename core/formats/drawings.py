@@ -9,22 +9,25 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset
-from ..geometry import cross
+from ..gdal_access import checked, gdal, layers_of, ogr, open_dataset, reading, wkb_of
+from ..geometry import angle_between, length_of
 from ..ground import crs_text, reproject_shapes
 from ..matching.linework import Drawing
 from ..types import Array, PathLike
+
+#: A vertex is on a straight run within this share of the median edge. A segment is 5 times longer.
+_STRAIGHT = 0.02
+#: So many polygons at most are merged into blocks, which is slow.
+_MOST_MERGED = 20_000
 
 
 def read_shapes(path: PathLike) -> tuple[list[bytes], str | None]:
     """Every geometry of a file as WKB, in the CRS of its first layer that has one; and that CRS."""
     dataset, shapes, crs = open_dataset(path, gdal.OF_VECTOR), list[bytes](), None
-    with checked(InputError, f"{path} is damaged", "Get a whole copy."):
+    with reading(path):
         for layer in layers_of(dataset):
             own = crs_text(layer.GetSpatialRef())
-            found = [
-                bytes(f.geometry().ExportToIsoWkb()) for f in layer if f.geometry() is not None
-            ]
+            found = list(filter(None, (wkb_of(feature.geometry()) for feature in layer)))
             crs = crs or own
             shapes += reproject_shapes(found, own, crs) if own and crs and own != crs else found
     return shapes, crs
@@ -43,9 +46,7 @@ def _distinct(xy: Any) -> Array:
 
 
 def _centroids(polygons: Sequence[Any]) -> Array:
-    return _distinct(
-        [polygon.Centroid().GetPoint_2D() for polygon in polygons if polygon.GetArea() > 0]
-    )
+    return _distinct([each.Centroid().GetPoint_2D() for each in polygons if each.GetArea() > 0])
 
 
 def drawing_of_points(xy: Array) -> Drawing:
@@ -56,41 +57,49 @@ def drawing_of_points(xy: Array) -> Drawing:
 
 def drawing_of(blobs: Sequence[bytes], landmarks: bool = True) -> Drawing:
     """The corners, straight segments and any ``landmarks`` of geometries that are given as WKB."""
-    parts = [
-        p
-        for blob in blobs
-        if blob
-        for p in _simple_parts(ogr.CreateGeometryFromWkb(blob).GetLinearGeometry())
-    ]
+    shapes = (ogr.CreateGeometryFromWkb(blob).GetLinearGeometry() for blob in filter(None, blobs))
+    parts = [part for shape in shapes for part in _simple_parts(shape)]
     points, lines, polygons = ([p for p in parts if p.GetDimension() == d] for d in (0, 1, 2))
     if not lines and not polygons:
         return drawing_of_points(np.array([point.GetPoint_2D() for point in points]))
-    rings = [ring for polygon in polygons for ring in polygon if ring.GetPointCount() > 2]
-    paths = [np.array(path.GetPoints())[:, :2] for path in (*lines, *rings)]
-    tolerance = 0.02 * np.median(
-        np.concatenate([np.linalg.norm(np.diff(p, axis=0), axis=1) for p in paths])
-    )
-    # Versions of one map differ in their vertices, but not in their straight runs.
-    simplified = [_without_straight_vertices(path, tolerance) for path in paths]
-    segments = np.vstack([np.stack([p[:-1], p[1:]], axis=1) for p in simplified])
-    flipped = (segments[:, 0] @ (1, 1j)) > (segments[:, 1] @ (1, 1j))
-    segments = np.unique(np.where(flipped[:, None, None], segments[:, ::-1], segments), axis=0)
-    segments = segments[np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1) > 5 * tolerance]
+    paths, tolerance = _simplified_paths(lines, polygons)
+    segments = _segments(paths, shortest=5 * tolerance)
     if not landmarks:
         return Drawing(np.empty((0, 2)), segments)
     ends, degree = np.unique(segments.reshape(-1, 2), axis=0, return_counts=True)
-    corners = _distinct(np.vstack([ends[degree >= 3], *map(_sharp, simplified)]))
+    junctions, blocks = ends[degree >= 3], _merged(polygons[:_MOST_MERGED], tolerance)
+    corners = _distinct(np.vstack([junctions, *map(_sharp, paths)]))
+    return Drawing(
+        corners, segments, [_centroids(blocks), _centroids(polygons), junctions, corners]
+    )
 
-    # One building in one map is often several in the other, but their union is the same.
-    merged, whole = [], ogr.Geometry(ogr.wkbMultiPolygon)
-    with suppress(InputError), checked(InputError, "", ""):
-        for polygon in polygons[:20000]:
+
+def _simplified_paths(lines: list[Any], polygons: list[Any]) -> tuple[list[Array], float]:
+    """Versions of one map differ in their vertices, but not in their straight runs."""
+    rings = [ring for polygon in polygons for ring in polygon if ring.GetPointCount() > 2]
+    paths = [np.array(path.GetPoints())[:, :2] for path in (*lines, *rings)]
+    edges = np.vstack([np.diff(path, axis=0) for path in paths])
+    tolerance = _STRAIGHT * float(np.median(length_of(edges)))
+    return [_without_straight_vertices(path, tolerance) for path in paths], tolerance
+
+
+def _segments(paths: list[Array], shortest: float) -> Array:
+    """The edges (n, 2, 2) of the paths, once each whichever way they run."""
+    segments = np.vstack([np.stack([path[:-1], path[1:]], axis=1) for path in paths])
+    flipped = (segments[:, 0] @ (1, 1j)) > (segments[:, 1] @ (1, 1j))
+    segments = np.unique(np.where(flipped[:, None, None], segments[:, ::-1], segments), axis=0)
+    return segments[length_of(segments[:, 1] - segments[:, 0]) > shortest]
+
+
+def _merged(polygons: list[Any], tolerance: float) -> list[Any]:
+    """One building in one map is often several in the other, but their union is the same."""
+    whole = ogr.Geometry(ogr.wkbMultiPolygon)
+    with suppress(InputError), checked(InputError):
+        for polygon in polygons:
             for part in _simple_parts(polygon.Buffer(tolerance, 1)):
                 whole.AddGeometry(part)
-        merged = list(_simple_parts(whole.UnionCascaded())) if polygons else []
-    return Drawing(
-        corners, segments, [_centroids(merged), _centroids(polygons), ends[degree >= 3], corners]
-    )
+        return list(_simple_parts(whole.UnionCascaded())) if polygons else []
+    return []
 
 
 def _without_straight_vertices(path: Array, tolerance: float) -> Array:
@@ -104,7 +113,5 @@ def _without_straight_vertices(path: Array, tolerance: float) -> Array:
 def _sharp(path: Array) -> Array:
     """The vertices where a path turns by more than 30°."""
     ring = np.vstack([path[-2:-1], path]) if len(path) > 3 and (path[0] == path[-1]).all() else path
-    before, after = np.diff(ring, axis=0)[:-1], np.diff(ring, axis=0)[1:]
-    return ring[1:-1][
-        np.abs(np.arctan2(cross(before, after), (before * after).sum(axis=1))) > np.pi / 6
-    ]
+    edges = np.diff(ring, axis=0)
+    return ring[1:-1][np.abs(angle_between(edges[:-1], edges[1:])) > np.pi / 6]

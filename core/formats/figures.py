@@ -161,15 +161,12 @@ def table_notes(fit: Fit) -> list[str]:
 
 def candidate_errors(candidate: Candidate) -> tuple[str, str]:
     """A model's leave-one-out error and check RMSE, with their units."""
-    c, are_metres = (
-        candidate,
-        candidate.leave_one_out_metres is not None or candidate.check_rmse_metres is not None,
+    c = candidate
+    are_metres = (
+        candidate.leave_one_out_metres is not None or candidate.check_rmse_metres is not None
     )
-    own, check = (
-        (c.leave_one_out_metres, c.check_rmse_metres)
-        if are_metres
-        else (c.leave_one_out, c.check_rmse)
-    )
+    own = c.leave_one_out_metres if are_metres else c.leave_one_out
+    check = c.check_rmse_metres if are_metres else c.check_rmse
     units = Units(
         are_metres, pixels=c.leave_one_out_pixels / own if own and c.leave_one_out_pixels else None
     )
@@ -186,15 +183,8 @@ def comparison_rows(comparison: Comparison, name_of: Callable[[str], str] = str)
                 f"{'' if c.significant else 'not '}significant over {c.extends} (p {c.p_value:.2g})"
             )
         note = "cannot be fitted" if c.refusal else "folds" if c.folds else ""
-        rows.append(
-            [
-                name_of(c.model),
-                figure(c.parameters),
-                *candidate_errors(c),
-                gain,
-                "← auto" if c.model == comparison.choice else note,
-            ]
-        )
+        remark = "← auto" if c.model == comparison.choice else note
+        rows.append([name_of(c.model), figure(c.parameters), *candidate_errors(c), gain, remark])
     return rows
 
 

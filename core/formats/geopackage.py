@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import OutputError
-from ..gdal_access import gdal, gdal_options, ogr, writing
+from ..gdal_access import create_vector, gdal_options, ogr, writing
 from ..ground import spatial_reference
 from ..types import PathLike
 from .container import STYLE_TABLE, merge_into
+from .destination import check_output
 from .output import staged
 
 if TYPE_CHECKING:
@@ -36,14 +37,14 @@ def write_layers(
     """Write the layers, each with its style. An existing GeoPackage keeps its other layers."""
     require_geopackage(path)
     with (
-        staged(path, overwrite, inputs, merge_into) as scratch,
+        staged(check_output(path, overwrite, inputs), merge_into) as scratch,
         writing(path),
         # With SQLite's small cache, the index of a million features takes minutes.
         gdal_options(
             OGR_SQLITE_CACHE="256", OGR_SQLITE_SYNCHRONOUS="OFF", OGR_SQLITE_JOURNAL="OFF"
         ),
     ):
-        dataset = gdal.GetDriverByName("GPKG").Create(str(scratch), 0, 0, 0, gdal.GDT_Unknown)
+        dataset = create_vector("GPKG", scratch)
         try:
             dataset.StartTransaction()
             for layer in layers:

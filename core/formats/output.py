@@ -15,7 +15,7 @@ from typing import Callable, Optional
 
 from ..errors import OutputError
 from ..types import PathLike
-from .destination import cannot_write_error, check_output, file_behind
+from .destination import Destination, cannot_write_error, check_output, file_behind
 
 # Left beside a new file, these would be taken for its own and could override its position.
 _APPENDED = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
@@ -24,6 +24,8 @@ _SIBLINGS = {
     ".gml": (".gfs",),
 }
 _PARTIAL = ".partial-"
+#: A scratch folder that has not been touched for so many seconds was left by a killed run.
+_ABANDONED = 86400
 #: Told of the scratch files and their places, just before they move there. It may refuse.
 #: A file that was changed in its place is told afterwards, as both.
 Watcher = Optional[Callable[[dict[Path, Path]], None]]
@@ -57,61 +59,56 @@ def scratch_folder(parent: PathLike | None = None, prefix: str = "tieline-") -> 
 
 
 @contextmanager
-def staged(
-    path: PathLike,
-    overwrite: bool,
-    inputs: Iterable[PathLike] = (),
-    merge: Callable[[Path, Path], bool] | None = None,
-) -> Iterator[Path]:
-    """Yield a path in a scratch folder. On success, every file there moves beside ``path``.
-
-    Subfolders of the scratch folder are for temporary files, and are thrown away. If the output
-    exists, ``merge`` may add the new file to it instead, and tells whether it did.
-    """
-    inputs = list[PathLike](dict.fromkeys(os.fspath(given) for given in inputs))
-    output = check_output(path, overwrite, inputs)
-    if output.is_symlink():
-        output = output.resolve()
+def _aside(output: Path) -> Iterator[Path]:
+    """Yield a path of the output's name, in a scratch folder on the same disk."""
     prefix = f".{output.name[:100]}{_PARTIAL}"
     try:
         _sweep(output.parent, prefix)
         with scratch_folder(output.parent, prefix) as scratch:
-            yield (new := Path(scratch, output.name))
-            if not (merge and overwrite and output.exists() and merge(new, output)):
-                _publish(Path(scratch), output, overwrite, inputs)
-            elif watcher := _WATCHER.get():
-                watcher({output: output})
+            yield scratch / output.name
     except OSError as error:
         raise cannot_write_error(output, error) from None
+
+
+@contextmanager
+def staged(
+    destination: Destination, merge: Callable[[Path, Path], bool] | None = None
+) -> Iterator[Path]:
+    """Yield a path in a scratch folder. On success, every file there moves to the destination.
+
+    Subfolders of the scratch folder are for temporary files, and are thrown away. If the output
+    exists, ``merge`` may add the new file to it instead, and tells whether it did.
+    """
+    output = destination.path.resolve() if destination.path.is_symlink() else destination.path
+    with _aside(output) as new:
+        yield new
+        if not (merge and destination.overwrite and output.exists() and merge(new, output)):
+            _publish(new.parent, output, destination)
+        elif watcher := _WATCHER.get():
+            watcher({output: output})
 
 
 @contextmanager
 def staged_folder(path: PathLike) -> Iterator[Path]:
     """Yield an empty scratch folder, which on success takes the place of the folder ``path``."""
     output = Path(path).resolve()
-    prefix = f".{output.name[:100]}{_PARTIAL}"
-    try:
-        _sweep(output.parent, prefix)
-        with scratch_folder(output.parent, prefix) as scratch:
-            (new := Path(scratch, output.name)).mkdir()
-            yield new
-            if is_taken := output.exists():
-                os.replace(output, old := Path(scratch, f"{output.name}.old"))
-            try:
-                os.replace(new, output)
-            except OSError:
-                if is_taken:
-                    os.replace(old, output)
-                raise
-    except OSError as error:
-        raise cannot_write_error(output, error) from None
+    with _aside(output) as new:
+        new.mkdir()
+        yield new
+        with ExitStack() as undo:
+            if output.exists():
+                old = new.with_name(f"{output.name}.old")
+                os.replace(output, old)
+                undo.callback(os.replace, old, output)
+            os.replace(new, output)
+            undo.pop_all()
 
 
 def write_text(
     path: PathLike, content: str, overwrite: bool, inputs: Iterable[PathLike] = ()
 ) -> None:
     """Write a UTF-8 file, all or nothing. ``inputs`` are files that must not be replaced."""
-    with staged(path, overwrite, inputs) as scratch:
+    with staged(check_output(path, overwrite, inputs)) as scratch:
         scratch.write_bytes(content.encode("utf-8", "replace"))
 
 
@@ -132,38 +129,47 @@ def to_disk(file: Path) -> None:
         os.fsync(stream.fileno())
 
 
-def _publish(scratch: Path, output: Path, overwrite: bool, inputs: list[PathLike]) -> None:
+def _publish(scratch: Path, output: Path, destination: Destination) -> None:
     # The main file goes last, so that whoever sees it also finds its companions.
-    files = sorted(
-        (f for f in scratch.iterdir() if f.is_file()), key=lambda f: f.name == output.name
-    )
-    for file in files:
-        check_output(output.with_name(file.name), overwrite, inputs)
+    files = sorted(filter(Path.is_file, scratch.iterdir()), key=lambda f: f.name == output.name)
+    moves = {file: output.with_name(file.name) for file in files}
+    # Only now are the companions known, and a file may have appeared during the work.
+    for file, place in moves.items():
+        check_output(place, destination.overwrite, destination.inputs)
         to_disk(file)
     # A file within another output's scratch folder is only a step on the way.
-    if (watcher := _WATCHER.get()) and not any(_PARTIAL in part for part in output.parent.parts):
-        watcher({file: output.with_name(file.name) for file in files})
-    stale = [output.with_name(output.name + ending) for ending in _APPENDED]
-    endings = _SIBLINGS.get(output.suffix.lower(), ())
-    stale += [output.with_suffix(case(e)) for e in endings for case in (str.lower, str.upper)]
-    fresh = [output.with_name(file.name) for file in files]
+    watcher = _WATCHER.get()
+    if watcher and not any(_PARTIAL in part for part in output.parent.parts):
+        watcher(moves)
+    stale = _side_files(output)
     # Another format of the same stem may own it, and deleting it needs leave as replacing does.
-    if (shared := output.with_suffix(".prj")) in stale:
-        check_output(shared, overwrite, inputs)
-    _replace_all(files, fresh, scratch)
-    kept = [other for other in map(file_behind, (*fresh, *inputs)) if os.path.exists(other)]
+    if output.with_suffix(".prj") in stale:
+        check_output(output.with_suffix(".prj"), destination.overwrite, destination.inputs)
+    _replace_all(moves, scratch)
+    inputs = [Path(file_behind(name)) for name in destination.inputs]
+    kept = [*moves.values(), *filter(Path.exists, inputs)]
     for file in stale:
         if file.exists() and not any(map(file.samefile, kept)):
             file.unlink()
 
 
-def _replace_all(files: list[Path], places: list[Path], scratch: Path) -> None:
+def _side_files(output: Path) -> list[Path]:
+    """The names of all the files that GDAL would read with this one."""
+    appended = [output.with_name(output.name + ending) for ending in _APPENDED]
+    endings = _SIBLINGS.get(output.suffix.lower(), ())
+    return appended + [
+        output.with_suffix(ending) for ending in (*endings, *map(str.upper, endings))
+    ]
+
+
+def _replace_all(moves: dict[Path, Path], scratch: Path) -> None:
     """All or none: Windows refuses to replace a file that is open, perhaps only the last."""
     with ExitStack() as undo:
-        for number, (file, place) in enumerate(zip(files, places), 1):
+        for number, (file, place) in enumerate(moves.items(), 1):
             try:
-                if number < len(files) and place.exists():
-                    os.replace(place, old := scratch / f"{number}.old")
+                if number < len(moves) and place.exists():
+                    old = scratch / f"{number}.old"
+                    os.replace(place, old)
                     undo.callback(os.replace, old, place)
                 os.replace(file, place)
             except PermissionError:
@@ -183,5 +189,5 @@ def _sweep(folder: Path, prefix: str) -> None:
         for old in folder.iterdir():
             if old.name.startswith(prefix) and old.is_dir():
                 touched = max(file.stat().st_mtime for file in (old, *old.iterdir()))
-                if time.time() - touched > 86400:
+                if time.time() - touched > _ABANDONED:
                     shutil.rmtree(old)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from ..errors import InputError
-from ..gdal_access import checked, gdal, try_open
+from ..gdal_access import gdal, reading, try_open
 from ..sensors.oriented import build_sensor
 from ..sensors.sensor import Sensor
 from ..types import PathLike
@@ -44,11 +44,8 @@ class Node:
         return " ".join(child[1] for child in self.tree[2:] if child[0] == gdal.CXT_Text).strip()
 
     def numbers(self, *names: str) -> list[float]:
-        return [
-            float(word)
-            for node in ([self[n] for n in names] or [self])
-            for word in node.text.split()
-        ]
+        nodes = [self[name] for name in names] or [self]
+        return [float(word) for node in nodes for word in node.text.split()]
 
     def seconds(self, name: str, epoch: datetime) -> float:
         whole, _, fraction = self[name].text.rstrip("Z").partition(".")
@@ -60,10 +57,8 @@ def _midnight(time: Node) -> datetime:
 
 
 def _pleiades(root: Node) -> dict[str, Any]:
-    model, (columns, rows) = (
-        root["Sensor_Model_Characteristics"],
-        root["Raster_Dimensions"].numbers("NCOLS", "NROWS"),
-    )
+    model = root["Sensor_Model_Characteristics"]
+    (columns, rows) = root["Raster_Dimensions"].numbers("NCOLS", "NROWS")
     epoch, attitude = _midnight(model["START"]), model["Sensor_Attitudes"]
     start, period = model.seconds("START", epoch), model.numbers("SENSOR_LINE_PERIOD")[0] / 1000
     at = np.linspace(0, columns - 1, 201)
@@ -122,10 +117,8 @@ def _maxar(root: Node) -> dict[str, Any]:
 
 def _spot5(root: Node) -> dict[str, Any]:
     stamp, (columns, rows) = root["Time_Stamp"], root["Raster_Dimensions"].numbers("NCOLS", "NROWS")
-    epoch, (period, line) = (
-        _midnight(stamp["SCENE_CENTER_TIME"]),
-        stamp.numbers("LINE_PERIOD", "SCENE_CENTER_LINE"),
-    )
+    epoch = _midnight(stamp["SCENE_CENTER_TIME"])
+    (period, line) = stamp.numbers("LINE_PERIOD", "SCENE_CENTER_LINE")
     centre = stamp.seconds("SCENE_CENTER_TIME", epoch)
     looks = [
         node.numbers("DETECTOR_ID", "PSI_X", "PSI_Y")
@@ -162,7 +155,7 @@ def _from_xml(text: str, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name} declares XML entities, which no scene needs. Use the vendor's own file."
         )
-    with checked(InputError, f"{name} is damaged", "Get a whole copy."):
+    with reading(name):
         root = Node([0, "", gdal.ParseXMLString(text)])
     for marker, reader in (
         ("Sensor_Model_Characteristics", _pleiades),
@@ -225,9 +218,6 @@ def read_scene(path: PathLike) -> Sensor:
             return sensor
         return build_sensor(_from_rpc(Path(path)))
     except (LookupError, ValueError, TypeError, RecursionError) as error:
-        cause = (
-            f"{error} is missing"
-            if isinstance(error, KeyError)
-            else " ".join(str(error).split()).rstrip(".")
-        )
+        is_missing = isinstance(error, KeyError)
+        cause = f"{error} is missing" if is_missing else " ".join(str(error).split()).rstrip(".")
         raise InputError(f"{name} cannot be used as a scene: {cause}. Check the file.") from None

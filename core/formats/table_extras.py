@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,12 @@ _BOOKKEEPING = re.compile(r"(rtree_|trigger_(insert|delete)_feature_count_|(gg|g
 _NAME = r"""(?:"(?:[^"]|"")*"|`[^`]*`|\[[^\]]*\]|'[^']*'|[^\s(]+)"""
 _INDEX = re.compile(rf"\s*(CREATE\s+(?:UNIQUE\s+)?INDEX)\s+{_NAME}\s*ON\s*{_NAME}", re.I)
 _CONSTRAINTS = {r"\bREFERENCES\b": "its foreign keys", r"\bCHECK\s*\(": "its checks"}
+_OBJECTS = "SELECT type, name, tbl_name, sql FROM sqlite_master"
+#: The tables of two of GeoPackage's extensions.
+_EXTENSIONS = {
+    "metadata": {"gpkg_metadata", "gpkg_metadata_reference"},
+    "schema": {"gpkg_data_columns", "gpkg_data_column_constraints"},
+}
 
 
 def rows_of(dataset: Any, statement: str) -> list[list[Any]]:
@@ -33,30 +39,34 @@ def carry_extras(
     ``source`` is GDAL's dataset, and ``output`` a closed file. ``copied`` has the new name of
     each table that has gone there.
     """
-    objects = rows_of(source, "SELECT type, name, tbl_name, sql FROM sqlite_master")
-    tables = {name for kind, name, _, _ in objects if kind in ("table", "view")}
+    objects, lost = rows_of(source, _OBJECTS), []
     same = {old.lower() for old, new in copied.items() if old.lower() == new.lower()}
-    absent = {name for name in tables if name.lower() not in same}
-    lost = []
+    absent = {n for kind, n, _, _ in objects if kind in ("table", "view") and n.lower() not in same}
+    own = [o for o in objects if o[2].lower() == table.lower() and not _BOOKKEEPING.match(o[1])]
+    with connected(output) as database:
+        for kind, name, _, definition in own:
+            if kind == "table":
+                lost += _constraints_in(definition)
+            elif kind == "index" and not _add_index(database, source, name, definition, new_name):
+                lost.append(f"its index {name}")
+            elif kind == "trigger" and not _add_trigger(database, definition, absent):
+                lost.append(f"its trigger {name}")
+        if "gpkg_contents" in _names_in(database):
+            if _add_extension(database, objects, "metadata"):
+                _add_documents(database, source, table, new_name)
+            if _add_extension(database, objects, "schema"):
+                _add_column_titles(database, source, table, new_name)
+    return lost
+
+
+@contextmanager
+def connected(path: Path) -> Iterator[sqlite3.Connection]:
+    """A database that commits on success. Its errors are raised as GDAL's are, for ``writing``."""
     try:
-        with closing(sqlite3.connect(output)) as database, database:
-            for kind, name, owner, definition in objects:
-                if owner.lower() != table.lower() or _BOOKKEEPING.match(name):
-                    continue
-                if kind == "table":
-                    lost += _constraints_in(definition)
-                elif kind == "index" and not _add_index(
-                    database, source, name, definition, new_name
-                ):
-                    lost.append(f"its index {name}")
-                elif kind == "trigger" and not _add_trigger(database, definition, absent):
-                    lost.append(f"its trigger {name}")
-            if "gpkg_contents" in _names_in(database):
-                _add_documents(database, source, objects, table, new_name)
-                _add_column_titles(database, source, objects, table, new_name)
+        with closing(sqlite3.connect(path.resolve().as_uri(), uri=True)) as database, database:
+            yield database
     except sqlite3.Error as error:
         raise RuntimeError(str(error)) from None
-    return lost
 
 
 def quoted(*names: str) -> str:
@@ -98,7 +108,8 @@ def _add_index(
         kind, rest = head[1], definition[head.end() :]
     else:  # SQLite made it for a constraint, which GDAL copies only if it is of one column.
         query = f"SELECT name FROM pragma_index_info({_literal(name)})"  # nosec B608
-        if len(columns := [column for (column,) in rows_of(source, query)]) < 2:
+        columns = [column for (column,) in rows_of(source, query)]
+        if len(columns) < 2:
             return True
         kind, name, rest = "CREATE UNIQUE INDEX", f"{table}_unique", f"({quoted(*columns)})"
     while name.lower() in _names_in(database):
@@ -113,12 +124,10 @@ def _add_trigger(database: sqlite3.Connection, definition: str, absent: set[str]
     return _succeeds(database, definition)
 
 
-def _add_extension(
-    database: sqlite3.Connection, objects: list[list[Any]], extension: str, *tables: str
-) -> bool:
+def _add_extension(database: sqlite3.Connection, objects: list[list[Any]], extension: str) -> bool:
     """Give the output the tables of an extension if the source has them, and tell if it has."""
     definitions = {name: sql for kind, name, _, sql in objects if kind == "table"}
-    if not set(tables) <= set(definitions):
+    if not _EXTENSIONS[extension] <= set(definitions):
         return False
     database.execute(
         "CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, "
@@ -126,7 +135,7 @@ def _add_extension(
         "CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name))"
     )
     standard = f"http://www.geopackage.org/spec120/#extension_{extension}"
-    for table in set(tables) - _names_in(database):
+    for table in sorted(_EXTENSIONS[extension] - _names_in(database)):
         database.execute(definitions[table])
         database.execute(
             "INSERT INTO gpkg_extensions VALUES (?, NULL, ?, ?, 'read-write')",
@@ -135,14 +144,8 @@ def _add_extension(
     return True
 
 
-def _add_documents(
-    database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
-) -> None:
+def _add_documents(database: sqlite3.Connection, source: Any, table: str, new_name: str) -> None:
     """The metadata of the table, of its columns and rows, and of the file if it has none yet."""
-    if not _add_extension(
-        database, objects, "metadata", "gpkg_metadata", "gpkg_metadata_reference"
-    ):
-        return
     own = "FROM gpkg_metadata_reference WHERE lower(table_name) = lower(?)"
     # GDAL has written its own part of them already.
     database.execute(f"DELETE FROM gpkg_metadata WHERE id IN (SELECT md_file_id {own})", [new_name])  # nosec B608
@@ -168,13 +171,9 @@ def _add_documents(
 
 
 def _add_column_titles(
-    database: sqlite3.Connection, source: Any, objects: list[list[Any]], table: str, new_name: str
+    database: sqlite3.Connection, source: Any, table: str, new_name: str
 ) -> None:
     """The aliases and comments of its fields, which GDAL copies only from 3.7 on."""
-    if not _add_extension(
-        database, objects, "schema", "gpkg_data_columns", "gpkg_data_column_constraints"
-    ):
-        return
     query = "SELECT table_name, column_name, name, title, description FROM gpkg_data_columns"
     for owner, column, *titles in rows_of(source, query):
         if owner.lower() == table.lower() and any(titles):
@@ -195,8 +194,8 @@ def carry_other_tables(source: Any, output: Path, names: Sequence[str]) -> list[
 
     Those that the closed file ``output`` has already are left alone. Returns those that failed.
     """
-    objects, failed = rows_of(source, "SELECT type, name, tbl_name, sql FROM sqlite_master"), []
-    with closing(sqlite3.connect(output.resolve().as_uri(), uri=True)) as database:
+    objects, failed = rows_of(source, _OBJECTS), []
+    with connected(output) as database:
         wanted = set(names) - _names_in(database)
         own = Path(source.GetDescription()).resolve().as_uri() + "?mode=ro"
         is_attached = bool(wanted) and _succeeds(database, f"ATTACH {_literal(own)} AS old")
@@ -213,5 +212,4 @@ def carry_other_tables(source: Any, output: Path, names: Sequence[str]) -> list[
             for register in ("gpkg_contents", "gpkg_extensions"):
                 copy = f"INSERT INTO main.{register} SELECT * FROM old.{register} {key}"  # nosec B608
                 _succeeds(database, copy)
-        database.commit()
     return failed

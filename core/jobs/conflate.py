@@ -11,35 +11,29 @@ from typing import Any
 
 import numpy as np
 
-from ..cadastre.conflation.conflate import Task, conflate_linework
-from ..cadastre.conflation.register import (
-    Features,
-    flags_of,
-    in_square_metres,
-    names_of,
-    tolerance_of,
-)
+from ..cadastre.conflation.conflate import conflate_linework
+from ..cadastre.conflation.register import Features, names_of
 from ..cadastre.conflation.result import Conflation
-from ..control import Mask
 from ..errors import InputError, Notice, OutputError, listed, once_each, text
 from ..fitting.layers import Layer
 from ..fitting.result import Fit
 from ..formats.container import merge_into
+from ..formats.destination import check_output
 from ..formats.export.conflation import conflation_html
 from ..formats.export.record import Record
 from ..formats.geopackage import require_geopackage, write_layers
-from ..formats.mask_file import read_mask
 from ..formats.output import staged, write_text
+from ..gdal_access import files_of
 from ..geometry import inside
-from ..options import SHAPES, check_choice
-from ..types import PathLike, Progress, part_of
+from ..types import PathLike, Progress, part_of, unreported
+from ..warp.options import VectorOptions
 from ..warp.validity import check_regular, off_sheet_notice, reach_of
-from ..warp.vector.in_memory import Opened, open_layers, write_moved
-from ..warp.vector.output import check_layers, holds_many
+from ..warp.vector.drivers import check_layers, holds_many
+from ..warp.vector.in_memory import field_names, open_layers, read_features, write_moved
 from ..warp.vector.parcels import Parcels
+from ..warp.vector.selection import SourceLayer
 from .common import FitInput, check_files, files_among, files_by_role, open_fit
-from .conflate_inputs import measured_lengths, registered_areas
-from .options import AREA_RULE, AREA_UNIT, KEEP, LENGTH_FIELD
+from .conflate_inputs import ConflateOptions, task_of
 from .warp import fit_notices
 
 
@@ -86,7 +80,7 @@ def conflate(
     The layers to inspect go to ``checks``, by default ``NAME_checks.gpkg`` beside the output. The
     ``options`` are the flags of the command: ``keep``, ``area_field``, ``sigma_vertex`` and so on.
     """
-    tell = progress or (lambda _: None)
+    tell = progress or unreported
     record = Record(files_by_role(source=source, fit=fit, lengths=options.get("lengths")))
     checks = checks or (output and checks_beside(output))
     inputs = files_among([fit, source, *with_, options.get("lengths"), options.get("within")])
@@ -94,25 +88,26 @@ def conflate(
     check_files(outputs, inputs, overwrite)
     if checks:
         require_geopackage(checks)
-    opened, notices, files = open_fit(fit), list[Notice](), list[Opened]()
+    opened, notices, files = open_fit(fit), list[Notice](), list[SourceLayer]()
     if isinstance(source, (str, os.PathLike)):
         with_tables = not output or holds_many(output)
-        files, notices = open_layers([source, *with_], layers, opened, encoding, with_tables)
-        check_files(
-            outputs,
-            inputs := [*inputs, *(name for each in files for name in each.files)],
-            overwrite,
-        )
+        choice = VectorOptions(layers, encoding=encoding)
+        files, notices = open_layers([source, *with_], choice, opened, with_tables)
+        inputs += [name for each in files for name in files_of(each.dataset)]
+        check_files(outputs, inputs, overwrite)
         if output:
-            check_layers(Path(output), [each.chosen.name for each in files])
-        _require_fields(files, fields := fields_named(options))
-        source = [each.read(fields) for each in files]
+            check_layers(Path(output), [each.name for each in files])
+        _require_fields(files, fields_named(options))
+        source = [read_features(each, fields_named(options)) for each in files]
     elif output:
         raise OutputError("Only layers that are read from files can be written. Give a file.")
-    result, has_curves = _adjusted(opened, source, part_of(tell, 0.05, 0.7), **options)
+    result, has_curves = _adjusted(
+        opened, source, ConflateOptions(**options), part_of(tell, 0.05, 0.7)
+    )
     result = replace(result, warnings=once_each(fit_notices(opened), notices, result.warnings))
     # The main output moves into place last, so that it is never there without its checks.
-    with staged(output, overwrite, inputs, merge_into) if output else nullcontext() as scratch:
+    stage = staged(check_output(output, overwrite, inputs), merge_into) if output else nullcontext()
+    with stage as scratch:
         if scratch:
             lost = write_moved(files, result.shapes, scratch, opened, has_curves)
             result = replace(result, warnings=(*result.warnings, *lost))
@@ -144,81 +139,33 @@ def save_checks(
 
 def fields_named(options: dict[str, Any]) -> list[str]:
     """The fields that a conflation with these options reads."""
-    return [
-        options[name] for name in ("area_field", "id_field", "fixed_field") if options.get(name)
-    ]
+    names = (options.get(option) for option in ("area_field", "id_field", "fixed_field"))
+    return [name for name in names if name]
 
 
-def _require_fields(files: Sequence[Opened], fields: Sequence[str]) -> None:
-    known = list(dict.fromkeys(name for each in files for name in each.fields))
+def _require_fields(files: Sequence[SourceLayer], fields: Sequence[str]) -> None:
+    known = list(dict.fromkeys(name for each in files for name in field_names(each)))
     if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
-        raise InputError(
-            text(
-                "There is no field {field}. Choose from {fields}.",
-                field=listed(missing),
-                fields=listed(known, 20) or "–",
-            )
-        )
+        names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
+        raise InputError(text("There is no field {field}. Choose from {fields}.", **names))
 
 
 def _adjusted(
-    fit: Fit,
-    layers: Sequence[Features],
-    progress: Progress,
-    *,
-    keep: str | Sequence[str] = KEEP.default,
-    sigma_vertex: float | None = None,
-    area_field: str | None = None,
-    area_unit: str = AREA_UNIT.default,
-    tolerance: str | Sequence[float] = AREA_RULE.default,
-    id_field: str | None = None,
-    lengths: PathLike | Features | None = None,
-    length_field: str = LENGTH_FIELD.default,
-    fixed_field: str | None = None,
-    within: PathLike | Mask | None = None,
-    fade: float | None = None,
-    off: str | Sequence[str] = (),
+    fit: Fit, layers: Sequence[Features], options: ConflateOptions, progress: Progress
 ) -> tuple[Conflated, bool]:
     """The result, and whether the layers had curves."""
-    for kind in (kinds := _words(keep)):
-        check_choice(kind, (*SHAPES, "none"), "shape to keep")
-    for value in (sigma_vertex, fade):
-        if value is not None and not 0 < value < np.inf:
-            raise InputError(
-                text(
-                    "{value} is impossible for a sigma or a width. Give metres above 0.",
-                    value=value,
-                )
-            )
-    names = names_of(layers, id_field)
-    parcels = Parcels(layers, names)
-    areas, notices = registered_areas(layers, area_field, names, parcels.is_polygon)
-    if isinstance(lengths, (str, os.PathLike)):
-        (lines, *_), _ = open_layers([lengths], None, fit, None, with_tables=False)
-        lengths = lines.read([length_field, "sigma", "id"])
-    measured, of_lengths = measured_lengths(lengths, length_field) if lengths else (None, [])
-    area = read_mask(within) if isinstance(within, (str, os.PathLike)) else within
-    task = Task(
-        names,
-        in_square_metres(areas, area_unit),
-        flags_of(layers, fixed_field),
-        kinds,
-        sigma_vertex,
-        tolerance_of(tolerance),
-        measured,
-        area,
-        fade,
-        _words(off),
-    )
+    parcels = Parcels(layers, names_of(layers, options.id_field))
+    task, notices = task_of(fit, layers, parcels, options)
     sample, name = parcels.linework.xy[:: 1 + len(parcels.linework.xy) // 20_000], layers[0].name
-    notices += check_regular(fit.mapping.for_warping(), sample, name) + of_lengths
-    notices += [off_sheet_notice(name)] * int(inside(reach_of(fit.mapping), sample).mean() < 0.5)
+    notices += check_regular(fit.mapping.for_warping(), sample, name)
+    if inside(reach_of(fit.mapping), sample).mean() < 0.5:
+        notices.append(off_sheet_notice(name))
     found = conflate_linework(fit, parcels.linework, task, progress)
     blobs, ends = parcels.moved(found), np.cumsum([len(layer.shapes) for layer in layers]).tolist()
     result = Conflated(
         found.summary,
         (*parcels.notices, *notices, *found.warnings()),
-        tuple(names[found.failing]),
+        tuple(parcels.names[found.failing]),
         [layer.name for layer in layers],
         [blobs[start:end] for start, end in zip([0, *ends], ends)],
         found,
@@ -226,11 +173,3 @@ def _adjusted(
         fit,
     )
     return result, parcels.has_curves
-
-
-def _words(given: str | Sequence[str]) -> list[str]:
-    return (
-        [word.strip() for word in given.split(",") if word.strip()]
-        if isinstance(given, str)
-        else list(given)
-    )

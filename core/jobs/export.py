@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InputError, Notice, once_each
 from ..fitting.result import Fit
-from ..formats.destination import check_output
+from ..formats.destination import Destination, check_output
 from ..formats.export.annotation import annotation_of
 from ..formats.export.ntv2 import ntv2
 from ..formats.export.proj import HEADROOM, formula_step, mesh, mesh_step, pipeline
@@ -55,11 +55,8 @@ def run_export(
     **options: Any,
 ) -> Exported:
     """Export a fit that may be a file. The ``options`` are those of ``export_fit``."""
-    check_files(
-        [(output, {"ntv2": "NTv2", "iiif": "JSON"}.get(format, "text"))],
-        [fit, options.get("source")],
-        overwrite,
-    )
+    kind = {"ntv2": "NTv2", "iiif": "JSON"}.get(format, "text")
+    check_files([(output, kind)], [fit, options.get("source")], overwrite)
     opened = open_fit(fit)
     exported = export_fit(opened, output, format, overwrite=overwrite, **options)
     return replace(exported, warnings=once_each(opened.caveats, exported.warnings))
@@ -92,29 +89,28 @@ def export_fit(
         raise InputError(f"A tolerance of {tolerance} is impossible. Give one above 0.")
     check_extent(extent or None)
     check_choice(for_, PIPELINE_READERS, "reader of pipelines")
-    path = check_output(output, overwrite)
+    destination = check_output(output, overwrite)
+    raster = Source(source, exif=exif) if source and format in ("world", "iiif") else None
     if format == "world":
-        return _world(
-            fit, path, Source(source, exif=exif) if source else None, source_units, overwrite
-        )
+        return _world(fit, destination, raster, source_units)
     if format == "iiif":
-        raster = Source(source, exif=exif) if source else None
-        return _annotation(fit, path, raster, source_units, image_url, tolerance, overwrite)
+        return _annotation(fit, destination, raster, source_units, image_url, tolerance)
     if format == "rpc":
-        return _rpc(fit, path, overwrite)
-    if format == "proj" and (step := formula_step(fit)):
+        return _rpc(fit, destination)
+    path, step = destination.path, formula_step(fit) if format == "proj" else None
+    if step:
         content, notices = pipeline(step, fit, source_crs, for_)
         write_text(path, content, overwrite)
         return Exported(path, 0.0, "PROJ pipeline", tuple(notices))
 
     aim = tolerance or _default_tolerance(fit)
-    with staged(path, overwrite) as scratch:
+    with staged(destination) as scratch:
         if format == "ntv2":
             grid, departure = ntv2(fit, source_crs, extent, aim)
             scratch.write_bytes(grid)
             what, notices = "NTv2 grid", []
         else:
-            beside = check_output(path.with_name(f"{path.stem}.mesh.json"), overwrite)
+            beside = check_output(path.with_name(f"{path.stem}.mesh.json"), overwrite).path
             triangles, departure = mesh(fit, extent, aim)
             scratch.with_name(beside.name).write_text(triangles, "utf-8")
             content, notices = pipeline(mesh_step(beside), fit, source_crs, for_)
@@ -131,20 +127,20 @@ def export_fit(
 
 def _annotation(
     fit: Fit,
-    path: Path,
+    destination: Destination,
     raster: Source | None,
     units: str | None,
     image_url: str | None,
     tolerance: float | None,
-    overwrite: bool,
 ) -> Exported:
+    path = destination.path
     frame, notices = _frame_of(fit, raster, units)
     image = (image_url or "").strip().removesuffix("/info.json").rstrip("/")
-    if not re.match(r"https?://\S+$", image):
-        if image:
-            raise InputError(
-                f"'{image_url}' is no address of an image service. Give one that starts with https://."
-            )
+    if image and not re.match(r"https?://\S+$", image):
+        raise InputError(
+            f"'{image_url}' is no address of an image service. Give one that starts with https://."
+        )
+    if not image:
         image = f"https://example.org/iiif/{quote(Path(raster.name if raster else path).stem)}"
         message = (
             f"The annotation points at {image}, where no viewer will find the scan. Give its "
@@ -153,26 +149,23 @@ def _annotation(
         notices.append(Notice("image-url", message))
     # Viewers are for looking, so a pixel, or half the fit's own error, is close enough.
     pixel = abs(np.linalg.det(fit.mapping.jacobian(middle_of(fit.area)) @ frame[:2, :2])) ** 0.5
-    aim, size = (
-        tolerance or max(pixel, 10 * _default_tolerance(fit)),
-        (raster.width, raster.height) if raster else fit.control.image_size,
-    )
+    aim = tolerance or max(pixel, 10 * _default_tolerance(fit))
+    size = (raster.width, raster.height) if raster else fit.control.image_size
     made = annotation_of(fit, np.linalg.inv(frame), size, image, aim)
-    write_text(path, made.text, overwrite)
-    return Exported(
-        path, made.departure, "IIIF Georeference Annotation", (*notices, *made.notices), fit.units
-    )
+    write_text(path, made.text, destination.overwrite)
+    notices += made.notices
+    return Exported(path, made.departure, "IIIF Georeference Annotation", tuple(notices), fit.units)
 
 
-def _rpc(fit: Fit, path: Path, overwrite: bool) -> Exported:
+def _rpc(fit: Fit, destination: Destination) -> Exported:
     if not isinstance(fit.mapping, SceneMapping):
         raise InputError(
             "Only an oriented scene can be written as an RPC. Use 'tieline orient' first."
         )
     heights = np.array(list(fit.mapping.heights.values()))
     rpc, departure = fit_rpc(fit.mapping.sensor, heights.min() - 500, heights.max() + 1500)
-    write_text(path, rpc_text(rpc), overwrite)
-    return Exported(path, HEADROOM * departure, "RPC, in pixels")
+    write_text(destination.path, rpc_text(rpc), destination.overwrite)
+    return Exported(destination.path, HEADROOM * departure, "RPC, in pixels")
 
 
 def _default_tolerance(fit: Fit) -> float:
@@ -195,13 +188,12 @@ def _frame_of(fit: Fit, raster: Source | None, units: str | None) -> tuple[Array
         "The sources do not look like (column, −row) of an image. Name it with --source, to "
         "have that checked."
     )
-    return PIXEL_FRAME, [Notice("source-units", message)] * (
-        not units and (x0 + x1 < 0 or y0 + y1 > 0)
-    )
+    is_doubtful = not units and (x0 + x1 < 0 or y0 + y1 > 0)
+    return PIXEL_FRAME, [Notice("source-units", message)] if is_doubtful else []
 
 
 def _world(
-    fit: Fit, output: Path, raster: Source | None, units: str | None, overwrite: bool
+    fit: Fit, destination: Destination, raster: Source | None, units: str | None
 ) -> Exported:
     frame, notices = _frame_of(fit, raster, units)
     if raster is not None and raster.frame is not None:
@@ -210,7 +202,6 @@ def _world(
             "world file. Warp to a .vrt instead."
         )
         notices.append(Notice("georeferenced", message))
-    write_text(
-        output, world_file(pixel_matrix(fit, frame)), overwrite, [raster.path] if raster else []
-    )
-    return Exported(output, 0.0, "world file", tuple(notices))
+    content, inputs = world_file(pixel_matrix(fit, frame)), [raster.path] if raster else []
+    write_text(destination.path, content, destination.overwrite, inputs)
+    return Exported(destination.path, 0.0, "world file", tuple(notices))

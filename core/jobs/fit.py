@@ -45,11 +45,8 @@ def run_fit(
 
     ``source`` is the file that is to be moved, over all of which the fit is judged.
     """
-    check_files(
-        [(output, "JSON"), (layers, None), (report, "HTML"), (error_raster, "GeoTIFF")],
-        [control, source],
-        overwrite,
-    )
+    outputs = [(output, "JSON"), (layers, None), (report, "HTML"), (error_raster, "GeoTIFF")]
+    check_files(outputs, [control, source], overwrite)
     features, fitting, notices = _prepare(control, source, options)
     result = fit(features, **fitting)
     if layers or error_raster:
@@ -60,13 +57,9 @@ def run_fit(
     if report:
         from .report import Record, run_report
 
+        record, reading = Record(files_by_role(control=control)), among(options, RASTER_READING)
         notices += run_report(
-            result,
-            report,
-            source=source,
-            record=Record(files_by_role(control=control)),
-            overwrite=overwrite,
-            **among(options, RASTER_READING),
+            result, report, source=source, record=record, overwrite=overwrite, **reading
         ).warnings
     if output:
         save_fit(result, output, overwrite=overwrite)
@@ -110,10 +103,8 @@ def run_save(fit: FitInput, output: PathLike, *, overwrite: bool = False) -> Don
 def _prepare(
     control: ControlInput, source: PathLike | None, options: dict[str, Any]
 ) -> tuple[ControlSet, dict[str, Any], list[Notice]]:
-    features, rest = (
-        open_control(control, options),
-        without(options, (*CONTROL_READING, *RASTER_READING)),
-    )
+    features = open_control(control, options)
+    rest = without(options, (*CONTROL_READING, *RASTER_READING))
     if not source or rest.get("source_extent"):
         return features, rest, []
     from .area import source_area  # Without a source, fitting needs no GDAL.

@@ -28,7 +28,7 @@ from ..ground import (
 from ..matching.frame.lines import SIDE
 from ..matching.frame.printed import MOST_CELLS, Printed
 from ..matching.frame.search import Found, NoFrameError, find_frame as search
-from ..types import Array, ArrayLike, PathLike, Progress, part_of
+from ..types import Array, ArrayLike, PathLike, Progress, part_of, unreported
 from ..warp.raster.source import Source
 from .common import check_files
 
@@ -63,7 +63,7 @@ def find_frame(
     of ``crs``, or text as it is printed. ``crs`` may also be ``taiwan-ken``, or ``none``.
     ``corners`` (4, 2) are source positions near the frame's corners, which settle any doubt.
     """
-    report, raster = progress or (lambda _: None), Source(scan, dpi, page=page)
+    report, raster = progress or unreported, Source(scan, dpi, page=page)
     printed, step = read_printed(bounds, crs, spacing)
     frame = PIXEL_FRAME if raster.frame is None else raster.frame
     clicks = None if corners is None else _clockwise(corners, frame)
@@ -74,12 +74,11 @@ def find_frame(
     except NoFrameError as refusal:
         refusal.rivals = [apply_matrix(frame @ to_scan, rival) for rival in refusal.rivals]
         if near is not None:
-            refusal.args = (
-                text(
-                    "No frame of the right shape lies near those corners. Check the bounds, and "
-                    "point again."
-                ),
+            message = text(
+                "No frame of the right shape lies near those corners. Check the bounds, and "
+                "point again."
             )
+            refusal.args = (message,)
         raise
     control, notices = _control(found, frame @ to_scan, crs)
     control = replace(control, source_units="pixel" if raster.frame is None else "map")
@@ -153,12 +152,10 @@ def _reduced(
     if clicks is not None:
         low, high = np.reshape(widened(bounds_of(clicks), 0.08), (2, 2)).clip(0, high).astype(int)
     if (high - low).min() < 200:
-        raise InputError(
-            text(
-                "That is too small a part of the scan to hold a frame. Check the corners, and "
-                "the scan."
-            )
+        message = text(
+            "That is too small a part of the scan to hold a frame. Check the corners, and the scan."
         )
+        raise InputError(message)
     factor = max(1, int((high - low).max() / SIDE + 0.3))
     (width, height), parts = ((high - low) // factor).tolist(), []
     for top in range(0, height, 256):
@@ -182,11 +179,8 @@ def _reduced(
         whole, share = places.astype(int), (places % 1).astype("f4").reshape((-1, 1)[: 3 - axis])
         both = both.take(whole, axis) * (1 - share) + both.take(whole + 1, axis) * share
     bright, dark = both.round().astype("u1")
-    return (
-        bright,
-        dark,
-        np.array([(factor / zoom, 0, low[0]), (0, factor / zoom, low[1]), (0, 0, 1)]),
-    )
+    to_scan = np.array([(factor / zoom, 0, low[0]), (0, factor / zoom, low[1]), (0, 0, 1)])
+    return bright, dark, to_scan
 
 
 def _control(found: Found, to_source: Array, crs: str) -> tuple[ControlSet, Sequence[Notice]]:
@@ -210,23 +204,22 @@ def _control(found: Found, to_source: Array, crs: str) -> tuple[ControlSet, Sequ
 
 def _shortfall(found: Found, asked: float | None) -> list[Notice]:
     if not found.spacing:
-        message = (
-            text(
+        if asked:
+            message = text(
                 "No lines or ticks were found at that spacing, so only the corners are control. "
                 "Check the spacing."
             )
-            if asked
-            else text(
+        else:
+            message = text(
                 "No graticule was found, so only the corners are control, and they say little of "
                 "the error within."
             )
-        )
         return [Notice("corners-only", message)]
     message = text(
         "{count} crossings of the graticule were not found. Check that the others lie on it.",
         count=found.missing,
     )
-    return [Notice("missing-crossings", message)] * bool(found.missing)
+    return [Notice("missing-crossings", message)] if found.missing else []
 
 
 def _summary(found: Found, printed: Printed) -> str:

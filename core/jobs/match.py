@@ -18,8 +18,9 @@ from ..matching.linework import Drawing
 from ..matching.search import Content, match_contents
 from ..models import EXACT_MODEL_NAMES, check_model
 from ..options import FEATURE_KINDS, check_choice
-from ..types import Bounds, PathLike, Progress, part_of
-from ..warp.raster.frames import MaskInput, masked
+from ..types import Bounds, PathLike, Progress, part_of, unreported
+from ..warp.options import MaskInput
+from ..warp.raster.frames import masked
 from .common import FitInput, check_files, open_fit
 from .match_inputs import LayerInput, load_source, load_target
 from .match_scan import in_crs, match_scan
@@ -85,7 +86,7 @@ def run_match(
     """
     check_files([(output, None)], [source, target, start, mask], overwrite)
     _check(model, features, most, area)
-    report, rough = progress or (lambda _: None), open_fit(start) if start else None
+    report, rough = progress or unreported, open_fit(start) if start else None
     wanted = rough.crs if rough else None
     known = masked(rough.control if rough else ControlSet(), mask)
     ours, _, of_source = load_source(source, known, reading)

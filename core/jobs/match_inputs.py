@@ -67,11 +67,8 @@ def load_source(layer: LayerInput, control: ControlSet, reading: dict[str, Any])
     grey = _grey(raster, window := (*low.tolist(), *(high - low).tolist()))
     is_map = even_odd(mask.closed, window)
     grey[~is_map] = np.median(grey[::7, ::7][is_map[::7, ::7]])
-    return Loaded(
-        Image(grey, frame @ [(1, 0, low[0]), (0, 1, low[1]), (0, 0, 1)], in_pixels),
-        None,
-        raster.page_notices(),
-    )
+    image = Image(grey, frame @ [(1, 0, low[0]), (0, 1, low[1]), (0, 0, 1)], in_pixels)
+    return Loaded(image, None, raster.page_notices())
 
 
 def load_target(
@@ -106,11 +103,8 @@ def load_target(
                 "the area, and the CRS."
             )
     (x, y), (width, height) = low.tolist(), (high - low).tolist()
-    image = Image(
-        _grey(raster, (x, y, width, height)),
-        frame @ [(1, 0, x), (0, 1, y), (0, 0, 1)],
-        frame is raster.pixel_frame,
-    )
+    grey = _grey(raster, (x, y, width, height))
+    image = Image(grey, frame @ [(1, 0, x), (0, 1, y), (0, 0, 1)], frame is raster.pixel_frame)
     return Loaded(image, crs, raster.page_notices())
 
 

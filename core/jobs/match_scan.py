@@ -54,11 +54,9 @@ class Plane:
 
 def converted(xy: Array, source: str | None, target: str | None) -> Array:
     """Positions (..., 2) in another CRS; unchanged if either is unknown."""
-    return (
-        reproject_or_nan(xy, source, target)
-        if source and target and not same_crs(source, target)
-        else xy
-    )
+    if source and target and not same_crs(source, target):
+        return reproject_or_nan(xy, source, target)
+    return xy
 
 
 def in_crs(control: ControlSet, crs: str | None) -> ControlSet:
@@ -68,12 +66,8 @@ def in_crs(control: ControlSet, crs: str | None) -> ControlSet:
     targets = control.pairs.target
     growth = float(np.median(longest_stretch(targets[:, 0], control.crs, crs)))
     moved = control.with_targets(reproject(targets, control.crs, crs), crs)
-    return replace(
-        moved,
-        features=[
-            replace(f, sigma_target=f.sigma_target and f.sigma_target * growth) for f in moved
-        ],
-    )
+    features = [replace(f, sigma_target=f.sigma_target and f.sigma_target * growth) for f in moved]
+    return replace(moved, features=features)
 
 
 def match_scan(
@@ -115,15 +109,11 @@ def match_scan(
     except UndecidedError as refusal:
         corners = point_ends(outline(strokes.bounds, 1)[:4])
         best = max((place.score for place in refusal.places), default=1)
-        places = [
-            Proposal(
-                in_own_frames(
-                    as_control(as_pairs(corners, place.overlay.flattened().ground(corners)), False)
-                ),
-                place.score / best,
-            )
-            for place in refusal.places
-        ]
+        places = []
+        for place in refusal.places:
+            outline_pairs = as_pairs(corners, place.overlay.flattened().ground(corners))
+            as_start = in_own_frames(as_control(outline_pairs, False))
+            places.append(Proposal(as_start, place.score / best))
         raise NoMatchError(_explanation(refusal.cause, bool(starts), places), places) from None
     found = control_from(
         placed.contacts, placed.is_bent, lines.segments, features, *_counts(model, most)

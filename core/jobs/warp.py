@@ -11,13 +11,15 @@ from typing import Any, Callable, TypeVar
 
 from ..errors import InputError, Notice, listed, once_each, text
 from ..fitting.result import Fit
-from ..formats.container import is_container, merge_into
+from ..formats.container import merge_into
+from ..formats.destination import check_output
 from ..formats.output import staged
 from ..gdal_access import gdal, is_vector_format, open_dataset, writing
-from ..types import PathLike, Progress
+from ..types import PathLike, Progress, unreported
+from ..warp.options import RasterOptions, VectorOptions
 from ..warp.result import Warped
-from ..warp.target import aimed_at, tear_notices
-from .common import Done, FitInput, check_files, done, open_fit
+from ..warp.target import aimed_at, tear_notices, warp_destination
+from .common import Done, FitInput, check_files, done, files_among, open_fit
 from .options import RASTER_WARPING, VECTOR_WARPING, among, flag
 
 Key = TypeVar("Key")
@@ -30,33 +32,31 @@ def run_warp(
     *,
     report: PathLike | None = None,
     overwrite: bool = False,
+    progress: Progress | None = None,
     **options: Any,
 ) -> Warped:
     """The ``options`` are those of ``warp_raster`` or ``warp_vector``, whichever the file needs.
 
     The ``report`` is that of the fit, as the record of this map.
     """
-    check_files([(report, "HTML")], [fit, source, output], overwrite)
-    # A layer under a new name may join its own GeoPackage, and the vector warp judges that.
-    may_join = options.get("output_layer") and is_container(output)
-    if Path(output).suffix:  # A folder of tiles has its own rules.
-        check_files(
-            [(output, None)], [fit, options.get("mask"), None if may_join else source], overwrite
-        )
-    opened, as_raster = open_fit(fit), is_raster(source, output)
     given = {name: value for name, value in options.items() if value is not None}
+    check_files([(report, "HTML")], [fit, source, output], overwrite)
+    others = files_among([fit, given.get("mask")])
+    destination = warp_destination(output, overwrite, source, given.get("output_layer"), others)
+    opened, as_raster = open_fit(fit), is_raster(source, output)
     if foreign := among(given, VECTOR_WARPING if as_raster else RASTER_WARPING):
         kind, flags = "raster" if as_raster else "vector file", listed(map(flag, foreign))
         raise InputError(f"{source} is a {kind}, so {flags} does not apply. Leave it out.")
+    progress = progress or unreported
     # Each kind loads only its own libraries, which is a good part of the time of a small job.
     if as_raster:
-        from ..warp.raster.warp import warp_raster
+        from ..warp.raster.warp import write_raster
 
-        warped = warp_raster(opened, source, output, overwrite=overwrite, **given)
+        warped = write_raster(opened, source, destination, RasterOptions(**given), progress)
     else:
-        from ..warp.vector.warp import warp_vector
+        from ..warp.vector.warp import write_vector
 
-        warped = warp_vector(opened, source, output, overwrite=overwrite, **given)
+        warped = write_vector(opened, source, destination, VectorOptions(**given), progress)
     warped = replace(warped, warnings=once_each(fit_notices(opened), warped.warnings))
     if not report:
         return warped
@@ -107,7 +107,8 @@ def run_warp_shapes(
             keys, blobs = zip(*batch)
             yield keys, blobs
 
-    (opened, of_crs), warped = aimed_at(open_fit(fit), to_crs), list[tuple[Key, bytes]]()
+    opened, of_crs = aimed_at(open_fit(fit), to_crs)
+    warped: list[tuple[Key, bytes]] = []
     of_crs += tear_notices(opened, opened.area)
     warper = GeometryWarper(opened.mapping, name, tick=tick, **bending)
     warper.survey(blobs for _, blobs in batches())
@@ -130,10 +131,7 @@ def fit_notices(fit: Fit) -> list[Notice]:
 
 def run_add_layers(new: PathLike, container: PathLike) -> None:
     """Put the layers of a GeoPackage that was just made into another, which keeps its own."""
-    with (
-        staged(container, True, [new], merge_into) as scratch,
-        writing(container),
-    ):
+    with staged(check_output(container, True, [new]), merge_into) as scratch, writing(container):
         if Path(container).suffix.lower() == ".gpkg":
             shutil.copyfile(new, scratch)
         else:
@@ -142,7 +140,7 @@ def run_add_layers(new: PathLike, container: PathLike) -> None:
 
 def writes_vectors(output: PathLike) -> bool:
     """Whether ``run_warp`` can write the vector format that this ending names."""
-    from ..warp.vector.output import DRIVERS
+    from ..warp.vector.drivers import DRIVERS
 
     return Path(output).suffix.lower() in DRIVERS
 
@@ -151,14 +149,14 @@ def run_read_back(
     path: PathLike, fields: list[str], shapes: Iterable[bytes], crs: str | None
 ) -> list[Notice]:
     """What a file that another program wrote has lost of these fields and geometries, in WKB."""
-    from ..warp.vector.losses import Meant, Row, find_losses
+    from ..warp.vector.losses import Expected, Row, find_losses
 
-    meant = Meant(Path(path).stem, fields, fields)
+    expected = Expected(Path(path).stem, fields, fields)
     for wkb in shapes:
-        if meant.wants(wkb):
-            meant.rows.append(Row(meant.count, meant.with_shape, None, wkb, []))
-        meant.count_rows([wkb])
-    return find_losses(Path(path), [meant], crs)
+        if expected.wants(wkb):
+            expected.rows.append(Row(expected.count, expected.with_shape, None, wkb, []))
+        expected.count_row(wkb)
+    return find_losses(Path(path), [expected], crs)
 
 
 def drawing_notices(origin: PathLike | None, output: PathLike) -> list[Notice]:

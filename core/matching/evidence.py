@@ -106,28 +106,21 @@ def as_control(pairs: Pairs, stated: bool = True) -> ControlSet:
     """Pairs as control, with their sigmas if those are ``stated``."""
     sigmas = zip(pairs.sigma_source.tolist(), pairs.sigma_target.tolist())
     shapes = zip(pairs.source.tolist(), pairs.target.tolist(), pairs.is_line.tolist(), sigmas)
-    return ControlSet(
-        [
-            Feature(
-                f"m{number}",
-                source[: 1 + line],
-                target[: 1 + line],
-                "control",
-                *(own if stated else ()),
-            )
-            for number, (source, target, line, own) in enumerate(shapes, 1)
-        ]
-    )
+    features = []
+    for number, (source, target, is_line, own) in enumerate(shapes, 1):
+        ends = 2 if is_line else 1
+        weights = own if stated else ()
+        features.append(Feature(f"m{number}", source[:ends], target[:ends], "control", *weights))
+    return ControlSet(features)
 
 
 def as_matched(pairs: Pairs, chances_wrong: Array, suggested_model: str = "") -> ControlSet:
     """Pairs as control that says how it was found. Their sigmas are their measured scatter."""
-    return ControlSet(
-        [
-            replace(f, origin="matched", chance_wrong=chance, suggested_model=suggested_model)
-            for f, chance in zip(as_control(pairs), chances_wrong.round(3).tolist())
-        ]
-    )
+    features = [
+        replace(f, origin="matched", chance_wrong=chance, suggested_model=suggested_model)
+        for f, chance in zip(as_control(pairs), chances_wrong.round(3).tolist())
+    ]
+    return ControlSet(features)
 
 
 def trimmed_fit(pairs: Pairs, richest: str) -> tuple[Mapping, float]:
@@ -135,11 +128,8 @@ def trimmed_fit(pairs: Pairs, richest: str) -> tuple[Mapping, float]:
 
     Few pairs get a simpler model than ``richest``, which would run wild between them.
     """
-    ladder = (
-        ["similarity", "affine", "projective"]
-        if richest == "projective"
-        else ["similarity", "affine", "poly2", "poly3"]
-    )
+    bending = ["projective"] if richest == "projective" else ["poly2", "poly3"]
+    ladder = ["similarity", "affine", *bending]
     ladder = ladder[: ladder.index(richest) + 1] if richest in ladder else [richest]
     name = [ladder[0], *(name for name in ladder if len(pairs) >= 3 * get_model(name).size)][-1]
     pairs = pairs[:: 1 + len(pairs) // 1500]

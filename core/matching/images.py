@@ -13,7 +13,7 @@ from ..errors import TielineError, UnsolvableError
 from ..geometry import apply_matrix, bounds_of, lattice
 from ..models.mapping import Mapping
 from ..quality.residuals import residuals_of
-from ..types import Progress
+from ..types import Array, Progress, unreported
 from .evidence import (
     Image,
     as_pairs,
@@ -28,6 +28,8 @@ from .patches import refined
 
 #: Larger images are matched at this many pixels a side.
 LARGEST = 3000
+#: A match needs so many key points, each this much nearer in description than its runner-up.
+_FEWEST, _LOWES_RATIO = 10, 0.8
 
 
 def _opencv() -> Any:
@@ -54,19 +56,15 @@ class View:
         self.image, image, frame = content, content.grey, content.frame
         cv2, factor = _opencv(), -(-max(image.shape) // largest)
         rows, columns = (size // factor for size in image.shape)
-        small = (
-            image[: rows * factor, : columns * factor]
-            .reshape(rows, factor, columns, factor)
-            .mean(axis=(1, 3), dtype="f4")
-        )
+        blocks = image[: rows * factor, : columns * factor].reshape(rows, factor, columns, factor)
+        small = blocks.mean(axis=(1, 3), dtype="f4")
         low, high = np.quantile(small[::4, ::4], (0.002, 0.998))
         grey = ((small - low) * (255 / (high - low + 1e-9))).clip(0, 255).astype("u1")
         frame, sift = frame @ np.diag([factor, factor, 1]), cv2.SIFT_create(8000)
         self.pixel = float(np.sqrt(abs(np.linalg.det(frame))))
 
-        found = cv2.createLineSegmentDetector(cv2.LSD_REFINE_STD, 1.0).detect(
-            cv2.GaussianBlur(grey, (0, 0), 0.8)
-        )[0]
+        detector = cv2.createLineSegmentDetector(cv2.LSD_REFINE_STD, 1.0)
+        found = detector.detect(cv2.GaussianBlur(grey, (0, 0), 0.8))[0]
         segments = np.reshape([] if found is None else found, (-1, 2, 2)).astype(float)
         segments = segments[np.argsort(-lengths(segments))[:5000]]
         segments = segments[lengths(segments) >= 15]
@@ -77,14 +75,11 @@ class View:
             places = np.reshape([key.pt for key in keys], (-1, 2)) + 0.25
         else:  # A segment is described by its surroundings, at its own length and direction.
             places, along = segments.mean(axis=1), segments[:, 1] - segments[:, 0]
-            angles, sizes = (
-                np.degrees(np.arctan2(along[:, 1], along[:, 0])) % 360,
-                (lengths(segments) / 3).clip(0, 25),
-            )
+            angles = np.degrees(np.arctan2(along[:, 1], along[:, 0])) % 360
+            sizes = (lengths(segments) / 3).clip(0, 25)
             keys = [cv2.KeyPoint(*map(float, key)) for key in zip(*places.T, sizes, angles)]
-            self.descriptors = (
-                sift.compute(cv2.GaussianBlur(grey, (0, 0), 1.5), keys)[1] if keys else None
-            )
+            blurred = cv2.GaussianBlur(grey, (0, 0), 1.5)
+            self.descriptors = sift.compute(blurred, keys)[1] if keys else None
         self.places = apply_matrix(frame, places)
 
 
@@ -92,71 +87,73 @@ def match_images(
     source: View, target: View, features: str, richest: str, progress: Progress
 ) -> Hypothesis:
     """Match key points under a projective mapping, and then the line segments along it."""
-    cv2 = _opencv()
-    if min(len(source.places), len(target.places)) < 10:
-        raise no_match_error()
     progress(0.5)
-    nearest = cv2.BFMatcher().knnMatch(source.descriptors, target.descriptors, k=2)
-    rows = np.reshape(
-        [(a.queryIdx, a.trainIdx) for a, b in nearest if a.distance < 0.8 * b.distance], (-1, 2)
-    ).astype(int)
-    ours, theirs = source.places[rows[:, 0]], target.places[rows[:, 1]]
-    for side in (0, 1):  # One place with several descriptors is still only one piece of evidence.
-        once = np.unique((ours, theirs)[side], axis=0, return_index=True)[1]
-        ours, theirs = ours[once], theirs[once]
-    if len(ours) < 10:
-        raise no_match_error()
-    tolerance = 4 * target.pixel
-    _, agreeing = cv2.findHomography(
-        ours - ours.mean(axis=0),
-        theirs - theirs.mean(axis=0),
-        cv2.RANSAC,
-        tolerance,
-        maxIters=20000,
-    )
-    agreeing = np.zeros(len(ours), bool) if agreeing is None else agreeing.ravel() > 0
-    chance = min(0.5, 10 * np.pi * tolerance**2 / np.ptp(theirs, axis=0).prod())
-    if significance(int(agreeing.sum()) - 1, len(ours), chance) < LEAST_SIGNIFICANCE:
-        raise no_match_error()
-    candidates = as_pairs(point_ends(ours), point_ends(theirs))
-    try:
-        mapping, miss = trimmed_fit(candidates[agreeing], richest)
-        points = candidates[
-            residuals_of(mapping, candidates).distance <= 4 * miss + 1e-6 * target.pixel
-        ]
-    except UnsolvableError:
-        raise no_match_error() from None
-    rates = (len(points) / len(ours), chance)
+    by_points = _match_key_points(source, target, richest)
     progress(0.6)
     if features != "lines":
-        points, mapping = _sharpened(source.image, target.image, points, mapping, richest)
-    by_points = Hypothesis(LEAST_SIGNIFICANCE, points, mapping, rates)
+        found = _sharpened(source.image, target.image, by_points.pairs, by_points.mapping, richest)
+        by_points = by_points._replace(pairs=found[0], mapping=found[1])
     if features == "points" or not (len(source.segments) and len(target.segments)):
         return by_points
     progress(0.7)
     first, second = (Drawing(np.empty((0, 2)), view.segments) for view in (source, target))
-    try:
-        by_lines = Matcher(first, second, richest, directed=True).grow(mapping, 2.5 * target.pixel)
-    except UnsolvableError:
-        by_lines = by_points._replace(significance=0)
-    if by_lines.significance < LEAST_SIGNIFICANCE:
-        if features == "lines":
-            raise no_match_error()
-        return by_points
+    with suppress(UnsolvableError):
+        matcher = Matcher(first, second, richest, directed=True)
+        by_lines = matcher.grow(by_points.mapping, 2.5 * target.pixel)
+        if by_lines.significance >= LEAST_SIGNIFICANCE:
+            return by_lines if features == "lines" else _together(by_points, by_lines, target.pixel)
     if features == "lines":
-        return by_lines
-    both = (
-        np.vstack([getattr(a.pairs, side) for a in (by_points, by_lines)])
-        for side in ("source", "target")
-    )
-    # The points are far sharper than the lines, which would blur the fit if they weighed as much.
-    misses = [residuals_of(mapping, a.pairs).distance for a in (by_points, by_lines)]
-    sigmas = [
-        np.full(len(m), max(np.sqrt(np.mean(m**2) / axes), 0.01 * target.pixel))
-        for m, axes in zip(misses, (2, 1))
+        raise no_match_error()
+    return by_points
+
+
+def _similar_places(source: View, target: View) -> tuple[Array, Array]:
+    """The places (n, 2) on each image of the key points that look alike."""
+    if min(len(source.places), len(target.places)) < _FEWEST:
+        raise no_match_error()
+    nearest = _opencv().BFMatcher().knnMatch(source.descriptors, target.descriptors, k=2)
+    clear = [best for best, second in nearest if best.distance < _LOWES_RATIO * second.distance]
+    ours = source.places[[match.queryIdx for match in clear]]
+    theirs = target.places[[match.trainIdx for match in clear]]
+    for side in (0, 1):  # One place with several descriptors is still only one piece of evidence.
+        once = np.unique((ours, theirs)[side], axis=0, return_index=True)[1]
+        ours, theirs = ours[once], theirs[once]
+    if len(ours) < _FEWEST:
+        raise no_match_error()
+    return ours, theirs
+
+
+def _match_key_points(source: View, target: View, richest: str) -> Hypothesis:
+    cv2, tolerance = _opencv(), 4 * target.pixel
+    ours, theirs = _similar_places(source, target)
+    centred = ours - ours.mean(axis=0), theirs - theirs.mean(axis=0)
+    inliers = cv2.findHomography(*centred, cv2.RANSAC, tolerance, maxIters=20000)[1]
+    inliers = np.zeros(len(ours), bool) if inliers is None else inliers.ravel() > 0
+    chance = min(0.5, 10 * np.pi * tolerance**2 / np.ptp(theirs, axis=0).prod())
+    if significance(int(inliers.sum()) - 1, len(ours), chance) < LEAST_SIGNIFICANCE:
+        raise no_match_error()
+    candidates = as_pairs(point_ends(ours), point_ends(theirs))
+    try:
+        mapping, miss = trimmed_fit(candidates[inliers], richest)
+    except UnsolvableError:
+        raise no_match_error() from None
+    points = candidates[
+        residuals_of(mapping, candidates).distance <= 4 * miss + 1e-6 * target.pixel
     ]
-    pairs = replace(as_pairs(*both), sigma_target=np.concatenate(sigmas))
-    return by_lines._replace(pairs=pairs, mapping=mapping)
+    return Hypothesis(LEAST_SIGNIFICANCE, points, mapping, (len(points) / len(ours), chance))
+
+
+def _together(by_points: Hypothesis, by_lines: Hypothesis, pixel: float) -> Hypothesis:
+    """Each kind gets its own sigma, or the lines would blur the far sharper points."""
+    points, lines, sigmas = by_points.pairs, by_lines.pairs, []
+    for pairs, axes in ((points, 2), (lines, 1)):
+        misses = residuals_of(by_points.mapping, pairs).distance
+        sigmas += [max(np.sqrt(np.mean(misses**2) / axes), 0.01 * pixel)] * len(pairs)
+    both = as_pairs(
+        np.vstack([points.source, lines.source]), np.vstack([points.target, lines.target])
+    )
+    both = replace(both, sigma_target=np.array(sigmas))
+    return by_lines._replace(pairs=both, mapping=by_points.mapping)
 
 
 def _sharpened(
@@ -187,5 +184,5 @@ def look_alike(source: Image, target: Image) -> bool:
     """Whether small copies show at once that these are two views of one thing."""
     with suppress(UnsolvableError):
         small = (View(image, True, 1000) for image in (source, target))
-        return bool(match_images(next(small), next(small), "points", "projective", lambda _: None))
+        return bool(match_images(next(small), next(small), "points", "projective", unreported))
     return False

@@ -55,11 +55,8 @@ def _profiles(image: Array, ends: Array, half: float) -> tuple[Array, Array, Arr
     across = STEP * np.arange(-round(half / STEP), round(half / STEP) + 1)
     xy = ends[0] + along[:, None, None] * direction + across[:, None] * normal - 0.5
     strip = ndimage.map_coordinates(image, [xy[..., 1], xy[..., 0]], float, order=1, mode="nearest")
-    return (
-        strip.reshape(pieces, each, -1).mean(axis=1),
-        along.reshape(pieces, each).mean(axis=1),
-        normal,
-    )
+    profiles = strip.reshape(pieces, each, -1).mean(axis=1)
+    return profiles, along.reshape(pieces, each).mean(axis=1), normal
 
 
 def _responses(profiles: Array) -> list[tuple[tuple[int, float], Array]]:

@@ -80,10 +80,8 @@ def _segment_pairs(
         return np.zeros(0, int), np.zeros(0, int), np.zeros((0, 2))
     tree, owner = target.segment_tree
     candidates = owner[tree.query(mapped.mean(axis=1), [*range(1, min(12, tree.n) + 1)])[1]]
-    along, ends = (
-        mapped[:, None, 1] - mapped[:, None, 0],
-        target.segments[candidates] - mapped[:, None, :1],
-    )
+    along = mapped[:, None, 1] - mapped[:, None, 0]
+    ends = target.segments[candidates] - mapped[:, None, :1]
     length, other = np.linalg.norm(along, axis=-1), lengths(target.segments)[candidates]
     t = (ends * along[:, :, None]).sum(axis=-1) / length[..., None] ** 2
     off = cross(along[:, :, None], ends) / length[..., None]
@@ -141,14 +139,10 @@ class Matcher:
         widest = radius
         for near in [*reaches, *[None] * 5]:
             pairs = self.pairs(mapping, radius, near)
-            mapping, miss = trimmed_fit(
-                pairs,
-                self.richest
-                if near is None
-                else "similarity"
-                if len(pairs) < 40 or self.richest == "similarity"
-                else "affine",
-            )
+            model = self.richest
+            if near is not None and model != "similarity":
+                model = "similarity" if len(pairs) < 40 else "affine"
+            mapping, miss = trimmed_fit(pairs, model)
             floor = 0.5 * widest if near is not None else 1e-6 * widest
             radius = float(np.clip(4.5 * miss, floor, widest))
 
@@ -178,13 +172,8 @@ class Matcher:
             for guess in propose_correspondences(placed, theirs, start is not None):
                 seed = ours[back.query(guess.source)[1]]
                 with suppress(UnsolvableError):
-                    yield (
-                        trimmed_fit(
-                            as_pairs(point_ends(seed), point_ends(guess.target)), "similarity"
-                        )[0],
-                        0.3 * self.spacing,
-                        seed,
-                    )
+                    seed_pairs = as_pairs(point_ends(seed), point_ends(guess.target))
+                    yield trimmed_fit(seed_pairs, "similarity")[0], 0.3 * self.spacing, seed
 
         if start is not None:
             yield iter([(start, factor * self.spacing, None) for factor in (0.3, 0.8)])

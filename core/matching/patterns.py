@@ -74,8 +74,5 @@ def propose_correspondences(
         for i in best:
             good = gap[i] < limit[i]
             found.append((score[i], Correspondence(source[rows[i, good]], target[hit[i, good]])))
-    return [
-        guess
-        for _, guess in sorted(found, key=lambda item: -item[0])[:count]
-        if len(guess.source) >= 4
-    ]
+    strongest = sorted(found, key=lambda item: -item[0])[:count]
+    return [guess for _, guess in strongest if len(guess.source) >= 4]

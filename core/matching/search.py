@@ -33,11 +33,9 @@ def match_contents(
     model = model or ("projective" if isinstance(target, Image) else "similarity")
     richest = _SEARCH_MODELS.get(model, "poly3")
     attempt = _search(source, target, richest, start, features, progress)
-    pairs = (
-        attempt.pairs
-        if features == "both"
-        else attempt.pairs[attempt.pairs.is_line == (features == "lines")]
-    )
+    pairs = attempt.pairs
+    if features != "both":
+        pairs = pairs[pairs.is_line == (features == "lines")]
     if len(pairs) < 4:
         raise InputError(f"The layers match, but not by {features}. Ask for both points and lines.")
     return Matched(measured_control(pairs, attempt, most), model, None, attempt.rates)

@@ -51,10 +51,8 @@ class ChainMapping(Mapping):
         covariance = np.zeros((len(xy), 2, 2))
         for step in self.steps:
             jacobian = step.jacobian(xy)
-            covariance, xy = (
-                jacobian @ covariance @ transposed(jacobian) + step.covariance(xy),
-                step(xy),
-            )
+            covariance = jacobian @ covariance @ transposed(jacobian) + step.covariance(xy)
+            xy = step(xy)
         return covariance
 
     def to_dict(self) -> dict[str, Any]:

@@ -77,13 +77,9 @@ class Comparison:
         tested = {c.model: c for c in self.candidates if c.leave_one_out is not None}
         if (chosen := tested.get(self.choice)) is None:
             return text("There is too little control to test a richer model.")
-        simpler = [
-            c.leave_one_out or 0
-            for c in tested.values()
-            if c.parameters
-            and c.parameters < (chosen.parameters or np.inf)
-            and not get_model(c.model).keeps_scale
-        ]
+        size = chosen.parameters or np.inf
+        smaller = (c for c in tested.values() if c.parameters and c.parameters < size)
+        simpler = [c.leave_one_out or 0 for c in smaller if not get_model(c.model).keeps_scale]
         if simpler and (chosen.leave_one_out or 0) < 0.97 * min(simpler):
             percent = int(100 - 100 * (chosen.leave_one_out or 0) / min(simpler))
             return text(
@@ -138,21 +134,14 @@ def compare_models(
             continue
         mapping, adjustment = solved[name].mapping(), solved[name].adjustment
         simpler = solved.get(model.extends or "")
-        candidates.append(
-            Candidate(
-                name,
-                model.size,
-                adjustment.redundancy,
-                adjustment.sigma0,
-                weighted_rms(leave_one_out(solved[name], checks_of(solved[name])), pairs),
-                accuracy_of(
-                    residuals_of(mapping, checks), checks.is_line, np.ones(len(checks), bool)
-                ).rmse,
-                _gain_by_chance(simpler, solved[name]) if simpler else None,
-                model.extends,
-                not mapping.is_regular(lattice(area, 17)).all(),
-            )
+        error = weighted_rms(leave_one_out(solved[name], checks_of(solved[name])), pairs)
+        checked = accuracy_of(
+            residuals_of(mapping, checks), checks.is_line, np.ones(len(checks), bool)
         )
+        chance = _gain_by_chance(simpler, solved[name]) if simpler else None
+        folds = not mapping.is_regular(lattice(area, 17)).all()
+        figures = model.size, adjustment.redundancy, adjustment.sigma0, error, checked.rmse
+        candidates.append(Candidate(name, *figures, chance, model.extends, folds))
     if not solved:
         raise refusals[0]
     return Comparison(ranked(candidates), _choose(candidates, solved), left_out)
@@ -174,12 +163,11 @@ def with_suggestion(comparison: Comparison, suggested: list[str]) -> Comparison:
 
 def ranked(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
     """By leave-one-out error; then those that nothing tests, and those that cannot be fitted."""
-    return tuple(
-        sorted(
-            candidates,
-            key=lambda c: (c.refusal is not None, c.leave_one_out is None, c.leave_one_out or 0),
-        )
-    )
+
+    def badness(c: Candidate) -> tuple[bool, bool, float]:
+        return c.refusal is not None, c.leave_one_out is None, c.leave_one_out or 0
+
+    return tuple(sorted(candidates, key=badness))
 
 
 def weighted_rms(distances: Array, pairs: Pairs) -> float | None:

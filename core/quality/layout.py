@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..control import Mask, Pairs, directions, lengths
-from ..errors import Notice, listed, text
+from ..errors import Notice, naming, text
 from ..geometry import Frame, lattice
 from ..models.mapping import Mapping
 from ..types import Array, Bounds
@@ -33,13 +33,12 @@ def layout_notices(pairs: Pairs, area: Bounds, end_error: Array) -> Iterator[Not
         yield Notice("one-direction", message, tuple(pairs.ids[pairs.is_line]))
 
     both = np.column_stack([lengths(pairs.source), lengths(pairs.target)])
-    if len(short := pairs.ids[pairs.is_line & (both < 10 * end_error).any(axis=1)]):
-        message = text(
-            "Lines {ids} are shorter than ten times the error of their ends, so their direction "
-            "is poor. Lengthen them.",
-            ids=listed(short),
-        )
-        yield Notice("short-lines", message, tuple(short))
+    yield from naming(
+        pairs.ids[pairs.is_line & (both < 10 * end_error).any(axis=1)],
+        "short-lines",
+        "Lines {ids} are shorter than ten times the error of their ends, so their direction "
+        "is poor. Lengthen them.",
+    )
 
 
 def coverage(positions: Array, area: Bounds) -> float:
@@ -80,13 +79,13 @@ def check_notices(ids: Array, least_share: Array, redundancy: int) -> Iterator[N
             "Add more control."
         )
         yield Notice("no-redundancy", message)
-    elif len(unchecked := ids[least_share < 0.03]):
-        message = text(
+    else:
+        yield from naming(
+            ids[least_share < 0.03],
+            "unchecked",
             "Little or nothing checks features {ids}: a blunder there would bend the map "
             "without showing. Add control near them.",
-            ids=listed(unchecked),
         )
-        yield Notice("unchecked", message, tuple(unchecked))
 
 
 def fold_notices(mapping: Mapping, area: Bounds, mask: Mask | None = None) -> Iterator[Notice]:

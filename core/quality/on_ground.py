@@ -115,11 +115,9 @@ def with_lengths(comparison: Comparison, control: ControlSet, unit: float) -> Co
     from .slips import scale_between  # Loading a saved fit must not wait for SciPy.
 
     pairs, ruler = control.pairs[control.roles == "control"][:500], ruler_for(control.crs)
-    scale = (
-        root_mean_square(np.linalg.norm(ruler.slopes(pairs.target[:, 0]), axis=1))
-        if ruler
-        else None
-    )
+    scale = None
+    if ruler:
+        scale = root_mean_square(np.linalg.norm(ruler.slopes(pairs.target[:, 0]), axis=1))
     pixels = is_in_pixels(control) and (1 / (scale_between(pairs) or np.inf))
 
     def times(value: float | None, factor: float | None) -> float | None:

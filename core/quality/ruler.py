@@ -16,11 +16,8 @@ class Ruler:
         self.axes = reference.GetSemiMajor(), reference.GetSemiMinor()
         self.is_geographic = bool(reference.IsGeographic())
         #: The metres in one of the CRS's units, on the equator or on the grid.
-        self.unit = float(
-            reference.GetAngularUnits() * self.axes[0]
-            if self.is_geographic
-            else reference.GetLinearUnits()
-        )
+        metres_per_angle = reference.GetAngularUnits() * self.axes[0]
+        self.unit = float(metres_per_angle if self.is_geographic else reference.GetLinearUnits())
 
     @property
     def is_in_feet(self) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..adjustment.solvability import distance_from_bulk, stray_message, strays
 from ..control import Pairs
-from ..errors import Notice, listed, text
-from ..geometry import Frame, looks_like_degrees
+from ..errors import Notice, naming, text
+from ..geometry import Frame, length_of, looks_like_degrees
 from ..models.mapping import Mapping
 from ..types import Array
 
@@ -26,12 +26,11 @@ def conflicts(pairs: Pairs) -> Array:
 
 def conflict_notices(pairs: Pairs) -> Iterator[Notice]:
     """Warn of points that give one source two different targets."""
-    if len(ids := pairs.ids[conflicts(pairs)]):
-        message = text(
-            "Points {ids} give one source two different targets. Switch the wrong ones off.",
-            ids=listed(ids),
-        )
-        yield Notice("two-targets", message, tuple(ids))
+    yield from naming(
+        pairs.ids[conflicts(pairs)],
+        "two-targets",
+        "Points {ids} give one source two different targets. Switch the wrong ones off.",
+    )
 
 
 def swapped_row_notices(pairs: Pairs) -> Iterator[Notice]:
@@ -39,15 +38,13 @@ def swapped_row_notices(pairs: Pairs) -> Iterator[Notice]:
     swapped = np.zeros(len(pairs), bool)
     for ends in (pairs.source, pairs.target) if len(pairs) >= 4 else ():
         middle = np.median(ends, axis=(0, 1))
-        away, back = (
-            np.linalg.norm(e - middle, axis=2).max(axis=1) for e in (ends, ends[..., ::-1])
-        )
+        away, back = (length_of(e - middle).max(axis=1) for e in (ends, ends[..., ::-1]))
         swapped |= (away > 10 * np.median(away)) & (back < 4 * np.median(away))
-    if len(ids := pairs.ids[swapped]):
-        message = text(
-            "Features {ids} seem to have x and y swapped. Swap them back.", ids=listed(ids)
-        )
-        yield Notice("swapped-axes", message, tuple(ids))
+    yield from naming(
+        pairs.ids[swapped],
+        "swapped-axes",
+        "Features {ids} seem to have x and y swapped. Swap them back.",
+    )
 
 
 def stray_notices(pairs: Pairs) -> Iterator[Notice]:

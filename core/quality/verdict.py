@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..errors import Notice, listed, text
+from ..errors import Notice, naming, text
 from ..types import Array
 from .global_test import GlobalTest
 
@@ -16,20 +16,17 @@ def verdict_notices(
     test: GlobalTest | None, sigma0: float | None, ids: Array, flagged: Array, used: Array
 ) -> Iterator[Notice]:
     """Warn of flagged features and of a failed global test. Arrays are over all features."""
-    suspects, left_out = ids[flagged & used], ids[flagged & ~used]
-    if len(left_out):
-        message = text(
-            "The robust fit left out {ids} as gross errors. Mend them, or switch them off.",
-            ids=listed(left_out),
-        )
-        yield Notice("left-out", message, tuple(left_out))
-    if len(suspects):
-        message = text(
-            "Suspected blunders: {ids}. They are still in the fit. "
-            "Mend them, switch them off, or use the robust fit.",
-            ids=listed(suspects),
-        )
-        yield Notice("suspects", message, tuple(suspects))
+    yield from naming(
+        ids[flagged & ~used],
+        "left-out",
+        "The robust fit left out {ids} as gross errors. Mend them, or switch them off.",
+    )
+    yield from naming(
+        ids[flagged & used],
+        "suspects",
+        "Suspected blunders: {ids}. They are still in the fit. "
+        "Mend them, switch them off, or use the robust fit.",
+    )
     yield from global_test_notices(test, sigma0)
 
 

@@ -57,16 +57,10 @@ def write_series(folder: Path, overwrite: bool) -> None:
             np.linspace((low[0], y), (high[0], y), 9)
             for y in np.arange(low[1], high[1] + 1e-6, SPACING)
         ]
-        lines = [
-            *meridians,
-            *parallels,
-            *(outline(widened(bounds, margin), 4) for margin in (0.04, 0.046)),
-        ]
+        border = [outline(widened(bounds, margin), 4) for margin in (0.04, 0.046)]
+        lines = [*meridians, *parallels, *border]
         segments = np.vstack([own, *(np.stack([line[:-1], line[1:]], axis=1) for line in lines)])
-        write_image(
-            draw_sheet(on_scan(name, segments), SIZE, seed, framed=False),
-            folder / f"{name}.tif",
-            overwrite,
-        )
+        picture = draw_sheet(on_scan(name, segments), SIZE, seed, framed=False)
+        write_image(picture, folder / f"{name}.tif", overwrite)
         jobs.append((f"{name}.tif", printed, WGS84, f"warped/{name}.tif"))
     write_text(folder / "jobs.csv", format_csv(jobs), overwrite)

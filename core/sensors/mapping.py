@@ -50,18 +50,14 @@ class SceneMapping(Mapping):
 
     @cached_property
     def terrain(self) -> Terrain | None:
-        return (
-            Terrain(cover=footprint(self.sensor, margin=200), **self.terrain_settings)
-            if self.terrain_settings
-            else None
-        )
+        if not self.terrain_settings:
+            return None
+        return Terrain(cover=footprint(self.sensor, margin=200), **self.terrain_settings)
 
     def _height(self, lonlat: Array) -> Array:
-        return (
-            np.full(len(lonlat), self.level)
-            if self.terrain is None
-            else np.nan_to_num(self.terrain.height(lonlat), nan=self.level)
-        )
+        if self.terrain is None:
+            return np.full(len(lonlat), self.level)
+        return np.nan_to_num(self.terrain.height(lonlat), nan=self.level)
 
     def _at(self, xy: Array, height: Array) -> Array:
         return reproject_or_nan(self.sensor.locate(xy * FLIP, height), WGS84, self.crs)
@@ -72,10 +68,8 @@ class SceneMapping(Mapping):
             return np.full(len(xy), self.level)
         low, high = np.full(len(xy), self.terrain.low), np.full(len(xy), self.terrain.high)
         ends = [self.sensor.locate(xy * FLIP, level) for level in (low, high)]
-        cells, lift = (
-            [self.terrain.surface.cells(end) for end in ends],
-            self.terrain.undulation(ends[0]),
-        )
+        cells = [self.terrain.surface.cells(end) for end in ends]
+        lift = self.terrain.undulation(ends[0])
         for _ in range(30):
             middle = (low + high) / 2
             share = ((middle - self.terrain.low) / (self.terrain.high - self.terrain.low))[:, None]
@@ -121,13 +115,11 @@ class SceneMapping(Mapping):
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> SceneMapping:
-        return cls(
+        sensor, covariance = (
             Oriented.from_dict(saved["sensor"]),
-            saved["crs"],
             np.array(saved["covariance"], float),
-            saved["heights"],
-            saved["terrain"],
         )
+        return cls(sensor, saved["crs"], covariance, saved["heights"], saved["terrain"])
 
 
 def by_parameter(sensor: Oriented, lonlat: Array, height: Array) -> Array:

@@ -157,9 +157,5 @@ def _filtered(sensor: Oriented, points: Pairs, lonlat: Array, heights: Array) ->
     sites = sensor.project(lonlat, heights)
     reach = float(distances(sites, sites).max() / 2.146)
     covariance = Kernel("gaussian", reach, 0.9).between(sites, sites) + 0.1 * np.eye(len(sites))
-    return replace(
-        sensor,
-        sites=sites,
-        weights=0.9 * np.linalg.solve(covariance, points.source[:, 0] * FLIP - sites),
-        reach=reach,
-    )
+    weights = 0.9 * np.linalg.solve(covariance, points.source[:, 0] * FLIP - sites)
+    return replace(sensor, sites=sites, weights=weights, reach=reach)

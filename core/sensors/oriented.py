@@ -34,11 +34,9 @@ class Scheme:
         """The degrees follow the number of control features."""
         if method == "orbit":
             return cls(method, min(2, (count - 1) // 2))
-        return (
-            cls(method, 2 if count >= 11 else 1, 3 if count >= 11 else 2 if count >= 9 else 1)
-            if method == "bundle"
-            else cls(method)
-        )
+        if method != "bundle":
+            return cls(method)
+        return cls(method, 2, 3) if count >= 11 else cls(method, 1, 2 if count >= 9 else 1)
 
     def parameters(self) -> list[tuple[str, str, float]]:
         """Each one's name, unit and prior standard deviation."""
@@ -58,7 +56,7 @@ class Scheme:
             for d in range(self.attitude + 1)
             for a in ("about_x", "about_y", "about_z")
         ]
-        return found + [("detector_scale", "‰", 1.0)] * (self.method == "bundle")
+        return [*found, ("detector_scale", "‰", 1.0)] if self.method == "bundle" else found
 
 
 @dataclass(eq=False)
@@ -83,21 +81,15 @@ class Oriented(Sensor):
                 )
             split, bundle = 3 * (self.scheme.position + 1), self.scheme.attitude >= 0
             turned = self.values[split:-1].reshape(-1, 3) / 1000 if bundle else np.zeros((1, 3))
-            self._base = self.raw.corrected(
-                self.values[:split].reshape(-1, 3),
-                turned,
-                bundle * self.values[-1] / 1000,
-                self.frame.centre[1],
-            )
+            moved, stretch = self.values[:split].reshape(-1, 3), bundle * self.values[-1] / 1000
+            self._base = self.raw.corrected(moved, turned, stretch, self.frame.centre[1])
 
     def _in_image(self, pixels: Array) -> Array:
         shift = np.zeros_like(pixels)
         if self.scheme.position < 0:
-            shift += self.values[:2] + (
-                self.frame.reduce(pixels) @ self.values[2:].reshape(2, 2)
-                if len(self.values) > 2
-                else 0
-            )
+            shift += self.values[:2]
+            if len(self.values) > 2:
+                shift += self.frame.reduce(pixels) @ self.values[2:].reshape(2, 2)
         if len(self.sites):
             shift += Kernel("gaussian", self.reach, 1.0).between(pixels, self.sites) @ self.weights
         return shift
@@ -128,12 +120,6 @@ class Oriented(Sensor):
         sites, weights = (
             np.array(saved[name], float).reshape(-1, 2) for name in ("sites", "weights")
         )
-        return cls(
-            build_sensor(saved["scene"]),
-            Scheme(**saved["scheme"]),
-            frame,
-            np.array(saved["values"], float),
-            sites,
-            weights,
-            saved["reach"],
-        )
+        raw, scheme = build_sensor(saved["scene"]), Scheme(**saved["scheme"])
+        values = np.array(saved["values"], float)
+        return cls(raw, scheme, frame, values, sites, weights, saved["reach"])

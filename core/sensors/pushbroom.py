@@ -25,10 +25,8 @@ def _linear(table: Any) -> Any:
 
 class Pushbroom(Sensor):
     def __init__(self, description: dict[str, Any]) -> None:
-        self.description, self.atmosphere = (
-            description,
-            bool(description.get("aberration_and_refraction")),
-        )
+        self.description = description
+        self.atmosphere = bool(description.get("aberration_and_refraction"))
         self._look = _linear(description["detectors"])
         # Everything that depends on time is tabulated once, by row and Earth-fixed.
         rows = self.size[1] * np.linspace(-0.15, 1.15, 2601)
@@ -39,10 +37,8 @@ class Pushbroom(Sensor):
         self._state = CubicSpline(
             rows, np.hstack([position, velocity, attitude.as_matrix().reshape(-1, 9)])
         )
-        up, across = (
-            earth.unit(position[middle]),
-            earth.unit(np.cross(position[middle], velocity[middle])),
-        )
+        up = earth.unit(position[middle])
+        across = earth.unit(np.cross(position[middle], velocity[middle]))
         #: Along the track, across it and upwards.
         self._axes = np.array([np.cross(across, up), across, up])
         #: Polynomials (degree + 1, 3) in time: metres along ``_axes``, and radians about the body.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import lattice
+from ..geometry import lattice, length_of
 from ..types import Array
 from .sensor import Sensor, newton_roots
 
@@ -27,11 +27,8 @@ class Rpc(Sensor):
             np.array([float(rpc[f"{n}_{end}"]) for n in (*_GROUND, *_IMAGE)])
             for end in ("OFF", "SCALE")
         )
-        self._coefficients = (
-            np.array([rpc[f"{n}_{part}_COEFF"] for part in ("NUM", "DEN") for n in _IMAGE], float)
-            .reshape(4, 20)
-            .T
-        )
+        lists = [rpc[f"{axis}_{part}_COEFF"] for part in ("NUM", "DEN") for axis in _IMAGE]
+        self._coefficients = np.array(lists, float).reshape(4, 20).T
 
     def project(self, lonlat: Array, height: Array) -> Array:
         ground = np.column_stack([lonlat, height]) - self._offset[:3]
@@ -74,20 +71,14 @@ def fit_rpc(sensor: Sensor, low: float, high: float) -> tuple[dict[str, Any], fl
             f"{name}_DEN_COEFF": [1.0, *found[20:].tolist()],
         }
     ground, pixels = samples(70, 5)
-    return rpc, float(
-        np.linalg.norm(
-            Rpc({"rpc": rpc}).project(ground[:, :2], ground[:, 2]) - pixels, axis=1
-        ).max()
-    )
+    projected = Rpc({"rpc": rpc}).project(ground[:, :2], ground[:, 2])
+    return rpc, float(length_of(projected - pixels).max())
 
 
 def rpc_text(rpc: dict[str, Any]) -> str:
     """The ``_RPC.TXT`` layout."""
     lines = [f"{key}: {value!r}" for key, value in rpc.items() if not isinstance(value, list)]
-    lines += [
-        f"{key}_{i}: {v!r}"
-        for key, value in rpc.items()
-        if isinstance(value, list)
-        for i, v in enumerate(value, 1)
-    ]
+    for key, value in rpc.items():
+        if isinstance(value, list):
+            lines += [f"{key}_{number}: {term!r}" for number, term in enumerate(value, 1)]
     return "\n".join(lines) + "\n"

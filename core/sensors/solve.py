@@ -30,11 +30,9 @@ class SceneConditions:
     def __init__(
         self, sensor: Oriented, pairs: Pairs, lonlat: Array, heights: Array, sigmas: Array
     ) -> None:
-        self.sensor, self.is_line, self.ground = (
-            sensor,
-            pairs.is_line,
-            (lonlat.reshape(-1, 2), heights.ravel()),
-        )
+        self.sensor = sensor
+        self.is_line = pairs.is_line
+        self.ground = (lonlat.reshape(-1, 2), heights.ravel())
         priors = np.array([prior for _, _, prior in sensor.scheme.parameters()])
         self.units, self.pixel = 1e3 * np.where(np.isfinite(priors), priors, 10), 1e4
         # The solver takes equations in twos. With an odd number of priors, the first is used
@@ -55,11 +53,8 @@ class SceneConditions:
         sensor, count = replace(self.sensor, values=parameters * self.units), len(self.is_line)
         # The corrections are tiny beside the orbit, so the derivatives are taken only once.
         if self.slopes is None:
-            self.slopes = (
-                by_parameter(sensor, *self.ground).reshape(count, 2, 2, -1)
-                * self.units
-                / self.pixel
-            )
+            in_pixels = by_parameter(sensor, *self.ground).reshape(count, 2, 2, -1)
+            self.slopes = in_pixels * self.units / self.pixel
         ends = observations[:count].reshape(-1, 2, 2)
         ends = np.where(self.is_line[:, None, None], ends, ends[:, :1])
         f, by_own, by_target = incidence(

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, Notice
-from ..gdal_access import checked, gdal, open_dataset, own_frame
+from ..gdal_access import gdal, open_dataset, own_frame, reading
 from ..geometry import apply_matrix
 from ..ground import WGS84, reproject, wkt
 from ..types import Array, PathLike
@@ -40,7 +40,7 @@ class Surface:
                 f"{name} has more than {MOST_CELLS:,} cells over the scene. Give a coarser DEM."
             )
         band, window = dataset.GetRasterBand(1), (*low.tolist(), *(high - low).tolist())
-        with checked(InputError, f"{name} is damaged", "Get a whole copy."):
+        with reading(name):
             values = np.frombuffer(band.ReadRaster(*window, buf_type=gdal.GDT_Float32), "f4")
             valid = np.frombuffer(band.GetMaskBand().ReadRaster(*window), "u1") > 0
         metres = 0.3048 if band.GetUnitType().lower().endswith(("ft", "foot", "feet")) else 1
@@ -103,17 +103,13 @@ class Terrain:
         if np.isnan(lift).any():
             raise InputError(f"The geoid grid {geoid} does not cover the scene. Give another.")
         filled = [] if void_height is None else [void_height]
-        self.low, self.high = (
-            float(min([known.min(), *filled]) + lift.min() - 1),
-            float(max([known.max(), *filled]) + lift.max() + 1),
-        )
+        self.low = float(min([known.min(), *filled]) + lift.min() - 1)
+        self.high = float(max([known.max(), *filled]) + lift.max() + 1)
 
     def undulation(self, lonlat: Array) -> Array:
-        return (
-            np.full(len(lonlat), self._offset)
-            if self._geoid is None
-            else self._geoid.at(self._geoid.cells(lonlat))
-        )
+        if self._geoid is None:
+            return np.full(len(lonlat), self._offset)
+        return self._geoid.at(self._geoid.cells(lonlat))
 
     def at_cells(self, cells: Array, undulation: Array) -> Array:
         heights = self.surface.at(cells)

@@ -79,8 +79,5 @@ def trajectory(scene: dict[str, Any], times: Array) -> tuple[Array, Array, Rotat
     days = (since.total_seconds() + scene.get("ut1_minus_utc", 0) + times) / 86400
     turn = inertial_to_fixed(days, tuple(scene.get("polar_motion", (0, 0))))
     position = turn.apply(state[:, :3])
-    return (
-        position,
-        turn.apply(state[:, 3:]) - np.cross((0, 0, 7.292115e-5), position),
-        turn * attitude,
-    )
+    of_earth = np.cross((0, 0, 7.292115e-5), position)  # It turns by so many radians a second.
+    return position, turn.apply(state[:, 3:]) - of_earth, turn * attitude

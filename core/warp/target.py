@@ -1,11 +1,31 @@
-"""The CRS of a warp's output."""
+"""Where a warp's output goes: its file and its CRS."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from pathlib import Path
+
 from ..errors import Notice
 from ..fitting.result import Fit
+from ..formats.container import is_container
+from ..formats.destination import Destination, check_output
 from ..ground import datum_notices
-from ..types import Bounds
+from ..types import Bounds, PathLike
+
+
+def warp_destination(
+    output: PathLike,
+    overwrite: bool,
+    source: PathLike,
+    new_layer: str | None = None,
+    others: Iterable[PathLike] = (),
+) -> Destination:
+    """The checked output of a warp of ``source``, which also reads the files ``others``."""
+    if not Path(output).suffix:  # A folder of tiles has its own rules, which ``WebForm`` checks.
+        return Destination(Path(output), overwrite)
+    # A layer under a new name may join its own GeoPackage, and the vector warp judges that.
+    may_join = new_layer and is_container(output)
+    return check_output(output, overwrite, others if may_join else [*others, source])
 
 
 def aimed_at(fit: Fit, crs: str | None) -> tuple[Fit, list[Notice]]:

@@ -22,7 +22,7 @@ from support.cases import (
 )
 from support.files import read_raster, write_raster, write_vector
 from tieline.core.formats import container
-from tieline.core.warp.vector.output import DRIVERS
+from tieline.core.warp.vector.drivers import DRIVERS
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 from tieline.core.cadastre.conflation import network
 from tieline.core.geometry import lattice
 from tieline.core.models import mesh
-from tieline.core.warp.vector import rtree
+from tieline.core.warp.vector.native import rtree
 
 
 class WindowsNumPy:

@@ -21,6 +21,7 @@ from ...core.cadastre.conflation.register import Features
 from ...core.control import Mask
 from ...core.errors import InputError
 from ...core.fitting.layers import Layer, ShapeLayer
+from ...core.formats.destination import check_output
 from ...core.formats.export.record import Record
 from ...core.formats.output import staged
 from ...core.jobs.conflate import Conflated, checks_beside, save_checks
@@ -55,10 +56,8 @@ class Snapshot:
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         self.id, self.schema = layer.id(), Schema.of(layer)
-        self._source, self._selected = (
-            QgsVectorLayerFeatureSource(layer),
-            set(layer.selectedFeatureIds()),
-        )
+        self._source = QgsVectorLayerFeatureSource(layer)
+        self._selected = set(layer.selectedFeatureIds())
         self.features: list[QgsFeature] = []
 
     def read(self, fields: Sequence[str]) -> Features:
@@ -137,7 +136,7 @@ def prepare_saving(
                     crs=target, kind=QgsWkbTypes.linearType(snapshot.schema.kind)
                 )
                 write_geopackage(
-                    files.enter_context(staged(output, False)),
+                    files.enter_context(staged(check_output(output, False))),
                     schema,
                     moved.__iter__,
                     lambda: progress(0.3),

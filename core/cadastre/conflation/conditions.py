@@ -6,39 +6,45 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from ...geometry import cross
+from ...geometry import angle_between, cross, dot, length_of
 from ...types import Array
-from .network import Steps, beside
+from .network import Steps, beside, vectors_of
 
 #: A clearance keeps a node on its own side of an edge.
 KINDS = ("right-angle", "straight", "parallel", "area", "length", "clearance")
 RIGHT_ANGLE, STRAIGHT, PARALLEL, AREA, LENGTH, CLEARANCE = range(len(KINDS))
+#: The *fate* of a condition. It is used; or dropped because it fails its test, moves a node too
+#: far or makes boundaries cross; or the user has switched it off.
+KEPT, CONTRADICTS, STRAINS, CROSSES, OFF = range(5)
+#: Partial derivatives: of which conditions (k,), by which nodes (k,), and their values (k, 2).
+Derivatives = list[tuple[Array, Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """Each is on four nodes a, b, c, d, in metres and radians.
+    """A table of conditions, each on four nodes a, b, c, d, in metres and radians.
 
-    The shapes fix the turn from the bearing of ab to that of cd. In that form, conditions that
-    repeat one another do so exactly. A length is that of ab, and a clearance that of c from ab.
+    A *shape* (right angle, straight or parallel) fixes the turn from the bearing of ab to that of
+    cd. In that form, conditions that repeat one another do so exactly. A length is that of ab, and
+    a clearance that of c from ab. An area's nodes only say where it is.
     """
 
     kind: Array
     nodes: Array
     value: Array
     sigma: Array
-    #: The feature whose area or length it is.
+    #: The feature whose area it is, or the number of the measured length.
     feature: Array
 
     @classmethod
     def of(
         cls, kind: int, nodes: Any, value: Any = 0.0, sigma: Any = 0.0, feature: Any = -1
     ) -> Conditions:
+        """Conditions of one kind on ``nodes`` (m, 4). A single number serves them all."""
         nodes = np.reshape(nodes, (-1, 4)).astype(int)
-        kinds, *rest = (
-            np.array(np.broadcast_to(v, len(nodes))) for v in (kind, value, sigma, feature)
-        )
+        kinds, *rest = (np.full(len(nodes), column) for column in (kind, value, sigma, feature))
         return cls(kinds, nodes, *rest)
 
     def __len__(self) -> int:
@@ -57,71 +63,69 @@ class Conditions:
 
 def turn_between(xy: Array, nodes: Array) -> Array:
     """The angle (n,) from ab to cd for nodes (n, 4), between −π and π."""
-    first, second = xy[nodes[:, 1]] - xy[nodes[:, 0]], xy[nodes[:, 3]] - xy[nodes[:, 2]]
-    return np.arctan2(cross(first, second), (first * second).sum(axis=1))
+    return angle_between(vectors_of(xy, nodes[:, :2]), vectors_of(xy, nodes[:, 2:]))
 
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """Evaluates conditions. ``rings`` is the network's matrix of that name."""
+    """Evaluates conditions at positions ``xy`` (nodes, 2). ``rings`` is from ``Network.rings``."""
 
     steps: Steps
     rings: Any
 
-    def areas(self, xy: Array, features: Array) -> tuple[Array, list[tuple[Array, Array, Array]]]:
-        """Their areas, and the slopes as triples of rows, nodes and vectors."""
+    def areas(self, xy: Array, features: Array) -> tuple[Array, Derivatives]:
+        """The areas (m,) of some features by the shoelace formula, and their derivatives."""
         terms = self.rings[features].tocoo()
+        rows, signs = terms.row, terms.data
         tail, head = self.steps.tail[terms.col], self.steps.head[terms.col]
-        start = xy[tail[np.searchsorted(terms.row, terms.row)]]
-        swept = terms.data * cross(xy[tail] - start, xy[head] - start) / 2
-        outwards = -terms.data[:, None] * _left(xy[head] - xy[tail]) / 2
-        return np.bincount(terms.row, swept, len(features)), [
-            (terms.row, end, outwards) for end in (tail, head)
-        ]
+        origin = xy[tail[np.searchsorted(rows, rows)]]  # A near origin keeps the digits.
+        swept = signs * cross(xy[tail] - origin, xy[head] - origin) / 2
+        outwards = -signs[:, None] * _left(xy[head] - xy[tail]) / 2
+        derivatives = [(rows, tail, outwards), (rows, head, outwards)]
+        return np.bincount(rows, swept, len(features)), derivatives
 
     def __call__(self, conditions: Conditions, xy: Array) -> tuple[Array, Any]:
-        """The misclosures (m,), and their slopes as a sparse matrix (m, 2 × nodes)."""
-        from scipy.sparse import csr_matrix
-
-        values, slopes = np.zeros(len(conditions)), []
-        rows = np.flatnonzero(conditions.is_shape)
-        nodes = conditions.nodes[rows]
-        values[rows] = turn_between(xy, nodes)
-        for sign, (a, b) in ((-1, nodes.T[:2]), (1, nodes.T[2:])):
-            slope = (
-                sign * _left(along := xy[b] - xy[a]) / (along**2).sum(axis=1)[:, None].clip(1e-12)
-            )
-            slopes += [(rows, b, slope), (rows, a, -slope)]
-
-        rows = np.flatnonzero(conditions.kind == AREA)
-        values[rows], of_areas = self.areas(xy, conditions.feature[rows])
-        slopes += [(rows[row], node, slope) for row, node, slope in of_areas]
-
-        rows = np.flatnonzero(conditions.kind >= LENGTH)
-        (a, b, c, _), is_length = conditions.nodes[rows].T, conditions.kind[rows, None] == LENGTH
-        length = np.linalg.norm(xy[b] - xy[a], axis=1, keepdims=True).clip(1e-6)
-        unit, (off, share) = (xy[b] - xy[a]) / length, beside(xy, c, conditions.nodes[rows, :2])
-        values[rows] = np.where(is_length[:, 0], length[:, 0], off)
-        for node, of_length, of_clearance in (
-            (a, -1, share - 1),
-            (b, 1, -share),
-            (c, 0, 1 + 0 * share),
+        """The misclosures (m,), and their Jacobian as a sparse matrix (m, 2 × nodes)."""
+        values, derivatives, kind = np.zeros(len(conditions)), [], conditions.kind
+        for is_own, evaluate, arguments in (
+            (conditions.is_shape, _turns, conditions.nodes),
+            (kind == AREA, self.areas, conditions.feature),
+            (kind == LENGTH, _lengths, conditions.nodes),
+            (kind == CLEARANCE, _clearances, conditions.nodes),
         ):
-            slopes.append(
-                (
-                    rows,
-                    node,
-                    np.where(is_length, of_length * unit, of_clearance[:, None] * _left(unit)),
-                )
-            )
-
+            rows = np.flatnonzero(is_own)
+            values[rows], own = evaluate(xy, arguments[rows])
+            derivatives += [(rows[row], node, vector) for row, node, vector in own]
         misclosures = values - conditions.value
-        misclosures = np.where(
-            conditions.is_shape, (misclosures + np.pi) % (2 * np.pi) - np.pi, misclosures
-        )
-        row, node, slope = map(np.concatenate, zip(*slopes))
-        places = (row.repeat(2), (2 * node[:, None] + (0, 1)).ravel())
-        return misclosures, csr_matrix((slope.ravel(), places), (len(conditions), xy.size))
+        within_a_turn = (misclosures + np.pi) % (2 * np.pi) - np.pi
+        row, node, vector = map(np.concatenate, zip(*derivatives))
+        places = row.repeat(2), (2 * node[:, None] + (0, 1)).ravel()
+        jacobian = csr_matrix((vector.ravel(), places), (len(conditions), xy.size))
+        return np.where(conditions.is_shape, within_a_turn, misclosures), jacobian
+
+
+def _turns(xy: Array, nodes: Array) -> tuple[Array, Derivatives]:
+    rows, derivatives = np.arange(len(nodes)), []
+    for sign, ends in ((-1, nodes[:, :2]), (1, nodes[:, 2:])):
+        side = vectors_of(xy, ends)
+        by_head = sign * _left(side) / dot(side, side)[:, None].clip(1e-12)
+        derivatives += [(rows, ends[:, 1], by_head), (rows, ends[:, 0], -by_head)]
+    return turn_between(xy, nodes), derivatives
+
+
+def _lengths(xy: Array, nodes: Array) -> tuple[Array, Derivatives]:
+    rows, side = np.arange(len(nodes)), vectors_of(xy, nodes)
+    length = length_of(side).clip(1e-6)
+    unit = side / length[:, None]
+    return length, [(rows, nodes[:, 0], -unit), (rows, nodes[:, 1], unit)]
+
+
+def _clearances(xy: Array, nodes: Array) -> tuple[Array, Derivatives]:
+    rows, side = np.arange(len(nodes)), vectors_of(xy, nodes)
+    normal = _left(side / length_of(side).clip(1e-6)[:, None])
+    offset, along = beside(xy, nodes[:, 2], nodes[:, :2])
+    by_node = ((along[:, None] - 1) * normal, -along[:, None] * normal, normal)
+    return offset, [(rows, node, vector) for node, vector in zip(nodes.T, by_node)]
 
 
 def _left(vectors: Array) -> Array:

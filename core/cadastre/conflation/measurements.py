@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ...errors import InputError, Notice, listed, text
+from ...errors import InputError, Notice, listed, naming, text
 from ...fitting.result import Fit
-from ...geometry import apply_matrix
+from ...geometry import apply_matrix, length_of
 from ...options import AREA_UNITS
 from ...types import Array
-from .conditions import AREA, LENGTH, Conditions, Equations
-from .network import CLEAR, Network
-from .plane import Plane
-from .result import Ties
-from .shapes import SIGMA_RANGE
+from .conditions import AREA, CONTRADICTS, KEPT, LENGTH, OFF, Conditions, Equations
+from .network import SIGNIFICANT, Network
+from .plane import MetricPlane
+from .scatter import SIGMA_RANGE
 
 #: In metres, the sigmas of a surveyed point and of a measured length that state none.
 SURVEYED, MEASURED = 0.01, 0.02
+#: A length's end belongs to a node within at least so many metres, as a click at 1:1000 does.
+_SNAP = 0.5
+#: Beyond these ratios to the drawn areas, a register is in another unit. Units differ by 2 or more.
+_SAME_UNIT = (0.7, 1.4)
+#: The areas that it takes to tell the register's unit, and the vertex sigma.
+_FEWEST_FOR_UNIT, _FEWEST_FOR_SIGMA = 3, 10
+#: The median size of a normal error, in sigmas.
+_MEDIAN_ERROR = 0.6745
 
 
 class Lengths(NamedTuple):
@@ -31,14 +39,27 @@ class Lengths(NamedTuple):
     names: Array
 
 
+class SurveyedNodes(NamedTuple):
+    """Control points on nodes, with their targets (n, 2) and sigmas in metres."""
+
+    ids: list[str]
+    nodes: Array
+    targets: Array
+    sigmas: Array
+    fates: Array
+
+
 def scatter_of_areas(network: Network, warped: Array, areas: Array) -> float:
-    """The vertex sigma that the areas' misses suggest. A register in another unit is refused."""
-    conditions = area_conditions(network, areas, areas)
-    if not len(conditions):
+    """The vertex sigma that the misses of registered ``areas`` (features,) suggest, or 0.
+
+    A register in another unit is refused.
+    """
+    conditions = area_conditions(network, areas, tolerances=areas)
+    if len(conditions) < _FEWEST_FOR_UNIT:
         return 0.0
-    misses, slopes = Equations(network.steps, network.rings(warped))(conditions, warped)
+    misses, jacobian = Equations(network.steps, network.rings(warped))(conditions, warped)
     ratio = float(np.median(conditions.value / (conditions.value + misses).clip(1e-9)))
-    if len(conditions) > 2 and not 0.7 < ratio < 1.4:
+    if not _SAME_UNIT[0] < ratio < _SAME_UNIT[1]:
         message = text(
             "The registered areas are about {ratio} times the drawn ones. Check the field, and "
             "choose their unit from {units}.",
@@ -46,76 +67,76 @@ def scatter_of_areas(network: Network, warped: Array, areas: Array) -> float:
             units=listed(AREA_UNITS),
         )
         raise InputError(message)
-    typical = np.median(np.abs(misses) / np.sqrt(np.asarray(slopes.power(2).sum(axis=1)).ravel()))
-    return float(min(typical / 0.6745, SIGMA_RANGE[1])) if len(conditions) >= 10 else 0.0
+    per_metre = np.sqrt(np.asarray(jacobian.power(2).sum(axis=1)).ravel())
+    sigma = float(min(np.median(np.abs(misses) / per_metre) / _MEDIAN_ERROR, SIGMA_RANGE[1]))
+    return sigma if len(conditions) >= _FEWEST_FOR_SIGMA else 0.0
 
 
 def area_conditions(network: Network, areas: Array, tolerances: Array) -> Conditions:
-    """A register is to be met, so its sigma is small against both the area and its tolerance."""
-    features, first = np.unique(network.feature_of_step, return_index=True)
-    features, first = (values[np.isfinite(areas[features])] for values in (features, first))
+    """For each feature whose area in m² is not NaN.
+
+    A register is to be met, so its sigma is small against both the area and its tolerance.
+    """
+    features, first_steps = np.unique(network.feature_of_step, return_index=True)
+    is_known = np.isfinite(areas[features])
+    features, nodes = features[is_known], network.steps.tail[first_steps[is_known]]
     sigmas = np.minimum(1e-3 * areas, tolerances / 10)[features]
-    return Conditions.of(
-        AREA, network.steps.tail[first].repeat(4), areas[features], sigmas, features
-    )
-
-
-def _nearest_nodes(network: Network, drawn: Array) -> tuple[Array, Array]:
-    from scipy.spatial import cKDTree
-
-    return tuple(cKDTree(network.drawn).query(drawn))
+    return Conditions.of(AREA, nodes.repeat(4), areas[features], sigmas, features)
 
 
 def length_conditions(
     network: Network, affine: Array, lengths: Lengths | None, sigma: float
 ) -> tuple[Conditions, list[Notice]]:
-    """The lengths whose two ends lie on nodes, and a warning of the others."""
+    """The lengths whose two ends lie on nodes, and a warning of the others.
+
+    The matrix ``affine`` leads from the source frame to the network's drawing.
+    """
     if lengths is None:
         return Conditions.of(LENGTH, []), []
-    gaps, nodes = _nearest_nodes(network, apply_matrix(affine, lengths.ends))
-    is_on = (gaps < max(CLEAR * sigma, 0.5)).all(axis=1) & (nodes[:, 0] != nodes[:, 1])
-    rows, lost = np.flatnonzero(is_on), lengths.names[~is_on].tolist()
-    sigmas = np.where(lengths.sigmas >= 0, lengths.sigmas, MEASURED)
-    message = text(
+    gaps, nodes = cKDTree(network.drawn).query(apply_matrix(affine, lengths.ends))
+    is_on = (gaps < max(SIGNIFICANT * sigma, _SNAP)).all(axis=1) & (nodes[:, 0] != nodes[:, 1])
+    rows, sigmas = np.flatnonzero(is_on), np.where(lengths.sigmas >= 0, lengths.sigmas, MEASURED)
+    found = Conditions.of(LENGTH, np.tile(nodes[rows], 2), lengths.metres[rows], sigmas[rows], rows)
+    return found, naming(
+        lengths.names[~is_on],
+        "lengths-unused",
         "The measured lengths {ids} do not end at two vertices, and were not used. Snap their "
         "ends to the parcels.",
-        ids=listed(lost),
     )
-    found = Conditions.of(LENGTH, np.tile(nodes[rows], 2), lengths.metres[rows], sigmas[rows], rows)
-    return found, [Notice("lengths-unused", message, tuple(lost))] * bool(lost)
 
 
-def find_ties(
+def surveyed_nodes(
     fit: Fit,
     network: Network,
     affine: Array,
-    plane: Plane,
+    plane: MetricPlane,
     sigma: float,
     is_free: Array,
-    off: Sequence[str],
-) -> Ties:
-    """The control points that lie on nodes, except those that a search has matched.
+    off: Collection[str],
+) -> SurveyedNodes:
+    """The fit's control points that lie within ``sigma`` of a node that ``is_free`` (nodes,).
 
-    Such a point may be the wrong corner, and the fit has already taken what it is worth.
+    Points that a search has matched are left out: such a one may be the wrong corner, and the fit
+    has already taken what it is worth. ``off`` has the ids that the user has switched off.
     """
-    pairs = fit.control.pairs
-    is_point = (fit.control.roles == "control") & ~pairs.is_line
-    rows = np.flatnonzero(is_point & ~fit.control.is_matched)
-    gaps, nodes = _nearest_nodes(network, apply_matrix(affine, pairs.source[rows, 0]))
+    control = fit.control
+    rows = np.flatnonzero(
+        (control.roles == "control") & ~control.pairs.is_line & ~control.is_matched
+    )
+    gaps, nodes = cKDTree(network.drawn).query(apply_matrix(affine, control.pairs.source[rows, 0]))
     is_on = (gaps <= sigma) & is_free[nodes]
     rows, nodes = rows[is_on], nodes[is_on]
-    stated = np.where(
-        np.isnan(pairs.sigma_target),
-        np.array(fit.options.get("sigma_target"), float),
-        pairs.sigma_target,
-    )[rows]
-    scale = np.sqrt(np.abs(np.linalg.det(plane.slopes(pairs.target[rows, 0]))))
-    sigmas = np.where(np.isnan(stated), SURVEYED, stated * scale).clip(1e-5)
-    return Ties.judged(
-        pairs.ids[rows],
-        nodes,
-        plane(pairs.target[rows, 0]),
-        sigmas,
-        (fit.flagged | ~fit.used)[rows],
-        off,
-    )
+    stated, targets = control.pairs.sigma_target[rows], control.pairs.target[rows, 0]
+    stated = np.where(np.isnan(stated), np.array(fit.options.get("sigma_target"), float), stated)
+    metres_per_unit = np.sqrt(np.abs(np.linalg.det(plane.jacobian(targets))))
+    sigmas = np.where(np.isnan(stated), SURVEYED, stated * metres_per_unit).clip(1e-5)
+    ids, targets = [f"control:{name}" for name in control.pairs.ids[rows]], plane(targets)
+
+    fates = np.where((fit.flagged | ~fit.used)[rows], CONTRADICTS, KEPT)
+    fates[[at for at, id in enumerate(ids) if id in off]] = OFF
+    # Points that give one node different targets are all dropped.
+    kept = np.flatnonzero(fates == KEPT)
+    _, first, each = np.unique(nodes[kept], return_index=True, return_inverse=True)
+    differs = length_of(targets[kept] - targets[kept[first[each]]]) > SIGNIFICANT * sigmas[kept]
+    fates[kept[np.isin(each, each[differs])]] = CONTRADICTS
+    return SurveyedNodes(ids, nodes, targets, sigmas, fates)

@@ -15,7 +15,7 @@ SURVEY_GRID = 0.002
 
 
 @dataclass(frozen=True)
-class Plane:
+class MetricPlane:
     """The target CRS in metres, or for degrees and Web Mercator a ``local`` projection."""
 
     crs: str | None
@@ -23,8 +23,10 @@ class Plane:
     local: str | None = None
 
     @classmethod
-    def at(cls, crs: str | None, middle: Array) -> Plane:
-        if not crs or (ruler := ruler_for(crs)) is None:
+    def at(cls, crs: str | None, middle: Array) -> MetricPlane:
+        """The plane for a map round ``middle`` (2,). Without a CRS, its units pass for metres."""
+        ruler = ruler_for(crs)
+        if not crs or ruler is None:
             return cls(crs)
         scales = np.linalg.svd(ruler.slopes(middle) / ruler.unit, compute_uv=False)
         if not ruler.is_geographic and np.abs(scales - 1).max() < SURVEY_GRID:
@@ -42,9 +44,10 @@ class Plane:
 
         return reproject(xy, self.crs, self.local)
 
-    def slopes(self, xy: Array) -> Array:
+    def jacobian(self, xy: Array) -> Array:
         """The matrices (..., 2, 2) from a small change in the target CRS to one in the plane."""
-        if not (ruler := self.local and ruler_for(self.crs)):
+        ruler = ruler_for(self.crs) if self.local else None
+        if not ruler:
             return np.broadcast_to(self.unit * np.eye(2), (*xy.shape, 2))
         step = 1 / ruler.unit
         return transposed(self(xy[..., None, :] + step * np.eye(2)) - self(xy)[..., None, :]) / step

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import InputError, listed, text
-from ...options import AREA_UNITS, TOLERANCES, check_choice
+from ...options import TOLERANCES
 from ...types import Array
 
+#: The values of a field that do not mark a feature.
 _NO = ("", "0", "0.0", "false", "f", "no", "n", "none")
 
 
@@ -24,15 +25,17 @@ class Features(NamedTuple):
     shapes: Sequence[bytes]
     columns: Mapping[str, Sequence[Any]] = {}
 
+    def column(self, field: str | None) -> Sequence[Any]:
+        """The values of a field, which are all ``None`` if the layer lacks it."""
+        return self.columns.get(field or "", [None] * len(self.ids))
+
 
 def names_of(layers: Sequence[Features], field: str | None) -> Array:
     """What each feature is called in messages and layers. No two have the same name."""
     names = []
     for layer in layers:
-        own = [
-            str(id) if value is None else str(value)
-            for id, value in zip(layer.ids, layer.columns.get(field or "", layer.ids))
-        ]
+        pairs = zip(layer.ids, layer.column(field))
+        own = [str(id if value is None else value) for id, value in pairs]
         repeats = Counter(own)
         own = [name if repeats[name] == 1 else f"{name}#{id}" for name, id in zip(own, layer.ids)]
         names += [f"{layer.name}/{name}" if layer is not layers[0] else name for name in own]
@@ -41,20 +44,14 @@ def names_of(layers: Sequence[Features], field: str | None) -> Array:
 
 def flags_of(layers: Sequence[Features], field: str | None) -> Array:
     """Which features have something other than nothing, 0 or no in that field."""
-    return np.array(
-        [
-            str(value).strip().lower() not in _NO
-            for layer in layers
-            for value in layer.columns.get(field or "", [None] * len(layer.ids))
-        ],
-        bool,
-    )
+    values = (value for layer in layers for value in layer.column(field))
+    return np.array([str(value).strip().lower() not in _NO for value in values], bool)
 
 
-def in_square_metres(numbers: Array, unit: str) -> Array:
-    """Areas in one of the registers' units."""
-    check_choice(unit, tuple(AREA_UNITS), "unit of area")
-    return numbers * AREA_UNITS[unit]
+def area_tolerances(areas: Array, rule: tuple[float, float]) -> Array:
+    """The legal tolerances (a + b F^¼) √F of areas F, all in m²."""
+    a, b = rule
+    return (a + b * areas**0.25) * areas**0.5
 
 
 def tolerance_of(rule: str | Sequence[float]) -> tuple[float, float]:
@@ -69,11 +66,9 @@ def tolerance_of(rule: str | Sequence[float]) -> tuple[float, float]:
         a, b = map(float, rule.replace(",", " ").split() if isinstance(rule, str) else rule)
         if min(a, b) >= 0 and 0 < a + b < np.inf:
             return a, b
-    raise InputError(
-        text(
-            "There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of "
-            "{rules}.",
-            rule=rule,
-            rules=listed(TOLERANCES),
-        )
+    message = text(
+        "There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of {rules}.",
+        rule=rule,
+        rules=listed(TOLERANCES),
     )
+    raise InputError(message)

@@ -2,78 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...errors import Figure, Notice, listed, text
+from ...errors import Figure, Notice, naming, text
 from ...fitting.layers import Layer
-from ...geometry import transposed
+from ...geometry import length_of, transposed
 from ...quality.ellipses import Ellipses, confidence_factor
 from ...quality.units import Units
 from ...types import Array
-from .conditions import AREA, CLEARANCE, KINDS, LENGTH, PARALLEL, Conditions
-from .network import CLEAR
-from .solver import CONTRADICTS, CROSSES, KEPT, OFF, Solver
+from .conditions import AREA, CLEARANCE, CONTRADICTS, CROSSES, KINDS, LENGTH, PARALLEL, Conditions
+from .measurements import SurveyedNodes
+from .network import vectors_of
+from .solver import Solver
 
 #: What became of a condition, by its fate.
-STATUSES = np.array(["kept", "dropped", "dropped", "dropped", "off"])
+STATUSES = np.array(["kept", "dropped", "dropped", "dropped", "off"], object)
 REASONS = np.array(
-    ["", "contradicts the rest", "would move a node too far", "would cross a boundary", ""]
+    ["", "contradicts the rest", "would move a node too far", "would cross a boundary", ""], object
 )
+#: In metres: the most that a corner's mark measures, and half the mark of a surveyed node.
+_CORNER_MARK, _TICK = 2, 0.5
 CONFIDENCE = 0.95
 
 
-def condition_ids(conditions: Conditions, features: Array, lengths: Array) -> list[str]:
+def condition_ids(conditions: Conditions, features: Array, lengths: Any) -> list[str]:
     """Names that stay the same while the layers do. A shape is named after its nodes."""
-    ids = []
-    for kind, nodes, feature in zip(
-        *(v.tolist() for v in (conditions.kind, conditions.nodes, conditions.feature))
-    ):
-        if kind in (AREA, LENGTH):
-            ids.append(f"{KINDS[kind]}:{(features if kind == AREA else lengths)[feature]}")
-        else:
-            ids.append(f"{KINDS[kind]}:{'-'.join(map(str, dict.fromkeys(nodes)))}")
+    ids, names = [], {AREA: features, LENGTH: lengths}
+    columns = conditions.kind.tolist(), conditions.nodes.tolist(), conditions.feature.tolist()
+    for kind, nodes, feature in zip(*columns):
+        name = names[kind][feature] if kind in names else "-".join(map(str, dict.fromkeys(nodes)))
+        ids.append(f"{KINDS[kind]}:{name}")
     return ids
-
-
-class Ties(NamedTuple):
-    """Control points on nodes, with their targets and sigmas in the plane."""
-
-    ids: list[str]
-    nodes: Array
-    targets: Array
-    sigmas: Array
-    fates: Array
-
-    @classmethod
-    def judged(
-        cls,
-        names: Array,
-        nodes: Array,
-        targets: Array,
-        sigmas: Array,
-        is_suspect: Array,
-        off: Sequence[str],
-    ) -> Ties:
-        """Suspected blunders are dropped, as are points that give one node two targets."""
-        ids = [f"control:{name}" for name in names]
-        fates = (
-            np.where(np.isin(ids, list(off)), OFF, np.where(is_suspect, CONTRADICTS, KEPT))
-            if ids
-            else np.empty(0, int)
-        )
-        rows = np.flatnonzero(fates == KEPT)
-        _, first, each = np.unique(nodes[rows], return_index=True, return_inverse=True)
-        differs = (
-            np.linalg.norm(targets[rows] - targets[rows[first[each]]], axis=1)
-            > CLEAR * sigmas[rows]
-        )
-        fates[rows[np.isin(each, each[differs])]] = CONTRADICTS
-        return cls(ids, nodes, targets, sigmas, fates)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +45,16 @@ class Conflation:
     solver: Solver
     #: The conditions that were asked for come first, and have these ids. Clearances follow them.
     ids: list[str]
-    ties: Ties
+    surveyed: SurveyedNodes
     #: For each feature: its name, and its registered area in m² or NaN.
     names: Array
     registered: Array
     tolerance: tuple[float, float]
-    #: For each node, in the target CRS: its plain warp, its adjusted place, and the plane's slopes.
+    #: For each node (n, 2), in the target CRS: its plain warp and its adjusted place.
     warped: Array
     adjusted: Array
-    slopes: Array
+    #: At each node (n, 2, 2), from a small change in the target CRS to metres.
+    to_metres: Array
     #: Of the adjusted nodes, in m².
     covariance: Array
     notices: tuple[Notice, ...]
@@ -98,7 +62,7 @@ class Conflation:
     @cached_property
     def shifts(self) -> Array:
         """How far each node (n,) lies from its plain warp, in metres."""
-        return np.linalg.norm(self.solver.xy - self.solver.warped, axis=1)
+        return length_of(self.solver.xy - self.solver.warped)
 
     @cached_property
     def areas(self) -> dict[str, Array]:
@@ -128,101 +92,71 @@ class Conflation:
     @cached_property
     def conditions(self) -> Layer:
         """Each condition as a line of three vertices, with its misclosures in degrees, m or m²."""
-        solver, ties = self.solver, self.ties
+        solver, surveyed = self.solver, self.surveyed
         own = solver.conditions[: len(self.ids)]
-        before, after = (
-            solver.equations(own, xy)[0] * np.where(own.is_shape, 180 / np.pi, 1)
-            for xy in (solver.warped, solver.xy)
-        )
-        missed = (
-            np.linalg.norm(xy[ties.nodes] - ties.targets, axis=1)
-            for xy in (solver.warped, solver.xy)
-        )
-        fates = np.concatenate(
-            [
-                solver.fates[: len(self.ids)],
-                np.where(solver.given_up[ties.nodes], CROSSES, ties.fates),
-            ]
-        )
-        columns = {
-            "id": np.array(self.ids + ties.ids, object),
-            "kind": np.array([*KINDS, "control"], object)[
-                np.concatenate([own.kind, np.full(len(ties.ids), -1)])
-            ],
-            "status": STATUSES.astype(object)[fates],
-            "reason": REASONS.astype(object)[fates],
-            "before": np.concatenate([before, next(missed)]),
-            "after": np.concatenate([after, next(missed)]),
-        }
-        at_node = self.adjusted[ties.nodes]
-        tick = np.linalg.solve(
-            self.slopes[ties.nodes], np.broadcast_to([[0.5], [0.5]], (len(at_node), 2, 1))
-        )[..., 0]
-        return Layer(
-            "conditions",
-            "LineString",
-            np.vstack(
-                [self._signs(own), np.stack([at_node - tick, at_node, at_node + tick], axis=1)]
-            ),
-            columns,
-        )
 
-    def _signs(self, conditions: Conditions) -> Array:
-        """The marks (m, 3, 2) of a drawing: a square in a corner, a bar between parallel sides."""
-        a, b, c, d = self.adjusted[conditions.nodes.T]
-        metres = [
-            np.linalg.norm(
-                np.diff(self.solver.xy[conditions.nodes[:, k : k + 2]], axis=1), axis=2
-            ).clip(1e-9)
-            for k in (0, 2)
-        ]
-        size = np.minimum(np.minimum(*metres) / 4, 2)
-        back, on = (a - b) * size / metres[0], (d - c) * size / metres[1]
-        signs = np.stack([b + back, b + back + on, b + on], axis=1)
+        def misclosures(xy: Array) -> Array:
+            of_own = solver.equations(own, xy)[0] * np.where(own.is_shape, 180 / np.pi, 1)
+            return np.concatenate([of_own, length_of(xy[surveyed.nodes] - surveyed.targets)])
+
+        of_surveyed = np.where(solver.given_up[surveyed.nodes], CROSSES, surveyed.fates)
+        fates = np.concatenate([solver.fates[: len(own)], of_surveyed])
+        kinds = [KINDS[kind] for kind in own.kind.tolist()] + ["control"] * len(surveyed.ids)
+        columns = {
+            "id": np.array(self.ids + surveyed.ids, object),
+            "kind": np.array(kinds, object),
+            "status": STATUSES[fates],
+            "reason": REASONS[fates],
+            "before": misclosures(solver.warped),
+            "after": misclosures(solver.xy),
+        }
+        at_node, to_metres = self.adjusted[surveyed.nodes], self.to_metres[surveyed.nodes]
+        tick = np.linalg.solve(to_metres, np.full((len(at_node), 2, 1), _TICK))[..., 0]
+        ticks = np.stack([at_node - tick, at_node, at_node + tick], axis=1)
+        return Layer("conditions", "LineString", np.vstack([self._marks(own), ticks]), columns)
+
+    def _marks(self, conditions: Conditions) -> Array:
+        """As (m, 3, 2): a square in a corner, a bar between parallel sides, a dash in a parcel."""
+        nodes, xy = conditions.nodes, self.solver.xy
+        a, b, c, d = self.adjusted[nodes.T]
+        ab, cd = (
+            length_of(vectors_of(xy, ends)).clip(1e-9)[:, None] for ends in np.hsplit(nodes, 2)
+        )
+        size = np.minimum(np.minimum(ab, cd) / 4, _CORNER_MARK)
+        back, on = (a - b) * size / ab, (d - c) * size / cd
+        marks = np.stack([b + back, b + back + on, b + on], axis=1)
         rows = conditions.kind == PARALLEL
-        signs[rows] = np.linspace((2 * a + b)[rows] / 3, (c + d)[rows] / 2, 3, axis=1)
+        marks[rows] = np.linspace((2 * a + b)[rows] / 3, (c + d)[rows] / 2, 3, axis=1)
         rows = conditions.kind == LENGTH
-        signs[rows] = np.linspace(a[rows], b[rows], 3, axis=1)
+        marks[rows] = np.linspace(a[rows], b[rows], 3, axis=1)
         rows = conditions.kind == AREA
         members = self.solver.network.nodes_by_feature[conditions.feature[rows]].sign()
         middles = members @ self.adjusted / np.asarray(members.sum(axis=1))
-        reach = (
-            np.sqrt(
-                conditions.value[rows]
-                / np.abs(np.linalg.det(self.slopes[conditions.nodes[rows, 0]]))
-            )
-            / 12
+        side = np.sqrt(
+            conditions.value[rows] / np.abs(np.linalg.det(self.to_metres[nodes[rows, 0]]))
         )
-        signs[rows] = middles[:, None] + reach[:, None, None] * np.array([(-1, 0), (0, 0), (1, 0)])
-        return signs
+        marks[rows] = middles[:, None] + side[:, None, None] / 12 * [(-1, 0), (0, 0), (1, 0)]
+        return marks
 
     def node_layers(self) -> list[Layer]:
         """Each node's shift from its plain warp, and its 95 % ellipse, both at their true size."""
-        factor, back = confidence_factor(CONFIDENCE), np.linalg.inv(self.slopes)
-        on_ground = Ellipses.from_covariance(self.adjusted, self.covariance, factor)
-        drawn = Ellipses.from_covariance(
-            self.adjusted, back @ self.covariance @ transposed(back), factor
+        factor, back = confidence_factor(CONFIDENCE), np.linalg.inv(self.to_metres)
+        on_ground, drawn = (
+            Ellipses.from_covariance(self.adjusted, covariance, factor)
+            for covariance in (self.covariance, back @ self.covariance @ transposed(back))
         )
-        node, moves = np.arange(len(self.shifts)).astype(str), self.solver.xy - self.solver.warped
-        shifts = {
+        node, (x, y) = np.arange(len(back)).astype(str), (self.solver.xy - self.solver.warped).T
+        shifts = {"node": node, "shift_x": x, "shift_y": y, "shift": self.shifts}
+        ellipses = {
             "node": node,
-            "shift_x": moves[:, 0],
-            "shift_y": moves[:, 1],
-            "shift": self.shifts,
-        }
-        axes = {
             "semi_major": on_ground.major,
             "semi_minor": on_ground.minor,
             "direction": on_ground.angle,
+            "confidence": np.full(len(node), CONFIDENCE),
         }
         return [
             Layer("shifts", "LineString", np.stack([self.warped, self.adjusted], axis=1), shifts),
-            Layer(
-                "node_ellipses",
-                "Polygon",
-                drawn.rings(vertices=24),
-                {"node": node, **axes, "confidence": np.full(len(node), CONFIDENCE)},
-            ),
+            Layer("node_ellipses", "Polygon", drawn.rings(vertices=24), ellipses),
         ]
 
     def tally(self) -> dict[str, list[int]]:
@@ -246,13 +180,12 @@ class Conflation:
             kept=kept,
             dropped=dropped,
         )
-        if not (count := int(np.isfinite(self.registered).sum())):
-            return line
-        return text(
-            "{line}; {passed} of {count} areas within tolerance",
-            line=line,
-            passed=count - len(self.failing),
-            count=count,
+        count = int(np.isfinite(self.registered).sum())
+        of_areas = {"line": line, "passed": count - len(self.failing), "count": count}
+        return (
+            text("{line}; {passed} of {count} areas within tolerance", **of_areas)
+            if count
+            else line
         )
 
     def length(self, metres: float) -> str:
@@ -275,48 +208,27 @@ class Conflation:
             name=self.names[feature],
             **values,
         )
-        return (
-            text("{facts} The register may have a typing error.", facts=facts)
-            if self._is_contradicted(feature)
-            else facts
-        )
+        if self._is_contradicted(feature):
+            return text("{facts} The register may have a typing error.", facts=facts)
+        return facts
 
     def warnings(self) -> list[Notice]:
-        columns, failing = self.conditions.columns, self.failing
-        is_dropped = self._is_contradicted(failing)
-        wrong, others = (self.names[failing[rows]].tolist() for rows in (is_dropped, ~is_dropped))
-        surveyed = columns["id"][
-            (columns["status"] == "dropped") & np.isin(columns["kind"], ("length", "control"))
-        ].tolist()
-        found = [
-            (
-                "area-error",
-                wrong,
-                text(
-                    "The registered areas of {ids} contradict the drawing, and were not forced. "
-                    "Check them for typing errors.",
-                    ids=listed(wrong),
-                ),
-            ),
-            (
-                "out-of-tolerance",
-                others,
-                text(
-                    "The areas of {ids} are out of tolerance. Check their boundaries and the "
-                    "register.",
-                    ids=listed(others),
-                ),
-            ),
-            (
-                "dropped",
-                surveyed,
-                text(
-                    "The measurements {ids} contradict the rest, and were not forced. Check them.",
-                    ids=listed(surveyed),
-                ),
-            ),
-        ]
-        return [
-            *self.notices,
-            *(Notice(code, message, tuple(ids)) for code, ids, message in found if ids),
-        ]
+        columns, is_contradicted = self.conditions.columns, self._is_contradicted(self.failing)
+        is_lost = (columns["status"] == "dropped") & np.isin(columns["kind"], ("length", "control"))
+        wrong = naming(
+            self.names[self.failing[is_contradicted]],
+            "area-error",
+            "The registered areas of {ids} contradict the drawing, and were not forced. "
+            "Check them for typing errors.",
+        )
+        others = naming(
+            self.names[self.failing[~is_contradicted]],
+            "out-of-tolerance",
+            "The areas of {ids} are out of tolerance. Check their boundaries and the register.",
+        )
+        lost = naming(
+            columns["id"][is_lost],
+            "dropped",
+            "The measurements {ids} contradict the rest, and were not forced. Check them.",
+        )
+        return [*self.notices, *wrong, *others, *lost]

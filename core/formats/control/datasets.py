@@ -13,7 +13,16 @@ import numpy as np
 from ...control import ControlSet
 from ...errors import InputError, Notice
 from ...fitting.layers import Layer
-from ...gdal_access import checked, files_of, gdal, layers_of, ogr, read_file, try_open
+from ...gdal_access import (
+    driver_of,
+    files_of,
+    gdal,
+    layers_of,
+    ogr,
+    read_file,
+    reading,
+    try_open,
+)
 from ...ground import crs_text
 from ...types import Array, PathLike
 from ..parts import choose_part
@@ -34,7 +43,7 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
         rows = [(g.Id.strip(), g.GCPPixel, g.GCPLine, g.GCPX, g.GCPY) for g in dataset.GetGCPs()]
         crs = crs_text(dataset.GetGCPSpatialRef())
         return pixel_control(rows, name, crs, _chart_notices(dataset, name))
-    with checked(InputError, f"{name} is damaged", "Get a whole copy."):
+    with reading(name):
         layers = [x for x in layers_of(dataset) if x.GetGeomType() != ogr.wkbNone]
         if part is None and "control" in (x.GetName() for x in layers):
             part = "control"  # Tieline writes control under this name, beside any other layers.
@@ -50,7 +59,7 @@ def read_dataset(path: PathLike, part: str | None) -> ControlSet:
 
 def _chart_notices(dataset: Any, name: str) -> list[Notice]:
     """GDAL takes nearly every datum of a nautical chart for WGS 84, and ignores its shift."""
-    if dataset.GetDriver().ShortName != "BSB":
+    if driver_of(dataset) != "BSB":
         return []
     header = read_file(files_of(dataset)[0]).partition(b"\x1a")[0].decode("latin-1")
     datum = "".join(re.findall(r"\bGD=([^,\r\n]*)", header)[:1]).strip()
@@ -93,13 +102,8 @@ def links_layer(control: ControlSet) -> Layer:
         columns["suggested_model"] = np.array([f.suggested_model for f in control], object)
     if any(masks := mask_cells(control)):
         columns["mask"] = np.array(masks, object)
-    return _Links(
-        "control",
-        "MultiLineString",
-        np.stack([pairs.source, pairs.target], axis=2),
-        columns,
-        pairs.is_line,
-    )
+    vertices = np.stack([pairs.source, pairs.target], axis=2)
+    return _Links("control", "MultiLineString", vertices, columns, pairs.is_line)
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,11 +66,10 @@ def read_control(
 
         control = read_mapinfo(text, name)
     else:
-        table = (
-            parse_table(text, name, notices)
-            if text
-            else table_from_bytes(content, name, None, part)
-        )
+        if text:
+            table = parse_table(text, name, notices)
+        else:
+            table = table_from_bytes(content, name, None, part)
         control = control_from_table(table, columns, decimal, crs)
     return _with_crs(control, crs, name)
 

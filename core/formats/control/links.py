@@ -78,11 +78,8 @@ def _feature(name: str, source: Any, target: Any, values: Mapping[str, Any]) -> 
         return known.get(key, known.get(key[:10], default))
 
     try:
-        numbers: dict[str, Any] = {
-            key: float(field(key))
-            for key in ("sigma_source", "sigma_target", "height", "chance_wrong")
-            if field(key) is not None
-        }
+        keys = ("sigma_source", "sigma_target", "height", "chance_wrong")
+        numbers: dict[str, Any] = {key: float(field(key)) for key in keys if field(key) is not None}
     except (TypeError, ValueError):
         raise InputError(
             f"A sigma, the height or the chance of feature {name} is not a number. Correct it."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -32,37 +33,28 @@ _DATUM_LINE = 4
 def read_ozi(text: str, name: str) -> ControlSet:
     """A point has grid coordinates, degrees and minutes, or both."""
     lines, notices = text.splitlines(), list[Notice]()
-    points = [
-        (number, cells)
-        for number, cells in enumerate(map(_cells, lines), 1)
-        if re.fullmatch(r"Point\d+", cells[0]) and any(cells[2:4])
-    ]
-    crs, grid = imported_crs("ImportFromOzi", lines, name, []), None
-    if crs is None:
-        crs, grid = _datum_and_grid(lines, [cells for _, cells in points], name, notices)
-    elif spatial_reference(crs).IsProjected():
-        grid = crs
-    if grid is None and any(cells[14] and not cells[6] for _, cells in points):
-        crs = None  # The targets are in a grid that is unknown, and not in degrees.
-        notices.append(Notice("wrong-crs", f"The grid of {name} is unknown. Give it with --crs."))
-    rows = []
-    for number, cells in points:
+    rows = enumerate(map(_cells, lines), 1)
+    points = {
+        n: cells for n, cells in rows if re.fullmatch(r"Point\d+", cells[0]) and any(cells[2:4])
+    }
+    crs, grid = _systems(lines, list(points.values()), name, notices)
+    pairs: list[Any] = []
+    for number, cells in points.items():
         try:
-            rows.append(
-                (cells[0][5:], float(cells[2]), float(cells[3]), *_target(cells, crs, grid))
-            )
+            pairs.append((cells[0][5:], *map(float, cells[2:4]), *_target(cells, crs, grid)))
         except ValueError:
-            raise InputError(
-                f"{name}, row {number} is no control point. Correct or delete it."
-            ) from None
-    if any(re.search("[1-9]", cell) for cell in _cells("".join(lines[_DATUM_LINE:][:1]))[2:4]):
+            message = f"{name}, row {number} is no control point. Correct or delete it."
+            raise InputError(message) from None
+    if re.search("[1-9]", "".join(_cells("".join(lines[_DATUM_LINE:][:1]))[2:4])):
         message = (
             f"{name} has an offset in its datum line, which was not applied. Check the result."
         )
         notices.append(Notice("datum", message))
 
-    control = pixel_control(rows, name, crs, notices)
-    features = [replace(f, role="off") if p[1][4] == "ex" else f for f, p in zip(control, points)]
+    control = pixel_control(pairs, name, crs, notices)
+    features = [
+        replace(f, role="off") if p[4] == "ex" else f for f, p in zip(control, points.values())
+    ]
     border = re.findall(r"^MMPXY, *\d+, *(-?\d+\.?\d*), *(-?\d+\.?\d*)", text, re.MULTILINE)
     ring = [(float(column), 0 - float(row)) for column, row in border]
     return replace(
@@ -81,6 +73,20 @@ def _cells(line: str) -> list[str]:
 
 def _line(lines: list[str], start: str) -> list[str]:
     return _cells(next((line for line in lines if line.startswith(start)), ""))
+
+
+def _systems(
+    lines: list[str], points: list[list[str]], name: str, notices: list[Notice]
+) -> tuple[str | None, str | None]:
+    """The CRS of the targets, and that of the points' grid coordinates."""
+    if crs := imported_crs("ImportFromOzi", lines, name, []):
+        grid = crs if spatial_reference(crs).IsProjected() else None
+    else:
+        crs, grid = _datum_and_grid(lines, points, name, notices)
+    if grid is None and any(cells[14] and not cells[6] for cells in points):
+        notices.append(Notice("wrong-crs", f"The grid of {name} is unknown. Give it with --crs."))
+        return None, None
+    return crs, grid
 
 
 def _datum_and_grid(

@@ -9,6 +9,8 @@ import numpy as np
 
 from ...control import LARGEST_COORDINATE, ORIGINS, ROLES, ControlSet, Pairs
 from ...errors import InputError, Notice, listed
+from ...options import SOURCE_UNITS
+from ...types import Array
 from ..tables.columns import Columns, simplified
 from ..tables.point_list import AXES, ID_HEADERS
 from ..tables.rows import Table
@@ -23,6 +25,7 @@ OPTIONAL = ("id", "role", "sigma_source", "sigma_target", "source_sheet", "targe
 OF_THE_SET = ("crs", "source_units", "image_size", "sheet_projection")
 #: What is known of how a feature was made.
 PROVENANCE = ("origin", "chance_wrong", "suggested_model")
+_MEANINGS = (*REQUIRED, *SECOND_ENDS, *OPTIONAL, *PROVENANCE)
 _SIDES = {
     "source": "source src from old pixel image img local 來源 原",
     "target": "target tgt to new map dst dest destination ref reference ground world 目標 新",
@@ -51,9 +54,7 @@ def _synonyms() -> dict[str, str]:
             synonyms[f"{side}_{axis}"] = " ".join(names + [name + "1" for name in names])
             synonyms[f"{side}_{axis}2"] = " ".join(name + "2" for name in names)
         sigmas = list(product(words.split(), ("sigma", "sd", "std")))
-        synonyms[f"sigma_{side}"] = " ".join(
-            [a + b for a, b in sigmas] + [b + a for a, b in sigmas]
-        )
+        synonyms[f"sigma_{side}"] = " ".join(f"{a}{b} {b}{a}" for a, b in sigmas)
         synonyms[f"{side}_sheet"] = f"{side}sheet"
     return synonyms
 
@@ -68,9 +69,8 @@ def control_from_table(
 
     The targets' angles are read in the unit of ``given_crs``, or else of the table's own.
     """
-    meanings = (*REQUIRED, *SECOND_ENDS, *OPTIONAL, *PROVENANCE)
-    if unknown := set(chosen or ()) - set(meanings):
-        raise InputError(f"A column cannot be {listed(unknown)}. Use {listed(meanings, 20)}.")
+    if unknown := set(chosen or ()) - set(_MEANINGS):
+        raise InputError(f"A column cannot be {listed(unknown)}. Use {listed(_MEANINGS, 20)}.")
     columns = Columns(table, _synonyms(), decimal)
     columns.recognise(chosen)
     if not columns.has_header and not chosen:
@@ -86,36 +86,44 @@ def control_from_table(
     stated = [line.partition(":")[2].strip() for line in table.comments] + columns.texts("crs")
     crs = next(filter(None, stated), crs)
     columns.target_crs = given_crs or crs
-    first = np.column_stack([columns.numbers(key) for key in REQUIRED])
-    second = np.column_stack([columns.numbers(key, required=False) for key in SECOND_ENDS])
-    is_line = ~np.isnan(second).all(axis=1)
-    for row, at in np.argwhere(is_line[:, None] & np.isnan(second))[:1]:
-        raise columns.bad_cell(row, SECOND_ENDS[at], "leaves a line unfinished. Fill in all four")
-    units = next(filter(None, columns.texts("source_units")), None)
-    if downwards and len(first) and np.median(first[:, 1]) > 0:
-        first[:, 1] *= -1
-        second[:, 1] *= -1
+    ends, is_line = _ends(columns)
+    units = _first(columns, "source_units")
+    if downwards and len(ends) and np.median(ends[:, 0, 1]) > 0:
+        ends[..., 1] *= -1
         units = "pixel"
         message = f"The sources in {table.name} were read as image pixels, with rows counting down."
         columns.notices.append(Notice("rows-down", message))
 
     others = _attributes(columns) | _provenance(columns)
-    ends = np.stack([first, np.where(is_line[:, None], second, first)], axis=1)
     sigmas = (np.array(others[key], float) for key in ("sigma_source", "sigma_target"))
     ids = np.array(others["id"], dtype=object)
     pairs = Pairs(ids, is_line, ends[..., :2].copy(), ends[..., 2:].copy(), *sigmas)
-    size, projection = (next(filter(None, columns.texts(key)), "") for key in OF_THE_SET[2:])
-    units = units if units in ("pixel", "map") else None
     control = ControlSet._from_columns(
         pairs,
         others,
         crs=crs,
-        source_units=units,
-        image_size=image_size_of(*size.partition("x")[::2]),
-        projection=usable_projection(projection, table.name, columns.notices),
+        source_units=units if units in SOURCE_UNITS else None,
+        image_size=image_size_of(*_first(columns, "image_size").partition("x")[::2]),
+        projection=usable_projection(
+            _first(columns, "sheet_projection"), table.name, columns.notices
+        ),
         notices=tuple(columns.notices),
     )
     return with_masks(control, columns.texts("mask"))
+
+
+def _ends(columns: Columns) -> tuple[Array, Array]:
+    """Each feature's two ends (n, 2, 4), which for a point are the same, and which are lines."""
+    first = np.column_stack([columns.numbers(key) for key in REQUIRED])
+    second = np.column_stack([columns.numbers(key, required=False) for key in SECOND_ENDS])
+    is_line = ~np.isnan(second).all(axis=1)
+    for row, at in np.argwhere(is_line[:, None] & np.isnan(second)):
+        raise columns.bad_cell(row, SECOND_ENDS[at], "leaves a line unfinished. Fill in all four")
+    return np.stack([first, np.where(is_line[:, None], second, first)], axis=1), is_line
+
+
+def _first(columns: Columns, key: str) -> str:
+    return next(filter(None, columns.texts(key)), "")
 
 
 def _assume_order(columns: Columns) -> None:
@@ -141,7 +149,7 @@ def _assume_order(columns: Columns) -> None:
 
 def _settle_sides(columns: Columns) -> tuple[bool, str | None]:
     """Assign the pairs that name no side. Tells whether rows count down, and any implied CRS."""
-    index, downwards, crs = columns.index, False, None
+    index, crs = columns.index, None
 
     def assign(side: str, x: str, y: str) -> bool:
         free = f"{side}_x" not in index and f"{side}_y" not in index and x in index and y in index
@@ -150,45 +158,29 @@ def _settle_sides(columns: Columns) -> tuple[bool, str | None]:
         return free
 
     if assign("target", "ground_x", "ground_y"):
-        crs = (
-            "EPSG:4326"
-            if simplified(columns.header[index["target_x"]])[:3] in ("lon", "lng")
-            else None
-        )
+        is_longitude = simplified(columns.header[index["target_x"]]).startswith(("lon", "lng"))
+        crs = "EPSG:4326" if is_longitude else None
     downwards = assign("source", "column", "row")
     if "target_x" in index and assign("source", "plain_x", "plain_y"):
         downwards = crs is not None  # MapWarper writes x, y, lon, lat, and counts rows downwards.
     elif "source_x" in index:
         assign("target", "plain_x", "plain_y")
     if crs:
-        columns.notices.append(
-            Notice(
-                "assumed-crs",
-                f"The longitudes and latitudes in {columns.name} were taken as WGS 84. Use --crs "
-                "for another datum.",
-            )
+        message = (
+            f"The longitudes and latitudes in {columns.name} were taken as WGS 84. Use --crs for "
+            "another datum."
         )
+        columns.notices.append(Notice("assumed-crs", message))
     return downwards, crs
 
 
 def _mention_unused(columns: Columns) -> None:
     """A misspelt header must not turn lines into points, or check points into control."""
     harmless = ("dx", "dy", "residual", "residualx", "residualy", "")
-    used = (
-        *REQUIRED,
-        *SECOND_ENDS,
-        *OPTIONAL,
-        *PROVENANCE,
-        "enable",
-        *OF_THE_SET,
-        "mask",
-    )
+    used = (*_MEANINGS, *OF_THE_SET, "enable", "mask")
     read = {at for key, at in columns.index.items() if key in used}
-    unused = [
-        name
-        for at, name in enumerate(columns.header)
-        if at not in read and simplified(name) not in harmless
-    ]
+    others = (name for at, name in enumerate(columns.header) if at not in read)
+    unused = [name for name in others if simplified(name) not in harmless]
     if unused and columns.has_header:
         message = (
             f"In {columns.name}, the columns {listed(unused)} were not used. If one should be, "

@@ -180,12 +180,8 @@ def _target(
     """Viewers want a selector, so a scan without a mask gets its whole sheet as one."""
     rings = fit.control.mask.closed if fit.control.mask else [outline(fit.area, 1)]
     if len(rings) > 1:
-        notices.append(
-            Notice(
-                "format-limit",
-                "An annotation's mask is one ring without holes, so only the largest was kept.",
-            )
-        )
+        message = "An annotation's mask is one ring without holes, so only the largest was kept."
+        notices.append(Notice("format-limit", message))
     ring = apply_matrix(to_pixels, max(rings, key=lambda ring: np.ptp(ring, axis=0).prod())[:-1])
     if not fit.control.mask and "width" in resource:
         ring = outline((0, 0, resource["width"], resource["height"]), 1)[:-1]

@@ -29,11 +29,8 @@ def save_block(
     for path, fit in zip(paths, block.fits.values()):
         save_fit(fit, path, overwrite=overwrite)
     rows = [(*seam.sheets, seam.ties, seam.before, seam.after) for seam in block.seams]
-    write_text(
-        paths[-2],
-        format_csv([("sheet", "neighbour", "ties", "gap_before", "gap_after"), *rows]),
-        overwrite,
-    )
+    header = ("sheet", "neighbour", "ties", "gap_before", "gap_after")
+    write_text(paths[-2], format_csv([header, *rows]), overwrite)
     write_layers(block_layers(block), paths[-1], next(iter(block.fits.values())).crs, overwrite)
 
 
@@ -72,9 +69,6 @@ def block_layers(block: Block) -> list[Layer]:
             name: np.concatenate([layer.columns[name] for layer in layers])
             for name in layers[0].columns
         }
-        merged.append(
-            replace(
-                layers[0], vertices=np.vstack([layer.vertices for layer in layers]), columns=columns
-            )
-        )
+        vertices = np.vstack([layer.vertices for layer in layers])
+        merged.append(replace(layers[0], vertices=vertices, columns=columns))
     return merged

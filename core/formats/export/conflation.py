@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...cadastre.conflation.result import Conflation
+from ...cadastre.conflation.result import CONFIDENCE, Conflation
 from ...errors import Notice
 from ...fitting.result import Fit
 from ...quality.ellipses import Ellipses, confidence_factor
@@ -27,9 +27,9 @@ def conflation_html(
         ("Vertex sigma", result.length(result.solver.sigma)),
         ("Tolerance of an area F, in m²", f"({a:g} + {b:g} F^¼) √F"),
     ]
-    reach = Ellipses.from_covariance(
-        result.adjusted, result.covariance, confidence_factor(0.95)
-    ).major
+    factor = confidence_factor(CONFIDENCE)
+    reach = Ellipses.from_covariance(result.adjusted, result.covariance, factor).major
+    tally = [[kind, *counts] for kind, counts in result.tally().items()]
     nodes = [
         [title, *(result.length(float(value)) for value in np.percentile(values, (50, 95, 100)))]
         for title, values in (
@@ -43,12 +43,7 @@ def conflation_html(
         "Record": record_html(record, fit),
         "Settings": table(settings, header=False),
         "Nodes": table([["", "median", "95 %", "largest"], *nodes]),
-        "Conditions": table(
-            [
-                ["kind", "kept", "dropped", "off"],
-                *([kind, *n] for kind, n in result.tally().items()),
-            ]
-        ),
+        "Conditions": table([["kind", "kept", "dropped", "off"], *tally]),
         "Parcels out of tolerance, in m²": _failing(result),
         "Dropped conditions": _dropped(result),
     }
@@ -56,21 +51,16 @@ def conflation_html(
 
 
 def _cut(count: int) -> str:
-    return paragraphs(
-        [f"The first {MOST_ROWS} of {count}. The layers have them all."] * (count > MOST_ROWS)
-    )
+    note = f"The first {MOST_ROWS} of {count}. The layers have them all."
+    return paragraphs([note]) if count > MOST_ROWS else ""
 
 
 def _failing(result: Conflation) -> str:
     areas, numbers = result.areas, ("registered", "new_area", "difference", "tolerance")
-    rows = [
-        [
-            areas["id"][row],
-            *(fixed(areas[name][row], 2) for name in numbers),
-            areas["condition"][row],
-        ]
-        for row in result.failing[:MOST_ROWS]
-    ]
+    rows = []
+    for row in result.failing[:MOST_ROWS]:
+        figures = [fixed(areas[name][row], 2) for name in numbers]
+        rows.append([areas["id"][row], *figures, areas["condition"][row]])
     header = ["parcel", "registered", "new", "difference", "tolerance", "its condition"]
     return _cut(len(result.failing)) + table([header, *rows]) if rows else ""
 
@@ -80,14 +70,9 @@ def _dropped(result: Conflation) -> str:
     found = np.flatnonzero(columns["status"] == "dropped")
     # Measurements come first, since someone has to check those.
     found = found[np.argsort(~np.isin(columns["kind"][found], list(_UNITS)), kind="stable")]
-    rows = [
-        [
-            columns["id"][row],
-            columns["reason"][row],
-            f"{fixed(columns['after'][row], 2)} {_UNITS.get(columns['kind'][row], '°')}",
-        ]
-        for row in found[:MOST_ROWS]
-    ]
-    return (
-        _cut(len(found)) + table([["condition", "why", "missed by"], *rows], left=2) if rows else ""
-    )
+    rows = []
+    for row in found[:MOST_ROWS]:
+        miss = f"{fixed(columns['after'][row], 2)} {_UNITS.get(columns['kind'][row], '°')}"
+        rows.append([columns["id"][row], columns["reason"][row], miss])
+    header = ["condition", "why", "missed by"]
+    return _cut(len(found)) + table([header, *rows], left=2) if rows else ""

@@ -10,7 +10,7 @@ from ...fitting.result import Fit
 from ...gdal_access import gdal, geotransform, writing
 from ...ground import spatial_reference
 from ...types import Array, PathLike
-from ..destination import check_ending
+from ..destination import check_ending, check_output
 from ..output import staged
 
 
@@ -25,17 +25,10 @@ def write_image(
     check_ending(path, "GeoTIFF")
     count, height, width = bands.shape
     is_float = bands.dtype.kind == "f"
-    with (
-        staged(path, overwrite) as scratch,
-        writing(path),
-    ):
-        kind, options = (
-            gdal.GDT_Float32 if is_float else gdal.GDT_Byte,
-            ["TILED=YES", "COMPRESS=DEFLATE"],
-        )
-        dataset = gdal.GetDriverByName("GTiff").Create(
-            str(scratch), width, height, count, kind, options
-        )
+    kind = gdal.GDT_Float32 if is_float else gdal.GDT_Byte
+    with staged(check_output(path, overwrite)) as scratch, writing(path):
+        driver, options = gdal.GetDriverByName("GTiff"), ["TILED=YES", "COMPRESS=DEFLATE"]
+        dataset = driver.Create(str(scratch), width, height, count, kind, options)
         if matrix is not None:
             dataset.SetGeoTransform(geotransform(matrix))
         if crs:

@@ -60,12 +60,8 @@ def pipeline(step: str, fit: Fit, source_crs: str | None, reader: str) -> tuple[
 
     GDAL gives and takes coordinates in the order that each CRS defines.
     """
-    swaps = [
-        []
-        if (order := axis_order(crs)) == [1, 2]
-        else [f"+proj=axisswap +order={order[0]},{order[1]}"]
-        for crs in (source_crs, fit.crs)
-    ]
+    orders = axis_order(source_crs), axis_order(fit.crs)
+    swaps = [[] if [x, y] == [1, 2] else [f"+proj=axisswap +order={x},{y}"] for x, y, *_ in orders]
     steps, notices = [step], []
     if reader == "gdal":
         steps = [*swaps[0], step, *swaps[1]]
@@ -104,10 +100,8 @@ def mesh(fit: Fit, extent: Bounds | None, tolerance: float) -> tuple[str, float]
         fit.mapping.domain if isinstance(fit.mapping, GridMapping) else widened(fit.area, 0.03)
     )
     width, height = extent[2] - extent[0], extent[3] - extent[1]
-    finest, spacing = (
-        max(np.sqrt(width * height / MOST_MESH_NODES), (width + height) / 5000),
-        max(width, height) / 24,
-    )
+    finest = max(np.sqrt(width * height / MOST_MESH_NODES), (width + height) / 5000)
+    spacing = max(width, height) / 24
     require_regular(fit.mapping, extent)
     for _ in range(3):
         nodes = Nodes.over(extent, spacing)

@@ -50,16 +50,13 @@ def record_html(record: Record, fit: Fit) -> str:
         ("Source coordinates", _source_frame(record, fit)),
         ("Target CRS", _crs_title(fit.crs) if fit.crs else "not stated"),
     ]
-    rows += [("Map", record.summary)] * bool(record.summary)
+    if record.summary:
+        rows.append(("Map", record.summary))
     others = {role: crs for role, crs in record.crss.items() if role != "Source"}
     rows += [(f"{role} CRS", _crs_title(crs)) for role, crs in others.items()]
     shifts = [_datum_shift(fit, role, crs, record) for role, crs in others.items() if fit.crs]
-    rows += [("Datum shift", shift) for shift in filter(None, shifts)] or [
-        (
-            "Datum shift",
-            "None was applied. The fit leads straight to the coordinates of the targets.",
-        )
-    ]
+    no_shift = "None was applied. The fit leads straight to the coordinates of the targets."
+    rows += [("Datum shift", shift) for shift in list(filter(None, shifts)) or [no_shift]]
     files = [row for role, given in record.files.items() for row in _file_rows(role, given)]
     listing = table([("", "file", "bytes", "SHA-256"), *files], left=4, kind="files")
     return table(rows, header=False, kind="record") + (listing if files else "")
@@ -72,11 +69,8 @@ def _with_own_crss(record: Record) -> Record:
         if role not in record.crss and (dataset := _dataset(record.files.get(role))) is not None:
             from ...ground import crs_text
 
-            owner = (
-                dataset
-                if dataset.RasterCount or not dataset.GetLayerCount()
-                else dataset.GetLayer(0)
-            )
+            is_vector = dataset.GetLayerCount() and not dataset.RasterCount
+            owner = dataset.GetLayer(0) if is_vector else dataset
             stated[role] = crs_text(owner.GetSpatialRef())
     return replace(record, crss={**{k: crs for k, crs in stated.items() if crs}, **record.crss})
 

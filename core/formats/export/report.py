@@ -85,11 +85,8 @@ def report_html(fit: Fit, record: Record, backdrop: Backdrop | None = None) -> s
     notices = once_each(fit.warnings, record.warnings)
     warnings = "".join(f"<li>{escape(notice.message)}</li>" for notice in notices)
     rows = feature_rows(fit, MOST_ROWS)
-    cut = (
-        f"The {MOST_ROWS} worst of {len(fit.control)} features."
-        if len(fit.control) > MOST_ROWS
-        else ""
-    )
+    count = len(fit.control)
+    cut = f"The {MOST_ROWS} worst of {count} features." if count > MOST_ROWS else ""
     parameters = [parameter_cells(*item) for item in fit.parameters.items()]
     verdict = appraise(fit, comparison)
     if "Map" in record.files:  # The advice on what to do next has come too late.
@@ -137,21 +134,12 @@ def _settings(fit: Fit) -> list[tuple[str, str]]:
         stated = sorted({value for value in values if value is not None})
         span = " to ".join(dict.fromkeys(map(figure, stated[:1] + stated[-1:])))
         sigmas.append((f"σ {side}", span or "not stated"))
-    return [
-        (
-            "Model",
-            model_title(fit.model)
-            + (", chosen automatically" if fit.options.get("model") == "auto" else ""),
-        ),
-        *(
-            [("Projection", f"{projection_name(fit.projection)}: {fit.projection}")]
-            if fit.projection
-            else []
-        ),
-        *sigmas,
-        ("Variance", fit.variance),
-        ("Robust", "yes" if fit.options.get("robust") else "no"),
-    ]
+    how = ", chosen automatically" if fit.options.get("model") == "auto" else ""
+    rows = [("Model", model_title(fit.model) + how)]
+    if fit.projection:
+        rows.append(("Projection", f"{projection_name(fit.projection)}: {fit.projection}"))
+    robust = "yes" if fit.options.get("robust") else "no"
+    return [*rows, *sigmas, ("Variance", fit.variance), ("Robust", robust)]
 
 
 def _accuracy(fit: Fit) -> str:
@@ -164,7 +152,7 @@ def _accuracy(fit: Fit) -> str:
         points = (*map(fit.units.plain, (a.rmse_x, a.rmse_y)), rmse_text(fit, role))
         lines = (fit.units.show(a.line_distance), figure(a.line_angle, 3))
         rows.append([role, a.points, *points, a.lines, *lines])
-    notes = ["The control's own residuals understate the error."] * ("control" in roles)
+    notes = ["The control's own residuals understate the error."] if "control" in roles else []
     if fit.control.pairs.is_line.any():
         notes.append("The mean distance of lines is over all four ends of each pair.")
     return table(rows) + paragraphs([" ".join(notes)]) if roles else ""

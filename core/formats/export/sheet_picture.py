@@ -40,13 +40,8 @@ def sheet_picture(fit: Fit, backdrop: Backdrop | None = None) -> str:
     x0, y0, x1, y1 = widened(bounds_of(np.vstack(corners)), 0.05)
     zoom = WIDTH / (max(x1 - x0, (y1 - y0) / 1.05) or 1)
     height, down = max((y1 - y0) * zoom, 80), -zoom * fit.mapping.orientation
-    page = np.array(
-        [
-            (zoom, 0, (WIDTH - zoom * (x0 + x1)) / 2),
-            (0, down, (height - down * (y0 + y1)) / 2),
-            (0, 0, 1),
-        ]
-    )
+    shift_x, shift_y = (WIDTH - zoom * (x0 + x1)) / 2, (height - down * (y0 + y1)) / 2
+    page = np.array([(zoom, 0, shift_x), (0, down, shift_y), (0, 0, 1)])
     scale = suggest_exaggeration(fit, LEVEL, prediction=True)
     lines = (
         outline(fit.area, 1),
@@ -61,9 +56,9 @@ def sheet_picture(fit: Fit, backdrop: Backdrop | None = None) -> str:
         f"and its ellipse holds a feature there 19 times in 20. Both are {figure(scale)} times "
         "their size. Circles are control, squares with dashes are checks, and crosses are suspects."
     )
-    return svg_figure(
-        height + 22, parts, caption + " Only a sample is drawn." * bool(shown.sum() > MOST_ELLIPSES)
-    )
+    if shown.sum() > MOST_ELLIPSES:
+        caption += " Only a sample is drawn."
+    return svg_figure(height + 22, parts, caption)
 
 
 def _image(backdrop: Backdrop, page: Array) -> str:

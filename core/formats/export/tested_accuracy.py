@@ -92,12 +92,7 @@ def _statistics(fit: Fit, misses: Array) -> str:
     rows = [["map − check", "mean", "median", "standard deviation", "least", "greatest", "RMSE"]]
     for title, errors in zip(("east", "north", "distance"), (*misses.T, np.hypot(*misses.T))):
         middles = errors.mean(), np.median(errors)
-        figures = (
-            *middles,
-            errors.std(ddof=1),
-            errors.min(),
-            errors.max(),
-            np.mean(errors**2) ** 0.5,
-        )
+        rmse = np.mean(errors**2) ** 0.5
+        figures = (*middles, errors.std(ddof=1), errors.min(), errors.max(), rmse)
         rows.append([title, *(fit.units.plain(float(value)) for value in figures)])
     return table(rows)

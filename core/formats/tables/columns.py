@@ -17,6 +17,7 @@ from .rows import Row, Table
 from .table import unprotect
 
 _TOTALS = {"total", "totals", "sum", "average", "mean", "合計", "總計", "平均"}
+_TEXT_COLUMN = re.compile("^id$|role|sheet|crs|units|origin|model|size")
 _RULE = re.compile(r"[-–—=_+:|─━═┼ ]{2,}")
 _UNIT = re.compile(
     r"(k|c|m)?m|met(er|re)s?|(us[ -]?)?(survey )?(ft|feet|foot)(us)?|px|pix(els?)?|deg(rees?)?|dd"
@@ -64,31 +65,24 @@ class Columns:
         self._unit: float | None = None
         self.header, self.rows = self._find_header()
         self.has_header = bool(self.header)
-        width = max((len(cells) for _, cells in self.rows), default=0)
         if not self.has_header:
             width = max((i + 1 for _, r in self.rows for i, c in enumerate(r) if c), default=0)
             self.header = [str(i + 1) for i in range(width)]
         self._check_widths()
-        for number, cells in self.rows[-1:]:
-            if _TOTALS & set(map(simplified, cells)):
-                raise InputError(
-                    f"{self.name}, row {number} is a total and not a place. Delete it."
-                )
+        if self.rows and _TOTALS & set(map(simplified, self.rows[-1][1])):
+            number = self.rows[-1][0]
+            raise InputError(f"{self.name}, row {number} is a total and not a place. Delete it.")
 
     def _find_header(self) -> tuple[list[str], list[Row]]:
+        """The header, which is empty if there is none, and the rows of data."""
         rows = without_units(self.table.rows)
-        numeric = (i for i, (_, cells) in enumerate(rows) if sum(map(looks_numeric, cells)) >= 2)
-        first = next(numeric, len(rows))
+        first = next((at for at, row in enumerate(rows) if _count_numbers(row) >= 2), len(rows))
         known = [sum(simplified(c) in self.meanings for c in cells) for _, cells in rows[:100]]
-        if known and max(known) >= 2 and known.index(max(known)) <= first + 5:
-            at = known.index(max(known))
+        most = max(known, default=0)
+        if most >= 2 and known.index(most) <= first + 5:
+            at = known.index(most)
             # A title may hold numbers, but a whole row of them above the header is data.
-            above = [
-                cells
-                for _, cells in rows[:at]
-                if sum(map(looks_numeric, cells)) >= max(known) - 2 > 1
-            ]
-            if not above:
+            if not any(_count_numbers(row) >= most - 2 > 1 for row in rows[:at]):
                 return rows[at][1], _without_comments(rows[at + 1 :])
         if first == len(rows):
             raise InputError(
@@ -96,9 +90,9 @@ class Columns:
             )
         width = sum(map(bool, rows[first][1]))
         titles = [i for i in range(first) if sum(map(bool, rows[i][1])) >= width]
-        if titles and not any(map(looks_numeric, rows[titles[-1]][1])):
+        if titles and not _count_numbers(rows[titles[-1]]):
             return rows[titles[-1]][1], _without_comments(rows[titles[-1] + 1 :])
-        damaged = [i for i in titles if any(map(looks_numeric, rows[i][1]))]
+        damaged = [i for i in titles if _count_numbers(rows[i])]
         return [], _without_comments(rows[min([first, *damaged]) :])
 
     def _check_widths(self) -> None:
@@ -113,16 +107,7 @@ class Columns:
     def recognise(self, chosen: Mapping[str, str | int] | None = None) -> None:
         """Fill ``index`` from the header, after the user's choices (a header or a number)."""
         names = [simplified(name) for name in self.header]
-        for key, column in (chosen or {}).items():
-            by_name, column = not isinstance(column, int), str(column).strip()
-            if by_name and column in self.header:
-                self.index[key] = self.header.index(column)
-            elif column.isdecimal() and 1 <= int(column) <= len(names):
-                self.index[key] = int(column) - 1
-            elif names.count(simplified(column)) == 1:
-                self.index[key] = names.index(simplified(column))
-            else:
-                raise self.unclear(f"there is no column '{column}'")
+        self.index |= {key: self._place_of(column) for key, column in (chosen or {}).items()}
         if len(set(self.index.values())) < len(self.index):
             raise self.unclear("one column is given two meanings")
         taken = set(self.index.values())
@@ -135,6 +120,16 @@ class Columns:
             if len(exact or places) > 1 and key != "id":
                 raise self.unclear(f"{listed(self.header[i] for i in places)} could each be {key}")
             self.index[key] = (exact or places)[0]
+
+    def _place_of(self, column: str | int) -> int:
+        names, name = list(map(simplified, self.header)), str(column).strip()
+        if not isinstance(column, int) and name in self.header:
+            return self.header.index(name)
+        if name.isdecimal() and 1 <= int(name) <= len(names):
+            return int(name) - 1
+        if names.count(simplified(name)) == 1:
+            return names.index(simplified(name))
+        raise self.unclear(f"there is no column '{name}'")
 
     def unclear(self, what: str) -> ColumnsError:
         return ColumnsError(
@@ -200,22 +195,18 @@ class Columns:
         """One decimal mark for the whole file, from the cells that can be read only one way."""
         if self._decimal:
             return self._decimal
-        numeric = [
-            key
-            for key in self.index
-            if not re.search("^id$|role|sheet|crs|units|origin|model|size", key)
-        ]
+        numeric = (key for key in self.index if not _TEXT_COLUMN.search(key))
         cells = [cell for key in numeric for cell in self.cells(key)[:5000]]
         if not any("," in cell for cell in cells) and self.table.delimiter != ";":
             return "."
-        readings = [(cell, parse_number(cell), parse_number(cell, ",")) for cell in cells]
-        points = sum(point is not None and comma is None for _, point, comma in readings)
-        commas = sum(point is None and comma is not None for _, point, comma in readings)
-        if points or commas:
-            return "." if points >= commas else ","
-        doubtful = next((cell for cell, point, comma in readings if point != comma), None)
-        if doubtful is None:
-            return "."
+        unread = [sum(parse_number(cell, mark) is None for cell in cells) for mark in ".,"]
+        differing = [cell for cell in cells if parse_number(cell) != parse_number(cell, ",")]
+        if any(None in (parse_number(cell), parse_number(cell, ",")) for cell in differing):
+            return "." if unread[0] <= unread[1] else ","
+        return self._guess_decimal(differing[0]) if differing else "."
+
+    def _guess_decimal(self, doubtful: str) -> str:
+        """Only a file with semicolons shows enough of its origin for a guess."""
         if self.table.delimiter != ";":
             raise InputError(
                 f"In {self.name}, '{doubtful}' could have a decimal comma or a thousands "
@@ -249,9 +240,9 @@ def without_units(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _count_numbers(row: Row) -> int:
+    return sum(map(looks_numeric, row[1]))
+
+
 def _without_comments(rows: list[Row]) -> list[Row]:
-    return [
-        (number, cells)
-        for number, cells in rows
-        if not cells[0].startswith("#") or sum(map(looks_numeric, cells)) >= 2
-    ]
+    return [row for row in rows if not row[1][0].startswith("#") or _count_numbers(row) >= 2]

@@ -18,11 +18,8 @@ def read_marks(path: PathLike, **options: Any) -> tuple[Marks, list[Notice]]:
     named = [cells for header, cells in points.others if simplified(header) in ID_HEADERS.split()]
     notices = list(points.notices)
     if not named:
-        notices.append(
-            Notice(
-                "no-names", f"{path} has no column id or name, so only distance pairs its marks."
-            )
-        )
+        message = f"{path} has no column id or name, so only distance pairs its marks."
+        notices.append(Notice("no-names", message))
     return Marks(points.positions, named[0] if named else [""] * len(points.positions)), notices
 
 

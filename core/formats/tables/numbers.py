@@ -64,16 +64,23 @@ def parse_angle(cell: str) -> tuple[float, str] | None:
         return None
     before, sign, *parts, after = found.groups()
     letter, parts = (before + after).upper(), [part for part in parts if part]
-    if len(letter) > 1 or (letter and sign == "-") or any("." in part for part in parts[:-1]):
+    is_marked = letter or re.search("[°:度]|[dD].", cell)
+    # "12 30" is as likely a slip as an angle.
+    if len(letter) > 1 or (letter and sign == "-") or not (is_marked or len(parts) == 3):
         return None
-    if not letter and not re.search("[°:度]|[dD].", cell) and len(parts) < 3:
-        return None  # "12 30" is as likely a slip as an angle
-    values = [float(part) for part in parts]
-    if values[0] > (90 if letter in ("N", "S") else 360) or any(v >= 60 for v in values[1:]):
+    degrees = _degrees(parts, most=90 if letter in ("N", "S") else 360)
+    if degrees is None:
         return None
-    degrees = sum(value / 60**i for i, value in enumerate(values))
     axis = {"E": "x", "W": "x", "N": "y", "S": "y"}.get(letter, "")
     return (-degrees if sign == "-" or letter in ("S", "W") else degrees), axis
+
+
+def _degrees(parts: list[str], most: float) -> float | None:
+    """From degrees and any minutes and seconds, of which only the last may have a fraction."""
+    degrees, *sixtieths = values = list(map(float, parts))
+    if "." in "".join(parts[:-1]) or degrees > most or max(sixtieths, default=0) >= 60:
+        return None
+    return sum(value / 60**place for place, value in enumerate(values))
 
 
 def is_in_degrees(angle: str) -> bool:
@@ -89,9 +96,8 @@ def looks_numeric(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark, or an angle."""
     if not any(map(str.isdigit, cell[:4])):
         return False
-    return any(v is not None for v in (parse_number(cell), parse_number(cell, ","))) or bool(
-        parse_angle(cell)
-    )
+    readings = parse_number(cell), parse_number(cell, ",")
+    return readings != (None, None) or parse_angle(cell) is not None
 
 
 def _tidy(cell: str) -> str:

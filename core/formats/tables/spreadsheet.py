@@ -32,13 +32,10 @@ def read_spreadsheet(content: bytes, name: str, part: str | None) -> Table:
             if workbook is None:
                 raise InputError(f"{name} is a zip file but no workbook. Unpack it first.")
             sheets = [(x.GetName(), x) for x in layers_of(workbook) if x.GetFeatureCount()]
-            rows = [
-                (
-                    row.GetFID(),
-                    [row.GetFieldAsString(i).strip() for i in range(row.GetFieldCount())],
-                )
-                for row in choose_part(sheets, part, name, "sheets")
-            ]
+            rows = []
+            for row in choose_part(sheets, part, name, "sheets"):
+                cells = [row.GetFieldAsString(at).strip() for at in range(row.GetFieldCount())]
+                rows.append((row.GetFID(), cells))
     finally:
         gdal.Unlink(copy)
     return Table(name, [row for row in rows if any(row[1])])

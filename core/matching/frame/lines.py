@@ -1,6 +1,7 @@
 """The long thin lines that run across a scan, with what lies on either side of each.
 
-Everything here runs from left to right. The upright lines are found on the transposed scan.
+Everything here runs from left to right: the upright lines are found on the transposed scan. The
+scan is cut into upright *strips*, and a line's *course* is its row at the middle of each strip.
 """
 
 from __future__ import annotations
@@ -14,39 +15,46 @@ import numpy as np
 from scipy import ndimage
 
 from ...types import Array
+from .content import content_beside
 
-#: Lengths are in pixels of a scan that is this long. A line is judged in strips of so many.
+#: The scan's longer side, and the width of a strip.
 SIDE, STRIP = 3600, 36
-#: The steepest line that is looked for, the most that one may sag, and how many are kept.
-STEEPEST, SAG, MOST = 0.1, 6, 130
-#: The contrast of a line that counts half, in greys of 255.
-FAINT = 8
-#: An edge in the map has this share of the ink's contrast, which a scanner's streaks have not.
-EDGE = 0.3
-#: The strips of ink that each pixel of a shift, a tilt, a sag and two waves must gain a course.
-STIFFNESS = np.array([0, 0, 0.6, 1.2, 1.2])
-#: How far to either side of a line the map's content is looked for.
-NEAR, FAR = (3, 5), (6, 13)
+#: The steepest slope that is looked for, the most that a line may sag, and how many are kept.
+_STEEPEST, _SAG, _MOST_LINES = 0.1, 6, 130
+#: The contrast at which a line counts half, in greys of 255.
+_FAINT = 8
+#: A course is worth following if its mean ink, from 0 to 1, is so much above that round it.
+_LEAST_INK = 0.06
+#: A strip counts as not drawn up to the first amount of ink, and as fully drawn from the second.
+_BLANK, _INKED = 0.09, 0.39
+#: Courses within so many pixels share their ink, and a line has this share of its ink to itself.
+_SAME_INK, _OWN_INK = 1.3, 0.6
+#: A course is bent by a shift, a tilt, a sag and two waves. Each pixel of these must gain it so
+#: many strips of ink, or else it would change over to a neighbouring line.
+_STIFFNESS = np.array([0, 0, 0.6, 1.2, 1.2])
+#: It is bent in rounds: by up to so many pixels, of so many of those shapes.
+_ROUNDS = ((_SAG / 2, 3), (1.0, 4), (0.4, 5))
 
 
 def ridges(grey: Array) -> Array:
-    """How surely (rows, columns), from 0 to 255, each pixel is on a thin dark line."""
+    """How surely (rows, columns), from 0 to 255, each pixel is on a thin dark level line.
+
+    It must be darker than the pixels 3 above and 3 below it, for 7 pixels on end.
+    """
     smooth = ndimage.uniform_filter1d(grey, 5, axis=1, output="f4")
     contrast = np.zeros(grey.shape, "f4")
     contrast[3:-3] = np.maximum(np.minimum(smooth[:-6], smooth[6:]) - smooth[3:-3], 0)
     # A faint neatline must count nearly as much as a bold road or grid.
-    sure = (255 * contrast / (contrast + FAINT)).astype("u1")
+    sure = (255 * contrast / (contrast + _FAINT)).astype("u1")
     return ndimage.minimum_filter1d(sure, 7, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Each array has a row for each line, and a column for each strip."""
-
-    #: The middle of each strip, and the row at which each line crosses it.
+    #: The middle of each strip (strips,), and the course of each line (n, strips).
     columns: Array
     rows: Array
-    #: From 0 to 1: whether the line is drawn there, and whether the map shows above and below it.
+    #: From 0 to 1, as (n, strips): whether a line is drawn, and the map shows above and below it.
     drawn: Array
     above: Array
     below: Array
@@ -59,153 +67,112 @@ class Lines:
         return len(self.rows)
 
     @cached_property
-    def straight(self) -> Array:
-        """Each line's slope, and its row at column 0, as (2, n)."""
-        return np.polyfit(self.columns, self.rows.T, 1) if len(self) else np.empty((2, 0))
-
-    @property
     def slopes(self) -> Array:
-        return self.straight[0]
+        return np.polyfit(self.columns, self.rows.T, 1)[0] if len(self) else np.empty(0)
 
     @property
     def middles(self) -> Array:
         return self.rows[:, len(self.columns) // 2]
 
     def row_at(self, line: Any, column: Any) -> Array:
-        place = np.clip(
-            (np.asarray(column) - self.columns[0]) / STRIP, 0, len(self.columns) - 1.001
-        )
+        """Where lines, by number, cross columns. Beyond the outer strips they run straight on."""
+        place = np.clip((column - self.columns[0]) / STRIP, 0, len(self.columns) - 1.001)
         strip, beyond = place.astype(int), column - self.columns[0] - STRIP * place
         here, following = self.rows[line, strip], self.rows[line, strip + 1]
         return here + (following - here) * (place - strip) + beyond * self.slopes[line]
 
     def ink_along(self, courses: Array) -> Array:
-        """For courses (..., strips), like ``rows``."""
+        """The ink, from 0 to 1, on courses (..., strips)."""
         return _along(self.ink, courses - 0.5)
 
     def mean(self, values: Array, line: Any, start: Any, end: Any) -> Array:
-        """The mean of values (lines, strips) along a line, between two columns."""
+        """The mean of values (n, strips) along lines, by number, between two columns."""
         sums, count = np.pad(values.cumsum(axis=1), ((0, 0), (1, 0))), len(self.columns)
         first = np.clip(np.ceil(start / STRIP), 0, count - 1).astype(int)
         last = np.clip(end // STRIP, first + 1, count).astype(int)
         return (sums[line, last] - sums[line, first]) / (last - first)
 
+    def shares_drawn(self, start: float, end: float) -> Array:
+        """How much of each line (n,) is drawn between two columns."""
+        return self.mean(self.drawn, np.arange(len(self)), start, end)
 
-def find_lines(ridge: Array, tones: Array, curvature: float = 0.0) -> Lines:
-    """``tones`` is the scan in its darkest colour, and lines should have the ``curvature``."""
+    def ending(self, line: Any, end: int, start: Any, stop: Any) -> Array:
+        """From −1 to 1: how much more map lies inside lines than outside, as sides at that end."""
+        below_less_above = self.mean(self.below - self.above, line, start, stop)
+        return -below_less_above if end else below_less_above
+
+
+#: The upright lines of a scan, and the level ones.
+LinesByAxis = tuple[Lines, Lines]
+
+
+def find_lines(ridge: Array, dark: Array, curvature: float = 0.0) -> Lines:
+    """From the ``ridges`` of a scan, and its darkest colour. ``curvature`` is per pixel."""
     count = ridge.shape[1] // STRIP
-    strips = (
-        ridge[:, : count * STRIP].reshape(len(ridge), count, STRIP).mean(axis=2, dtype="f4").T / 255
-    )
+    ink = ridge[:, : count * STRIP].reshape(-1, count, STRIP).mean(axis=2, dtype="f4").T / 255
     columns = STRIP * (np.arange(count) + 0.5)
     across = columns - columns.mean()
     bow = curvature / 2 * (across**2 - (across**2).mean())
     courses = [
-        _followed(strips, row + slope * across + bow) for slope, row in _peaks(strips, across, bow)
+        _followed(ink, row + slope * across + bow) for slope, row in _peaks(ink, across, bow)
     ]
-    kept: list[Array] = []
-    for course in sorted(courses, key=lambda course: -_along(strips, course).sum()):
-        seen = _along(strips, course)
-        # A course that owes most of its ink to better ones only cuts across them.
-        shared = (np.abs(np.reshape(kept, (-1, count)) - course) < 1.3).any(axis=0)
-        if seen[~shared].sum() > 0.6 * seen.sum():
-            kept.append(course)
-    rows = np.reshape(kept[:MOST], (-1, count))
-    drawn = np.clip(
-        np.max([_along(strips, rows + step) for step in (-0.7, 0, 0.7)], axis=0) / 0.3 - 0.3, 0, 1
-    )
-    middle = tones[tuple(slice(size // 5, -size // 5, 5) for size in tones.shape)]
-    edge = max(8, EDGE * np.ptp(np.quantile(middle, (0.08, 0.7))))
-    sides = np.reshape(
-        [_content_beside(tones, columns, course, edge) for course in rows], (-1, 2, count)
-    )
-    return Lines(
-        columns, rows + 0.5, drawn, sides[:, 0], sides[:, 1], np.zeros(len(rows), bool), strips
-    )
+    rows = _distinct(ink, courses)[:_MOST_LINES]
+    best_ink = np.max([_along(ink, rows + step) for step in (-0.7, 0, 0.7)], axis=0)
+    drawn = np.clip((best_ink - _BLANK) / (_INKED - _BLANK), 0, 1)
+    above, below = content_beside(dark, columns, rows)
+    return Lines(columns, rows + 0.5, drawn, above, below, np.zeros(len(rows), bool), ink)
 
 
-def _along(strips: Array, rows: Array) -> Array:
-    """The strips' values at rows (..., strips), which may be fractions."""
-    rows = np.clip(rows, 0, strips.shape[1] - 1.001)
-    whole, every = rows.astype(int), np.arange(len(strips))
-    return strips[every, whole] * (1 - rows + whole) + strips[every, whole + 1] * (rows - whole)
+def _along(ink: Array, rows: Array) -> Array:
+    """The strips' ink at rows (..., strips), which may be fractions."""
+    rows = np.clip(rows, 0, ink.shape[1] - 1.001)
+    whole, every = rows.astype(int), np.arange(len(ink))
+    return ink[every, whole] * (1 - rows + whole) + ink[every, whole + 1] * (rows - whole)
 
 
-def _peaks(strips: Array, across: Array, bow: Array) -> list[tuple[float, float]]:
-    """The slopes and middle rows along which most ink lies."""
-    height, step = strips.shape[1], 2 / np.ptp(across)
-    slopes, margin = (
-        np.arange(-STEEPEST, STEEPEST, step),
-        int(np.abs(across).max() * STEEPEST + np.abs(bow).max() + 2),
-    )
-    padded = np.pad(ndimage.maximum_filter1d(strips, 2, axis=1), ((0, 0), (margin, margin)))
+def _peaks(ink: Array, across: Array, bow: Array) -> list[tuple[float, float]]:
+    """The slopes and middle rows along which most ink lies, by a Hough transform."""
+    height, slopes = ink.shape[1], np.arange(-_STEEPEST, _STEEPEST, 2 / np.ptp(across))
+    margin = int(np.abs(across).max() * _STEEPEST + np.abs(bow).max() + 2)
+    padded = np.pad(ndimage.maximum_filter1d(ink, 2, axis=1), ((0, 0), (margin, margin)))
     sums = np.zeros((len(slopes), height), "f4")
     for total, slope in zip(sums, slopes):
-        for strip, start in zip(
-            padded, np.round(margin + slope * across + bow).astype(int).tolist()
-        ):
+        starts = np.round(margin + slope * across + bow).astype(int)
+        for strip, start in zip(padded, starts.tolist()):
             total += strip[start : start + height]
     # A busy part of the map has more ink along any course, so only the excess counts.
     excess = sums - ndimage.uniform_filter1d(np.median(sums, axis=0), 41)
-    at_slope, at_row = np.nonzero(
-        (excess == ndimage.maximum_filter(excess, (7, 3))) & (excess > 0.06 * len(strips))
-    )
-    best = np.argsort(-excess[at_slope, at_row])[: 8 * MOST]
+    is_peak = excess == ndimage.maximum_filter(excess, (7, 3))
+    at_slope, at_row = np.nonzero(is_peak & (excess > _LEAST_INK * len(ink)))
+    best = np.argsort(-excess[at_slope, at_row])[: 8 * _MOST_LINES]  # Most will prove repeats.
     return list(zip(slopes[at_slope[best]], at_row[best] - 0.5))
 
 
-def _followed(strips: Array, course: Array) -> Array:
-    """The course, bent onto its line. It stays smooth, or it would change over to a neighbour."""
+def _followed(ink: Array, course: Array) -> Array:
+    """The course, bent smoothly onto its line."""
     t = np.linspace(-1, 1, len(course))
-    shapes = np.array(
-        [np.ones_like(t), t, 1.5 * t**2 - 0.5, 2.5 * t**3 - 1.5 * t, np.cos(2 * np.pi * t)]
-    )
+    shapes = np.vstack([np.polynomial.legendre.legvander(t, 3).T, np.cos(2 * np.pi * t)])
     bends = np.zeros(len(shapes))
-    for reach, count in ((SAG / 2, 3), (1.0, 4), (0.4, 5)):
-        trials = bends + reach * _steps(count, len(shapes))
-        bends = trials[
-            (
-                _along(strips, course + trials @ shapes).sum(axis=1) - np.abs(trials) @ STIFFNESS
-            ).argmax()
-        ]
+    for reach, count in _ROUNDS:
+        trials = bends + reach * _steps(count)
+        gains = _along(ink, course + trials @ shapes).sum(axis=1) - np.abs(trials) @ _STIFFNESS
+        bends = trials[gains.argmax()]
     return course + bends @ shapes
 
 
 @cache
-def _steps(count: int, total: int) -> Array:
-    """Small steps in the first ``count`` of ``total`` shapes, the smallest first to win a tie."""
-    steps = np.array(
-        list(product((0, -0.5, 0.5, -1, 1) if count < 4 else (0, -1, 1), repeat=count))
-    )
-    steps = np.pad(steps, ((0, 0), (0, total - count)))
+def _steps(count: int) -> Array:
+    """Every mix of small steps in the first ``count`` shapes, the smallest first to win a tie."""
+    sizes = (0, -0.5, 0.5, -1, 1) if count < 4 else (0, -1, 1)
+    steps = np.pad(list(product(sizes, repeat=count)), ((0, 0), (0, len(_STIFFNESS) - count)))
     return steps[np.argsort(np.abs(steps).sum(axis=1), kind="stable")]
 
 
-def _content_beside(tones: Array, columns: Array, course: Array, edge: float) -> Array:
-    """Whether things cross the bands above and below a course, as (2, strips).
-
-    Only changes along the course count, so the other rules of a border do not.
-    """
-    x = np.arange(0, len(columns) * STRIP, 2)
-    offsets = np.r_[NEAR[0] : NEAR[1] + 1, FAR[0] : FAR[1] + 1 : 2]
-    rows = np.clip(
-        np.interp(x, columns, course) + np.outer((-1, 1), offsets)[..., None], 0, len(tones) - 1.001
-    )
-    whole = rows.astype(int)
-    ribbon = tones[whole, x] * (1 - rows + whole) + tones[whole + 1, x] * (rows - whole)
-    edges = np.abs(np.diff(ribbon, axis=-1, append=ribbon[..., -1:])) > edge
-    # What runs straight through both bands, as a grid over the margin does, tells nothing.
-    edges &= ~ndimage.maximum_filter1d(
-        ndimage.maximum_filter1d(edges, 3).mean(axis=(0, 1)) > 0.9, 5
-    )
-    in_strips = (2, len(offsets), len(columns), -1)
-    # The flank of a parallel rule wavers, and would pass for things that cross.
-    flanks = (tones[whole + 1, x] - tones[whole, x].astype("f4")).reshape(in_strips)
-    shares = edges.reshape(in_strips).mean(axis=-1) * (
-        np.abs(np.median(flanks, axis=-1)) < edge / 3
-    )
-    near = NEAR[1] - NEAR[0] + 1
-    return (
-        sum(np.minimum(part.mean(axis=1) * 8, 1) for part in (shares[:, :near], shares[:, near:]))
-        / 2
-    )
+def _distinct(ink: Array, courses: list[Array]) -> Array:
+    """The courses (n, strips), best first, without those that only cut across better ones."""
+    kept = np.empty((0, len(ink)))
+    for course in sorted(courses, key=lambda course: -_along(ink, course).sum()):
+        seen, is_shared = _along(ink, course), (np.abs(kept - course) < _SAME_INK).any(axis=0)
+        if seen[~is_shared].sum() > _OWN_INK * seen.sum():
+            kept = np.vstack([kept, course])
+    return kept

@@ -13,28 +13,13 @@ from ...types import Array, Bounds
 
 #: The spacings that sheets have, in seconds of arc and in the leading digits of a length.
 _SECONDS = (
-    10,
-    15,
-    20,
-    30,
-    60,
-    120,
-    150,
-    180,
-    300,
-    450,
-    600,
-    900,
-    1200,
-    1800,
-    3600,
-    7200,
-    18000,
-    36000,
-)
+    10, 15, 20, 30, 60, 120, 150, 180, 300, 450, 600, 900, 1200, 1800, 3600, 7200, 18000, 36000,
+)  # fmt: skip
 _DIGITS = (1, 2, 2.5, 4, 5)
 #: The most cells that a side is divided into.
 MOST_CELLS = 50
+#: As shares of the sheet: the widest cell, and how near a side a line would merge with it.
+_WIDEST_CELL, _AT_A_SIDE = 0.7, 0.01
 
 
 @dataclass(frozen=True)
@@ -62,23 +47,22 @@ class Printed:
     def curvature(self) -> float:
         """That of its parallels, if it is one unit wide; positive where their ends hang down."""
         west, south, east, north = self.bounds
-        ends = self.on_sheet(
-            np.linspace((west, (south + north) / 2), (east, (south + north) / 2), 3)
-        )
+        middle = (south + north) / 2
+        ends = self.on_sheet(np.linspace((west, middle), (east, middle), 3))
         return float(8 * (ends[[0, 2], 1].mean() - ends[1, 1]) / (ends[2, 0] - ends[0, 0]))
 
     def lines(self, axis: int, spacing: float) -> Array:
         """The multiples of a spacing that lie within the bounds, in x (0) or in y (1)."""
         low, high = self.bounds[axis], self.bounds[axis + 2]
         values = spacing * np.arange(np.ceil(low / spacing), np.floor(high / spacing) + 1)
-        return values[np.abs(values - (low + high) / 2) < 0.49 * (high - low)]
+        return values[np.abs(values - (low + high) / 2) < (0.5 - _AT_A_SIDE) * (high - low)]
 
     def spacings(self) -> list[float]:
         """The round spacings that would divide this sheet."""
         size = min(self.bounds[2] - self.bounds[0], self.bounds[3] - self.bounds[1])
         powers = 10.0 ** (np.floor(np.log10(size)) - np.arange(3))
         usual = np.divide(_SECONDS, 3600) if self.in_degrees else np.outer(powers, _DIGITS).ravel()
-        return [float(spacing) for spacing in usual if size / MOST_CELLS <= spacing < 0.7 * size]
+        return usual[(usual >= size / MOST_CELLS) & (usual < _WIDEST_CELL * size)].tolist()
 
 
 def projection_between(before: Array, after: Array) -> Array:

@@ -99,10 +99,8 @@ def _scan_patch(strokes: Strokes, side: Array) -> Array:
     step = min(
         (2, 3, 4, 6, 8, 12, 16, 24, 32), key=lambda step: abs(np.log(1.3 * step / abs(cell)))
     )
-    places, image = (
-        ((first + last) / 2 + cell * (steps + 1j * steps[:, None])) / step,
-        strokes.field(step),
-    )
+    places = ((first + last) / 2 + cell * (steps + 1j * steps[:, None])) / step
+    image = strokes.field(step)
     rows, columns = np.floor(places.imag).astype(int), np.floor(places.real).astype(int)
     on_sheet = (rows >= 0) & (rows < image.shape[1]) & (columns >= 0) & (columns < image.shape[2])
     values = image[:, rows * on_sheet, columns * on_sheet] * on_sheet
@@ -128,10 +126,8 @@ def _most_alike(patches: Array, anchors: Array, segments: Array, progress: Progr
             pieces = pieces[
                 np.random.default_rng(0).random(len(pieces)) < 2 * lengths(pieces) / spacing
             ]
-            tree, rows = (
-                cKDTree(pieces.mean(axis=1), balanced_tree=False),
-                np.flatnonzero(levels == level),
-            )
+            tree = cKDTree(pieces.mean(axis=1), balanced_tree=False)
+            rows = np.flatnonzero(levels == level)
             headings = np.append(np.angle((pieces[:, 1] - pieces[:, 0]) @ (1, 1j)), 0)
             for start in range(0, len(rows), _BLOCK):
                 yield rows[start : start + _BLOCK], tree, headings

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Union
 
 import numpy as np
 
 from ...control import ControlSet, Mask
 from ...errors import InputError, Notice
 from ...formats.mask_file import read_mask
-from ...geometry import PIXEL_FRAME, apply_matrix, bounds_of, inside, outline, widened
+from ...gdal_access import driver_of
+from ...geometry import PIXEL_FRAME, apply_matrix, bounds_of, inside, outline, overlap, widened
 from ...options import SOURCE_UNITS
-from ...types import Array, Bounds, PathLike
+from ...types import Array, Bounds
+from ..options import MaskInput
 from .exif import exif_notice
 from .source import Source
 
 _USUAL_DPI = (72, 96, 100, 150, 200, 240, 300, 400, 600, 1200)
+#: Control lies on a raster if this share of it is within the edges, widened by that share.
+_MOSTLY, _MARGIN = 0.75, 0.05
+#: Control that reaches no further across a scan than this share may be for a copy of half its size.
+_LEAST_REACH = 0.55
 
 
 def control_frame(
@@ -34,52 +39,51 @@ def control_frame(
         return _frame_by_size(raster, control.image_size, is_forced=bool(units))
     sources = control.pairs.source[control.roles != "off"].reshape(-1, 2)
     sources = sources if len(sources) else outline(domain, 1)
-    corners = outline((0, 0, raster.width, raster.height), 1)
-    sheet, known = (
-        bounds_of(apply_matrix(raster.pixel_frame, corners)),
-        units or control.source_units,
-    )
-    on_pixels = inside(widened(sheet, 0.05), sources).mean() >= 0.75
-
+    known = units or control.source_units
+    on_pixels = _share_on(raster, raster.pixel_frame, sources) >= _MOSTLY
     if raster.frame is not None and known != "pixel":
-        own = bounds_of(apply_matrix(raster.frame, corners))
-        near = widened(domain, 0.5)
-        if units or (np.maximum(own[:2], near[:2]) <= np.minimum(own[2:], near[2:])).all():
-            doubtful = on_pixels and not known and not np.allclose(raster.frame, PIXEL_FRAME)
-            if not doubtful:
+        if units or overlap(_extent(raster, raster.frame), widened(domain, 0.5)):
+            if known or not on_pixels or np.allclose(raster.frame, PIXEL_FRAME):
                 return raster.frame, []
-            if inside(widened(own, 0.05), sources).all():
+            if _share_on(raster, raster.frame, sources) == 1:
                 message = (
                     f"The control fits {raster.name} both in map units and in pixels. Map units "
                     "were taken; if that is wrong, use --source-units pixel."
                 )
                 return raster.frame, [Notice("source-units", message)]
-        elif known or not on_pixels:
-            raise InputError(
-                _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
-            )
+        elif known:  # The control says that it is in map units, so its pixels prove nothing.
+            on_pixels = False
+    if on_pixels:
+        return raster.pixel_frame, _exif_notices(raster) + _doubts(raster, control, sources, known)
+    if not units:
+        raise InputError(f"{_miss(raster, sources)} To warp it all the same, give --source-units.")
+    return raster.pixel_frame, [Notice("off-sheet", _miss(raster, sources))]
 
-    notices = _exif_notices(raster) if on_pixels else []
-    size = (sheet[2], -sheet[1])
-    if not on_pixels:
-        if not units:
-            raise InputError(
-                _miss(raster, sources, sheet) + " To warp it all the same, give --source-units."
-            )
-        notices.append(Notice("off-sheet", _miss(raster, sources, sheet)))
-    elif raster.frame is not None and not known and not np.array_equal(raster.frame, np.eye(3)):
+
+def _extent(raster: Source, frame: Array) -> Bounds:
+    """The raster's bounds in the coordinates to which ``frame`` leads from (column, row)."""
+    return bounds_of(apply_matrix(frame, outline((0, 0, raster.width, raster.height), 1)))
+
+
+def _share_on(raster: Source, frame: Array, sources: Array) -> float:
+    return float(inside(widened(_extent(raster, frame), _MARGIN), sources).mean())
+
+
+def _doubts(raster: Source, control: ControlSet, sources: Array, units: str | None) -> list[Notice]:
+    """Why control that lies on the raster's pixels may still be meant otherwise."""
+    if raster.frame is not None and not units and not np.array_equal(raster.frame, np.eye(3)):
         message = (
             f"{raster.name} is georeferenced, but the control lies on its pixels, so it was "
             "taken as pixels."
         )
-        notices.append(Notice("source-units", message))
-    elif not control.mask and (reach := (np.abs(sources).max(axis=0) / size).max()) < 0.55:
-        message = (
-            f"The control reaches only {reach:.0%} across {raster.name}, from its top-left corner. "
-            "If it was measured on a smaller copy or at a lower dpi, warp that one instead."
-        )
-        notices.append(Notice("off-sheet", message))
-    return raster.pixel_frame, notices
+        return [Notice("source-units", message)]
+    _, bottom, right, _ = _extent(raster, raster.pixel_frame)
+    reach = (np.abs(sources).max(axis=0) / (right, -bottom)).max()
+    message = (
+        f"The control reaches only {reach:.0%} across {raster.name}, from its top-left corner. "
+        "If it was measured on a smaller copy or at a lower dpi, warp that one instead."
+    )
+    return [Notice("off-sheet", message)] if reach < _LEAST_REACH and not control.mask else []
 
 
 def _frame_by_size(
@@ -111,15 +115,15 @@ def _exif_notices(raster: Source) -> list[Notice]:
     return [exif_notice(raster.name, unsettled)] if unsettled else []
 
 
-def _miss(raster: Source, sources: Array, sheet: Bounds) -> str:
+def _miss(raster: Source, sources: Array) -> str:
     start = f"The control misses {raster.name}, which has {raster.width} × {raster.height} pixels."
     if notices := _exif_notices(raster):
         return f"{start} {notices[0].message}"
-    if inside(widened(sheet, 0.05), sources * (1, -1)).mean() >= 0.75:
+    if _share_on(raster, raster.pixel_frame, sources * (1, -1)) >= _MOSTLY:
         return f"{start} Its rows seem to count downwards: source y must be minus the row."
     factor = (np.abs(sources).max(axis=0) / (raster.width, raster.height)).max()
     if factor < 20 and (np.median(sources, axis=0) * (1, -1) > 0).all():
-        if raster.dataset.GetDriver().ShortName != "PDF":
+        if driver_of(raster.dataset) != "PDF":
             return (
                 f"{start} It seems to be measured on a copy at least {factor:.1f} times as "
                 "large: warp that one."
@@ -142,24 +146,14 @@ def in_own_frame(raster: Source, control: ControlSet) -> ControlSet:
         return control
     matrix = shown @ np.linalg.inv(frame)
     pixel = float(np.sqrt(abs(np.linalg.det(matrix))))
-    features = [
-        replace(
-            f,
-            source=apply_matrix(matrix, np.array(f.source)).tolist(),
-            sigma_source=f.sigma_source and f.sigma_source * pixel,
-        )
-        for f in control
-    ]
-    return replace(
-        control,
-        mask=control.mask and control.mask.moved(matrix),
-        features=features,
-        source_units="pixel" if raster.frame is None else "map",
-    )
-
-
-#: A mask, a file that holds one, or ``none`` for no mask at all.
-MaskInput = Union[Mask, PathLike]
+    features = []
+    for f in control:
+        source = apply_matrix(matrix, np.array(f.source)).tolist()
+        sigma = f.sigma_source and f.sigma_source * pixel
+        features.append(replace(f, source=source, sigma_source=sigma))
+    mask = control.mask and control.mask.moved(matrix)
+    units = "pixel" if raster.frame is None else "map"
+    return replace(control, mask=mask, features=features, source_units=units)
 
 
 def masked(control: ControlSet, mask: MaskInput | None) -> ControlSet:
@@ -179,6 +173,5 @@ def mask_in_pixels(raster: Source, mask: Mask | None, frame: Array) -> Mask | No
         return pixels
     raise InputError(
         f"The mask misses {raster.name}. It must be in the control's source coordinates, in which "
-        "y "
-        "is minus the row of a scan."
+        "y is minus the row of a scan."
     )

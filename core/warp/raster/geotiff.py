@@ -3,21 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
 from ...errors import InputError
-from ...formats.output import to_disk
-from ...gdal_access import Messages, as_buffer, gdal, gdal_options, gdal_progress, geotransform
+from ...formats.output import require_space, scratch_folder, to_disk
+from ...gdal_access import (
+    as_buffer,
+    gdal,
+    gdal_options,
+    gdal_progress,
+    geotransform,
+    writing,
+)
 from ...ground import spatial_reference
 from ...options import COMPRESSIONS, check_choice
 from ...threads import cores, map_in_threads
-from ...types import Progress
+from ...types import Array, Progress, part_of
+from ..options import RasterOptions
 from .placement import Grid
 from .source import Source, Window, gdal_type
-from .tiles import Tile
+from .tiles import Resampler, Tile
+
+#: No compression is taken to shrink an image more than this, when its room on the disk is checked.
+_BEST_COMPRESSION = 1000
 
 
 class Tiler(Protocol):
@@ -28,7 +40,57 @@ class Tiler(Protocol):
     def tile(self, window: Window) -> Tile | None: ...
 
 
-def creation_options(compress: str, source: Source) -> list[str]:
+def write_resampled(
+    path: Path,
+    grid: Grid,
+    crs: str | None,
+    resampler: Resampler,
+    options: RasterOptions,
+    progress: Progress,
+) -> None:
+    """Fill the ``grid`` as a GeoTIFF or a COG, and close the resampler's raster."""
+    raster = resampler.source
+    creation = _creation_options(options.compress, raster)
+    size = grid.width * grid.height * (len(raster.colours) + 1) * raster.dtype.itemsize
+    require_space(path.parent, size if options.compress == "none" else size / _BEST_COMPRESSION)
+    with scratch_folder(path.parent) as work, closing(raster):
+        raster.prepare(work, part_of(progress, 0, 0.1))
+        if options.cog:
+            # A COG is copied from a whole image, which is lossless so as to lose only once.
+            plain = work / path.name
+            write_geotiff(plain, grid, crs, resampler, "deflate", part_of(progress, 0.1, 0.6))
+            _write_cog(plain, path, creation, resampler.resampling, part_of(progress, 0.6, 0.99))
+        else:
+            write_geotiff(path, grid, crs, resampler, options.compress, part_of(progress, 0.1, 1))
+    progress(1.0)
+
+
+def write_geotiff(
+    path: Path, grid: Grid, crs: str | None, tiler: Tiler, compress: str, progress: Progress
+) -> None:
+    """Write the ``grid`` tile by tile. The compression ``auto`` also adds overviews."""
+    options, end = _creation_options(compress, tiler.source), 0.8 if compress == "auto" else 1
+    with writing(path) as messages:
+        dataset = _create(path, grid, crs, tiler, options)
+        try:
+            bands = [dataset.GetRasterBand(at + 1) for at in range(dataset.RasterCount)]
+            has_mask = tiler.nodata is None and len(bands) == len(tiler.source.colours)
+            masks = [bands[0].GetMaskBand()] if has_mask else []
+            for done, (window, tile) in enumerate(
+                _tiles(grid, tiler, part_of(progress, 0, end)), 1
+            ):
+                _write_tile(bands, masks, window, *tile)
+                messages.raise_failure()  # A full disk stops the work at once.
+                # Flushing as we go lets the disk work meanwhile, and shortens the final wait.
+                if not done % 4:
+                    to_disk(path)
+        finally:
+            dataset = None  # This closes the file.
+        if compress == "auto":
+            _add_overviews(path, part_of(progress, end, 0.99))
+
+
+def _creation_options(compress: str, source: Source) -> list[str]:
     """GDAL's options for a compression. One that would harm this raster is refused."""
     check_choice(compress, COMPRESSIONS, "compression")
     plain = source.dtype == "u1" and source.palette is None and source.nodata is None
@@ -44,7 +106,7 @@ def creation_options(compress: str, source: Source) -> list[str]:
     return [f"COMPRESS={compress.upper()}", *more, "BIGTIFF=IF_SAFER", f"NUM_THREADS={cores()}"]
 
 
-def add_overviews(path: Path, progress: Progress) -> None:
+def _add_overviews(path: Path, progress: Progress) -> None:
     """Averaged overviews, without which a scan's thin lines break up when all of it shows."""
     dataset = gdal.Open(str(path), gdal.GA_Update)
     try:
@@ -66,71 +128,49 @@ def overview_levels(dataset: Any) -> list[int]:
     return [2**k for k in range(2, 16) if longest / 2**k > 300]
 
 
-def write_geotiff(
-    path: Path,
-    grid: Grid,
-    crs: str | None,
-    resampler: Tiler,
-    options: list[str],
-    messages: Messages,
-    progress: Progress,
-) -> None:
-    """Write the ``grid`` tile by tile. ``messages`` is watched, to stop at a full disk."""
-    source, nodata = resampler.source, resampler.nodata
-    count, lossy = len(source.colours), "COMPRESS=JPEG" in options
+def _create(path: Path, grid: Grid, crs: str | None, tiler: Tiler, options: list[str]) -> Any:
+    """The empty file, which hides pixels by a nodata value, an alpha band or a mask."""
+    source, nodata = tiler.source, tiler.nodata
+    is_lossy = "COMPRESS=JPEG" in options
     # An alpha band is what other programs expect, but it suits only 8 bits without loss.
-    alpha = nodata is None and source.dtype == "u1" and not lossy
-    options = ["TILED=YES", *options]
+    has_alpha = nodata is None and source.dtype == "u1" and not is_lossy
+    count, options = len(source.colours) + has_alpha, ["TILED=YES", *options]
     if source.colours[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]:
-        options.append("PHOTOMETRIC=YCBCR" if lossy else "PHOTOMETRIC=RGB")
+        options.append("PHOTOMETRIC=YCBCR" if is_lossy else "PHOTOMETRIC=RGB")
     elif source.palette is None:
         options.append("PHOTOMETRIC=MINISBLACK")
-    driver, size = gdal.GetDriverByName("GTiff"), (grid.width, grid.height)
-    dataset = driver.Create(str(path), *size, count + alpha, gdal_type(source.dtype), options)
-    mask = None
-    try:
-        dataset.SetGeoTransform(geotransform(grid.matrix))
-        if crs:
-            dataset.SetSpatialRef(spatial_reference(crs))
-        _describe_bands(dataset, source, nodata)
-        if alpha:
-            dataset.GetRasterBand(count + 1).SetColorInterpretation(gdal.GCI_AlphaBand)
-        elif nodata is None:
-            with gdal_options(GDAL_TIFF_INTERNAL_MASK="YES"):
-                dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
-            mask = dataset.GetRasterBand(1).GetMaskBand()
-
-        tiles = _tiles(grid, resampler, progress)
-        is_stretched = nodata is None and (source.dtype != "u1" or count < 3)
-        filled = _with_typical_margins(tiles) if is_stretched else ((w, t) for w, t in tiles if t)
-        for done, (window, (values, opacity)) in enumerate(filled, 1):
-            for number, band in enumerate([*values, opacity][: count + alpha], 1):
-                content = as_buffer(band)
-                dataset.GetRasterBand(number).WriteRaster(*window, content)
-            if mask is not None:
-                mask.WriteRaster(*window, opacity.tobytes())
-                mask.FlushCache()
-            # Otherwise finished tiles pile up in GDAL's cache, which may be gigabytes.
-            for number in range(1, count + alpha + 1):
-                dataset.GetRasterBand(number).FlushCache()
-            messages.raise_failure()
-            # Flushing as we go lets the disk work beside the cores, and shortens the final wait.
-            if not done % 4:
-                to_disk(path)
-    finally:
-        mask = dataset = None  # This closes the file.
+    driver, kind = gdal.GetDriverByName("GTiff"), gdal_type(source.dtype)
+    dataset = driver.Create(str(path), grid.width, grid.height, count, kind, options)
+    dataset.SetGeoTransform(geotransform(grid.matrix))
+    if crs:
+        dataset.SetSpatialRef(spatial_reference(crs))
+    _describe_bands(dataset, source, nodata)
+    if has_alpha:
+        dataset.GetRasterBand(count).SetColorInterpretation(gdal.GCI_AlphaBand)
+    elif nodata is None:
+        with gdal_options(GDAL_TIFF_INTERNAL_MASK="YES"):
+            dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+    return dataset
 
 
-def write_cog(
+def _write_tile(
+    bands: list[Any], masks: list[Any], window: Window, values: Array, opacity: Array
+) -> None:
+    for band, pixels in zip(bands + masks, [*values, opacity]):
+        band.WriteRaster(*window, as_buffer(pixels))
+    # Otherwise finished tiles pile up in GDAL's cache, which may be gigabytes.
+    for band in masks + bands:
+        band.FlushCache()
+
+
+def _write_cog(
     plain: Path, path: Path, options: list[str], resampling: str, progress: Progress
 ) -> None:
     """Copy the GeoTIFF ``plain`` to a cloud-optimised one, with overviews."""
     options = [option for option in options if not option.startswith("NBITS")]
-    overviews = "RESAMPLING=" + ("NEAREST" if resampling == "nearest" else "AVERAGE")
-    with gdal_progress(progress) as report:
-        gdal.GetDriverByName("COG").CreateCopy(
-            str(path), gdal.Open(str(plain)), 0, [*options, overviews], report
-        )
+    options.append("RESAMPLING=" + ("NEAREST" if resampling == "nearest" else "AVERAGE"))
+    with writing(path), gdal_progress(progress) as report:
+        gdal.GetDriverByName("COG").CreateCopy(str(path), gdal.Open(str(plain)), 0, options, report)
 
 
 def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
@@ -149,7 +189,15 @@ def _describe_bands(dataset: Any, source: Source, nodata: float | None) -> None:
                 band.SetOffset(old.GetOffset() or 0)
 
 
-def _tiles(
+def _tiles(grid: Grid, tiler: Tiler, progress: Progress) -> Iterator[tuple[Window, Tile]]:
+    """The tiles that have to be written."""
+    tiles, source = _computed_tiles(grid, tiler, progress), tiler.source
+    if tiler.nodata is None and (source.dtype != "u1" or len(source.colours) < 3):
+        return _with_typical_margins(tiles)
+    return ((window, tile) for window, tile in tiles if tile)
+
+
+def _computed_tiles(
     grid: Grid, resampler: Tiler, progress: Progress
 ) -> Iterator[tuple[Window, Tile | None]]:
     """Tiles in order, computed on every core, with only a few in memory at a time."""

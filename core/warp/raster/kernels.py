@@ -41,10 +41,8 @@ def resampled(
     *more: str,
 ) -> Array:
     """The ``bands`` on a tile, as GDAL's warper gives them. ``more`` are that warper's options."""
-    places, limits = (
-        _places(np.where(np.isfinite(nodes), nodes, -1e30), step, size),
-        bands.shape[:0:-1],
-    )
+    places = _places(np.where(np.isfinite(nodes), nodes, -1e30), step, size)
+    limits = bands.shape[:0:-1]
     is_on = ((places >= 0) & (places < limits)).all(axis=-1)
     places, flat = places[is_on], bands.reshape(len(bands), -1)
     values = flat[:, places.astype(int) @ (1, limits[0])]
@@ -56,11 +54,8 @@ def resampled(
             is_valid = is_valid & (flat[-1] > 0)
         is_seen = is_valid[:, places.astype(int) @ (1, limits[0])]
         blended = _blended(np.where(is_valid, flat, 0), is_valid, places, limits, method, shrink)
-        values = np.where(
-            is_seen,
-            _stored(blended, bands.dtype, nodata),
-            np.array(fill if nodata is None else nodata, bands.dtype),
-        )
+        hidden = np.array(fill if nodata is None else nodata, bands.dtype)
+        values = np.where(is_seen, _stored(blended, bands.dtype, nodata), hidden)
         if "-srcalpha" in more:
             values[-1] = 255 * is_seen.any(axis=0)
     tile = np.full((len(bands), *is_on.shape), fill, bands.dtype)

@@ -27,10 +27,8 @@ class TiledLocator:
         rng, size = np.random.default_rng(0), (grid.width, grid.height)
         spots, spacing, layers = rng.uniform(0, size, (800, 2)), 512, 1
         lonlat, heights = self._lonlat(spots), rng.uniform(terrain.low, terrain.high, len(spots))
-        exact, level = (
-            sensor.project(lonlat, heights),
-            sensor.project(lonlat, np.full(len(spots), terrain.low)),
-        )
+        exact = sensor.project(lonlat, heights)
+        level = sensor.project(lonlat, np.full(len(spots), terrain.low))
         seen = ((exact > -50) & (exact < sensor.size + 50)).all(axis=1)
         for _ in range(12):
             self._tabulate(spacing, layers)
@@ -56,14 +54,10 @@ class TiledLocator:
 
     def _tabulate(self, spacing: int, layers: int) -> None:
         self.nodes = Nodes.over((0, 0, self.grid.width + 128, self.grid.height + 128), spacing)
-        shape, lonlat = (
-            (self.nodes.rows, self.nodes.columns, -1),
-            self._lonlat(self.nodes.positions().reshape(-1, 2)),
-        )
-        self.levels, parts = (
-            np.linspace(self.terrain.low, self.terrain.high, layers + 1),
-            np.array_split(lonlat, 1 + len(lonlat) // 50_000),
-        )
+        shape = (self.nodes.rows, self.nodes.columns, -1)
+        lonlat = self._lonlat(self.nodes.positions().reshape(-1, 2))
+        self.levels = np.linspace(self.terrain.low, self.terrain.high, layers + 1)
+        parts = np.array_split(lonlat, 1 + len(lonlat) // 50_000)
         pixels = [
             np.vstack([self.sensor.project(part, np.full(len(part), level)) for part in parts])
             for level in self.levels

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...control import Mask
 from ...errors import InputError, Notice
 from ...fitting.result import Fit
-from ...gdal_access import ogr, writing
+from ...formats.output import scratch_folder
+from ...gdal_access import ogr
 from ...geometry import apply_matrix, bounds_of, distance_to_segments, even_odd, outline
 from ...ground import is_geographic
 from ...types import Array, PathLike, Progress, part_of
 from ..globe import held_part, once_round, shifts_to_join
+from ..options import RasterOptions
 from .frames import masked
-from .geotiff import add_overviews, creation_options, write_geotiff
-from .placement import Grid, whole_pixels
+from .geotiff import write_geotiff
+from .placement import Grid, Placement, whole_pixels
 from .source import Source, Window
 from .tiles import Tile, blank_tile
-from .warp import place, warp_source
+from .warp import place, resample
+from .web import WebForm
 
 #: Gaps between masks are closed up to this share of a sheet. No two fits meet exactly.
 WIDEST_GAP = 0.004
@@ -40,7 +43,9 @@ def require_alike(files: Sequence[PathLike]) -> None:
         raster = Source(file)
         if raster.dtype == "u1" and len(raster.colours) in (1, 3):
             return "an 8-bit picture"
-        return f"{len(raster.colours)} band{'s' * (len(raster.colours) > 1)} of {raster.dtype}"
+        return (
+            f"{len(raster.colours)} {'bands' if raster.colours[1:] else 'band'} of {raster.dtype}"
+        )
 
     usual = kind(files[0])
     for file in files[1:]:
@@ -61,11 +66,11 @@ class Scan(NamedTuple):
 
     fit: Fit
     file: PathLike
-    reading: Mapping[str, Any] = {}
+    reading: RasterOptions = RasterOptions()
 
     def open(self, keep_palette: bool = False, as_colour: bool = False) -> Source:
-        options = {name: self.reading.get(name) for name in ("dpi", "page", "exif")}
-        return Source(self.file, keep_palette=keep_palette, as_colour=as_colour, **options)
+        reading = self.reading
+        return Source(self.file, reading.dpi, keep_palette, reading.page, reading.exif, as_colour)
 
 
 @dataclass(frozen=True)
@@ -82,28 +87,26 @@ class _Part:
 def join_rasters(
     sheets: Sequence[Scan],
     output: Path,
-    work: Path,
-    resampling: str | None,
-    pixel_for: Callable[[float], float],
-    compress: str,
+    options: RasterOptions,
+    form: WebForm | None,
     report: Progress,
-    is_for_web: bool = False,
 ) -> list[Notice]:
-    """Warp each sheet into the folder ``work``, join them as ``output``, and return warnings.
+    """Join the sheets as the GeoTIFF ``output``, which is in a scratch folder. Returns warnings.
 
-    ``pixel_for`` gives the mosaic's pixel from that of the finest sheet.
+    Each sheet is first warped onto the mosaic's own pixels, so that joining them needs no second
+    resampling. If the image will be cut into tiles of some ``form``, it gets their pixels.
     """
-    crs, notices, parts = sheets[0].fit.crs, list[Notice](), []
-    placements = [place(s.fit, s.open(), s.reading.get("source_units"))[0] for s in sheets]
-    pixel = pixel_for(min(min(own.pixel_size(is_geographic(crs))) for own in placements))
-    footprints = []
+    crs = sheets[0].fit.crs
+    placements = [place(s.fit, s.open(), s.reading.source_units)[0] for s in sheets]
+    finest = min(min(own.pixel_size(is_geographic(crs))) for own in placements)
+    pixel = form.pixel_for(finest) if form else options.resolution or finest
+    footprints, notices, parts = [], list[Notice](), []
     for sheet, placement in zip(sheets, placements):
         extent, of_pole = held_part(placement.footprint(), crs, Path(sheet.file).name)
-        footprints.append(once_round(extent, crs) if crs and is_for_web else extent)
+        footprints.append(once_round(extent, form.crs) if form else extent)
         notices += of_pole
     # Sheets on either side of the date line are brought side by side.
     shifts = shifts_to_join(np.array(footprints), crs)[:, None] * (1, 0)
-    # On one common grid, joining the sheets needs no second resampling.
     moved = np.reshape(footprints, (-1, 2, 2)) + shifts[:, None]
     boxes = np.array([whole_pixels(bounds_of(corners), pixel) for corners in moved])
     left, bottom, right, top = map(int, bounds_of(boxes))
@@ -111,44 +114,37 @@ def join_rasters(
     _require_compact(grid, boxes)
     gap = math.ceil(WIDEST_GAP * np.median(np.ptp(boxes, axis=1).max(axis=1)))
     # Indices mean the same only under the same palette.
-    keeps_palette = resampling == "nearest" and len({_palette(sheet) for sheet in sheets}) == 1
+    keeps_palette = options.resampling == "nearest" and len(set(map(_palette, sheets))) == 1
     has_colour = any(len(sheet.open().colours) == 3 for sheet in sheets)
-    for number, (sheet, placement, box, shift) in enumerate(zip(sheets, placements, boxes, shifts)):
-        # A little of the margin is warped too, to fill what gaps the masks leave between them.
-        box = box + np.array([[-gap], [gap]]) * bool(placement.mask)
-        path, (x0, y0, x1, y1) = work / f"{number}.tif", map(int, box.ravel())
-        notices += warp_source(
-            replace(sheet.fit, control=masked(sheet.fit.control, "none")),
-            sheet.open(keeps_palette, has_colour),
-            path,
-            resampling=resampling or "cubic",
-            resolution=pixel,
-            extent=bounds_of(box * pixel - shift),
-            source_units=sheet.reading.get("source_units"),
-            progress=part_of(report, 0.7 * number / len(sheets), 0.7 * (number + 1) / len(sheets)),
-        ).warnings
-        edge = placement.mask or Mask(
-            [outline((0, 0, placement.width, placement.height), 1).tolist()]
-        )
-        rings = [
-            apply_matrix(np.linalg.inv(grid.matrix), placement.landing(ring) + shift)
-            for ring in edge.rim(400)
-        ]
-        rings = [ring[np.isfinite(ring).all(axis=1)] for ring in rings]
-        parts.append(
-            _Part(path, (x0 - left, top - y1, x1 - x0, y1 - y0), rings, bool(placement.mask))
-        )
-
-    joiner = _Joiner(parts, gap)
-    if compress == "auto" and all(sheet.open().is_lossy for sheet in sheets):
-        joiner.source.is_lossy = True
-    with writing(output) as messages:
-        options = creation_options(compress, joiner.source)
-        write_geotiff(output, grid, crs, joiner, options, messages, part_of(report, 0.7, 0.95))
-        if compress == "auto":
-            add_overviews(output, part_of(report, 0.95, 1))
-    joiner.source.close()
+    of_parts = RasterOptions(options.resampling or "cubic", pixel)
+    with scratch_folder(output.parent) as work:
+        for at, (sheet, placement, box, shift) in enumerate(zip(sheets, placements, boxes, shifts)):
+            if placement.mask:  # Some margin is warped too, to fill the gaps between masks.
+                box = box + np.array([[-gap], [gap]])
+            extent = bounds_of(box * pixel - shift)
+            own = replace(of_parts, extent=extent, source_units=sheet.reading.source_units)
+            fit = replace(sheet.fit, control=masked(sheet.fit.control, "none"))
+            stage = part_of(report, 0.7 * at / len(sheets), 0.7 * (at + 1) / len(sheets))
+            warped = resample(
+                fit, sheet.open(keeps_palette, has_colour), work / f"{at}.tif", own, stage
+            )
+            notices += warped.warnings
+            x0, y0, x1, y1 = map(int, box.ravel())
+            window, rings = (x0 - left, top - y1, x1 - x0, y1 - y0), _rings(placement, shift, grid)
+            parts.append(_Part(warped.path, window, rings, bool(placement.mask)))
+        joiner = _Joiner(parts, gap)
+        joiner.source.is_lossy = all(sheet.open().is_lossy for sheet in sheets)
+        write_geotiff(output, grid, crs, joiner, options.compress, part_of(report, 0.7, 1))
+        joiner.source.close()
     return notices
+
+
+def _rings(placement: Placement, shift: Array, grid: Grid) -> list[Array]:
+    """A sheet's mask, or else its edge, as closed rings (n, 2) in the mosaic's pixels."""
+    edge = placement.mask or Mask([outline((0, 0, placement.width, placement.height), 1).tolist()])
+    to_pixels = np.linalg.inv(grid.matrix)
+    rings = (apply_matrix(to_pixels, placement.landing(ring) + shift) for ring in edge.rim(400))
+    return [ring[np.isfinite(ring).all(axis=1)] for ring in rings]
 
 
 def _require_compact(grid: Grid, boxes: Array) -> None:
@@ -165,10 +161,8 @@ def _slivers(parts: Sequence[_Part], width: float) -> list[Array]:
     """Closed rings round the masks, and round the gaps of up to that ``width`` between them."""
     shapes = ogr.Geometry(ogr.wkbMultiPolygon)
     for part in (part for part in parts if part.is_masked):
-        grown = ogr.CreateGeometryFromWkt(Mask([ring.tolist() for ring in part.rings]).wkt).Buffer(
-            width / 2, 4
-        )
-        for polygon in ogr.ForceToMultiPolygon(grown):
+        shape = ogr.CreateGeometryFromWkt(Mask([ring.tolist() for ring in part.rings]).wkt)
+        for polygon in ogr.ForceToMultiPolygon(shape.Buffer(width / 2, 4)):
             shapes.AddGeometry(polygon)
     if shapes.IsEmpty():
         return []
@@ -219,9 +213,6 @@ def _depth(rings: list[Array], low: Array, high: Array) -> Array:
     edges = np.vstack([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
     distances = distance_to_segments(places, edges[cKDTree(edges.mean(axis=1)).query(places)[1]])
     # With its sign the distance runs straight through an edge, and can be interpolated there.
-    signed = np.where(
-        Mask([ring.tolist() for ring in rings]).contains(places), distances, -distances
-    )
-    return np.abs(
-        zoom(signed.astype("f4"), (high - low)[::-1] / DEPTH_SAMPLES, order=1, mode="nearest")
-    )
+    is_within = Mask([ring.tolist() for ring in rings]).contains(places)
+    signed = np.where(is_within, distances, -distances).astype("f4")
+    return np.abs(zoom(signed, (high - low)[::-1] / DEPTH_SAMPLES, order=1, mode="nearest"))

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import OutputError
+from ...formats.destination import check_output
 from ...formats.output import staged
-from ...gdal_access import checked, gdal, gdal_progress, try_open
+from ...gdal_access import checked, driver_of, gdal, gdal_progress, try_open
 from ...types import Array, PathLike, Progress
 from .source import WAS_LOSSY, Source, is_lossy, open_raster
 
@@ -16,7 +17,7 @@ from .source import WAS_LOSSY, Source, is_lossy, open_raster
 def count_pages(path: PathLike) -> int:
     """How many pages a raster file has; 1 for any other file."""
     dataset = try_open(path, gdal.OF_RASTER)
-    has_pages = dataset is not None and dataset.GetDriver().ShortName in ("PDF", "GTiff")
+    has_pages = dataset is not None and driver_of(dataset) in ("PDF", "GTiff")
     return max(1, len(dataset.GetSubDatasets())) if has_pages else 1
 
 
@@ -24,18 +25,18 @@ def render_page(
     path: Path, dpi: int | None, page: int | None, folder: Path, progress: Progress
 ) -> Path:
     """One page as a GeoTIFF in ``folder``. A rendering that is still current is reused."""
-    output = folder / (path.stem + f"_page{page}" * bool(page) + f"_{dpi}dpi" * bool(dpi) + ".tif")
+    parts = [path.stem, page and f"page{page}", dpi and f"{dpi}dpi"]
+    output = folder / ("_".join(part for part in parts if part) + ".tif")
     if not (output.exists() and output.stat().st_mtime >= path.stat().st_mtime):
         with (
-            staged(output, False) as scratch,
+            staged(check_output(output, False)) as scratch,
             checked(OutputError, f"Cannot render {path.name}", "Choose a lower dpi."),
         ):
             options = ["TILED=YES", "COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"]
             original = open_raster(path, dpi, page)
             with gdal_progress(progress) as report:
-                copy = gdal.GetDriverByName("GTiff").CreateCopy(
-                    str(scratch), original, 0, options, report
-                )
+                driver = gdal.GetDriverByName("GTiff")
+                copy = driver.CreateCopy(str(scratch), original, 0, options, report)
             if copy is not None and is_lossy(original, path):
                 copy.SetMetadataItem(WAS_LOSSY, "YES")
             del copy  # This closes the file.

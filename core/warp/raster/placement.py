@@ -10,7 +10,7 @@ import numpy as np
 
 from ...control import Mask
 from ...errors import InputError
-from ...geometry import apply_matrix, determinant, lattice, outline
+from ...geometry import apply_matrix, determinant, has_area, intersection, lattice, outline
 from ...models.mapping import Mapping
 from ...types import Array, Bounds
 
@@ -27,6 +27,10 @@ class Grid:
     pixel: tuple[float, float]
     width: int
     height: int
+
+    @property
+    def summary(self) -> str:
+        return f"{self.width} × {self.height} pixels of {self.pixel[0]:.6g}"
 
     @property
     def matrix(self) -> Array:
@@ -54,11 +58,10 @@ class Placement:
     def samples(self) -> Array:
         """Source positions round the edge of the sheet and all over it."""
         sheet = (0, 0, self.width, self.height)
-        rim = (
-            outline(sheet, 200)
-            if self.mask is None
-            else np.vstack(self.mask.rim(800)).clip(0, sheet[2:])
-        )
+        if self.mask is None:
+            rim = outline(sheet, 200)
+        else:
+            rim = np.vstack(self.mask.rim(800)).clip(0, sheet[2:])
         return np.vstack([apply_matrix(self.frame, rim), self._within])
 
     @cached_property
@@ -109,10 +112,7 @@ def sized_grid(
     if resolution is not None and not 0 < resolution < math.inf:
         raise InputError(f"A resolution of {resolution} is impossible. Give a pixel size above 0.")
     x0, y0, x1, y1 = extent or footprint
-    if extent and not (
-        max(x0, footprint[0]) < min(x1, footprint[2])
-        and max(y0, footprint[1]) < min(y1, footprint[3])
-    ):
+    if extent and not has_area(intersection(extent, footprint)):
         lands = ", ".join(f"{value:.9g}" for value in footprint)
         raise InputError(
             f"The extent misses the raster, which lands in {lands}. Give x min, y min, x max, y "

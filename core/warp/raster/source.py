@@ -13,13 +13,14 @@ import numpy as np
 
 from ...errors import InputError, Notice
 from ...gdal_access import (
-    checked,
+    driver_of,
     files_of,
     gdal,
     gdal_options,
     gdal_progress,
     open_dataset,
     own_frame,
+    reading,
     writing,
 )
 from ...geometry import PIXEL_FRAME
@@ -60,7 +61,7 @@ def open_raster(path: PathLike, dpi: float | None = None, page: int | None = Non
         if parts:
             dataset = open_dataset(name := parts[page - 1], gdal.OF_RASTER)
     if dpi is not None:
-        if dataset.GetDriver().ShortName != "PDF":
+        if driver_of(dataset) != "PDF":
             raise InputError(f"{path} is not a PDF, so it has no dpi to choose. Leave the dpi out.")
         if not 10 <= dpi <= 4800:
             raise InputError(f"{dpi:g} dpi cannot be rendered. Choose from 10 to 4800.")
@@ -73,7 +74,7 @@ def open_raster(path: PathLike, dpi: float | None = None, page: int | None = Non
 
 def is_lossy(dataset: Any, path: PathLike) -> bool:
     """Whether the raster's pixels have been through JPEG or its like."""
-    driver = dataset.GetDriver().ShortName
+    driver = driver_of(dataset)
     if driver == "PDF" and os.path.isfile(path):
         with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as pdf:
             return any(pdf.find(name) >= 0 for name in (b"/DCTDecode", b"/JPXDecode"))
@@ -225,7 +226,7 @@ class Source:
     def prepare(self, scratch: Path, progress: Progress) -> None:
         """Decode once a raster that is stored in rows: tiles would decode it again and again."""
         block_width = self.dataset.GetRasterBand(1).GetBlockSize()[0]
-        if block_width < self.width and self.dataset.GetDriver().ShortName != "PDF":
+        if block_width < self.width and driver_of(self.dataset) != "PDF":
             return
         if self._is_raw():
             self._local, self._direct = threading.local(), True
@@ -249,7 +250,7 @@ class Source:
         structure = self.dataset.GetMetadata("IMAGE_STRUCTURE")
         packed = self.dataset.GetRasterBand(1).GetMetadataItem("NBITS", "IMAGE_STRUCTURE")
         plain = set(structure) <= {"INTERLEAVE"} and not packed and self._opacity != "mask"
-        return plain and self.dataset.GetDriver().ShortName == "GTiff"
+        return plain and driver_of(self.dataset) == "GTiff"
 
     def close(self) -> None:
         self._local, self._held = threading.local(), None
@@ -279,10 +280,10 @@ class Source:
         if not hasattr(self._local, "dataset"):
             with gdal_options(GTIFF_DIRECT_IO="YES" if self._direct else "NO"):
                 is_own = self._readable == self.path
-                reading = (self.dpi, self.page) if is_own else ()
-                self._local.dataset = open_raster(self._readable, *reading)
+                rendering = (self.dpi, self.page) if is_own else ()
+                self._local.dataset = open_raster(self._readable, *rendering)
         dataset, shape = self._local.dataset, (window[3], window[2])
-        with checked(InputError, f"{self.name} is damaged", "Get a whole copy."), _strict():
+        with reading(self.name), _strict():
             raw = dataset.ReadRaster(*window, buf_type=gdal_type(self._stored))
             if raw is None:  # A direct read reports no error when it fails.
                 raise RuntimeError("it ends too soon")

@@ -146,15 +146,11 @@ class Resampler:
     ) -> Tile:
         # Masks slow GDAL down by half, so it gets one only where there is something to mask.
         nodata, fill = self.nodata, self.nodata or 0
-        if (
-            nodata is not None
-            and not (np.isnan(values) if nodata != nodata else values == nodata).any()
-        ):
-            nodata = (
-                nodata
-                if values.dtype.kind != "f" and self.resampling in ("cubic", "lanczos")
-                else None
-            )
+        # An integer that a sharp kernel rounds onto the nodata value must be moved off it.
+        may_overshoot = values.dtype.kind != "f" and self.resampling in ("cubic", "lanczos")
+        if nodata is not None and not may_overshoot:
+            is_nodata = np.isnan(values) if np.isnan(nodata) else values == nodata
+            nodata = nodata if is_nodata.any() else None
         method = "near" if self.resampling == "nearest" else self.resampling
         if opacity is None:
             # GDAL's kernels for floats are quicker than its older ones for bytes.
@@ -185,10 +181,8 @@ def _warped(
     *more: str,
 ) -> Array:
     """The ``bands`` on a tile of that ``size``, by GDAL's warper."""
-    origin, tile = (
-        _in_memory(bands, nodata),
-        _memory_dataset(*size, len(bands), bands.dtype),
-    )
+    origin = _in_memory(bands, nodata)
+    tile = _memory_dataset(*size, len(bands), bands.dtype)
     # GDAL leaves alone the chunks that no source reaches, and 0 there would pass for data.
     for band in range(len(bands) if fill else 0):
         tile.GetRasterBand(band + 1).Fill(fill)

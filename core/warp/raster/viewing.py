@@ -12,6 +12,7 @@ import numpy as np
 
 from ...formats.output import scratch_folder
 from ...gdal_access import (
+    driver_of,
     gdal,
     gdal_options,
     gdal_progress,
@@ -21,7 +22,7 @@ from ...gdal_access import (
 )
 from ...geometry import PIXEL_FRAME, apply_matrix
 from ...matching.ink import MARGIN, snap_to_ink
-from ...types import Array, Progress
+from ...types import Array, Progress, unreported
 from .geotiff import overview_levels
 from .source import Source, open_raster
 
@@ -44,9 +45,7 @@ def needs_overviews(path: str) -> bool:
     dataset = open_raster(path)
     is_large = dataset.RasterXSize * dataset.RasterYSize > MOST_PLAIN_PIXELS
     # A JPEG's built-in overviews still decode the whole file.
-    has_own = (
-        dataset.GetRasterBand(1).GetOverviewCount() and dataset.GetDriver().ShortName != "JPEG"
-    )
+    has_own = dataset.GetRasterBand(1).GetOverviewCount() and driver_of(dataset) != "JPEG"
     return is_large and not has_own and os.path.isfile(path)
 
 
@@ -74,7 +73,7 @@ def plain_view(path: str, cache: Path, progress: Progress | None = None) -> Path
 def _write_view(path: str, output: Path, progress: Progress | None) -> None:
     dataset = open_raster(path)
     with (
-        gdal_progress(progress or (lambda _: None)) as report,
+        gdal_progress(progress or unreported) as report,
         writing(output, f"Check that {Path(path).name} is whole."),
         gdal_options(
             COMPRESS_OVERVIEW="LZW", BIGTIFF_OVERVIEW="IF_SAFER", INTERLEAVE_OVERVIEW="PIXEL"

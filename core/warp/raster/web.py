@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import json
 import math
-import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from ...errors import InputError, Notice, OutputError
-from ...formats.destination import check_output
-from ...formats.output import staged, staged_folder
+from ...formats.destination import Destination, check_output
+from ...formats.output import scratch_folder, staged, staged_folder
+from ...formats.table_extras import connected
 from ...gdal_access import gdal, gdal_options, gdal_progress, writing
 from ...ground import MERCATOR_REACH, WEB_MERCATOR, WGS84
 from ...types import PathLike, Progress, part_of
@@ -60,48 +60,50 @@ class WebForm:
         zoom = round(math.log2(ZOOM_0 / pixel))
         return f"{'MBTiles' if self.ending else 'XYZ tiles'} down to zoom {zoom}"
 
-    def check(self, raster: Source, output: PathLike, overwrite: bool) -> None:
-        """Refuse, before any work, a raster that is no picture and a place that is taken."""
+    def check(self, raster: Source, destination: Destination) -> None:
+        """Refuse, before any work, a raster that is no picture and a folder that is taken."""
         if raster.dtype != "u1" or len(raster.colours) not in (1, 3):
             raise InputError(
                 f"Web tiles are 8-bit pictures, and {raster.name} is none. Convert it, or write a "
                 ".tif."
             )
-        folder = Path(output)
-        if self.ending or not folder.is_dir():
-            check_output(output, overwrite and bool(self.ending), raster.files)
-        elif names := {file.name for file in folder.iterdir()}:
-            if TILEJSON not in names or not all(name.isdecimal() for name in names - {TILEJSON}):
-                raise OutputError(
-                    f"The folder {folder} holds other files than tiles. Name a new or an empty one."
-                )
-            if not overwrite:
-                raise OutputError(
-                    f"{folder} already has tiles. Choose another name, or use --overwrite."
-                )
+        if not self.ending:
+            _check_folder(destination)
 
     @contextmanager
     def writing(
-        self, output: PathLike, overwrite: bool, raster: Source, compress: str, progress: Progress
+        self, destination: Destination, raster: Source, compress: str, progress: Progress
     ) -> Iterator[Path]:
         """Yield the path for a GeoTIFF on the finest tiles' pixels, and then cut it up."""
         is_small = compress == "jpeg" or (compress == "auto" and raster.is_lossy)
-        stage = staged(output, overwrite, raster.files) if self.ending else staged_folder(output)
-        with stage as scratch:
-            (work := scratch.parent / f"{scratch.name}.work").mkdir()
-            yield (image := work / "image.tif")
-            with (
-                writing(output),
-                gdal_options(GDAL_PAM_ENABLED="NO"),
-            ):
+        stage = staged(destination) if self.ending else staged_folder(destination.path)
+        with stage as scratch, scratch_folder(scratch.parent) as work:
+            image = work / "image.tif"
+            yield image
+            with writing(destination.path), gdal_options(GDAL_PAM_ENABLED="NO"):
                 if self.ending == ".kmz":
                     _write_kmz(image, scratch, is_small, progress)
                 else:
                     tiles = scratch if self.ending else work / "tiles.mbtiles"
-                    _write_mbtiles(image, tiles, Path(output).stem, is_small, progress)
+                    _write_mbtiles(image, tiles, destination.path.stem, is_small, progress)
                     if not self.ending:
                         _unpack(tiles, scratch)
         progress(1.0)
+
+
+def _check_folder(destination: Destination) -> None:
+    """Only a folder that holds nothing but our own tiles may be replaced."""
+    folder = destination.path
+    if not folder.is_dir():
+        check_output(folder, overwrite=False)
+        return
+    names = {file.name for file in folder.iterdir()}
+    if names and not (TILEJSON in names and all(map(str.isdecimal, names - {TILEJSON}))):
+        raise OutputError(
+            f"The folder {folder} holds other files than tiles. Name a new or an empty one."
+        )
+    if names and not destination.overwrite:
+        raise OutputError(f"{folder} already has tiles. Choose another name, or use --overwrite.")
 
 
 def _as_rgba(image: Path, *more: str) -> Any:
@@ -138,10 +140,7 @@ def _write_kmz(image: Path, path: Path, is_small: bool, progress: Progress) -> N
     rgba, halvings = _overlay(image)
     if halvings:
         rgba.BuildOverviews("AVERAGE", [2**level for level in range(1, halvings + 1)])
-    options = [
-        f"FORMAT={'AUTO' if is_small else 'PNG'}",
-        f"NAME={path.stem}",
-    ]
+    options = [f"FORMAT={'AUTO' if is_small else 'PNG'}", f"NAME={path.stem}"]
     # GDAL's own zipping takes any folder with ".kmz" or ".zip" in its name for the archive.
     (folder := image.parent / "tiles").mkdir()
     with gdal_progress(progress) as report:
@@ -162,15 +161,8 @@ def _pieces(rgba: Any) -> list[Any]:
         turn = math.floor((left + (first + 0.5) * pixel) / period + 0.5)
         end = min(width, math.ceil(((turn + 0.5) * period - left) / pixel - 0.5))
         west, east = (left + column * pixel - turn * period for column in (first, end))
-        pieces.append(
-            gdal.Translate(
-                "",
-                rgba,
-                format="VRT",
-                srcWin=[first, 0, end - first, height],
-                outputBounds=[west, top, east, top - height * pixel],
-            )
-        )
+        window, bounds = [first, 0, end - first, height], [west, top, east, top - height * pixel]
+        pieces.append(gdal.Translate("", rgba, format="VRT", srcWin=window, outputBounds=bounds))
         first = end
     return pieces
 
@@ -206,30 +198,26 @@ def _write_pyramid(
     try:
         with gdal_progress(part_of(progress, 0.7, 1)) as report:
             if halvings > 0:
-                tiles.BuildOverviews(
-                    "AVERAGE", [2**level for level in range(1, halvings + 1)], report
-                )
+                levels = [2**level for level in range(1, halvings + 1)]
+                tiles.BuildOverviews("AVERAGE", levels, report)
     finally:
         del tiles  # This closes the file.
 
 
 def _add_tiles(other: Path, path: Path) -> None:
     """Bounds may not wrap round the date line, so they become those of the whole belt."""
-    try:
-        with closing(sqlite3.connect(path)) as tiles, tiles:
-            tiles.execute("ATTACH ? AS other", [str(other)])
-            tiles.execute("INSERT OR IGNORE INTO tiles SELECT * FROM other.tiles")
-            (bounds,) = tiles.execute("SELECT value FROM metadata WHERE name = 'bounds'").fetchone()
-            _, south, _, north = bounds.split(",")
-            belt = f"-180,{south},180,{north}"
-            tiles.execute("UPDATE metadata SET value = ? WHERE name = 'bounds'", [belt])
-    except sqlite3.Error as error:
-        raise RuntimeError(str(error)) from None
+    with connected(path) as tiles:
+        tiles.execute("ATTACH ? AS other", [str(other)])
+        tiles.execute("INSERT OR IGNORE INTO tiles SELECT * FROM other.tiles")
+        (bounds,) = tiles.execute("SELECT value FROM metadata WHERE name = 'bounds'").fetchone()
+        _, south, _, north = bounds.split(",")
+        belt = f"-180,{south},180,{north}"
+        tiles.execute("UPDATE metadata SET value = ? WHERE name = 'bounds'", [belt])
 
 
 def _unpack(mbtiles: Path, folder: Path) -> None:
     """MBTiles counts its rows from the south, and XYZ from the north."""
-    with closing(sqlite3.connect(mbtiles)) as tiles:
+    with connected(mbtiles) as tiles:
         for zoom, column, row, picture in tiles.execute(
             "SELECT zoom_level, tile_column, tile_row, tile_data FROM tiles"
         ):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...gdal_access import ogr
+from ...gdal_access import features_of, ogr
 from .fields import is_readable
 
 #: The bytes of WKB's type code, and the codes of multilines and multipolygons with any Z and M.
@@ -16,13 +16,15 @@ _MULTIPLES = {
     for kind in (ogr.wkbMultiLineString, ogr.wkbMultiPolygon)
     for dimensions in (0, 1000, 2000, 3000, 2**31)
 }
-#: WKB with no more bytes than this has no vertex. An empty point has NaN for its x instead.
-_HEADER_BYTES, _POINT_BYTES, _TOP_OF_X, _NAN = 9, 37, slice(11, 13), (b"\xf8\x7f", b"\xf8\xff")
+#: The most bytes of WKB without a vertex, and of a point.
+_HEADER_BYTES, _POINT_BYTES = 9, 37
+#: An empty point has NaN for its x, which shows in these two bytes.
+_TOP_OF_X, _NAN = slice(11, 13), (b"\xf8\x7f", b"\xf8\xff")
 
 
 @dataclass
 class Contents:
-    """Left as it is made, it trusts what the layer declares."""
+    """What a pass over the features found. A new one stands for a layer that is as it declares."""
 
     count: int = 0
     #: How many features have no geometry, or an empty one.
@@ -56,9 +58,8 @@ def shapefile_contents(layer: Any) -> Contents:
         return Contents()
     layer.SetIgnoredFields([f.GetName() for f in layer.schema if is_readable(f)])
     try:
-        layer.ResetReading()
-        features: Iterable[Any] = iter(layer.GetNextFeature, None)
-        kinds = {s.GetGeometryType() for f in features if (s := f.GetGeometryRef()) is not None}
+        shapes = (feature.GetGeometryRef() for feature in features_of(layer))
+        kinds = {shape.GetGeometryType() for shape in shapes if shape is not None}
     finally:
         layer.SetIgnoredFields([])
     return Contents(has_multiples=any(ogr.GT_Flatten(k) != ogr.GT_Flatten(declared) for k in kinds))

@@ -8,9 +8,10 @@ from typing import Any
 from ...errors import InputError
 from ...formats.tables.table import protect
 from ...gdal_access import gdal, ogr
+from .drivers import DATABASES, MAPINFO, SHAPEFILE
 
 #: The formats in which two names that differ only in case are one.
-_IGNORING_CASE = ("GPKG", "SQLite", "ESRI Shapefile", "MapInfo File")
+_IGNORING_CASE = (*DATABASES, SHAPEFILE, MAPINFO)
 #: The bytes that a shapefile's table has for a name.
 _DBF_NAME_BYTES = 10
 
@@ -38,8 +39,30 @@ def free_name(name: str, taken: set[str]) -> str:
     return name
 
 
-def unknown_code_page_error(what: str) -> InputError:
-    """The refusal of a text that cannot be converted."""
+def text_fields(layer: Any) -> list[int]:
+    """The places of a layer's fields of text."""
+    return [at for at, field in enumerate(layer.schema) if field.GetType() == ogr.OFTString]
+
+
+def text_of_unknown_code_page(layer: Any) -> list[int]:
+    """The fields whose values must be checked. A name that cannot be read is refused."""
+    if layer.TestCapability(ogr.OLCStringsAsUTF8):
+        return []
+    for number, field in enumerate(layer.schema, 1):
+        if not is_readable(field):
+            raise _unknown_code_page_error(f"The name of field {number}")
+    return text_fields(layer)
+
+
+def require_utf8(feature: Any, index: int) -> None:
+    """Refuse a value of one of those fields that does not turn out to be UTF-8."""
+    try:
+        bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8")
+    except UnicodeError:
+        raise _unknown_code_page_error(f"The text of feature {feature.GetFID()}") from None
+
+
+def _unknown_code_page_error(what: str) -> InputError:
     return InputError(
         f"{what} is in a code page that the file does not state. Give it with --encoding, such "
         "as BIG5 or CP1253."
@@ -51,7 +74,7 @@ def storable_fields(fields: list[Any], driver: Any) -> list[Any]:
     stored, taken = [], set[str]()
     for field in fields:
         name = _allowed_name(name_of(field), driver.ShortName)
-        if driver.ShortName == "ESRI Shapefile":
+        if driver.ShortName == SHAPEFILE:
             name = _short_name(name, taken)
         elif driver.ShortName in _IGNORING_CASE:
             name = free_name(name, taken)
@@ -65,7 +88,7 @@ def storable_fields(fields: list[Any], driver: Any) -> list[Any]:
 def _allowed_name(name: str, driver: str) -> str:
     if driver == "GML":  # Signs such as ² and º cannot be in the name of an XML element.
         return re.sub(r"[\x80-\xbf]|[^\w.-]", "_", name)
-    if driver == "MapInfo File":  # GDAL garbles other letters there.
+    if driver == MAPINFO:  # GDAL garbles other letters there.
         return re.sub(r"\W", "_", name, flags=re.ASCII)
     return protect(name) if driver == "CSV" else name
 
@@ -84,7 +107,7 @@ def _cut(name: str, size: int) -> str:
 
 
 def _allowed_type(kind: int, driver: Any) -> int:
-    if driver.ShortName != "MapInfo File":
+    if driver.ShortName != MAPINFO:
         return kind
     if (
         ogr.GetFieldTypeName(kind)

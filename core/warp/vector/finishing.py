@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...errors import Notice, listed
+from ...errors import Notice, listed, once_each
 from ...formats.container import other_tables
 from ...formats.table_extras import carry_extras, carry_other_tables
-from ...gdal_access import files_of, gdal, layers_of, ogr
+from ...gdal_access import driver_of, files_of, gdal, layers_of, ogr
+from .drivers import DATABASES, MAPINFO, SHAPEFILE
 from .losses import find_losses
 from .output import VectorOutput
-from .selection import Chosen
-from .table import DATABASES
+from .selection import SourceLayer
 
 #: The metadata that ArcGIS and QGIS keep beside a shapefile.
 _DESCRIPTIONS = (".shp.xml", ".qmd")
@@ -23,26 +22,23 @@ _ALWAYS_LOWER = (".qix", ".qmd")
 
 
 def finish(
-    output: VectorOutput, path: Path, sources: Sequence[tuple[Any, Chosen]], crs: str | None
+    output: VectorOutput, path: Path, sources: list[SourceLayer], crs: str | None
 ) -> list[Notice]:
     """Add what belongs to the layers beside their features, and return what the file has lost.
 
-    ``sources`` has each layer with its dataset, and ``path`` is the output as the user spelt it.
+    ``path`` is the output as the user spelt it.
     """
-    names = {
-        chosen.layer.GetName(): meant.name for (_, chosen), meant in zip(sources, output.meant)
-    }
-    others, of_others = _carry_tables(output, sources[0][0], names)
-    names |= others
-    for (dataset, chosen), meant in zip(sources, output.meant):
-        driver = dataset.GetDriver().ShortName
-        if driver in DATABASES and output.driver in DATABASES:
-            lost = carry_extras(dataset, chosen.layer.GetName(), output.path, meant.name, names)
-            meant.dropped |= dict.fromkeys(lost)
-        elif driver == output.driver == "ESRI Shapefile":
-            _carry_side_files(dataset, chosen.layer, output.path)
+    pairs = list(zip(sources, output.expected))
+    names = {source.layer.GetName(): expected.name for source, expected in pairs}
+    others, of_others = _carry_tables(output, sources[0].dataset, names)
+    for (dataset, layer, *_), expected in pairs:
+        if driver_of(dataset) in DATABASES and output.driver in DATABASES:
+            old, new = layer.GetName(), expected.name
+            expected.dropped += carry_extras(dataset, old, output.path, new, names | others)
+        elif driver_of(dataset) == output.driver == SHAPEFILE:
+            _carry_side_files(dataset, layer, output.path)
     _respell(output, path)
-    return [*output.notices.values(), *of_others, *find_losses(path, output.meant, crs)]
+    return [*once_each(output.notices), *of_others, *find_losses(path, output.expected, crs)]
 
 
 def _carry_tables(
@@ -50,7 +46,7 @@ def _carry_tables(
 ) -> tuple[dict[str, str], list[Notice]]:
     """If every layer of a database has gone, so do the tables that link and describe them.
 
-    Returns the names of those that went, in the form of ``names``, and a warning for the rest.
+    ``names`` has the new name of each layer. Returns the same for these tables, and a warning.
     """
     if any(names.get(layer.GetName()) != layer.GetName() for layer in layers_of(dataset)):
         return {}, []
@@ -66,15 +62,15 @@ def _carry_tables(
 
 
 def _carry_side_files(dataset: Any, layer: Any, output: Path) -> None:
-    """A shapefile that had a spatial index gets a new one."""
+    """Copy a shapefile's metadata, and make a new spatial index if it had one."""
+    code_page = output.with_suffix(".cpg")
     # GDAL states an unknown code page by an empty file.
-    if (code_page := output.with_suffix(".cpg")).exists() and not code_page.stat().st_size:
+    if code_page.exists() and not code_page.stat().st_size:
         code_page.unlink()
-    own = (Path(file) for file in files_of(dataset) if Path(file).stem == layer.GetName())
-    if main := next(own, None):
-        for ending in _DESCRIPTIONS:
-            if (beside := main.with_suffix(ending)).is_file():
-                shutil.copyfile(beside, output.with_suffix(ending))
+    own = [Path(file) for file in files_of(dataset) if Path(file).stem == layer.GetName()]
+    for ending in _DESCRIPTIONS:
+        if own and own[0].with_suffix(ending).is_file():
+            shutil.copyfile(own[0].with_suffix(ending), output.with_suffix(ending))
     if layer.TestCapability(ogr.OLCFastSpatialFilter):
         written = gdal.OpenEx(str(output), gdal.OF_VECTOR | gdal.OF_UPDATE)
         name = written.GetLayer(0).GetName().replace('"', '\\"')
@@ -85,7 +81,7 @@ def _respell(output: VectorOutput, path: Path) -> None:
     """Give the ending the user's case. The parts of a shapefile or a MapInfo table follow it."""
     if path.name == output.path.name:
         return
-    has_parts = output.driver in ("ESRI Shapefile", "MapInfo File")
+    has_parts = output.driver in (SHAPEFILE, MAPINFO)
     for file in list(path.parent.iterdir()):
         if file.name == output.path.name:
             file.rename(path)

@@ -70,9 +70,8 @@ def moved_feature(feature: Any, wkb: bytes) -> str:
 
 def id_of(feature: Any) -> int:
     """The id of any OGR feature as its file has it. Newer GDAL renumbers a GeoJSON's repeats."""
-    if '"id"' in str(feature.GetNativeData()) and type(own := _as_read(feature).get("id")) is int:
-        return own if abs(own) < 2**63 else int(feature.GetFID())
-    return int(feature.GetFID())
+    own = _as_read(feature).get("id") if '"id"' in str(feature.GetNativeData()) else None
+    return own if type(own) is int and abs(own) < 2**63 else int(feature.GetFID())
 
 
 def has_long_positions(feature: Any) -> bool:

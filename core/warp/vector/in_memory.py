@@ -4,108 +4,90 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...cadastre.conflation.register import Features
 from ...errors import InputError, Notice, listed, text
 from ...fitting.result import Fit
-from ...gdal_access import checked, files_of, writing
-from ...ground import crs_name, crs_text, same_crs
+from ...gdal_access import features_of, reading, writing
+from ...ground import crs_name, crs_text
 from ...types import PathLike
+from ..options import VectorOptions
 from .contents import Contents
 from .fields import free_name, name_of
 from .finishing import finish
 from .geojson_text import id_of
 from .losses import value_of
-from .output import VectorOutput
-from .selection import Chosen, choose_layers, open_vector
-
-
-class Opened(NamedTuple):
-    dataset: Any
-    chosen: Chosen
-
-    @property
-    def files(self) -> list[str]:
-        return files_of(self.dataset)
-
-    @property
-    def fields(self) -> dict[str, int]:
-        return {name_of(field): index for index, field in enumerate(self.chosen.layer.schema)}
-
-    def read(self, fields: Sequence[str]) -> Features:
-        """With those of the fields that it has, whatever their case."""
-        layer, name, _ = self.chosen
-        known = {own.lower(): at for own, at in self.fields.items()}
-        wanted = {field: known[field.lower()] for field in fields if field.lower() in known}
-        ids, shapes, columns = [], list[bytes](), {field: list[Any]() for field in wanted}
-        layer.ResetReading()
-        with checked(InputError, f"The layer {name} is damaged", "Get a whole copy."):
-            for feature in iter(layer.GetNextFeature, None):
-                ids.append(feature.GetFID())
-                shapes += map(bytes, self.chosen.as_wkb([feature.GetGeometryRef()]))
-                for field, index in wanted.items():
-                    columns[field].append(value_of(feature, index))
-        return Features(name, ids, shapes, columns)
+from .output import open_output
+from .selection import SourceLayer, are_one_crs, choose_layers, open_vector
 
 
 def open_layers(
-    sources: Sequence[PathLike],
-    names: Sequence[str] | None,
-    fit: Fit,
-    encoding: str | None,
-    with_tables: bool,
-) -> tuple[list[Opened], list[Notice]]:
-    """``names`` choose among the first file's layers. A source may be ``FILE|layername=NAME``."""
-    opened, notices, taken = list[Opened](), list[Notice](), set[str]()
+    sources: Sequence[PathLike], options: VectorOptions, fit: Fit, with_tables: bool
+) -> tuple[list[SourceLayer], list[Notice]]:
+    """The layers of several files, each under a name of its own, and warnings of what is left out.
+
+    ``options.layers`` choose among those of the first. A source may be ``FILE|layername=NAME``.
+    """
+    opened, notices = list[SourceLayer](), list[Notice]()
     for source in sources:
         path, _, own = str(source).partition("|layername=")
-        dataset = open_vector(path, encoding)
-        wanted = [own] if own else None if opened else names
-        chosen, of_file = choose_layers(
-            dataset, path, wanted, None, fit.mapping.domain, with_tables
-        )
+        wanted = VectorOptions([own] if own else None if opened else options.layers)
+        dataset = open_vector(path, options.encoding)
+        chosen, of_file = choose_layers(dataset, path, wanted, fit.mapping.domain, with_tables)
         notices += of_file
-        for layer in chosen:
-            if layer.layer.GetLayerDefn().GetGeomFieldCount() > 1:
+        for each in chosen:
+            if each.layer.GetLayerDefn().GetGeomFieldCount() > 1:
                 raise InputError(
-                    f"{layer.name} has several fields of geometry. Export it with one of them."
+                    f"{each.name} has several fields of geometry. Export it with one of them."
                 )
-            opened.append(Opened(dataset, layer._replace(name=free_name(layer.name, taken))))
-            taken.add(opened[-1].chosen.name.lower())
-    stated = [
-        (c.name, crs)
-        for _, c in opened
-        if c.conversion is None and (crs := crs_text(c.layer.GetSpatialRef()))
-    ]
-    if not all(same_crs(stated[0][1], crs) for _, crs in stated):
-        each = listed(f"{name} ({crs_name(crs)})" for name, crs in stated)
-        raise InputError(
-            text(
-                "The layers {names} are in different CRSs. Reproject them to that of the "
-                "control's sources.",
-                names=each,
-            )
-        )
+            taken = {other.name.lower() for other in opened}
+            opened.append(each._replace(name=free_name(each.name, taken)))
+    _require_one_crs([each for each in opened if each.conversion is None])
     return opened, notices
 
 
+def _require_one_crs(layers: list[SourceLayer]) -> None:
+    stated = {each.name: crs for each in layers if (crs := crs_text(each.layer.GetSpatialRef()))}
+    if not are_one_crs(stated.values()):
+        message = text(
+            "The layers {names} are in different CRSs. Reproject them to that of the "
+            "control's sources.",
+            names=listed(f"{name} ({crs_name(crs)})" for name, crs in stated.items()),
+        )
+        raise InputError(message)
+
+
+def field_names(source: SourceLayer) -> list[str]:
+    """The names of a layer's fields."""
+    return list(map(name_of, source.layer.schema))
+
+
+def read_features(source: SourceLayer, fields: Sequence[str]) -> Features:
+    """A layer's geometries, with those of the ``fields`` that it has, whatever their case."""
+    known = {name.lower(): at for at, name in enumerate(field_names(source))}
+    columns: dict[str, list[Any]] = {field: [] for field in fields if field.lower() in known}
+    ids, shapes = [], []
+    with reading(f"The layer {source.name}"):
+        for feature in features_of(source.layer):
+            ids.append(feature.GetFID())
+            shapes += source.as_wkb([feature.GetGeometryRef()])
+            for field, values in columns.items():
+                values.append(value_of(feature, known[field.lower()]))
+    return Features(source.name, ids, shapes, columns)
+
+
 def write_moved(
-    opened: Sequence[Opened],
-    shapes: Sequence[Sequence[bytes]],
-    path: Path,
-    fit: Fit,
-    straightened: bool,
+    layers: list[SourceLayer], shapes: list[list[bytes]], path: Path, fit: Fit, straightened: bool
 ) -> list[Notice]:
     """Write each layer with its new geometries, and return what the format has lost."""
     with writing(path, "Try the format .gpkg.") as messages:
-        with VectorOutput(path, fit, [each.chosen.name for each in opened], straightened) as target:
-            for (dataset, (layer, name, _)), blobs in zip(opened, shapes):
-                layer.ResetReading()
-                features, contents = list(iter(layer.GetNextFeature, None)), Contents()
+        with open_output(path, fit, layers, straightened) as target:
+            for each, blobs in zip(layers, shapes):
+                features, contents = list(features_of(each.layer)), Contents()
                 contents.add(list(map(id_of, features)), blobs)
-                target.begin_layer(layer, dataset, name, contents)
+                target.begin_layer(each, contents)
                 target.write(features, blobs)
                 messages.raise_failure()
         messages.raise_failure()
-        return finish(target, path, opened, fit.crs)
+        return finish(target, path, layers, fit.crs)

@@ -1,4 +1,4 @@
-"""Read a vector file back, and name whatever it lost of what was meant.
+"""Read a vector file back, and name whatever it lost of what was written to it.
 
 Drivers drop a CRS, heights, rows or digits without a word, and each in its own way. So no format
 is trusted: the file itself is asked.
@@ -7,7 +7,7 @@ is trusted: the file itself is asked.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import Notice, listed
-from ...gdal_access import gdal, layers_of, ogr, try_open
+from ...gdal_access import features_of, gdal, layers_of, ogr, try_open
 from ...ground import crs_name, crs_text, means_the_same
 from .contents import is_blank
 from .fields import name_of
@@ -27,11 +27,13 @@ from .runs import NO_MEASURE
 _FIRST, _EVERY = 2000, 50
 #: By default GDAL leaves a description of a GML file beside it, and hides SQLite's plain tables.
 _READING_BACK = {".gml": ["WRITE_GFS=NO"], ".sqlite": ["LIST_ALL_TABLES=YES"]}
+#: A coordinate is kept to this share of itself. In seven digits, that is half a millimetre.
+_DIGITS = 1e-10
 _TIMES = (ogr.OFTDate, ogr.OFTTime, ogr.OFTDateTime)
 
 
 class Row(NamedTuple):
-    """A feature as it was meant to be written."""
+    """A feature as it was given to the driver."""
 
     #: Its place among all rows, and among those that have a geometry.
     place: int
@@ -43,7 +45,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Meant:
+class Expected:
     """What one layer of the output should hold."""
 
     name: str
@@ -54,12 +56,13 @@ class Meant:
     metadata: dict[str, str] = field(default_factory=dict)
     #: The format stores its features in an order of its own.
     is_sorted: bool = False
+    #: All its rows, and those that have a geometry.
     count: int = 0
     with_shape: int = 0
     #: The rows that will be compared.
     rows: list[Row] = field(default_factory=list)
     #: What is known to have been left out, in words.
-    dropped: dict[str, None] = field(default_factory=dict)
+    dropped: list[str] = field(default_factory=list)
     _kinds: set[bytes] = field(default_factory=set)
 
     def wants(self, wkb: bytes) -> bool:
@@ -69,19 +72,17 @@ class Meant:
         self._kinds.add(kind)
         return is_new or self.count < _FIRST or not self.count % _EVERY
 
-    def count_rows(self, shapes: Sequence[bytes]) -> None:
-        """Count rows by their geometries as WKB."""
-        self.count += len(shapes)
-        self.with_shape += len(shapes) - sum(map(is_blank, shapes))
+    def count_row(self, wkb: bytes) -> None:
+        self.count += 1
+        self.with_shape += not is_blank(wkb)
 
-
-def values_of(feature: Any) -> list[Any]:
-    """An OGR feature's values, in a form that can be compared across formats."""
-    return [value_of(feature, index) for index in range(feature.GetFieldCount())]
+    def copied_whole(self, count: int) -> None:
+        """The values of so many rows were copied as they are, so none needs to be compared."""
+        self.count = self.with_shape = count
 
 
 def value_of(feature: Any, index: int) -> Any:
-    """One of those values."""
+    """The value of an OGR feature's field, in a form that can be compared across formats."""
     if not feature.IsFieldSetAndNotNull(index):
         return None
     kind = feature.GetFieldType(index)
@@ -91,26 +92,21 @@ def value_of(feature: Any, index: int) -> Any:
     return feature.GetFieldAsString(index) if is_text else feature.GetField(index)
 
 
-def find_losses(path: Path, layers: list[Meant], crs: str | None) -> list[Notice]:
+def find_losses(path: Path, layers: list[Expected], crs: str | None) -> list[Notice]:
     """One warning for each layer that did not come through whole, which names what it lost."""
-    options = _READING_BACK.get(path.suffix.lower(), list(READ_WHOLE))
-    dataset, notices = try_open(path, gdal.OF_VECTOR, options), []
-    written = [] if dataset is None else layers_of(dataset)
+    dataset = try_open(path, gdal.OF_VECTOR, _READING_BACK.get(path.suffix.lower(), READ_WHOLE))
+    written, notices = [] if dataset is None else layers_of(dataset), []
     by_name = {layer.GetName().lower(): layer for layer in written}
-    for place, meant in enumerate(layers):
+    for place, expected in enumerate(layers):
+        # Some formats rename their layer, but keep the order.
         in_place = written[place] if len(written) == len(layers) else None
-        layer = by_name.get(meant.name.lower(), in_place)
-        lost = (
-            ["everything: it cannot be read back"]
-            if layer is None
-            else list(_lost(layer, meant, crs))
-        )
-        if lost:
-            where = f"{path.name}" + f" ({meant.name})" * (len(layers) > 1)
+        layer = by_name.get(expected.name.lower(), in_place)
+        if lost := "; ".join(dict.fromkeys(_lost(layer, expected, crs))):
+            where = f"{path.name} ({expected.name})" if len(layers) > 1 else path.name
             remedy = "" if path.suffix.lower() == ".gpkg" else " Write a .gpkg to keep it all."
-            if any("member" in words for words in meant.dropped):
+            if any("member" in words for words in expected.dropped):
                 remedy = " Only a .geojson keeps such members."
-            notices.append(Notice("format-limit", f"{where} lost {'; '.join(lost)}.{remedy}"))
+            notices.append(Notice("format-limit", f"{where} lost {lost}.{remedy}"))
     return notices
 
 
@@ -123,44 +119,58 @@ def crs_loss(crs: str | None, reference: Any, place: Any) -> str | None:
     return f"its CRS ({crs_name(crs)}){read_as}"
 
 
-def _lost(layer: Any, meant: Meant, crs: str | None) -> Iterator[str]:
-    shapes = (ogr.CreateGeometryFromWkb(row.wkb) for row in meant.rows if row.wkb)
+def _lost(layer: Any, expected: Expected, crs: str | None) -> Iterator[str]:
+    """In words that follow "lost", each way in which a layer differs from what was expected."""
+    if layer is None:
+        yield "everything: it cannot be read back"
+        return
+    shapes = (ogr.CreateGeometryFromWkb(row.wkb) for row in expected.rows if row.wkb)
     place = next((shape.GetEnvelope()[::2] for shape in shapes if not shape.IsEmpty()), None)
-    if meant.is_spatial and (loss := crs_loss(crs, layer.GetSpatialRef(), place)):
+    if expected.is_spatial and (loss := crs_loss(crs, layer.GetSpatialRef(), place)):
         yield loss
-    yield from meant.dropped
-    if keys := _lost_metadata(meant.metadata, metadata_of(layer)):
+    yield from expected.dropped
+    if keys := _lost_metadata(expected.metadata, metadata_of(layer)):
         yield f"its metadata {listed(keys)}"
-    columns = _columns(list(map(name_of, layer.schema)), meant.stored)
-    if missing := [name for name, at in zip(meant.fields, columns) if at < 0]:
+    columns = _columns(list(map(name_of, layer.schema)), expected.stored)
+    yield from _lost_fields(expected, columns)
+    yield from _lost_rows(layer, expected, columns)
+
+
+def _lost_fields(expected: Expected, columns: list[int]) -> Iterator[str]:
+    if missing := [name for name, at in zip(expected.fields, columns) if at < 0]:
         yield f"the fields {listed(missing, 20)}"
-    names = zip(meant.fields, meant.stored, columns)
+    names = zip(expected.fields, expected.stored, columns)
     if renamed := [f"{old} (now {new})" for old, new, at in names if at >= 0 and old != new]:
         yield f"the names of the fields {listed(renamed, 20)}"
 
+
+def _lost_rows(layer: Any, expected: Expected, columns: list[int]) -> Iterator[str]:
     count = layer.GetFeatureCount()
-    only_shapes = count == meant.with_shape != meant.count
+    only_shapes = count == expected.with_shape != expected.count
     if only_shapes:
-        yield f"the {meant.count - count} of its {meant.count} rows that have no geometry"
-    elif count != meant.count:
-        yield f"its rows: it has {count} features instead of {meant.count}"
+        yield f"the {expected.count - count} of its {expected.count} rows that have no geometry"
+    elif count != expected.count:
+        yield f"its rows: it has {count} features instead of {expected.count}"
         return
-    of_shapes, changed = dict[str, None](), dict[str, None]()
-    pairs = _found_by_place(layer, meant, columns) if meant.is_sorted else None
-    for row, feature in pairs or _read_back(layer, meant.rows, only_shapes):
+    if expected.is_sorted:
+        pairs = _found_by_place(layer, expected, columns)
+    else:
+        pairs = _read_back(layer, expected.rows, only_shapes)
+    changed = []
+    for row, feature in pairs:
         if feature is None:
-            of_shapes["the exact shape of some geometries"] = None
-            continue
-        of_shapes |= dict.fromkeys(_shape_losses(row.wkb, feature.GetGeometryRef()))
-        changed |= dict.fromkeys(_changed_fields(row, feature, meant.fields, columns))
-    yield from of_shapes
+            yield "the exact shape of some geometries"
+        else:
+            yield from _shape_losses(row.wkb, feature.GetGeometryRef())
+            changed += _changed_fields(row, feature, expected.fields, columns)
     if changed:
-        yield f"some values of the fields {listed(changed, 20)}, which read back differently"
+        names = listed(dict.fromkeys(changed), 20)
+        yield f"some values of the fields {names}, which read back differently"
 
 
-def _lost_metadata(meant: dict[str, str], found: dict[str, str]) -> list[str]:
+def _lost_metadata(expected: dict[str, str], found: dict[str, str]) -> list[str]:
     """The keys of the items that are gone. An item may have moved to another key."""
-    lost = (key for key, value in meant.items() if value not in found.values())
+    lost = (key for key, value in expected.items() if value not in found.values())
     return list(dict.fromkeys("in XML" if key.startswith(XML_ITEM) else key for key in lost))
 
 
@@ -179,73 +189,77 @@ def _changed_fields(row: Row, feature: Any, fields: list[str], columns: list[int
     ]
 
 
-def _found_by_place(layer: Any, meant: Meant, columns: list[int]) -> Iterator[tuple[Row, Any]]:
+def _found_by_place(
+    layer: Any, expected: Expected, columns: list[int]
+) -> Iterator[tuple[Row, Any]]:
     """Each row with the feature that lies just where it should, and differs least from it."""
 
     def envelope(shape: Any) -> Any:
         return None if shape is None else shape.GetEnvelope()
 
-    rows = [row for row in meant.rows if not is_blank(row.wkb)]
+    rows = [row for row in expected.rows if not is_blank(row.wkb)]
     places = [envelope(ogr.CreateGeometryFromWkb(row.wkb)) for row in rows]
     found: dict[Any, list[Any]] = {place: [] for place in places}
-    layer.ResetReading()
-    for feature in iter(layer.GetNextFeature, None):
-        if (place := envelope(feature.GetGeometryRef())) in found:
-            found[place].append(feature)
+    for feature in features_of(layer):
+        found.get(envelope(feature.GetGeometryRef()), []).append(feature)
     for row, place in zip(rows, places):
-        same = (f for f in found[place] if not _changed_fields(row, f, meant.fields, columns))
+        same = (f for f in found[place] if not _changed_fields(row, f, expected.fields, columns))
         yield row, next(same, None) or next(iter(found[place]), None)
 
 
 def _read_back(layer: Any, rows: list[Row], only_shapes: bool) -> Iterator[tuple[Row, Any]]:
+    """Each row with the feature of its id or place. A file may hold ``only_shapes``."""
     if rows and rows[0].id is not None:
-        yield from ((row, f) for row in rows if (f := layer.GetFeature(row.id)) is not None)
+        pairs = ((row, layer.GetFeature(row.id)) for row in rows)
+        yield from ((row, feature) for row, feature in pairs if feature is not None)
         return
-    wanted = {
-        r.place_with_shape if only_shapes else r.place: r
-        for r in rows
-        if not (only_shapes and is_blank(r.wkb))
-    }
+    wanted = {row.place: row for row in rows}
+    if only_shapes:
+        wanted = {row.place_with_shape: row for row in rows if not is_blank(row.wkb)}
     # Other drivers claim to jump quickly too, and then read from the start each time.
     if "SHAPEFILE" in (layer.GetMetadataDomainList() or ()):
         for place, row in wanted.items():
             layer.SetNextByIndex(place)
             yield row, layer.GetNextFeature()
-        return
-    layer.ResetReading()
-    for place, feature in enumerate(iter(layer.GetNextFeature, None) if wanted else ()):
-        if place in wanted:
-            yield wanted[place], feature
+    elif wanted:
+        for place, feature in enumerate(features_of(layer)):
+            if place in wanted:
+                yield wanted[place], feature
 
 
 def _shape_losses(wkb: bytes, found: Any) -> Iterator[str]:
-    meant = ogr.CreateGeometryFromWkb(wkb) if wkb else None
-    if meant is None or meant.IsEmpty():
+    expected = ogr.CreateGeometryFromWkb(wkb) if wkb else None
+    if expected is None or expected.IsEmpty():
         return
     if found is None or found.IsEmpty():
         yield "some geometries"
         return
-    ours, theirs = meant.GetEnvelope3D(), found.GetEnvelope3D()
-    if meant.Is3D() and not (found.Is3D() and np.allclose(ours[4:], theirs[4:], 1e-9, 1e-6)):
-        yield "its Z values (heights)"
-    # Older GDAL reads a point whose measure is "none" as one without measures.
-    has_none = meant.GetGeometryName() == "POINT" and meant.GetM() < NO_MEASURE
-    if meant.IsMeasured() and not (found.IsMeasured() or has_none):
-        yield "its M values (measures)"
-    if meant.GetDimension() != found.GetDimension() and not meant.GetGeometryName().startswith(
-        "GEO"
-    ):
+    yield from _dimension_losses(expected, found)
+    is_collection = expected.GetGeometryName() == "GEOMETRYCOLLECTION"
+    if expected.GetDimension() != found.GetDimension() and not is_collection:
         yield "the type of some geometries"
-    if meant.HasCurveGeometry(True) and not found.HasCurveGeometry(True):
+    ours, theirs = np.array([expected.GetEnvelope(), found.GetEnvelope()])
+    if expected.HasCurveGeometry(True) and not found.HasCurveGeometry(True):
         yield "its arcs, which are now straight segments"
-    # In map coordinates of seven digits, this allows half a millimetre.
-    elif np.abs(np.subtract(ours, theirs)[:4]).max() > 1e-10 * max(*map(abs, ours[:4]), 1):
+    elif np.abs(ours - theirs).max() > _DIGITS * np.abs(ours).max(initial=1):
         yield "some digits of its coordinates"
 
 
-def _is_same(meant: Any, found: Any) -> bool:
-    if meant == found or (meant != meant and found != found):
+def _dimension_losses(expected: Any, found: Any) -> Iterator[str]:
+    heights = expected.GetEnvelope3D()[4:], found.GetEnvelope3D()[4:]
+    if expected.Is3D() and not (found.Is3D() and np.allclose(*heights, rtol=1e-9, atol=1e-6)):
+        yield "its Z values (heights)"
+    # Older GDAL reads a point whose measure is "none" as one without measures.
+    has_none = expected.GetGeometryName() == "POINT" and expected.GetM() < NO_MEASURE
+    if expected.IsMeasured() and not (found.IsMeasured() or has_none):
+        yield "its M values (measures)"
+
+
+def _is_same(expected: Any, found: Any) -> bool:
+    if expected == found or (
+        expected != expected and found != found
+    ):  # Only NaN differs from itself.
         return True
-    if isinstance(meant, float) and isinstance(found, (int, float)):
-        return math.isclose(meant, found, rel_tol=1e-12)
+    if isinstance(expected, float) and isinstance(found, (int, float)):
+        return math.isclose(expected, found, rel_tol=1e-12)
     return False

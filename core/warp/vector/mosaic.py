@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError, Notice
 from ...formats.geopackage import layer_reference
-from ...gdal_access import gdal, layers_of, ogr, open_dataset, writing
-from ...types import Progress
+from ...formats.output import scratch_folder
+from ...gdal_access import create_vector, gdal, layers_of, ogr, open_dataset, writing
+from ...types import Progress, part_of
 from ..result import Sheet
 from .fields import free_name
 from .warp import warp_vector
@@ -18,49 +19,70 @@ _NUMBERS = (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
 
 
 def merge_layers(
-    sheets: Sequence[Sheet], output: Path, work: Path, encoding: str | None, report: Progress
+    sheets: Sequence[Sheet], output: Path, encoding: str | None, report: Progress
 ) -> list[Notice]:
-    """Warp each sheet into the folder ``work``, merge them as ``output``, and return warnings."""
+    """Merge the warped sheets as ``output``, which is in a scratch folder. Returns warnings."""
     notices = list[Notice]()
-    for number, (fit, file) in enumerate(sheets):
+    with scratch_folder(output.parent) as work:
+        for number, sheet in enumerate(sheets):
+            stage = part_of(report, 0.7 * number / len(sheets), 0.7 * (number + 1) / len(sheets))
+            notices += _warp_sheet(sheet, work / f"{number}.gpkg", encoding, stage)
 
-        def stage(done: float, before: int = number) -> None:
-            report(0.7 * (before + done) / len(sheets))
+        def layers() -> Iterator[tuple[str, Any]]:
+            """Each warped layer with its sheet's name. Only one file is open at a time."""
+            for number, (_, file) in enumerate(sheets):
+                report(0.7 + 0.3 * number / len(sheets))
+                dataset = open_dataset(work / f"{number}.gpkg", gdal.OF_VECTOR)
+                yield from (
+                    (Path(file).stem, x) for x in layers_of(dataset) if x.GetGeometryColumn()
+                )
 
-        dataset = open_dataset(file, gdal.OF_VECTOR)
-        unstated = any(
-            not layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset)
-        )
-        try:
-            notices += warp_vector(
-                fit, file, work / f"{number}.gpkg", encoding=encoding if unstated else None,
-                progress=stage,
-            ).warnings  # fmt: skip
-        except InputError as error:
-            cause = str(error).replace("--encoding", "--sheet-encoding")
-            raise InputError(f"In {Path(file).name}: {cause}") from None
-
-    def layers() -> Iterator[tuple[str, Any]]:
-        for number, (_, file) in enumerate(sheets):
-            report(0.7 + 0.3 * number / len(sheets))
-            dataset = open_dataset(work / f"{number}.gpkg", gdal.OF_VECTOR)
-            yield from ((Path(file).stem, x) for x in layers_of(dataset) if x.GetGeometryColumn())
-
-    with writing(output):
-        fields: dict[str, Any] = {}
-        kinds, several, last = set(), False, None
-        for sheet, layer in layers():
-            several, last = several or sheet == last, sheet
-            kinds.add(layer.GetGeomType())
-            for field in layer.schema:
-                key = field.GetName().lower()
-                fields[key] = _holding(field, fields.get(key))
-        dataset = gdal.GetDriverByName("GPKG").Create(str(output), 0, 0, 0, gdal.GDT_Unknown)
-        try:
-            _fill(dataset, layers(), fields, kinds, several, sheets[0][0].crs)
-        finally:
-            dataset = None  # This closes the file.
+        with writing(output):
+            schema, dataset = _common_schema(layers()), create_vector("GPKG", output)
+            try:
+                _fill(dataset, layers(), schema, sheets[0][0].crs)
+            finally:
+                dataset = None  # This closes the file.
     return notices
+
+
+def _warp_sheet(
+    sheet: Sheet, path: Path, encoding: str | None, report: Progress
+) -> Iterable[Notice]:
+    fit, file = sheet
+    dataset = open_dataset(file, gdal.OF_VECTOR)
+    if all(layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset)):
+        encoding = None  # The sheet states its own.
+    try:
+        return warp_vector(fit, file, path, encoding=encoding, progress=report).warnings
+    except InputError as error:
+        cause = str(error).replace("--encoding", "--sheet-encoding")
+        raise InputError(f"In {Path(file).name}: {cause}") from None
+
+
+class _Schema(NamedTuple):
+    """What one layer needs to hold the features of them all."""
+
+    #: By their names in lower case.
+    fields: dict[str, Any]
+    geometry_type: int
+    #: The fields that say where a feature came from: ``sheet``, and ``layer`` if that can differ.
+    origins: list[str]
+
+
+def _common_schema(layers: Iterator[tuple[str, Any]]) -> _Schema:
+    fields, kinds, sheets = dict[str, Any](), set[int](), []
+    for sheet, layer in layers:
+        sheets.append(sheet)
+        kinds.add(layer.GetGeomType())
+        for field in layer.schema:
+            key = field.GetName().lower()
+            fields[key] = _holding(field, fields.get(key))
+    if len(kinds) > 1 and ogr.wkbUnknown not in kinds:  # Polygons go with multipolygons, and so on.
+        kinds = {ogr.GT_GetCollection(kind) or kind for kind in kinds}
+    has_several = any(one == other for one, other in zip(sheets, sheets[1:]))
+    origins = ["sheet", "layer"] if has_several else ["sheet"]
+    return _Schema(fields, kinds.pop() if len(kinds) == 1 else ogr.wkbUnknown, origins)
 
 
 def _holding(field: Any, earlier: Any) -> Any:
@@ -77,21 +99,13 @@ def _holding(field: Any, earlier: Any) -> Any:
 
 
 def _fill(
-    dataset: Any,
-    layers: Iterator[tuple[str, Any]],
-    fields: dict[str, Any],
-    kinds: set[int],
-    several: bool,
-    crs: str | None,
+    dataset: Any, layers: Iterator[tuple[str, Any]], schema: _Schema, crs: str | None
 ) -> None:
-    multiples = {ogr.GT_GetCollection(kind) or kind for kind in kinds}
-    kind = next(iter(kinds if len(kinds) == 1 else multiples), ogr.wkbUnknown)
-    kind = kind if len(multiples) == 1 and ogr.wkbUnknown not in kinds else ogr.wkbUnknown
-    key, shape, *origins = (free_name(n, set(fields)) for n in ("fid", "geom", "sheet", "layer"))
+    fields, kind = schema.fields, schema.geometry_type
+    key, shape, *origins = (free_name(n, set(fields)) for n in ("fid", "geom", *schema.origins))
     dataset.StartTransaction()
     options = [f"FID={key}", f"GEOMETRY_NAME={shape}"]
     merged = dataset.CreateLayer("mosaic", layer_reference(crs), kind, options)
-    origins = origins[: 1 + several]
     for field in (*(ogr.FieldDefn(name, ogr.OFTString) for name in origins), *fields.values()):
         merged.CreateField(field)
     for sheet, layer in layers:
@@ -99,8 +113,8 @@ def _fill(
         for feature in layer:
             copy = ogr.Feature(merged.GetLayerDefn())
             copy.SetFromWithMap(feature, 1, places)
-            for at, origin in enumerate((sheet, layer.GetName())[: len(origins)]):
-                copy.SetField(at, origin)
+            for name, origin in zip(origins, (sheet, layer.GetName())):
+                copy.SetField(name, origin)
             if kind not in (ogr.wkbUnknown, layer.GetGeomType()) and copy.GetGeometryRef():
                 copy.SetGeometryDirectly(ogr.ForceTo(copy.GetGeometryRef(), kind))
             if merged.CreateFeature(copy):

@@ -3,222 +3,204 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from ...errors import Notice, OutputError, listed
+from ...errors import Notice
 from ...fitting.result import Fit
 from ...formats.geopackage import layer_reference
 from ...formats.tables.numbers import parse_number
 from ...formats.tables.table import protect
-from ...gdal_access import gdal, ogr
+from ...gdal_access import create_vector, driver_of, gdal, ogr
 from ...ground import spatial_reference
-from ...types import PathLike
 from . import geojson_text
 from .contents import Contents, is_blank
-from .fields import name_of, unknown_code_page_error
-from .losses import Meant, Row, value_of, values_of
+from .drivers import DATABASES, SHAPEFILE, check_layers
+from .fields import name_of, require_utf8, text_fields
+from .losses import Expected, Row, value_of
 from .metadata import foreign_members, metadata_of
-from .table import DATABASES, NewTable, TableMaker
+from .selection import SourceLayer
+from .table import NewTable, TableMaker
 from .wkb import wound_anticlockwise
 
-DRIVERS = {
-    ".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".json": "GeoJSON",
-    ".fgb": "FlatGeobuf", ".dxf": "DXF", ".sqlite": "SQLite", ".gml": "GML", ".csv": "CSV",
-    ".tab": "MapInfo File", ".mif": "MapInfo File",
-}  # fmt: skip
-_MANY_LAYERS = ("GPKG", "SQLite", "GML")
 
-
-def holds_many(path: PathLike) -> bool:
-    """Whether a file with this ending can hold several layers."""
-    return DRIVERS.get(Path(path).suffix.lower()) in _MANY_LAYERS
-
-
-def check_layers(path: Path, layers: list[str]) -> str:
-    """The driver of a file that can hold these layers. Any other file is refused."""
-    driver = DRIVERS.get(path.suffix.lower(), "")
-    if not driver:
-        raise OutputError(f"{path.name} has no vector format's ending. Use {listed(DRIVERS, 20)}.")
-    if len(layers) > 1 and driver not in _MANY_LAYERS:
-        raise OutputError(
-            f"{path.name} can hold one layer, and the input has {listed(layers)}. "
-            "Write a .gpkg, or choose one with --layer."
-        )
-    return driver
+def open_output(
+    path: Path, fit: Fit, layers: list[SourceLayer], straightened: bool
+) -> VectorOutput:
+    """A new file in the format of its ending. Arcs may arrive ``straightened`` into segments."""
+    driver = check_layers(path, [each.name for each in layers])
+    kind = {"GeoJSON": _GeoJson, "CSV": _Csv, "DXF": _Dxf}.get(driver, VectorOutput)
+    # Some drivers write their ending only in lower case.
+    return kind(path.with_suffix(path.suffix.lower()), driver, fit, straightened)
 
 
 class VectorOutput:
-    """Within its ``with`` block, ``begin_layer`` and ``write`` are called in turn.
+    """Within its ``with`` block, ``begin_layer`` and ``write`` are called in turn."""
 
-    The file gets its ending in lower case, since some drivers write no other.
-    """
-
+    #: The layer that is being written, and its copy.
+    source: SourceLayer
     table: NewTable
 
-    def __init__(self, path: Path, fit: Fit, layers: list[str], straightened: bool) -> None:
-        self.path, self.driver = path.with_suffix(path.suffix.lower()), check_layers(path, layers)
-        #: What each layer should hold, and what the user must be told of it.
-        self.meant, self.notices = list[Meant](), dict[str, Notice]()
-        # GeoJSON's outer rings must run anticlockwise, and a mirror turns them round.
-        self._rewinds = self.driver == "GeoJSON" and fit.mapping.orientation < 0
-        #: From GeoJSON to GeoJSON: the features as text, and the collection's foreign members.
-        self._texts, self._members = list[str](), dict[str, Any]()
+    def __init__(self, path: Path, driver: str, fit: Fit, straightened: bool) -> None:
+        self.path, self.driver = path, driver
+        #: What each layer should hold when it is read back.
+        self.expected: list[Expected] = []
+        self.notices: list[Notice] = []
         # The other drivers ignore a full disk and leave a file cut short, so we do their writing.
         self._in_memory = ""
-        if self.driver not in (*DATABASES, "ESRI Shapefile"):
+        if driver not in (*DATABASES, SHAPEFILE):
             self._in_memory = f"/vsimem/tieline-{uuid.uuid4().hex}"
             gdal.Mkdir(self._in_memory, 0o755)
-        name = f"{self._in_memory}/{self.path.name}" if self._in_memory else str(self.path)
-        self._dataset = gdal.GetDriverByName(self.driver).Create(name, 0, 0, 0, gdal.GDT_Unknown)
-        self._transacts = self._dataset.TestCapability(ogr.ODsCTransactions)
+        dataset = create_vector(
+            driver, f"{self._in_memory}/{path.name}" if self._in_memory else path
+        )
         reference = spatial_reference(fit.crs) if fit.crs else None
-        if self.driver == "GPKG":
+        if driver == "GPKG":
             reference = layer_reference(fit.crs)
-        self._maker = TableMaker(self._dataset, reference, fit.mapping, straightened)
+        self._transacts = dataset.TestCapability(ogr.ODsCTransactions)
+        self._maker = TableMaker(dataset, reference, fit.mapping, straightened)
 
     def __enter__(self) -> VectorOutput:
         if self._transacts:
-            self._dataset.StartTransaction()
+            self._maker.dataset.StartTransaction()
         return self
 
     def __exit__(self, error: object, *_: object) -> None:
         try:
             if self._transacts and error is None:
-                self._dataset.CommitTransaction()
-            self._close()
+                self._maker.dataset.CommitTransaction()
+            self._maker.dataset = None  # This closes the file.
             if self._in_memory and error is None:
                 self._save()
         finally:
-            self._close()
+            self._maker.dataset = None
             if self._in_memory:
                 gdal.RmdirRecursive(self._in_memory)
-
-    def _close(self) -> None:
-        self._dataset = self._maker.dataset = None
 
     def _save(self) -> None:
         for name in gdal.ReadDir(self._in_memory):
             content = gdal.VSIGetMemFileBuffer_unsafe(f"{self._in_memory}/{name}")
             self.path.with_name(name).write_bytes(content)
-        if self._texts or self._members:
-            geojson_text.fill_collection(self.path, self._members, self._texts)
 
-    def begin_layer(self, source: Any, origin: Any, name: str, contents: Contents) -> None:
-        """Make the copy of the layer ``source``, which is in the dataset ``origin``."""
-        self._is_geojson = origin.GetDriver().ShortName == "GeoJSON"
-        self.table = table = self._maker.make(source, origin, name, contents)
-        new = [name_of(field) for field in table.layer.schema]
-        stored = [new[at] if at >= 0 else "" for at in table.field_map]
-        names, is_spatial = list(map(name_of, source.schema)), source.GetGeomType() != ogr.wkbNone
-        meant = Meant(table.layer.GetName(), names, stored, is_spatial, metadata_of(source))
-        meant.is_sorted = table.is_sorted
-        self.meant.append(meant)
-        self._text_fields = [
-            at for at, f in enumerate(source.schema) if f.GetType() == ogr.OFTString
-        ]
-        if self._is_geojson and self.driver == "GeoJSON":
-            self._members = foreign_members(source)
-        elif table.old_id_field:
-            self.notices[f"ids of {name}"] = Notice(
-                "new-ids",
-                f"The feature ids of {source.GetName()} repeat, so {self.path.name} has new ones. "
-                f"The old ids are in the field {table.old_id_field}.",
+    def begin_layer(self, source: SourceLayer, contents: Contents) -> None:
+        """Make the empty copy of a layer."""
+        self.source, self.table = source, self._maker.make(source, contents)
+        old, new = (list(map(name_of, each.layer.schema)) for each in (source, self.table))
+        stored = [new[at] if at >= 0 else "" for at in self.table.field_map]
+        is_spatial, metadata = source.layer.GetGeomType() != ogr.wkbNone, metadata_of(source.layer)
+        name = self.table.layer.GetName()
+        self.expected.append(
+            Expected(name, old, stored, is_spatial, metadata, self.table.is_sorted)
+        )
+        if self.table.old_id_field and not (self.driver == "GeoJSON" and self._from_geojson):
+            message = (
+                f"The feature ids of {source.layer.GetName()} repeat, so {self.path.name} has new "
+                f"ones. The old ids are in the field {self.table.old_id_field}."
             )
+            self.notices.append(Notice("new-ids", message))
+
+    @property
+    def _from_geojson(self) -> bool:
+        return driver_of(self.source.dataset) == "GeoJSON"
 
     def write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
         """The features with new geometries as WKB: those of the first field, then the next."""
-        if self._rewinds:
-            shapes = wound_anticlockwise(shapes)
-        has_text = self._is_geojson and all(feature.GetNativeData() for feature in features)
-        if self.driver == "CSV":
-            self._defuse_formulas(features)
-        if self.driver == "GeoJSON" and has_text and features:
-            self._texts.append(",\n".join(map(geojson_text.moved_feature, features, shapes)))
-            self.meant[-1].count_rows(shapes)
-        else:
-            self._create(features, shapes)
-        if has_text and any(map(geojson_text.has_long_positions, features)):
-            self.meant[-1].dropped["the coordinates after x, y and z"] = None
+        self._write(features, shapes)
+        if self._from_geojson and any(map(geojson_text.has_long_positions, features)):
+            self.expected[-1].dropped.append("the coordinates after x, y and z")
 
-    def _create(self, features: list[Any], shapes: Sequence[bytes]) -> None:
-        table, meant = self.table, self.meant[-1]
-        definition, create = table.layer.GetLayerDefn(), table.layer.CreateFeature
-        old_id = definition.GetFieldIndex(table.old_id_field) if table.old_id_field else -1
+    def _write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
+        table, expected = self.table, self.expected[-1]
         for at, wkb in enumerate(shapes):
             if wkb:
                 field, row = divmod(at, len(features))
                 features[row].SetGeomFieldDirectly(field, ogr.CreateGeometryFromWkb(wkb))
         for feature, wkb in zip(features, shapes or repeat(b"")):
-            for index in table.unknown_text:
-                _require_utf8(feature, index)
-            copy = ogr.Feature(definition)
-            copy.SetFromWithMap(feature, 1, table.field_map)
-            if table.promoted and (shape := copy.GetGeometryRef()) is not None:
-                copy.SetGeometryDirectly(ogr.ForceTo(shape, table.promoted))
-            # GDAL's GeoJSON driver straightens arcs by itself only if they have no heights.
-            if self.driver == "GeoJSON" and wkb and feature.geometry().HasCurveGeometry():
-                copy.SetGeometryDirectly(feature.geometry().GetLinearGeometry())
-            if table.keeps_ids:
-                copy.SetFID(feature.GetFID())
-            elif old_id >= 0:
-                copy.SetFieldInteger64(old_id, geojson_text.id_of(feature))
-            if self.driver == "DXF":
-                failed = any(map(create, _as_entities(copy)))
-            else:
-                failed = False if table.is_sorted and is_blank(wkb) else create(copy)
-            if failed:
+            copy = table.copy_of(feature)
+            if not (table.is_sorted and is_blank(wkb)) and self._create(copy):
                 raise RuntimeError(f"feature {feature.GetFID()} does not fit the format")
-            if meant.wants(wkb):
+            if expected.wants(wkb):
                 self._remember(feature, wkb, copy.GetFID())
-            meant.count += 1
-            meant.with_shape += not is_blank(wkb)
+            expected.count_row(wkb)
+
+    def _create(self, feature: Any) -> int:
+        """Store a feature, and return OGR's error code."""
+        return self.table.layer.CreateFeature(feature)
 
     def _remember(self, feature: Any, wkb: bytes, new_id: int) -> None:
         """Keep a row, to compare it with what is read back."""
-        meant, id = self.meant[-1], new_id if self.driver in DATABASES else None
-        meant.rows.append(Row(meant.count, meant.with_shape, id, bytes(wkb), values_of(feature)))
-        if self._is_geojson and feature.GetNativeData():
-            keeps_ids = self.driver in DATABASES
-            meant.dropped |= dict.fromkeys(
-                geojson_text.beyond_fields(feature, meant.count, keeps_ids)
-            )
+        expected, keeps_ids = self.expected[-1], self.driver in DATABASES
+        values = [value_of(feature, index) for index in range(feature.GetFieldCount())]
+        id = new_id if keeps_ids else None
+        expected.rows.append(Row(expected.count, expected.with_shape, id, bytes(wkb), values))
+        if self._from_geojson and feature.GetNativeData():
+            expected.dropped += geojson_text.beyond_fields(feature, expected.count, keeps_ids)
 
-    def _defuse_formulas(self, features: list[Any]) -> None:
-        """A spreadsheet would run a text such as ``=1+1``. A signed number is harmless."""
-        for index in self._text_fields:
+
+class _GeoJson(VectorOutput):
+    """Features that come from GeoJSON are written as the text that they were."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._texts: list[str] = []
+
+    def _write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
+        # Outer rings must run anticlockwise, and a mirror turns them round.
+        if self._maker.mapping.orientation < 0:
+            shapes = wound_anticlockwise(shapes)
+        if not (self._from_geojson and features and all(f.GetNativeData() for f in features)):
+            return super()._write(features, shapes)
+        self._texts.append(",\n".join(map(geojson_text.moved_feature, features, shapes)))
+        for wkb in shapes:
+            self.expected[-1].count_row(wkb)
+
+    def _create(self, feature: Any) -> int:
+        # GDAL's driver straightens arcs by itself only if they have no heights.
+        shape = feature.GetGeometryRef()
+        if shape is not None and shape.HasCurveGeometry():
+            feature.SetGeometryDirectly(shape.GetLinearGeometry())
+        return super()._create(feature)
+
+    def _save(self) -> None:
+        super()._save()
+        members = foreign_members(self.source.layer) if self._from_geojson else {}
+        if self._texts or members:
+            geojson_text.fill_collection(self.path, members, self._texts)
+
+
+class _Csv(VectorOutput):
+    """A spreadsheet would run a text such as ``=1+1``. A signed number is harmless."""
+
+    def _write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
+        message = (
+            f"In {self.path.name}, texts that start with =, +, - or @ got an apostrophe in front, "
+            "or a spreadsheet would run them. Write a .gpkg to keep them as they are."
+        )
+        for index in text_fields(self.source.layer):
             for feature in features:
                 value = value_of(feature, index) or ""
-                if protect(value) == value or parse_number(value) is not None:
-                    continue
-                if index in self.table.unknown_text:
-                    _require_utf8(feature, index)
-                feature.SetField(index, protect(value))
-                self.notices["formulas"] = Notice(
-                    "formulas",
-                    f"In {self.path.name}, texts that start with =, +, - or @ got an apostrophe "
-                    "in front, or a spreadsheet would run them. Write a .gpkg to keep them as "
-                    "they are.",
-                )
+                if protect(value) != value and parse_number(value) is None:
+                    if index in self.table.unknown_text:
+                        require_utf8(feature, index)
+                    feature.SetField(index, protect(value))
+                    self.notices.append(Notice("formulas", message))
+        super()._write(features, shapes)
 
 
-def _as_entities(feature: Any) -> Iterator[Any]:
+class _Dxf(VectorOutput):
     """GDAL writes no arc, multipoint or bare row to DXF. Reading back tells the user so."""
-    shape = feature.GetGeometryRef()
-    if shape is None or shape.IsEmpty():
-        return
-    shape = shape.GetLinearGeometry()
-    is_multipoint = ogr.GT_Flatten(shape.GetGeometryType()) == ogr.wkbMultiPoint
-    for part in shape if is_multipoint else [shape]:
-        entity = feature.Clone()
-        entity.SetGeometry(part)
-        yield entity
 
-
-def _require_utf8(feature: Any, index: int) -> None:
-    try:
-        bytes(feature.GetFieldAsBinary(index) or b"").decode("utf-8")
-    except UnicodeError:
-        raise unknown_code_page_error(f"The text of feature {feature.GetFID()}") from None
+    def _create(self, feature: Any) -> int:
+        shape = feature.GetGeometryRef()
+        if shape is None or shape.IsEmpty():
+            return 0
+        shape = shape.GetLinearGeometry()
+        is_multipoint = ogr.GT_Flatten(shape.GetGeometryType()) == ogr.wkbMultiPoint
+        for part in shape if is_multipoint else [shape]:
+            entity = feature.Clone()
+            entity.SetGeometry(part)
+            if error := super()._create(entity):
+                return error
+        return 0

@@ -3,30 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Callable, Generic, TypeVar
 
 Item = TypeVar("Item")
 
 
+@dataclass
 class Replay(Generic[Item]):
-    """What ``read`` gives. It is held for the next pass if its sizes stay within ``most``."""
+    """What ``read`` gives. It is held for the next pass if its sizes add up to ``most`` or less."""
 
-    def __init__(
-        self, read: Callable[[], Iterable[Item]], size_of: Callable[[Item], int], most: int
-    ) -> None:
-        self._read, self._size_of, self._most = read, size_of, most
-        self._held: list[Item] | None = None
+    read: Callable[[], Iterable[Item]]
+    size_of: Callable[[Item], int]
+    most: int
+    _held: list[Item] | None = None
 
     def __iter__(self) -> Iterator[Item]:
         return self._reading() if self._held is None else iter(self._held)
 
     def _reading(self) -> Iterator[Item]:
         held, size = list[Item](), 0
-        for item in self._read():
+        for item in self.read():
             held.append(item)
-            size += self._size_of(item)
-            if size > self._most:
+            size += self.size_of(item)
+            if size > self.most:
                 held.clear()
             yield item
-        if size <= self._most:
+        if size <= self.most:
             self._held = held

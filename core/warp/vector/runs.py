@@ -11,35 +11,41 @@ import numpy as np
 
 from ...types import Array, Bounds
 
-#: How WKB begins a geometry (byte order, type and count), a ring, and a polygon of one ring.
-HEAD, COUNT, _LONE = struct.Struct("<BII"), struct.Struct("<I"), struct.Struct("<BIII")
+#: How WKB begins a geometry (byte order, type and count), and a ring (count).
+HEAD, COUNT = struct.Struct("<BII"), struct.Struct("<I")
+#: WKB's codes for its byte order, and for two of its types.
+LITTLE_ENDIAN, POLYGON, MULTIPOLYGON = 1, 3, 6
+#: The bytes of an x and a y.
+XY_BYTES = 16
 #: In a shapefile, any value below this stands for none.
 NO_MEASURE = -1e38
+#: Large odd numbers, which scatter the bits of whatever they multiply.
+_MIXERS = np.array([0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93], "u8")
 
 
-class Path(NamedTuple):
-    """Vertices in order. Each lies a ``fraction`` of the way from an original one to the next."""
+class Vertices(NamedTuple):
+    """The vertices ``xy`` (n, 2) of some ``Runs``, among which new ones may have been put."""
 
     xy: Array
+    #: Each lies a ``fraction`` of the way from the ``original`` vertex of this number to the next.
     original: Array
     fraction: Array
     #: Whether a straight edge leads from each vertex to the next.
     joined: Array
 
-    def with_more(self, after: Array, along: Array, xy: Array) -> Path:
+    def with_more(self, after: Array, along: Array, xy: Array) -> Vertices:
         """New vertices on the edges that start at ``after``, a share ``along`` them, in order."""
         if not len(after):
             return self
-        start = self.fraction[after]
-        end = np.where(
-            self.original[after + 1] == self.original[after], self.fraction[after + 1], 1
-        )
+        ends_at_original = self.original[after + 1] != self.original[after]
+        start, end = self.fraction[after], np.where(ends_at_original, 1, self.fraction[after + 1])
         # Each new vertex starts as a copy of the one before it.
         rows = np.repeat(np.arange(len(self.xy)), np.bincount(after, minlength=len(self.xy)) + 1)
-        new, places = after + 1 + np.arange(len(after)), self.xy.T.take(rows, axis=1).T
-        path = Path(places, *(values.take(rows) for values in self[1:]))
-        path.xy[new], path.fraction[new] = xy, start + along * (end - start)
-        return path
+        more = Vertices(self.xy.T.take(rows, axis=1).T, *(column.take(rows) for column in self[1:]))
+        new = after + 1 + np.arange(len(after))
+        more.xy[new] = xy
+        more.fraction[new] = start + along * (end - start)
+        return more
 
     def interpolated(self, values: Array) -> Array:
         """Values (n,) of the original vertices, such as heights, at all of them.
@@ -49,10 +55,8 @@ class Path(NamedTuple):
         found, new = values[self.original], np.flatnonzero(self.fraction)
         before, after = found[new], values[self.original[new] + 1]
         with np.errstate(all="ignore"):
-            lower, between = (
-                np.minimum(before, after),
-                before + self.fraction[new] * (after - before),
-            )
+            lower = np.minimum(before, after)
+            between = before + self.fraction[new] * (after - before)
             found[new] = np.where(lower < NO_MEASURE, lower, between)
         return found
 
@@ -88,7 +92,7 @@ class Runs:
         return joined
 
     def boxes(self) -> Array:
-        """Each geometry's x min, x max, y min and y max; NaN if it has no vertices."""
+        """Each geometry's x min, x max, y min and y max (size, 4); NaN if it has no vertices."""
         sizes = np.bincount(self.owners, self.counts, self.size).astype(int)
         starts, boxes = (np.cumsum(sizes) - sizes)[sizes > 0], np.full((len(sizes), 4), np.nan)
         if len(starts):
@@ -96,33 +100,55 @@ class Runs:
             boxes[sizes > 0] = np.column_stack(sides)
         return boxes
 
-    def moved(self, path: Path) -> Runs:
-        """The geometries with the vertices of a path."""
+    def moved(self, vertices: Vertices) -> Runs:
+        """The same geometries with other vertices."""
         counts = self.counts
-        if len(path.xy) != len(self.xy):
-            counts = np.diff(np.searchsorted(path.original, self.firsts), append=len(path.xy))
-        return Runs(path.xy, counts, self.owners, self.signs, self.size)
+        if len(vertices.xy) != len(self.xy):
+            firsts = np.searchsorted(vertices.original, self.firsts)
+            counts = np.diff(firsts, append=len(vertices.xy))
+        return Runs(vertices.xy, counts, self.owners, self.signs, self.size)
 
     def polygons(self, rows: Array) -> list[bytes]:
         """Some of the geometries as WKB, which must be surfaces."""
         if self.blobs or not len(rows):
             return [self.blobs[row] for row in rows.tolist()]
         content, signs = np.ascontiguousarray(self.xy, "<f8").tobytes(), self.signs.tolist()
-        starts, found = [*(16 * self.firsts).tolist(), len(content)], []
+        starts, found = [*(XY_BYTES * self.firsts).tolist(), len(content)], []
         for first, end in np.searchsorted(self.owners, rows[:, None] + (0, 1)).tolist():
-            if end == first + 1:
-                ring = content[starts[first] : starts[end]]
-                found.append(_LONE.pack(1, 3, 1, len(ring) // 16) + ring)
-                continue
             parts = list[list[bytes]]()
             for run in range(first, end):
                 if signs[run] > 0 or not parts:
                     parts.append([])
                 ring = content[starts[run] : starts[run + 1]]
-                parts[-1].append(COUNT.pack(len(ring) // 16) + ring)
-            polygons = [HEAD.pack(1, 3, len(rings)) + b"".join(rings) for rings in parts]
-            found.append(HEAD.pack(1, 6, len(parts)) * (len(parts) > 1) + b"".join(polygons))
+                parts[-1].append(COUNT.pack(len(ring) // XY_BYTES) + ring)
+            head = HEAD.pack(LITTLE_ENDIAN, MULTIPOLYGON, len(parts)) if len(parts) > 1 else b""
+            each = [HEAD.pack(LITTLE_ENDIAN, POLYGON, len(own)) + b"".join(own) for own in parts]
+            found.append(head + b"".join(each))
         return found
+
+
+def unique_positions(xy: Array) -> tuple[Array, Array]:
+    """Positions (n, 2) with most repeats left out, and the row (n,) in those of each one given.
+
+    Hashing is several times quicker than ``np.unique``, and a repeat that it misses does no harm.
+    """
+    places, rows, bits = as_complex(xy), np.arange(len(xy)), len(xy).bit_length() + 2
+    words = places.view("u8") ^ (places.view("u8") >> np.uint64(32))
+    hashes = words[::2] * _MIXERS[0] + words[1::2] * _MIXERS[1]
+    slots = (hashes >> np.uint64(64 - bits)).view("i8")
+    # Equal positions fall in the same slot of a table, and the last one there stands for them all.
+    table = np.empty(2**bits, "i4")
+    table[slots] = rows
+    twins = table.take(slots)
+    twins = np.where(places.take(twins) == places, twins, rows)
+    is_kept = twins == rows
+    return as_pairs(places[is_kept]), (np.cumsum(is_kept) - 1).take(twins)
+
+
+def finite(xy: Array) -> Array:
+    """The positions (n, 2) that are places: not NaN, and not a shapefile's mark for none."""
+    is_finite = np.maximum(np.abs(xy[:, 0]), np.abs(xy[:, 1])) < -NO_MEASURE
+    return xy if is_finite.all() else xy[is_finite]
 
 
 def extent_of(boxes: list[Array]) -> Bounds | None:
@@ -132,28 +158,9 @@ def extent_of(boxes: list[Array]) -> Bounds | None:
     return None if np.isnan(low[0]) else (low[0], low[1], high[0], high[1])
 
 
-def view(content: bytes | bytearray, kind: str) -> Array:
-    """The number of that kind that starts at each byte, since records are not aligned."""
+def at_each_byte(content: bytes | bytearray, kind: str) -> Array:
+    """A view whose item i is the number of that NumPy type which starts at byte i."""
     return np.ndarray(len(content) - np.dtype(kind).itemsize + 1, kind, content, strides=(1,))
-
-
-def spread(starts: Array, counts: Array, step: int = 1) -> Array:
-    """The place of each item of some vectors, whose items are ``step`` apart."""
-    places = np.repeat(starts - step * (np.cumsum(counts) - counts), counts)
-    return places + np.arange(0, step * len(places), step)
-
-
-def with_gaps(content: bytes, places: Array, sizes: Array) -> bytearray:
-    """A copy with so many zeros at each of some places, which are in order."""
-    if not len(places):
-        return bytearray(content)
-    # Repeating a byte is slow, so all that lie between two gaps are marked through their edges.
-    ends, edges = places + np.cumsum(sizes), np.zeros(len(content) + sizes.sum() + 1, bool)
-    edges[ends - sizes] = True
-    edges[ends] ^= True
-    spaced = bytearray(len(edges) - 1)
-    view(spaced, "u1")[~np.logical_xor.accumulate(edges[:-1])] = view(content, "u1")
-    return spaced
 
 
 def as_complex(xy: Array) -> Array:

@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...errors import InputError, Notice, listed
 from ...formats.container import STYLE_TABLE, raster_tables
-from ...gdal_access import checked, gdal, layers_of, ogr, open_dataset, osr
-from ...geometry import widened
+from ...gdal_access import checked, driver_of, gdal, layers_of, ogr, open_dataset, osr, wkb_of
+from ...geometry import overlap, widened
 from ...ground import crs_name, crs_text, datum_notices, same_crs, spatial_reference
 from ...types import Bounds, PathLike
+from ..options import VectorOptions
+from .drivers import SHAPEFILE
 from .metadata import READ_WHOLE
 
 
-class Chosen(NamedTuple):
-    """A layer to be warped."""
+class SourceLayer(NamedTuple):
+    """One of OGR's layers that is to be warped, with the dataset that keeps it alive."""
 
+    dataset: Any
     layer: Any
     #: Its name in the output.
     name: str
@@ -35,7 +36,12 @@ class Chosen(NamedTuple):
             with checked(InputError, problem, "Leave it out, by choosing others with --layer."):
                 if any(shape.Transform(self.conversion) for shape in shapes if shape is not None):
                     raise RuntimeError("it lies outside that CRS")
-        return [b"" if shape is None else shape.ExportToIsoWkb(ogr.wkbNDR) for shape in shapes]
+        return list(map(wkb_of, shapes))
+
+    @property
+    def has_paper_space(self) -> bool:
+        """Whether it is a CAD drawing, whose layouts for printing are not on the ground."""
+        return bool(self.layer.FindFieldIndex("PaperSpace", True) >= 0)
 
 
 def open_vector(source: PathLike, encoding: str | None = None) -> Any:
@@ -49,12 +55,13 @@ def open_vector(source: PathLike, encoding: str | None = None) -> Any:
         return all(layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset))
 
     dataset = opened(encoding)
-    if dataset.GetDriver().ShortName != "ESRI Shapefile" or is_converted(dataset):
+    if driver_of(dataset) != SHAPEFILE or is_converted(dataset):
         return dataset
     # Python knows more spellings than GDAL does, such as shiftjis and ANSI 1251.
     named = encoding or dataset.GetLayer(0).GetMetadataItem("CPG_VALUE", "SHAPEFILE") or ""
     with suppress(LookupError, ValueError):
-        if is_converted(other := opened(codecs.lookup(re.sub("^(ANSI|OEM) ", "", named)).name)):
+        other = opened(codecs.lookup(re.sub("^(ANSI|OEM) ", "", named)).name)
+        if is_converted(other):
             return other
     if encoding:
         raise InputError(
@@ -64,86 +71,94 @@ def open_vector(source: PathLike, encoding: str | None = None) -> Any:
 
 
 def choose_layers(
-    dataset: Any,
-    source: PathLike,
-    names: Sequence[str] | None,
-    new_name: str | None,
-    domain: Bounds,
-    with_tables: bool,
-) -> tuple[list[Chosen], list[Notice]]:
-    """The layers that are named, or all; with warnings of what is left out or converted.
+    dataset: Any, source: PathLike, options: VectorOptions, domain: Bounds, with_tables: bool
+) -> tuple[list[SourceLayer], list[Notice]]:
+    """The layers that the options name, or all; with warnings of what is left out or converted.
 
     ``domain`` is where the control lies in the source frame. Tables without geometry are taken
     only ``with_tables``, or by name.
     """
     every = {layer.GetName(): layer for layer in layers_of(dataset)}
-    if missing := [name for name in names or () if name not in every]:
+    names, notices = list(dict.fromkeys(options.layers or every)), list[Notice]()
+    if missing := [name for name in names if name not in every]:
         raise InputError(f"{source} has no layer {listed(missing)}. It has {listed(every)}.")
-    layers = [every[name] for name in dict.fromkeys(names or every)]
-    tables = [layer.GetName() for layer in layers if layer.GetGeomType() == ogr.wkbNone]
-    if len(tables) == len(layers):
+    tables = [name for name in names if every[name].GetGeomType() == ogr.wkbNone]
+    if tables == names:
         raise InputError(
             f"{source} has no geometry. For a list of points, use 'tieline transform'."
         )
-    notices = []
-    if not names and (rasters := raster_tables(dataset)):
-        message = f"The rasters {listed(rasters)} were left out. Warp each to a .tif of its own."
-        notices.append(Notice("left-out", message))
-    if not names and (new_name or not with_tables):
-        layers = [layer for layer in layers if layer.GetName() not in tables]
-        if lost := [name for name in tables if name != STYLE_TABLE]:
-            message = f"The tables {listed(lost)} have no geometry and were left out. Use .gpkg."
-            notices.append(Notice("format-limit", message))
-    if new_name and len(layers) > 1:
+    if not options.layers:
+        left_out = tables if options.output_layer or not with_tables else []
+        names = [name for name in names if name not in left_out]
+        notices += _left_out(raster_tables(dataset), left_out)
+    if options.output_layer and len(names) > 1:
         raise InputError("Only one layer can be given a new name. Choose it with --layer.")
-
-    chosen = [Chosen(layer, new_name or layer.GetName()) for layer in layers]
-    return _in_one_crs(chosen, list(every.values()), domain, notices), notices
-
-
-def _in_one_crs(
-    chosen: list[Chosen], every: list[Any], domain: Bounds, notices: list[Notice]
-) -> list[Chosen]:
-    """A fit has no source CRS, so that is told from the layers that lie on its control."""
-    if len(every) == 1:  # To identify a shapefile's CRS is slow.
-        return chosen
-    stated = {x.GetName(): crs for x in every if (crs := crs_text(x.GetSpatialRef()))}
-    if _are_one(stated.values()):
-        return chosen
-    wanted = [c.layer.GetName() for c in chosen if c.layer.GetName() in stated]
-    near = [
-        x.GetName() for x in every if x.GetName() in stated and _overlaps(x, widened(domain, 1))
+    conversions, of_crs = _conversions(every, names, domain)
+    chosen = [
+        SourceLayer(dataset, every[name], options.output_layer or name, conversions.get(name))
+        for name in names
     ]
+    return chosen, notices + of_crs
+
+
+def _left_out(rasters: list[str], tables: list[str]) -> Iterator[Notice]:
+    if rasters:
+        message = f"The rasters {listed(rasters)} were left out. Warp each to a .tif of its own."
+        yield Notice("left-out", message)
+    if lost := [name for name in tables if name != STYLE_TABLE]:
+        message = f"The tables {listed(lost)} have no geometry and were left out. Use .gpkg."
+        yield Notice("format-limit", message)
+
+
+def _conversions(
+    every: dict[str, Any], names: list[str], domain: Bounds
+) -> tuple[dict[str, Any], list[Notice]]:
+    """For each of the named layers that is not in the control's CRS, what brings it there."""
+    if len(every) == 1:  # To identify a shapefile's CRS is slow.
+        return {}, []
+    stated = {name: crs for name, x in every.items() if (crs := crs_text(x.GetSpatialRef()))}
+    if are_one_crs(stated.values()):
+        return {}, []
+    # A fit has no source CRS, so that is told from the layers that lie on its control.
+    wanted = {name: stated[name] for name in names if name in stated}
+    near = [name for name in stated if _overlaps(every[name], widened(domain, 1))]
     near = [name for name in near if name in wanted] or near
-    if not near or not _are_one(stated[name] for name in near):
-        if _are_one(stated[name] for name in wanted):
-            return chosen
-        each = listed(f"{name} ({crs_name(stated[name])})" for name in wanted)
-        raise InputError(
-            f"The layers {each} are in different CRSs, and one fit cannot serve them all. "
-            "Choose those of one CRS with --layer."
-        )
-    home, converted = stated[near[0]], []
-    for layer, name, _ in chosen:
-        own, conversion = stated.get(layer.GetName(), home), None
+    if near and are_one_crs(map(stated.__getitem__, near)):
+        return _converted(wanted, stated[near[0]], near[0])
+    if are_one_crs(wanted.values()):
+        return {}, []
+    each = listed(f"{name} ({crs_name(crs)})" for name, crs in wanted.items())
+    raise InputError(
+        f"The layers {each} are in different CRSs, and one fit cannot serve them all. "
+        "Choose those of one CRS with --layer."
+    )
+
+
+def _converted(crss: dict[str, str], home: str, owner: str) -> tuple[dict[str, Any], list[Notice]]:
+    conversions, notices = {}, []
+    for name, own in crss.items():
         if not same_crs(own, home):
-            conversion = osr.CoordinateTransformation(*map(spatial_reference, (own, home)))
+            conversions[name] = osr.CoordinateTransformation(*map(spatial_reference, (own, home)))
             message = (
-                f"The layer {layer.GetName()} is in {crs_name(own)}, so it was first converted to "
-                f"{crs_name(home)}, which is the CRS of {near[0]} and of the control."
+                f"The layer {name} is in {crs_name(own)}, so it was first converted to "
+                f"{crs_name(home)}, which is the CRS of {owner} and of the control."
             )
             notices += [Notice("converted", message), *datum_notices(own, home)]
-        converted.append(Chosen(layer, name, conversion))
-    return converted
+    return conversions, notices
 
 
-def _are_one(systems: Iterable[str]) -> bool:
+def are_one_crs(systems: Iterable[str]) -> bool:
+    """Whether these all mean the same CRS."""
     distinct = list(dict.fromkeys(systems))
     return all(same_crs(distinct[0], other) for other in distinct[1:])
 
 
-def _overlaps(layer: Any, area: Bounds) -> bool:
+def extent_of_layer(layer: Any) -> Bounds | None:
+    """The bounds of a layer's geometries, if it has any."""
     extent = layer.GetExtent(can_return_null=True) if layer.GetFeatureCount() else None
-    return extent is not None and bool(
-        (np.maximum(extent[::2], area[:2]) <= np.minimum(extent[1::2], area[2:])).all()
-    )
+    return extent and (extent[0], extent[2], extent[1], extent[3])
+
+
+def _overlaps(layer: Any, area: Bounds) -> bool:
+    extent = extent_of_layer(layer)
+    return extent is not None and overlap(extent, area)

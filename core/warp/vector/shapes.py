@@ -11,17 +11,19 @@ from typing import Any, Callable, NamedTuple, TypeVar, Union
 import numpy as np
 
 from ...errors import Cancelled, InputError, Notice, listed
-from ...gdal_access import ogr
+from ...gdal_access import ogr, wkb_of
 from ...geometry import inside, middle_of
 from ...models.mapping import Mapping
 from ...threads import map_in_threads
 from ...types import Array
 from ..validity import check_regular, off_sheet_notice, reach_of
-from .audit import AreaChange, Rings, curved_areas, newly_invalid
-from .edges import Junctions, densify_path, finite, too_fine_error, unique_positions
-from .runs import NO_MEASURE, Path, Runs
+from .audit import AreaChange, Rings, area_of, newly_invalid
+from .densify import densified, too_fine_error
+from .junctions import Junctions
+from .runs import NO_MEASURE, Runs, Vertices, finite, unique_positions
 from .wkb import Geometries
 
+#: So many features are moved at once, which hides the cost of each call to NumPy.
 BATCH = 6000
 #: Much of the work holds Python's lock, so more threads would only hold more batches in memory.
 THREADS = 3
@@ -32,24 +34,24 @@ _STEPS_ACROSS = 1000
 _FINEST = 1e-13
 #: The share of the tolerance by which the straight segments of an arc may stray from it.
 _ARC_SHARE = 0.25
-#: In degrees. On a radius of 1 km, such a step strays by 0.04 µm.
-_FINEST_STEP = 0.001
+#: An arc's step in degrees. The finest strays by 0.04 µm on a radius of 1 km; the other is GDAL's.
+_FINEST_STEP, _COARSEST_STEP = 0.001, 4.0
 Keys = TypeVar("Keys", bound=Sequence[Any])
 #: Some geometries, as WKB or as arrays.
 Shapes = Union[Sequence[bytes], Runs]
 
 
 class Moved(NamedTuple):
-    #: The new geometries, and how their vertices came from the old ones.
+    """A batch of n geometries after the move."""
+
     runs: Runs
-    path: Path
-    #: Of each geometry's vertices: x min, x max, y min, y max.
+    vertices: Vertices
+    #: Each geometry's x min, x max, y min and y max, as (n, 4).
     boxes: Array
-    #: Before and after.
+    #: Each one's area before and after, and the rows that became invalid.
     areas: tuple[Array, Array]
-    #: The rows that became invalid.
     newly_invalid: list[int]
-    #: Vertices that were ``added``, and that lie ``near`` the control or ``far`` from it.
+    #: How many vertices were ``added``, and lie ``near`` the control or ``far`` from it.
     tally: Counter[str]
     notices: list[Notice]
 
@@ -90,16 +92,12 @@ class GeometryWarper:
         self._notices: dict[str, Notice] = {}
         self._invalid: list[object] = []
         self._area, self._tally, self.count = AreaChange(), Counter[str](), 0
-        matrix = mapping.matrix
-        is_affine = matrix is not None and not matrix[2, :2].any()
+        self._is_affine = mapping.matrix is not None and not mapping.matrix[2, :2].any()
         stretches = np.linalg.svd(mapping.jacobian(mapping.domain[:2]), compute_uv=False)
-        self._is_affine, self._keeps_circles = (
-            is_affine,
-            is_affine and math.isclose(stretches[0], stretches[1]),
-        )
+        self._keeps_circles = self._is_affine and math.isclose(*stretches)
 
     def survey(self, batches: Iterable[Shapes]) -> None:
-        """Look at every geometry before any is moved. ``batches`` is read only if need be."""
+        """Index every vertex before any is moved, if T-junctions have to be found."""
 
         def vertices(shapes: Shapes) -> Array:
             runs = shapes if isinstance(shapes, Runs) else Geometries(shapes)
@@ -113,48 +111,48 @@ class GeometryWarper:
         self, batches: Iterable[tuple[Keys, Shapes]], id_of: Callable[[Any], object] = str
     ) -> Iterator[tuple[Keys, Moved]]:
         """Batches of keys and their geometries. ``id_of`` a key is how a warning names it."""
-        for (keys, _), moved in map_in_threads(
-            lambda batch: self._move(batch[1]), batches, THREADS, self._tick, self._given_up
-        ):
+        results = map_in_threads(self._move, batches, THREADS, self._tick, self._given_up)
+        for (keys, _), moved in results:
             self.count += len(keys) if moved.runs.size else 0
             self._tally += moved.tally
             self._notices |= {notice.code: notice for notice in moved.notices}
+            # A feature with several fields of geometry has a row for each.
             self._invalid += [id_of(keys[row % len(keys)]) for row in moved.newly_invalid]
             self._area.add(*moved.areas)
             yield keys, moved
 
-    def _move(self, shapes: Shapes) -> Moved:
-        before, notices = (shapes, []) if isinstance(shapes, Runs) else self._parsed(shapes)
-        straightened = not isinstance(shapes, Runs) and before.blobs is not shapes
-        count = len(before.xy)
-        is_void, xy = (np.abs(before.xy) >= -NO_MEASURE).any(axis=1), before.xy
-        if has_voids := is_void.any():
-            xy = np.where(is_void[:, None], np.nan, xy)
-            notices.append(_void_notice(self.name))
-        path = Path(xy, np.arange(count), np.zeros(count), before.joined)
+    def _move(self, batch: tuple[Any, Shapes]) -> Moved:
+        _, shapes = batch
+        before, tolerance, notices = self._parsed(shapes)
+        is_void = (np.abs(before.xy) >= -NO_MEASURE).any(axis=1)
+        xy = np.where(is_void[:, None], np.nan, before.xy) if is_void.any() else before.xy
+        vertices = Vertices(xy, np.arange(len(xy)), np.zeros(len(xy)), before.joined)
         if self._junctions is not None:
-            path = self._junctions.insert(path, self.mapping)
-        if self.densify and not self.mapping.keeps_lines:
-            # Arcs that were straightened have used up some of the tolerance already.
-            tolerance = self.densify * (1 - _ARC_SHARE if straightened else 1)
-            path = densify_path(path, self._landed, tolerance, self._step)
+            vertices = self._junctions.insert(vertices, self.mapping)
+        if tolerance and not self.mapping.keeps_lines:
+            vertices = densified(vertices, self._landed, tolerance, self._step)
 
-        # Neighbours share most of their vertices.
-        places, each = (path.xy, None) if self.mapping.is_quick else unique_positions(path.xy)
-        real, landed = finite(places), self._landed(places)
-        notices += check_regular(self.mapping, real, self.name)
-        near = np.count_nonzero(inside(reach_of(self.mapping), real))
-        tally = Counter(added=len(path.xy) - count, near=near, far=len(real) - near)
-        landed = landed if each is None else landed.take(each, axis=0)
-        if has_voids:
-            landed = np.where(is_void[path.original, None], before.xy[path.original], landed)
-        after = before.moved(path._replace(xy=landed))
+        landed, distinct = self._landed_once(vertices.xy)
+        if is_void.any():
+            landed = np.where(
+                is_void[vertices.original, None], before.xy[vertices.original], landed
+            )
+            notices.append(_void_notice(self.name))
+        notices += check_regular(self.mapping, distinct, self.name)
+        near = np.count_nonzero(inside(reach_of(self.mapping), distinct))
+        tally = Counter(added=len(landed) - len(xy), near=near, far=len(distinct) - near)
 
-        with np.errstate(over="ignore", invalid="ignore"):
-            *areas, doubtful = _areas(before, after)
-        old, new = (np.nan_to_num(own, posinf=0, neginf=0) for own in areas)
+        after = before.moved(vertices._replace(xy=landed))
+        old, new, doubtful = _areas(before, after)
         invalid = [] if self._is_affine else newly_invalid(before, after, doubtful)
-        return Moved(after, path, after.boxes(), (old, new), invalid, tally, notices)
+        return Moved(after, vertices, after.boxes(), (old, new), invalid, tally, notices)
+
+    def _landed_once(self, xy: Array) -> tuple[Array, Array]:
+        """The targets of positions (n, 2), and the finite ones that had to be mapped for that."""
+        if self.mapping.is_quick:
+            return self._landed(xy), finite(xy)
+        places, rows = unique_positions(xy)  # Neighbours share most of their vertices.
+        return self._landed(places).take(rows, axis=0), finite(places)
 
     def _landed(self, xy: Array) -> Array:
         """The mapping, in pieces between which a job that has been given up can end."""
@@ -165,17 +163,19 @@ class GeometryWarper:
             pieces.append(self.mapping(flat[start : start + _POSITIONS_AT_ONCE]))
         return (pieces[0] if len(pieces) == 1 else np.vstack(pieces)).reshape(xy.shape)
 
-    def _parsed(self, blobs: Sequence[bytes]) -> tuple[Runs, list[Notice]]:
-        geometries = Geometries(blobs)
-        if not geometries.has_arcs or self._keeps_circles:
-            return geometries, []
+    def _parsed(self, shapes: Shapes) -> tuple[Runs, float | None, list[Notice]]:
+        """The geometries with their arcs dealt with, and the tolerance that is left for edges."""
+        runs = shapes if isinstance(shapes, Runs) else Geometries(shapes)
+        if not (isinstance(runs, Geometries) and runs.has_arcs) or self._keeps_circles:
+            return runs, self.densify, []
         if self.densify:
-            return Geometries([self._straightened(blob) for blob in blobs]), []
+            straight = Geometries(list(map(self._straightened, runs.blobs)))
+            return straight, self.densify * (1 - _ARC_SHARE), []
         message = (
             f"The arcs in {self.name} stay arcs through their moved points, though the "
             "fit does not keep circles. Use --densify to follow it exactly."
         )
-        return geometries, [Notice("arcs", message)]
+        return runs, None, [Notice("arcs", message)]
 
     def _straightened(self, blob: bytes) -> bytes:
         shape = ogr.CreateGeometryFromWkb(blob) if blob else None
@@ -186,13 +186,16 @@ class GeometryWarper:
         radius = max(stretch * Geometries([blob]).largest_radius(), 1e-300)
         # A step of θ strays by radius × θ² / 8. GDAL rounds the number of steps, hence the half.
         step = math.degrees(math.sqrt(8 * _ARC_SHARE * (self.densify or 0) / radius)) / 2
-        step = min(4.0, max(step, _FINEST_STEP))
-        return bytes(shape.GetLinearGeometry(step).ExportToIsoWkb(ogr.wkbNDR))
+        step = min(_COARSEST_STEP, max(step, _FINEST_STEP))
+        return wkb_of(shape.GetLinearGeometry(step))
 
     def summary(self) -> str:
-        added = self._tally["added"]
-        parts = [f"{self.count} features"] + [f"{added} vertices added"] * bool(added)
-        return ", ".join(parts + ([str(self._area)] if self._area.before > 0 else []))
+        parts = [f"{self.count} features"]
+        if self._tally["added"]:
+            parts.append(f"{self._tally['added']} vertices added")
+        if self._area.before > 0:
+            parts.append(str(self._area))
+        return ", ".join(parts)
 
     def notices(self) -> list[Notice]:
         notices = list(self._notices.values())
@@ -210,10 +213,13 @@ class GeometryWarper:
 def _areas(before: Runs, after: Runs) -> tuple[Array, Array, Array]:
     """Each geometry's area before and after, and whether it may have become invalid."""
     if before.has_curved_surface:
-        old = curved_areas(before.blobs)
-        return old, curved_areas(after.blobs), old > 0
-    rings = Rings(after)
-    return Rings(before).areas(), rings.areas(), rings.doubtful()
+        old, new = (np.array(list(map(area_of, runs.blobs))) for runs in (before, after))
+        doubtful = old > 0
+    else:
+        with np.errstate(over="ignore", invalid="ignore"):
+            rings = Rings(after)
+            old, new, doubtful = Rings(before).areas(), rings.areas(), rings.doubtful()
+    return np.nan_to_num(old, posinf=0, neginf=0), np.nan_to_num(new, posinf=0, neginf=0), doubtful
 
 
 def _void_notice(name: str) -> Notice:

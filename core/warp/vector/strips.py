@@ -11,8 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...geometry import ranges
 from ...types import Array
-from .runs import as_complex, spread
+from .runs import as_complex
 
 #: The levels into which the height is cut, of which the strips are made.
 _LEVELS = 2**20
@@ -22,6 +23,8 @@ _CELLS = 3
 _CROWDED = 24
 #: A position is wild if it lies this many times as far out as most of them span.
 _FARTHEST = 10_000
+#: The strips are laid out from a sample of so many vertices.
+_SAMPLE = 50_000
 #: The most pairs that are held at once.
 _MOST = 500_000
 
@@ -31,20 +34,24 @@ class Strips:
 
     def __init__(self, parts: list[Array]) -> None:
         """``parts`` (n, 2) may repeat each other's positions, and is emptied to spare memory."""
-        low, high = (f([[f(v) for v in xy.T] for xy in parts], axis=0) for f in (np.min, np.max))
+        low = np.min([[column.min() for column in xy.T] for xy in parts], axis=0)
+        high = np.max([[column.max() for column in xy.T] for xy in parts], axis=0)
         #: The diagonal of their extent.
-        self.size, count = float(np.hypot(*(high - low))), sum(map(len, parts))
-        sample = np.sort(np.vstack([xy[:: 1 + count // 50_000] for xy in parts]), axis=0)
-        first, last = sample[len(sample) // 10], sample[-1 - len(sample) // 10]
+        self.size = float(np.hypot(*(high - low)))
+        count = sum(map(len, parts))
+        sample = np.sort(np.vstack([xy[:: 1 + count // _SAMPLE] for xy in parts]), axis=0)
+        first_decile, last_decile = sample[len(sample) // 10], sample[-1 - len(sample) // 10]
         # A wild coordinate would squeeze all the others into one cell, so it goes to the border.
-        room = _FARTHEST * (last - first).max() or np.inf
-        self.left, self.bottom = start = np.maximum(low, first - room)
-        spans = np.minimum(high, last + room) - start
+        room = _FARTHEST * (last_decile - first_decile).max() or np.inf
+        self.left, self.bottom = start = np.maximum(low, first_decile - room)
+        spans = np.minimum(high, last_decile + room) - start
         self.width, self.height = np.where(spans > 0, spans, 1.0)
-        self._lay_strips(sample[:, 1], last - first, count)
+        self._lay_strips(sample[:, 1], last_decile - first_decile, count)
         self.bottoms[0], self.tops[-1] = low[1], max(high[1], self.tops[-1])
         self._columns = _CELLS * count // len(self.tops) + 2
+        self._fill(parts)
 
+    def _fill(self, parts: list[Array]) -> None:
         keys = np.concatenate([self._key(self._strip(xy[:, 1]), xy[:, 0]) for xy in parts])
         order = np.argsort(keys)
         keys, places = keys.take(order), np.concatenate(list(map(as_complex, parts)))
@@ -61,7 +68,8 @@ class Strips:
 
     def _lay_strips(self, y: Array, spans: Array, count: int) -> None:
         """They hold equal numbers, and are about as high as the vertices are far apart."""
-        self._levels, (wide, high) = min(_LEVELS, 16 * count), spans
+        wide, high = spans
+        self._levels = min(_LEVELS, 16 * count)
         strips = np.sqrt(count * np.clip(high / wide if wide else 1, 0.01, 100))
         limits = np.unique(self._level(y[:: 1 + int(len(y) / strips)]))[1:]
         sizes = np.diff(limits, prepend=0, append=self._levels)
@@ -91,7 +99,7 @@ class Strips:
         lowest, highest = self._strip(middle.imag - rise), self._strip(middle.imag + rise)
         slope = half.real / np.where(half.imag == 0, 1e-30 * reach, half.imag)
         run, y = np.abs(half.real), middle.imag.copy()
-        for edges, strips in _ranges(lowest, highest - lowest + 1):
+        for edges, strips in _in_parts(lowest, highest - lowest + 1):
             # The part of the edge that is level with the strip gives the range of x.
             at, pad, lean, most = (values.take(edges) for values in (y, reach, slope, run))
             one = (self.bottoms.take(strips) - at - pad) * lean
@@ -104,14 +112,14 @@ class Strips:
             crowded = np.flatnonzero(end - first > _CROWDED)
             first[crowded] = np.searchsorted(self._keys, left[crowded])
             end[crowded] = np.searchsorted(self._keys, right[crowded], "right")
-            for pairs, rows in _ranges(first, np.maximum(end - first, 0)):
+            for pairs, rows in _in_parts(first, np.maximum(end - first, 0)):
                 yield edges.take(pairs), rows
 
 
-def _ranges(starts: Array, counts: Array) -> Iterator[tuple[Array, Array]]:
-    """Every number of some ranges, after the range that it is in; in parts, to spare memory."""
+def _in_parts(starts: Array, counts: Array) -> Iterator[tuple[Array, Array]]:
+    """For each number of ``ranges``, its range and itself; in parts, to spare memory."""
     ends = np.cumsum(counts)
     cuts = np.searchsorted(ends, np.arange(_MOST, ends[-1] if len(ends) else 0, _MOST)).tolist()
     for first, end in zip([0, *cuts], [*cuts, len(ends)]):
         own = counts[first:end]
-        yield np.repeat(np.arange(first, end), own), spread(starts[first:end], own)
+        yield np.repeat(np.arange(first, end), own), ranges(starts[first:end], own)

@@ -8,21 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from ...gdal_access import gdal_options, ogr
+from ...gdal_access import driver_of, gdal_options, ogr
 from ...geometry import lattice
 from ...models.mapping import Mapping
 from .contents import Contents
+from .drivers import DATABASES, MAPINFO, SHAPEFILE
 from .fields import (
     free_name,
-    is_readable,
     name_of,
     own_code_page,
+    require_utf8,
     storable_fields,
-    unknown_code_page_error,
-)
+    text_of_unknown_code_page,
+)  # fmt: skip
+from .geojson_text import id_of
 from .metadata import XML_ITEM, metadata_of
-
-DATABASES = ("GPKG", "SQLite")
+from .selection import SourceLayer, extent_of_layer
 
 
 @dataclass
@@ -42,6 +43,20 @@ class NewTable:
     #: It is a FlatGeobuf with an index, which sorts its features and takes none without geometry.
     is_sorted: bool
 
+    def copy_of(self, feature: Any) -> Any:
+        """A feature of the old layer, as one of the new."""
+        for index in self.unknown_text:
+            require_utf8(feature, index)
+        copy = ogr.Feature(self.layer.GetLayerDefn())
+        copy.SetFromWithMap(feature, 1, self.field_map)
+        if self.promoted and copy.GetGeometryRef() is not None:
+            copy.SetGeometryDirectly(ogr.ForceTo(copy.GetGeometryRef(), self.promoted))
+        if self.keeps_ids:
+            copy.SetFID(feature.GetFID())
+        elif self.old_id_field:
+            copy.SetFieldInteger64(copy.GetFieldIndex(self.old_id_field), id_of(feature))
+        return copy
+
 
 @dataclass
 class TableMaker:
@@ -55,37 +70,42 @@ class TableMaker:
 
     @property
     def driver(self) -> str:
-        return str(self.dataset.GetDriver().ShortName)
+        return driver_of(self.dataset)
 
-    def make(self, source: Any, origin: Any, name: str, contents: Contents) -> NewTable:
-        """The copy of the layer ``source``, which is in the dataset ``origin``."""
-        keeps_code_page = self.driver == "ESRI Shapefile" and own_code_page(source) is not None
-        unknown_text = [] if keeps_code_page else _text_of_unknown_code_page(source)
-        fields = list(source.schema)
-        if not keeps_code_page:
+    def make(self, source: SourceLayer, contents: Contents) -> NewTable:
+        """The empty copy of a layer, whose features have these ``contents``."""
+        old, unknown_text = source.layer, []
+        fields = list(old.schema)
+        # From shapefile to shapefile, names and texts stay the bytes that they are.
+        if self.driver != SHAPEFILE or own_code_page(old) is None:
+            unknown_text = text_of_unknown_code_page(old)
             fields = storable_fields(fields, self.dataset.GetDriver())
         taken = {name_of(field).lower() for field in fields}
         is_sorted = self.driver == "FlatGeobuf" and contents.blanks in (0, contents.count)
-        kind, promoted = self._geometry_type(source, contents)
-
-        self._copy_domains(fields, origin)
-        options = self._options(source, name, taken, is_sorted)
-        reference = None if kind == ogr.wkbNone else self.reference
-        # This setting of the host program would otherwise override a shapefile's code page.
-        code_page = source.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE")
-        with gdal_options(SHAPE_ENCODING="UTF-8" if code_page is None else code_page):
-            layer = self.dataset.CreateLayer(name, reference, kind, options)
-        self._copy_geometry_fields(source, layer)
+        kind, promoted = self._geometry_type(old, contents)
+        self._copy_domains(fields, source.dataset)
+        layer = self._create(source, kind, self._options(old, source.name, taken, is_sorted))
         field_map = [self._add_field(layer, field) for field in fields]
-        has_ids = self.driver in DATABASES or (self.driver == "GeoJSON" and source.GetFIDColumn())
-        old_id_field = None
-        if has_ids and not contents.has_unique_ids:
-            old_id_field = _field_for_old_ids(source, layer, taken)
-        self._complete(source, layer)
+        has_ids = self.driver in DATABASES or (self.driver == "GeoJSON" and old.GetFIDColumn())
         keeps_ids = bool(has_ids) and contents.has_unique_ids
-        return NewTable(
-            layer, field_map, promoted, keeps_ids, old_id_field, unknown_text, is_sorted
-        )
+        id_field = _field_for_old_ids(old, layer, taken) if has_ids and not keeps_ids else None
+        self._complete(old, layer)
+        return NewTable(layer, field_map, promoted, keeps_ids, id_field, unknown_text, is_sorted)
+
+    def _create(self, source: SourceLayer, kind: int, options: dict[str, Any]) -> Any:
+        """The layer with its fields of geometry, and no others yet."""
+        reference = None if kind == ogr.wkbNone else self.reference
+        given = [f"{key}={value}" for key, value in options.items() if value is not None]
+        # This setting of the host program would otherwise override a shapefile's code page.
+        code_page = source.layer.GetMetadataItem("SOURCE_ENCODING", "SHAPEFILE")
+        with gdal_options(SHAPE_ENCODING="UTF-8" if code_page is None else code_page):
+            layer = self.dataset.CreateLayer(source.name, reference, kind, given)
+        old = source.layer.GetLayerDefn()
+        for extra in map(old.GetGeomFieldDefn, range(1, old.GetGeomFieldCount())):
+            field = ogr.GeomFieldDefn(extra.GetName(), extra.GetType())
+            field.SetSpatialRef(self.reference)
+            layer.CreateGeomField(field)
+        return layer
 
     def _geometry_type(self, source: Any, contents: Contents) -> tuple[int, int | None]:
         """The new layer's type, and the same again if its geometries must be raised to it."""
@@ -102,38 +122,38 @@ class TableMaker:
         # A layer of curves takes straightened ones only in its own type.
         return declared, declared if self.straightened and ogr.GT_IsNonLinear(declared) else None
 
-    def _options(self, source: Any, name: str, taken: set[str], is_sorted: bool) -> list[str]:
-        options: dict[str, object] = {}
+    def _options(self, source: Any, name: str, taken: set[str], is_sorted: bool) -> dict[str, Any]:
+        """The driver's options for a new layer. ``None`` leaves one out."""
+        description = source.GetMetadataItem("DESCRIPTION") or None
         if self.driver in DATABASES:
-            options["FID"] = free_name(source.GetFIDColumn() or "fid", taken)
-            options["GEOMETRY_NAME"] = free_name(source.GetGeometryColumn() or "geom", taken)
-        if self.driver in ("GPKG", "GeoJSON"):
-            options["DESCRIPTION"] = source.GetMetadataItem("DESCRIPTION") or None
-        if self.driver == "GPKG" and name == source.GetName():
+            columns = {
+                "FID": free_name(source.GetFIDColumn() or "fid", taken),
+                "GEOMETRY_NAME": free_name(source.GetGeometryColumn() or "geom", taken),
+            }
+            if self.driver == "SQLite":
+                return {**columns, "LAUNDER": "NO"}
             # An identifier is unique in its file, so it belongs to the layer's old name.
-            options["IDENTIFIER"] = source.GetMetadataItem("IDENTIFIER") or None
-        elif self.driver == "SQLite":
-            options["LAUNDER"] = "NO"
-        elif self.driver == "ESRI Shapefile":
+            identifier = name == source.GetName() and source.GetMetadataItem("IDENTIFIER")
+            return {**columns, "DESCRIPTION": description, "IDENTIFIER": identifier or None}
+        if self.driver == "GeoJSON":
+            return {"DESCRIPTION": description, **_as_foreign_members(_writable_metadata(source))}
+        if self.driver == SHAPEFILE:
             code_page = own_code_page(source)
-            options["ENCODING"] = "UTF-8" if code_page is None else code_page
-        elif self.driver == "GeoJSON" and (items := _writable_metadata(source)):
-            options["NATIVE_DATA"] = json.dumps(items)
-            options["NATIVE_MEDIA_TYPE"] = "application/vnd.geo+json"
-        elif self.driver == "FlatGeobuf":
-            options["SPATIAL_INDEX"] = "YES" if is_sorted else "NO"
-        elif self.driver == "CSV":
-            options |= {"GEOMETRY": "AS_WKT", "CREATE_CSVT": "YES"}
-        elif self.driver == "MapInfo File":
-            options["BOUNDS"] = self._mapinfo_bounds(source)
-        return [f"{key}={value}" for key, value in options.items() if value is not None]
+            return {"ENCODING": "UTF-8" if code_page is None else code_page}
+        if self.driver == "FlatGeobuf":
+            return {"SPATIAL_INDEX": "YES" if is_sorted else "NO"}
+        if self.driver == MAPINFO:
+            return {"BOUNDS": self._mapinfo_bounds(source)}
+        return {"GEOMETRY": "AS_WKT", "CREATE_CSVT": "YES"} if self.driver == "CSV" else {}
 
     def _mapinfo_bounds(self, source: Any) -> str | None:
-        """MapInfo stores whole steps between its bounds, which by default are centimetres apart."""
-        extent = source.GetExtent(can_return_null=True) if source.GetFeatureCount() else None
-        if not extent:
+        """MapInfo stores whole steps between its bounds, which by default are centimetres apart.
+
+        These are about four times as wide as the layer, which leaves room to edit it.
+        """
+        if not (extent := extent_of_layer(source)):
             return None
-        landed = self.mapping(lattice((extent[0], extent[2], extent[1], extent[3]), 9))
+        landed = self.mapping(lattice(extent, 9))
         if not np.isfinite(landed).all():
             return None
         middle, largest = landed.mean(axis=0), np.abs(landed).max()
@@ -146,13 +166,6 @@ class TableMaker:
             if self.driver == "GPKG" and self.dataset.GetFieldDomain(domain) is None:
                 self.dataset.AddFieldDomain(origin.GetFieldDomain(domain))
 
-    def _copy_geometry_fields(self, source: Any, layer: Any) -> None:
-        old = source.GetLayerDefn()
-        for extra in map(old.GetGeomFieldDefn, range(1, old.GetGeomFieldCount())):
-            field = ogr.GeomFieldDefn(extra.GetName(), extra.GetType())
-            field.SetSpatialRef(self.reference)
-            layer.CreateGeomField(field)
-
     def _add_field(self, layer: Any, field: Any) -> int:
         if self.driver == "DXF":  # A DXF file has a fixed set of fields.
             return int(layer.GetLayerDefn().GetFieldIndex(field.GetName()))
@@ -161,7 +174,7 @@ class TableMaker:
         return before if layer.GetLayerDefn().GetFieldCount() > before else -1
 
     def _complete(self, source: Any, layer: Any) -> None:
-        if self.driver == "MapInfo File" and not source.schema:  # MapInfo demands a field.
+        if self.driver == MAPINFO and not source.schema:  # MapInfo demands a field.
             layer.CreateField(ogr.FieldDefn("FID", ogr.OFTInteger))
         if self.driver == "GPKG":
             # This makes the table at once. Otherwise an empty layer would change its place in the
@@ -177,14 +190,10 @@ def _writable_metadata(source: Any) -> dict[str, str]:
     return {k: value for k, value in items if k != "DESCRIPTION" and not k.startswith(XML_ITEM)}
 
 
-def _text_of_unknown_code_page(source: Any) -> list[int]:
-    """The fields whose values must be checked. A name that cannot be read is refused."""
-    if source.TestCapability(ogr.OLCStringsAsUTF8):
-        return []
-    for number, field in enumerate(source.schema, 1):
-        if not is_readable(field):
-            raise unknown_code_page_error(f"The name of field {number}")
-    return [at for at, field in enumerate(source.schema) if field.GetType() == ogr.OFTString]
+def _as_foreign_members(items: dict[str, str]) -> dict[str, str]:
+    """The options by which GDAL writes metadata into a GeoJSON collection."""
+    options = {"NATIVE_DATA": json.dumps(items), "NATIVE_MEDIA_TYPE": "application/vnd.geo+json"}
+    return options if items else {}
 
 
 def _field_for_old_ids(source: Any, layer: Any, taken: set[str]) -> str:

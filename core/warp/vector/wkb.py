@@ -12,12 +12,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
+from ...geometry import ranges
 from ...types import Array
 from .audit import Rings
-from .runs import COUNT, HEAD, Path, Runs, as_complex, as_pairs, spread, view, with_gaps
+from .runs import (
+    COUNT,
+    HEAD,
+    LITTLE_ENDIAN,
+    MULTIPOLYGON,
+    POLYGON,
+    XY_BYTES,
+    Runs,
+    Vertices,
+    as_complex,
+    as_pairs,
+    at_each_byte,
+)  # fmt: skip
 
-_POINT, _STRINGS, _RINGED = 1, (2, 8), (3, 17)
-_CIRCULAR, _CURVE_POLYGON, _TRIANGLE = 8, 10, 17
+_POINT, _LINE, CIRCULAR, _CURVE_POLYGON, _TRIANGLE = 1, 2, 8, 10, 17
+#: Where a geometry has its type, and then its count or a point's x; in bytes from its start.
+_TYPE_AT, _COUNT_AT = 1, 5
 #: The base type of each code, and the doubles of a vertex. The top bit is the older mark of Z.
 _CODES = {
     kind + offset: (kind, width)
@@ -34,7 +48,8 @@ class DamagedError(InputError):
 class Geometries(Runs):
     """Little-endian ISO WKB, in which an empty byte string is a null geometry.
 
-    A string of arcs is a run too, and an empty point has the vertex NaN.
+    A string of arcs is a run too, and an empty point has the vertex NaN. ``buffer`` has all the
+    blobs end to end, and ``ends`` the byte at which each ends.
     """
 
     def __init__(self, blobs: Sequence[bytes]) -> None:
@@ -42,54 +57,64 @@ class Geometries(Runs):
         self.blobs, self.buffer = blobs, b"".join([*blobs, bytes(24)])
         sizes = np.fromiter(map(len, blobs), int, len(blobs))
         self.ends = np.cumsum(sizes)
-        simple, others = self._lone_runs(self.ends - sizes, self.ends)
+        simple, others = self._lone_rings(self.ends - sizes, self.ends)
         try:
             runs = np.vstack([simple, np.array(self._scan(others), int).reshape(-1, 5)])
         except (KeyError, struct.error):
             raise DamagedError from None
+        runs = runs[np.argsort(runs[:, 0], kind="stable")]
         #: For each run: its first byte, the doubles of a vertex, and its WKB base type.
-        self.starts, counts, self.widths, self.types, signs = runs[
-            np.argsort(runs[:, 0], kind="stable")
-        ].T
+        self.starts, counts, self.widths, self.types, signs = runs.T
         first, step = np.cumsum(counts) - counts, 8 * self.widths
+        #: The byte at which each vertex starts.
         self._offsets = np.repeat(self.starts - step * first, counts)
         self._offsets += np.repeat(step, counts) * np.arange(len(self._offsets))
-        xy = as_pairs(view(self.buffer, "<c16")[self._offsets])
+        xy = as_pairs(at_each_byte(self.buffer, "<c16")[self._offsets])
         super().__init__(xy, counts, np.searchsorted(self.ends, self.starts), signs, len(blobs))
 
-    def _lone_runs(self, starts: Array, ends: Array) -> tuple[Array, list[list[int]]]:
-        """The runs of flat polygons of one ring, which are most; and where the others lie."""
-        content, words = view(self.buffer, "u1"), view(self.buffer, "<u4")
-        # This finds the multipolygons that have a single part.
-        is_wrapped = (words[starts + 1] == 6) & (words[starts + 5] == 1)
-        at = starts + 9 * is_wrapped
-        counts = words[at + 9].astype(int)
-        lone = (content[at] == 1) & (words[at + 1] == 3) & (words[at + 5] == 1)
-        lone &= at + 13 + 16 * counts == ends
-        runs = np.column_stack(np.broadcast_arrays(at[lone] + 13, counts[lone], 2, 3, 1))
+    def _lone_rings(self, starts: Array, ends: Array) -> tuple[Array, list[list[int]]]:
+        """Most geometries are flat polygons of one ring, and those are found all at once.
+
+        Returns their runs (n, 5) as ``_scan`` would, and the start and end of each other geometry.
+        """
+        content, words = at_each_byte(self.buffer, "u1"), at_each_byte(self.buffer, "<u4")
+
+        def has_one_part(at: Array, kind: int) -> Array:
+            return (words[at + _TYPE_AT] == kind) & (words[at + _COUNT_AT] == 1)
+
+        polygons = np.where(has_one_part(starts, MULTIPOLYGON), starts + HEAD.size, starts)
+        counts, first_x = words[polygons + HEAD.size].astype(int), polygons + HEAD.size + COUNT.size
+        lone = (content[polygons] == LITTLE_ENDIAN) & has_one_part(polygons, POLYGON)
+        lone &= first_x + XY_BYTES * counts == ends
+        runs = np.column_stack(np.broadcast_arrays(first_x[lone], counts[lone], 2, POLYGON, 1))
         return runs, np.column_stack([starts, ends])[~lone].tolist()
 
     def _scan(self, spans: list[list[int]]) -> list[int]:
-        """The runs, end to end. A collection's members simply follow its header."""
+        """Five numbers for each run: its first byte, count, width, type and sign.
+
+        A collection needs no case of its own, since its members simply follow its header.
+        """
         runs: list[int] = []
         for position, end in spans:
             while position < end:
                 order, code, count = HEAD.unpack_from(self.buffer, position)
-                kind, width = _CODES[code if order == 1 else 0]
+                if order != LITTLE_ENDIAN:
+                    raise DamagedError
+                kind, width = _CODES[code]
                 if kind == _POINT:
-                    runs += (position + 5, 1, width, kind, 0)
-                    position += 5 + 8 * width
+                    runs += (position + _COUNT_AT, 1, width, kind, 0)
+                    position += _COUNT_AT + 8 * width
                     continue
-                position += 9
-                if kind in _STRINGS:
+                position += HEAD.size
+                if kind in (_LINE, CIRCULAR):
                     runs += (position, count, width, kind, 0)
                     position += 8 * width * count
-                elif kind in _RINGED:
+                elif kind in (POLYGON, _TRIANGLE):
                     for ring in range(count):
                         (vertices,) = COUNT.unpack_from(self.buffer, position)
-                        runs += (position + 4, vertices, width, kind, -1 if ring else 1)
-                        position += 4 + 8 * width * vertices
-                if kind >= _CIRCULAR:
+                        runs += (position + COUNT.size, vertices, width, kind, -1 if ring else 1)
+                        position += COUNT.size + 8 * width * vertices
+                if kind >= CIRCULAR:  # The types from here on are curves and meshes.
                     self.has_curves = True
                     self.has_curved_surface |= kind == _CURVE_POLYGON
             if position != end:
@@ -98,12 +123,12 @@ class Geometries(Runs):
 
     @property
     def has_arcs(self) -> bool:
-        return bool((self.types == _CIRCULAR).any())
+        return bool((self.types == CIRCULAR).any())
 
     def largest_radius(self) -> float:
         """That of the flattest arc, or 0. Three points in a line are no arc."""
-        is_arc = self.types == _CIRCULAR
-        starts = spread(self.firsts[is_arc], (self.counts[is_arc] - 1).clip(0) // 2, 2)
+        is_arc = self.types == CIRCULAR
+        starts = ranges(self.firsts[is_arc], (self.counts[is_arc] - 1).clip(0) // 2, 2)
         a, b, c = (as_complex(self.xy[starts + step]) for step in range(3))
         twice_area = np.abs(((b - a).conj() * (c - a)).imag)
         with np.errstate(all="ignore"):
@@ -114,54 +139,72 @@ class Geometries(Runs):
 
     @property
     def joined(self) -> Array:
-        is_straight = (self.types != _CIRCULAR) & (self.types != _TRIANGLE)
+        is_straight = (self.types != CIRCULAR) & (self.types != _TRIANGLE)
         return super().joined & (is_straight.all() or np.repeat(is_straight, self.counts))
 
-    def moved(self, path: Path) -> Runs:
-        moved = super().moved(path)
-        moved.blobs, moved.has_curves = self.rebuilt(path), self.has_curves
+    def moved(self, vertices: Vertices) -> Runs:
+        moved = super().moved(vertices)
+        moved.blobs, moved.has_curves = self.rebuilt(vertices), self.has_curves
         return moved
 
-    def rebuilt(self, path: Path) -> list[bytes]:
-        """The geometries with the vertices of a path. Z and M are interpolated."""
-        ends = self.ends
-        if len(path.xy) == len(self.xy):
-            buffer, offsets = bytearray(self.buffer), self._offsets
+    def rebuilt(self, vertices: Vertices) -> list[bytes]:
+        """The geometries as WKB with other vertices. Z and M are interpolated at new ones."""
+        if len(vertices.xy) == len(self.xy):
+            buffer, offsets, ends = bytearray(self.buffer), self._offsets, self.ends
         else:
-            buffer, offsets, ends = self._with_room(path)
-        view(buffer, "<c16")[offsets] = as_complex(path.xy)
-        content, limits = bytes(buffer), ends.tolist()
-        return [content[start:end] for start, end in zip([0, *limits], limits)]
+            buffer, offsets, ends = self._with_room(vertices)
+        at_each_byte(buffer, "<c16")[offsets] = as_complex(vertices.xy)
+        return _cut(buffer, ends)
 
-    def _with_room(self, path: Path) -> tuple[bytearray, Array, Array]:
+    def _with_room(self, vertices: Vertices) -> tuple[bytearray, Array, Array]:
         """A longer buffer with its counts, Z and M; and where its vertices and geometries lie."""
-        original = path.original
-        run, is_new = self.run_of[original], np.diff(original, prepend=-1) == 0
-        size = 8 * self.widths[run]
-        gaps, room = (self._offsets[original] + size)[is_new], size[is_new]
-        grown, offsets = np.append(0, np.cumsum(room)), self._offsets[original]
-        offsets += np.cumsum(size * is_new)
-        buffer = with_gaps(self.buffer, gaps, room)
+        run, old_offsets = self.run_of[vertices.original], self._offsets[vertices.original]
+        is_new, size = np.diff(vertices.original, prepend=-1) == 0, 8 * self.widths[run]
+        # A gap opens for each new vertex, just after the original one that it follows.
+        gaps, room = (old_offsets + size)[is_new], size[is_new]
+        buffer = _with_gaps(self.buffer, gaps, room)
+        offsets = old_offsets + np.cumsum(size * is_new)
+        room_before = np.append(0, np.cumsum(room))
+
+        def shifted(places: Array) -> Array:
+            return places + room_before[np.searchsorted(gaps, places, "right")]
 
         counts = np.bincount(run, minlength=len(self.counts))
-        heads = self.starts[counts != self.counts] - 4
-        heads += grown[np.searchsorted(gaps, heads, "right")]
-        view(buffer, "<u4")[heads] = counts[counts != self.counts]
-        old, new = view(self.buffer, "<f8"), view(buffer, "<f8")
-        for byte in (16, 24):
-            if len(rows := np.flatnonzero(is_new & (size > byte))):
-                # What is read past a narrower vertex is never written.
-                values = old[self._offsets + byte]
-                new[offsets[rows] + byte] = path.interpolated(values)[rows]
-        return buffer, offsets, self.ends + grown[np.searchsorted(gaps, self.ends, "right")]
+        has_grown = counts != self.counts
+        at_each_byte(buffer, "<u4")[shifted(self.starts[has_grown] - COUNT.size)] = counts[
+            has_grown
+        ]
+        old, new = at_each_byte(self.buffer, "<f8"), at_each_byte(buffer, "<f8")
+        for z_or_m in (XY_BYTES, XY_BYTES + 8):
+            rows = np.flatnonzero(is_new & (size > z_or_m))
+            if len(rows):  # What is read past a narrower vertex is never written.
+                values = vertices.interpolated(old[self._offsets + z_or_m])
+                new[offsets[rows] + z_or_m] = values[rows]
+        return buffer, offsets, shifted(self.ends)
+
+
+def _with_gaps(content: bytes, places: Array, sizes: Array) -> bytearray:
+    """A copy with so many zeros at each of some places, which are in order."""
+    # NumPy's insert is slow on bytes. So each gap's ends are marked, and a running XOR fills it.
+    ends, marks = places + np.cumsum(sizes), np.zeros(len(content) + sizes.sum() + 1, bool)
+    marks[ends - sizes] = True
+    marks[ends] ^= True
+    is_gap, spaced = np.logical_xor.accumulate(marks[:-1]), bytearray(len(marks) - 1)
+    at_each_byte(spaced, "u1")[~is_gap] = at_each_byte(content, "u1")
+    return spaced
+
+
+def _cut(buffer: bytearray, ends: Array) -> list[bytes]:
+    content, limits = bytes(buffer), ends.tolist()
+    return [content[start:end] for start, end in zip([0, *limits], limits)]
 
 
 def wound_anticlockwise(blobs: Sequence[bytes]) -> list[bytes]:
     """Geometries as WKB, with outer rings that run anticlockwise and holes that run clockwise."""
     geometries = Geometries(blobs)
-    buffer, limits = bytearray(geometries.buffer), geometries.ends.tolist()
+    buffer = bytearray(geometries.buffer)
     for run in Rings(geometries).backward_runs().tolist():
         shape = geometries.counts[run], geometries.widths[run]
         ring: Array = np.ndarray(shape, "<f8", buffer, geometries.starts[run])
         ring[:] = ring[::-1].copy()
-    return [bytes(buffer[start:end]) for start, end in zip([0, *limits], limits)]
+    return _cut(buffer, geometries.ends)

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import tieline
-from tieline.core.formats.destination import file_behind
+from tieline.core.formats.destination import check_output, file_behind
 from tieline.core.formats.output import staged, staged_folder
 
 
@@ -25,7 +25,7 @@ def test_a_file_that_is_held_open_leaves_all_the_old_parts(held, tmp_path, monke
     monkeypatch.setattr(os, "replace", replace)
     with (
         pytest.raises(tieline.OutputError, match="may be open"),
-        staged(tmp_path / "a.shp", True) as new,
+        staged(check_output(tmp_path / "a.shp", True)) as new,
     ):
         for name in (*old, "a.prj"):
             new.with_name(name).write_text("new")
@@ -34,7 +34,10 @@ def test_a_file_that_is_held_open_leaves_all_the_old_parts(held, tmp_path, monke
 
 def test_scratch_folders_are_as_open_as_any_new_folder(tmp_path):
     (tmp_path / "usual").mkdir()
-    with staged(tmp_path / "a.txt", False) as file, staged_folder(tmp_path / "tiles") as folder:
+    with (
+        staged(check_output(tmp_path / "a.txt", False)) as file,
+        staged_folder(tmp_path / "tiles") as folder,
+    ):
         modes = {
             stat.S_IMODE(path.stat().st_mode)
             for path in (file.parent, folder.parent, tmp_path / "usual")

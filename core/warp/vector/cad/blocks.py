@@ -14,7 +14,7 @@ import numpy as np
 
 from ....formats.dxf import Record
 from ....geometry import apply_matrix, bounds_of, inside, lattice, middle_of, widened
-from ....types import Array, Bounds, Progress, part_of
+from ....types import Array, Bounds, Progress, part_of, unreported
 from .entities import is_movable, is_seen_from_below, moved_tags, positions_of, with_numbers
 
 #: Gives the targets (n, 2) of positions (n, 2), and the Jacobians (n, 2, 2) there.
@@ -93,10 +93,11 @@ class Mover:
         if name not in self._samples:
             self._samples[name] = np.empty((0, 2))  # A damaged block may hold itself.
             movable = list(filter(is_movable, self.contents(name)))
-            parts = [positions_of([e for e in movable if e.kind != "INSERT"], lambda _: None)]
+            parts = [positions_of([e for e in movable if e.kind != "INSERT"], unreported)]
             for insert in (e for e in movable if e.kind == "INSERT"):
                 parts.append(apply_matrix(self._matrix(insert), self._samples_of(name_of(insert))))
-            if len(xy := np.vstack(parts)) > _SAMPLES:
+            xy = np.vstack(parts)
+            if len(xy) > _SAMPLES:
                 reach = xy @ np.array([(1, 0, 1, 1), (0, 1, 1, -1)])
                 outermost = xy[np.r_[reach.argmin(axis=0), reach.argmax(axis=0)]]
                 xy = np.vstack([outermost, xy[:: len(xy) // _SAMPLES]])
@@ -113,10 +114,8 @@ class Mover:
         if not len(samples):
             return base[None]
         bounds = bounds_of(samples)
-        is_far = not inside(widened(bounds, 1), base) and (
-            np.linalg.norm(self._matrix(insert)[:2, :2] @ (middle_of(bounds) - base))
-            > self._symbol_size
-        )
+        to_middle = self._matrix(insert)[:2, :2] @ (middle_of(bounds) - base)
+        is_far = not inside(widened(bounds, 1), base) and np.hypot(*to_middle) > self._symbol_size
         return np.vstack([middle_of(bounds) if is_far else base, samples])
 
     @property
@@ -148,7 +147,7 @@ class Mover:
             return
         # No other insertion shares the block, so what it holds can follow the fit exactly.
         self.bent[name] = miss
-        self.move(contents, partial(_within_block, move, before, after), lambda _: None)
+        self.move(contents, partial(_within_block, move, before, after), unreported)
 
 
 def name_of(entity: Record) -> bytes:

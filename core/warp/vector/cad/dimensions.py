@@ -30,9 +30,8 @@ def length_of(dimension: Record) -> float | None:
         start, end = point(13) - point(15), point(14) - point(15)
         return abs(start) * (cmath.phase(end * start.conjugate()) % math.tau)
     if kind == _ROTATED:
-        return abs(
-            ((point(14) - point(13)) / cmath.rect(1, math.radians(dimension.number(50)))).real
-        )
+        direction = cmath.rect(1, math.radians(dimension.number(50)))
+        return abs(((point(14) - point(13)) / direction).real)
     if kind == _ALIGNED:
         return abs(point(14) - point(13))
     if kind in (_DIAMETER, _RADIUS):
@@ -80,6 +79,7 @@ def _rewrite(text: Record, before: float, now: float) -> bool:
             decimals = len(plain.partition(b".")[2])
             if abs(float(plain) - before) > 0.51 * 10**-decimals:
                 continue
+            # In a larger unit, the number needs more decimals to be as precise.
             more = max(0, round(math.log10(before / now))) if now else 0
             new = b"%.*f" % (decimals + more, now)
             if b"," in shown:

@@ -22,7 +22,7 @@ from ...validity import check_regular, off_sheet_notice, reach_of
 from ..losses import crs_loss
 from .blocks import Mover, name_of
 from .dimensions import length_of, remeasure
-from .entities import is_movable
+from .entities import is_movable, with_numbers
 
 #: A block may miss the fit by so many metres, or target units without a CRS, and draw no warning.
 _CLOSE_ENOUGH = 0.01
@@ -30,13 +30,11 @@ _CLOSE_ENOUGH = 0.01
 _UNITS = {1.0: 6, 0.3048: 2, 0.304801: 21}
 #: What GDAL's driver does not read as it is.
 _FLATTENED = {
-    "ARC": "arcs",
-    "CIRCLE": "circles",
-    "ELLIPSE": "ellipses",
-    "SPLINE": "splines",
-    "INSERT": "blocks",
-    "DIMENSION": "dimensions",
-}
+    "ARC": "arcs", "CIRCLE": "circles", "ELLIPSE": "ellipses", "SPLINE": "splines",
+    "INSERT": "blocks", "DIMENSION": "dimensions",
+}  # fmt: skip
+#: A drawing that is scaled by less than this share is taken to keep its unit.
+_SAME_UNIT = 0.1
 
 
 def warp_drawing(
@@ -59,7 +57,8 @@ def warp_drawing(
             for e, length in lengths
             if length
         )
-        notices, (landed, jacobians) = check_regular(mapping, xy, name), move(xy)
+        notices = check_regular(mapping, xy, name)
+        landed, jacobians = move(xy)
         scale = float(np.sqrt(np.median(np.abs(determinant(jacobians))))) if len(xy) else 1.0
         if len(xy):
             _update_settings(records, bounds_of(landed), scale, fit.crs)
@@ -91,7 +90,7 @@ def flattening_notices(source: PathLike, output: PathLike) -> list[Notice]:
     records = read_drawing(source)
     kinds = {entity.kind for entity in _model_of(records)}
     flattened = [name for kind, name in _FLATTENED.items() if kind in kinds]
-    lost = [f"its {listed(flattened)} became plain lines"] * bool(flattened)
+    lost = [f"its {listed(flattened)} became plain lines"] if flattened else []
     if kinds & {"TEXT", "MTEXT", "ATTRIB"}:
         lost.append("its texts were moved, but not scaled or turned")
     if hidden := [r.text(2).decode("utf-8", "replace") for r in records if _is_hidden_layer(r)]:
@@ -103,7 +102,7 @@ def flattening_notices(source: PathLike, output: PathLike) -> list[Notice]:
         f"{'; '.join(lost)}. To keep the drawing as it is, warp all of it to a .dxf, without "
         "--densify."
     )
-    return [Notice("format-limit", message)] * bool(lost)
+    return [Notice("format-limit", message)] if lost else []
 
 
 def _has_height(entity: Record) -> bool:
@@ -118,13 +117,8 @@ def _is_hidden_layer(record: Record) -> bool:
 
 def _model_of(records: list[Record]) -> list[Record]:
     """The entities of model space."""
-    return [
-        r
-        for r in records
-        if r.section == "ENTITIES"
-        and r.kind not in ("SECTION", "ENDSEC", "EOF")
-        and not r.is_on_paper
-    ]
+    entities = (r for r in records if r.section == "ENTITIES" and not r.is_on_paper)
+    return [r for r in entities if r.kind not in ("SECTION", "ENDSEC", "EOF")]
 
 
 def _remove_location(records: list[Record]) -> bool:
@@ -164,23 +158,28 @@ def _block_notices(mover: Mover, fit: Fit, name: str) -> Iterator[Notice]:
 def _update_settings(records: list[Record], extent: Bounds, scale: float, crs: str | None) -> None:
     """Make the drawing open on its new place, in its new unit, with dashes as long as before."""
     x0, y0, x1, y1 = extent
-    reference = spatial_reference(crs) if crs else None
-    metres = reference.GetLinearUnits() if reference and reference.IsProjected() else 0
-    places = {b"$EXTMIN": {10: x0, 20: y0}, b"$EXTMAX": {10: x1, 20: y1}}
     view = {12: (x0 + x1) / 2, 22: (y0 + y1) / 2, 17: 0, 27: 0, 40: max(x1 - x0, y1 - y0) or 1}
+    corners = {b"$EXTMIN": {10: x0, 20: y0}, b"$EXTMAX": {10: x1, 20: y1}}
+    has_new_unit = crs or not math.isclose(scale, 1, rel_tol=_SAME_UNIT)
     for record in records:
-        variable, is_view = b"", record.kind == "VPORT" and record.text(2).upper() == b"*ACTIVE"
-        for at, (code, value) in enumerate(
-            record.tags if record.section == "HEADER" or is_view else ()
-        ):
-            if code == 9:
+        if record.kind == "VPORT" and name_of(record) == b"*ACTIVE":
+            record.tags = with_numbers(record.tags, view)
+        variable = b""
+        for at, (code, value) in enumerate(record.tags if record.section == "HEADER" else ()):
+            if code == 9:  # This names the variable that the following tags set.
                 variable = value.strip().upper()
-            elif code in (numbers := view if is_view else places.get(variable, {})):
-                record.tags[at] = code, written(numbers[code])
-            elif variable == b"$INSUNITS" and (crs or not math.isclose(scale, 1, rel_tol=0.1)):
-                record.tags[at] = code, b"%d" % _UNITS.get(round(metres, 6), 0)
+            elif code in corners.get(variable, ()):
+                record.tags[at] = code, written(corners[variable][code])
+            elif variable == b"$INSUNITS" and has_new_unit:
+                record.tags[at] = code, b"%d" % _unit_code(crs)
             elif variable in (b"$LTSCALE", b"$PDSIZE", b"$TEXTSIZE") and float(value) > 0:
                 record.tags[at] = code, written(float(value) * scale)
+
+
+def _unit_code(crs: str | None) -> int:
+    reference = spatial_reference(crs) if crs else None
+    metres = reference.GetLinearUnits() if reference and reference.IsProjected() else 0
+    return _UNITS.get(round(metres, 6), 0)
 
 
 def _caveats(
@@ -202,7 +201,7 @@ def _caveats(
             "line that ended on another may miss it slightly. Use --densify to follow it exactly."
         )
         yield Notice("arcs", message)
-    if not math.isclose(scale, 1, rel_tol=0.1) and any(map(_has_height, model)):
+    if not math.isclose(scale, 1, rel_tol=_SAME_UNIT) and any(map(_has_height, model)):
         message = (
             f"The plan was scaled by {scale:.4g}, but its heights (Z) are unchanged. If they are "
             "in its old unit, scale them in CAD."

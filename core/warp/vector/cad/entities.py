@@ -78,6 +78,8 @@ _HATCH_EDGES = {
 _HATCH_RING = _meanings(point=(10,), bulge=(42,))
 #: Its seed points are not drawn and may lie anywhere, as its origin may.
 _HATCH_PATTERN = _meanings(angle=(52, 53), length=(41, 49), origin=(10, 43), offset=(45,))
+#: The flags of a vertex, and those of a polyline that is a 3D line, a mesh or a polyface.
+_OF_A_MESH, _OF_A_POLYFACE, _SPATIAL = 64, 128, 8 | 16 | 64
 _FLIP = np.diag([-1.0, 1.0])
 
 
@@ -94,17 +96,13 @@ def moved_tags(entity: Record, landing: Landing) -> list[Tag]:
     meanings = list(_read_meanings(entity, tags))
     if is_seen_from_below(entity):
         landing = partial(_from_below, landing)
-    first = next((at for at, meaning in enumerate(meanings) if meaning == "point"), None)
-    anchor = _pair(tags, first) if first is not None else None
-    if anchor is None and entity.kind == "POLYLINE":
-        anchor = entity.first_vertex
+    anchor = _pair(tags, meanings.index("point")) if "point" in meanings else entity.first_vertex
     if anchor is None:
         return tags
     local, moved = _Local(anchor, landing, entity.number(50)), list(tags)
     for at, meaning in enumerate(meanings):
-        if meaning:
-            for step, value in enumerate(local.value(meaning, tags, at)):
-                moved[at + step] = (tags[at + step][0], value)
+        for place, value in enumerate(local.value(meaning, tags, at) if meaning else (), at):
+            moved[place] = tags[place][0], value
     if entity.kind == "ARC":
         moved = with_numbers(moved, _arc_through_its_ends(entity, landing))
     elif entity.kind == "ELLIPSE" and local.mirrors:
@@ -137,8 +135,13 @@ class _Local:
         self.landed, self.jacobian = landing(anchor)
         area = float(determinant(self.jacobian))
         self.scale, self.mirrors = math.sqrt(abs(area)), area < 0
-        self.along = float(np.hypot(*self.jacobian @ _unit(angle)))
-        self.across = area / self.along
+        along, bulge = float(np.hypot(*self.jacobian @ _unit(angle))), -1 if self.mirrors else 1
+        self.factors = {
+            "length": self.scale,
+            "along": along,
+            "across": area / along,
+            "bulge": bulge,
+        }
 
     def turned(self, degrees: float) -> float:
         x, y = self.jacobian @ _unit(degrees)
@@ -146,9 +149,8 @@ class _Local:
 
     def scaled_text(self, value: bytes) -> bytes:
         """A text can change its height on the way, to an absolute one such as ``\\H250;``."""
-        return re.sub(
-            rb"\\H(\d*\.?\d+);", lambda m: b"\\H%.6f;" % (float(m[1]) * self.scale), value
-        )
+        height = re.compile(rb"\\H(\d*\.?\d+);")
+        return height.sub(lambda found: b"\\H%.6f;" % (float(found[1]) * self.scale), value)
 
     def value(self, meaning: str, tags: list[Tag], at: int) -> list[bytes]:
         """The new value of the tag at this place, and of the next if the two are x and y."""
@@ -157,14 +159,8 @@ class _Local:
             return [b"%d" % (bool(number) != self.mirrors)]
         if meaning == "edge_angle":
             return [written(self._edge_angle(tags, at))]
-        factors = {
-            "length": self.scale,
-            "along": self.along,
-            "across": self.across,
-            "bulge": -1 if self.mirrors else 1,
-        }
-        if meaning in factors:
-            return [written(number * factors[meaning])]
+        if meaning in self.factors:
+            return [written(number * self.factors[meaning])]
         if meaning == "angle":
             return [written(self.turned(number))]
         xy = _pair(tags, at)
@@ -178,31 +174,35 @@ class _Local:
 
     def _edge_angle(self, tags: list[Tag], at: int) -> float:
         """The arc of a hatch counts its angles in the direction in which it runs."""
-        start = at - (tags[at][0] == 51)
+        is_end = tags[at][0] == 51
+        start = at - 1 if is_end else at
         first, last, anticlockwise = (float(value) for _, value in tags[start : start + 3])
         before = 1 if anticlockwise else -1
         after = -before if self.mirrors else before
-        new = after * self.turned(before * first) % 360
-        return new + (last - first) * (at != start)
+        new_first = after * self.turned(before * first) % 360
+        return new_first + (last - first) if is_end else new_first
 
 
 def _read_meanings(entity: Record, tags: list[Tag]) -> Iterator[str | None]:
     """What each tag means, which in a hatch or an embedded text depends on the tags before it."""
     kind = entity.kind
     meanings = _IN_PLANE.get(kind) or _IN_WORLD.get(kind, {})
-    if kind == "VERTEX" and int(entity.number(70)) & 192 == 128:
+    if (
+        kind == "VERTEX"
+        and int(entity.number(70)) & (_OF_A_MESH | _OF_A_POLYFACE) == _OF_A_POLYFACE
+    ):
         meanings = {}  # This is a face of a mesh, and has no position.
     in_edges = False
     for code, value in tags:
-        if code == 101:
+        if code == 101:  # An embedded text starts.
             of_mtext = _meanings(direction=(10,), point=(11,), length=range(40, 47))
             meanings = of_mtext if kind == "MTEXT" else _MTEXT
-        elif kind == "HATCH" and code == 92:
+        elif kind == "HATCH" and code == 92:  # A boundary starts, of edges or of vertices.
             in_edges = not int(value) & 2
             meanings = {} if in_edges else _HATCH_RING
-        elif kind == "HATCH" and code == 72 and in_edges:
+        elif kind == "HATCH" and code == 72 and in_edges:  # An edge starts.
             meanings = _HATCH_EDGES.get(int(value), {})
-        elif kind == "HATCH" and code == 75:
+        elif kind == "HATCH" and code == 75:  # The pattern starts.
             meanings, in_edges = _HATCH_PATTERN, False
         yield meanings.get(code)
 
@@ -215,17 +215,15 @@ def _with_defaults(entity: Record) -> list[Tag]:
     is_linear = entity.kind == "DIMENSION" and not int(entity.number(70)) & 7
     defaults, after = ({50: 0.0}, 24) if is_linear else (defaults, 20)
     if after in own:
-        at = own.index(after) + 1 + (after + 10 in own)
-        tags[at:at] = [
-            (code, written(value)) for code, value in defaults.items() if code not in own
-        ]
+        at = own.index(after) + (2 if after + 10 in own else 1)  # This is past the y, and any z.
+        tags[at:at] = [(code, written(v)) for code, v in defaults.items() if code not in own]
     return tags
 
 
 def is_seen_from_below(entity: Record) -> bool:
     """Whether its x runs the other way. CAD programs make such entities by mirroring."""
     owner = entity.parent if entity.parent and entity.kind == "VERTEX" else entity
-    is_spatial_line = owner.kind == "POLYLINE" and int(owner.number(70)) & (8 | 16 | 64)
+    is_spatial_line = owner.kind == "POLYLINE" and int(owner.number(70)) & _SPATIAL
     return entity.kind in _IN_PLANE and owner.number(230, 1) < 0 and not is_spatial_line
 
 
@@ -248,16 +246,11 @@ def _arc_through_its_ends(arc: Record, landing: Landing) -> dict[int, float]:
     else:
         mirrors = bend < 0
         middle = a + (abs(b - a) ** 2 * (c - a) - abs(c - a) ** 2 * (b - a)) / (2j * bend)
-    first, last = (
-        math.degrees(cmath.phase(end - middle)) % 360 for end in ((c, a) if mirrors else (a, c))
-    )
-    return {
-        10: middle.real,
-        20: middle.imag,
-        40: abs(a - middle),
-        50: first,
-        51: last if sweep else first + 360,
-    }
+    first, last = (math.degrees(cmath.phase(end - middle)) % 360 for end in (a, c))
+    if mirrors:  # An arc always runs anticlockwise.
+        first, last = last, first
+    last = last if sweep else first + 360
+    return {10: middle.real, 20: middle.imag, 40: abs(a - middle), 50: first, 51: last}
 
 
 def with_numbers(tags: list[Tag], numbers: dict[int, float]) -> list[Tag]:

@@ -1,4 +1,8 @@
-"""A file that keeps its format has only its coordinates rewritten, which spares OGR's cost.
+"""Quick ways for files that keep their format, which spare OGR's cost for each feature.
 
-What a format's module does not know raises ``NeedsOgrError``.
+OGR writes the empty output, and the module of the format fills it.
 """
+
+
+class NeedsOgrError(Exception):
+    """The file is unusual or damaged. OGR must copy it, or say what is wrong with it."""

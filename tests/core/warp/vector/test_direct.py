@@ -11,7 +11,8 @@ from osgeo import gdal, ogr
 import tieline
 from support.files import read_vector, sheet_fit, write_vector
 from support.simulate import TRUTHS
-from tieline.core.warp.vector import audit, copying, direct, rtree
+from tieline.core.warp.vector import audit, copying
+from tieline.core.warp.vector.native import NeedsOgrError, rtree
 from tieline.core.warp.vector.wkb import Geometries
 
 BENT = sheet_fit(TRUTHS["poly3"], 100, 100, "poly3", crs="EPSG:32633")
@@ -33,7 +34,7 @@ def execute(path, statement, *values):
 
 
 def refuse(*_):
-    raise direct.NeedsOgrError
+    raise NeedsOgrError
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from support.simulate import TRUTHS
 from tieline.core.geometry import distance_to_segments, lattice
 from tieline.core.warp.validity import check_regular
 from tieline.core.warp.vector import strips
-from tieline.core.warp.vector.edges import unique_positions
+from tieline.core.warp.vector.runs import unique_positions
 
 FOLDING = sheet_fit(TRUTHS["poly3"], 100, 100, "poly3").mapping
 LAYOUTS = {

@@ -11,7 +11,7 @@ from osgeo import gdal, ogr, osr
 import tieline
 from support.cases import CUSTOM_CRS
 from support.files import read_vector, vertices, write_vector
-from tieline.core.warp.vector.output import DRIVERS
+from tieline.core.warp.vector.drivers import DRIVERS
 
 SHAPES = {
     "Point": "POINT {d} ({0})",

@@ -13,8 +13,7 @@ from support.files import vertices
 from support.parcels import distortion, shapes_of, table_of, write_shapes
 from tieline.core.geometry import lattice
 from tieline.core.warp.vector import copying
-from tieline.core.warp.vector.direct import NeedsOgrError
-from tieline.core.warp.vector.native import rewrite, shapefile
+from tieline.core.warp.vector.native import NeedsOgrError, rewrite, shapefile
 
 POLYGONS = [
     "POLYGON((0 0,0 100,200 100,200 0,0 0),(20 20,40 20,40 40,20 20))",

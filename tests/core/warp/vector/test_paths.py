@@ -16,7 +16,7 @@ from osgeo import gdal, ogr
 import tieline
 from support.files import vertices
 from tieline.core.geometry import lattice
-from tieline.core.warp.vector import copying, direct
+from tieline.core.warp.vector import copying, native
 
 GRID = lattice((0, 0, 400, 400), 5)
 BEND = 1e-4 * GRID[:, ::-1] ** 2 + (5e5, 5e6)
@@ -83,7 +83,7 @@ def both_ways(fit, source, name, describe):
         (folder := source.parent / way).mkdir()
         quick_way = copying.LayerCopy.directly
         if way == "plain":
-            quick_way = mock.Mock(side_effect=direct.NeedsOgrError)
+            quick_way = mock.Mock(side_effect=native.NeedsOgrError)
         with (
             mock.patch.object(copying.LayerCopy, "directly", quick_way),
             mock.patch.object(

@@ -17,8 +17,8 @@ from support.files import read_vector, vertices, write_vector
 from support.parcels import write_shapes
 from tieline.core.errors import Cancelled
 from tieline.core.geometry import distance_to_segments, lattice
-from tieline.core.warp.vector.edges import densify_path
-from tieline.core.warp.vector.runs import Path as Vertices
+from tieline.core.warp.vector.densify import densified
+from tieline.core.warp.vector.runs import Vertices
 
 GRID = lattice((0, 0, 600, 600), 3)
 SHIFT = tieline.fit(tieline.ControlSet.from_points(GRID, GRID + 5e5, "EPSG:32633"))
@@ -202,7 +202,7 @@ def test_a_kink_between_two_samples_does_not_stray_beyond_the_tolerance():
     edge = Vertices(
         np.array([(0, 0), (1.0, 0)]), np.arange(2), np.zeros(2), np.array([True, False])
     )
-    assert len(densify_path(edge, tent, 0.99, np.inf).xy) > 2
+    assert len(densified(edge, tent, 0.99, np.inf).xy) > 2
 
 
 def test_densifying_too_finely_is_refused_at_once_and_a_long_run_can_be_cancelled(tmp_path, random):

@@ -14,29 +14,29 @@ from typing import Any
 
 import numpy as np
 
-from ...formats.table_extras import quoted
-from ...types import Progress
-from . import rtree
-from .runs import extent_of
-from .shapes import BATCH, GeometryWarper, Moved
-from .wkb import DamagedError
+from ....formats.table_extras import quoted
+from ....types import Bounds, Progress
+from ..runs import extent_of
+from ..shapes import BATCH, GeometryWarper, Moved
+from ..wkb import DamagedError
+from . import NeedsOgrError, rtree
 
+#: What a GeoPackage puts before a geometry's WKB. The box is optional, and flags tell of it.
 _HEADER = np.dtype([("start", "S3"), ("flags", "u1"), ("crs", "<i4"), ("box", "<f8", 4)])
+_WITHOUT_BOX, _LITTLE_ENDIAN, _HAS_BOX, _IS_EMPTY = 8, 1, 2, 16
 #: Where the WKB starts, by a header's first bytes. Those of extended types are not listed.
 _WKB_AT = {
-    b"GP\0" + bytes([order | envelope << 1 | empty << 4]): 8 + size
-    for envelope, size in enumerate((0, 32, 48, 48, 64))
-    for order in (0, 1)
-    for empty in (0, 1)
+    b"GP\0" + bytes([order + _HAS_BOX * kind_of_box + empty]): _WITHOUT_BOX + size
+    for kind_of_box, size in enumerate((0, 32, 48, 48, 64))
+    for order in (0, _LITTLE_ENDIAN)
+    for empty in (0, _IS_EMPTY)
 }
-
-
-class NeedsOgrError(Exception):
-    """OGR must do this file, or say what is wrong with it."""
 
 
 @dataclass(frozen=True)
 class Table:
+    """The names of a table and of its columns. ``geometry`` is empty if it has none."""
+
     name: str
     key: str
     geometry: str
@@ -124,19 +124,20 @@ def _without_triggers(database: sqlite3.Connection, table: Table) -> Iterator[No
 def _fill(
     database: sqlite3.Connection, old: Table, new: Table, warper: GeometryWarper, report: Progress
 ) -> int:
-    name, shapes, count = [new.name], dict[int, Any](), 0
-    ids, boxes = [np.empty(0, "i8")], [np.empty((0, 4))]
-    (crs,) = database.execute(
-        "SELECT srs_id FROM main.gpkg_contents WHERE table_name = ?", name
-    ).fetchone()
+    """SQLite copies the rows itself, and asks a function of ours for each one's new geometry."""
+    query = "SELECT srs_id FROM main.gpkg_contents WHERE table_name = ?"
+    (crs,) = database.execute(query, [new.name]).fetchone()
+    shapes: dict[int, bytes | None] = {}
     database.create_function("moved", 1, shapes.get)
     key, targets, values = quoted(old.key), [new.key, *new.fields], quoted(old.key, *old.fields)
     if old.geometry:
-        targets, values = [*targets, new.geometry], f"{values}, moved({key})"
+        targets.append(new.geometry)
+        values += f", moved({key})"
     copy = (
         f"INSERT INTO main.{quoted(new.name)} ({quoted(*targets)}) SELECT {values} "  # nosec B608
         f"FROM old.{quoted(old.name)} WHERE {key} BETWEEN ? AND ?"
     )
+    count, ids, boxes = 0, [], []
     for keys, moved in warper.move_all(_batches(database, old)):
         # A GeoPackage must declare each kind of curve as an extension, which OGR does.
         if moved.runs.has_curves:
@@ -145,38 +146,44 @@ def _fill(
         shapes.clear()
         shapes.update(zip(keys, _with_headers(moved, crs)))
         database.execute(copy, [keys[0], keys[-1]])
-        is_real = ~np.isnan(moved.boxes[:, 0])
-        ids.append(np.array(keys, "i8")[is_real])
-        boxes.append(moved.boxes[is_real])
+        has_box = np.flatnonzero(~np.isnan(moved.boxes[:, 0]))
+        ids.append(np.array(keys, "i8")[has_box])
+        boxes.append(moved.boxes[has_box])
         count += len(keys)
-
-    database.execute(
-        "UPDATE main.gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?", [count, *name]
-    )
+    counting = "UPDATE main.gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?"
+    database.execute(counting, [count, new.name])
     if extent := extent_of(boxes):
-        database.execute(
-            "UPDATE main.gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? "
-            "WHERE table_name = ?",
-            [*extent, *name],
-        )
-        database.execute(
-            "UPDATE main.gpkg_geometry_columns SET (z, m) = (SELECT z, m FROM "
-            "old.gpkg_geometry_columns WHERE table_name = ?) WHERE table_name = ?",
-            [old.name, *name],
-        )
-        index = quoted(f"rtree_{new.name}_{new.geometry}")[1:-1]
+        _describe(database, old, new, extent)
+        index = f"rtree_{new.name}_{new.geometry}"
         rtree.fill(database, index, np.concatenate(ids), np.vstack(boxes))
     return count
 
 
+def _describe(database: sqlite3.Connection, old: Table, new: Table, extent: Bounds) -> None:
+    """State the new table's extent, and whether it has Z and M."""
+    database.execute(
+        "UPDATE main.gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? "
+        "WHERE table_name = ?",
+        [*extent, new.name],
+    )
+    database.execute(
+        "UPDATE main.gpkg_geometry_columns SET (z, m) = (SELECT z, m FROM "
+        "old.gpkg_geometry_columns WHERE table_name = ?) WHERE table_name = ?",
+        [old.name, new.name],
+    )
+
+
 def _with_headers(moved: Moved, crs: int) -> list[bytes | None]:
-    headers = np.empty(len(moved.blobs), _HEADER)
+    """The geometries as a GeoPackage stores them. A point needs no box."""
     is_empty = np.isnan(moved.boxes[:, 0])
-    is_bare = is_empty | (moved.boxes[:, ::2] == moved.boxes[:, 1::2]).all(axis=1)
-    headers["start"], headers["crs"], headers["box"] = b"GP", crs, moved.boxes
-    headers["flags"] = 1 + 2 * ~is_bare + 16 * is_empty
+    has_box = ~is_empty & (moved.boxes[:, ::2] != moved.boxes[:, 1::2]).any(axis=1)
+    headers = np.empty(len(moved.blobs), _HEADER)
+    headers["start"] = b"GP"
+    headers["flags"] = _LITTLE_ENDIAN + _HAS_BOX * has_box + _IS_EMPTY * is_empty
+    headers["crs"] = crs
+    headers["box"] = moved.boxes
     content, starts = headers.tobytes(), np.arange(len(headers)) * _HEADER.itemsize
-    ends = starts + np.where(is_bare, 8, _HEADER.itemsize)
+    ends = starts + np.where(has_box, _HEADER.itemsize, _WITHOUT_BOX)
     return [
         content[start:end] + blob if blob else None
         for start, end, blob in zip(starts.tolist(), ends.tolist(), moved.blobs)
