@@ -56,11 +56,9 @@ class HandTool(QgsMapTool):
         session, sheet = self.session, self.session.source_extent()
         if sheet is None or session.source_layer is None:
             return
-        area, target, own = (
-            self.view.area_in_view(session.target_crs),
-            session.target_crs,
-            session.source_layer.crs(),
-        )
+        area = self.view.area_in_view(session.target_crs)
+        target = session.target_crs
+        own = session.source_layer.crs()
         laid = self.placement
         if laid is None and crs.is_real(own):  # A layer that has a place starts from there.
             corners = np.reshape(sheet, (2, 2))

@@ -53,10 +53,8 @@ class Legend(CanvasOverlay):
         fit, display = self.session.fit, self.session.display
         if fit is None or (bar := self.scale_bar()) is None:
             return []
-        level, length = (
-            round(20 * (display.confidence or ONE_SIGMA)),
-            translated(fit.units.plain(bar[0])),
-        )
+        level = round(20 * (display.confidence or ONE_SIGMA))
+        length = translated(fit.units.plain(bar[0]))
         arrow = tr(
             "{length} of error, drawn ×{scale}", length=length, scale=show(self._exaggeration())
         )

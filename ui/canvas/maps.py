@@ -46,10 +46,8 @@ class Maps(QObject):
         self._before: tuple[object, list[QgsRectangle]] | None = None
         self.source, self.main = SourceView(source, session), MainView(main, session)
         source.setCanvasColor(main.canvasColor())
-        self.digitiser, self.link = (
-            Digitiser(session, self.source, self.main),
-            Link(self.source, self.main),
-        )
+        self.digitiser = Digitiser(session, self.source, self.main)
+        self.link = Link(self.source, self.main)
         self.preview = Preview(self.main)
         self.hand = HandTool(self.main, self.preview)
         self.mask = MaskTool(self.digitiser)

@@ -108,13 +108,11 @@ class MaskTool(QgsMapTool):
     def abandon(self) -> None:
         if self._moving and self._corner is None:
             self.canvas().panActionEnd(self.canvas().mouseLastXY())
-        self.sketch, self.dragged, self._pressed, self._corner, self._moving = (
-            [],
-            None,
-            None,
-            None,
-            False,
-        )
+        self.sketch = []
+        self.dragged = None
+        self._pressed = None
+        self._corner = None
+        self._moving = False
         self._changed()
 
     def _changed(self) -> None:
@@ -142,12 +140,10 @@ class MaskTool(QgsMapTool):
         self.overlay.update()
 
     def canvasReleaseEvent(self, event: Any) -> None:
-        pixel, rings, was_pressed, self._pressed = (
-            pixel_of(event),
-            self.rings,
-            self._pressed is not None,
-            None,
-        )
+        pixel = pixel_of(event)
+        rings = self.rings
+        was_pressed = self._pressed is not None
+        self._pressed = None
         if event.button() == Qt.MouseButton.RightButton:
             if self.sketch:
                 self.finish()

@@ -40,10 +40,8 @@ class CanvasOverlay(QgsMapCanvasItem):
     def paint_kept(self, painter: QPainter, draw: Callable[[QPainter], None]) -> None:
         """Paint what ``draw`` does, which is asked again only after ``updatePosition``."""
         if self._kept is None:
-            ratio, kind = (
-                self.view.canvas.devicePixelRatioF(),
-                QImage.Format.Format_ARGB32_Premultiplied,
-            )
+            ratio = self.view.canvas.devicePixelRatioF()
+            kind = QImage.Format.Format_ARGB32_Premultiplied
             image = QImage(self._area.size().toSize() * ratio, kind)
             image.setDevicePixelRatio(ratio)
             image.fill(Qt.GlobalColor.transparent)

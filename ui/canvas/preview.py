@@ -93,10 +93,8 @@ class Preview(CanvasOverlay):
 
     def _in_sight(self, mapping: Mapping) -> tuple[Bounds, float] | None:
         """The window of the source that shows, and the size there of a pixel of the screen."""
-        sheet, screen = (
-            self.session.source_extent(),
-            (0, 0, self._area.width(), self._area.height()),
-        )
+        sheet = self.session.source_extent()
+        screen = (0, 0, self._area.width(), self._area.height())
         if sheet is None:
             return None
         seen, nodes = mapping.inverse(self.view.from_screen(lattice(screen, 7))), lattice(sheet, 9)

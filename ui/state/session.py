@@ -142,33 +142,39 @@ class Session(QObject):
 
     def set_source(self, layer: QgsMapLayer | None, inset: int = 0) -> None:
         """Each layer and inset has its own control, and gets it back if it is added again."""
-        project, current = QgsProject.instance(), self.sheet
-        layer_id, source, name = (
-            (layer.id(), layer.publicSource(), layer.name()) if layer is not None else ("", "", "")
-        )
-        if (layer_id, inset) == (current.layer_id, current.inset):
+        names = ("", "", "") if layer is None else (layer.id(), layer.publicSource(), layer.name())
+        layer_id, source, _ = names
+        if (layer_id, inset) == (self.sheet.layer_id, self.sheet.inset):
             return
-        own = [s for s in self.sheets if s.layer_id == layer_id]
-        if not own:
-            left = [s for s in self.sheets if s.source == source]
-            left = [s for s in left if project.mapLayer(s.layer_id) is None]
-            # If the file was in the project twice, the other's control stays among the removed.
-            first = max(left, key=lambda s: s.work.is_worth_keeping, default=current)
-            own = [s for s in left if s.layer_id == first.layer_id]
-        if not own and not current.layer_id:
-            own = [current]  # Control that was opened before its layer goes to that layer.
+        own = self._sheets_of(layer_id, source)
         if not any(sheet.inset == inset for sheet in own):
-            settings = replace(current.work, control=ControlSet(), placement=None)
-            # An inset has few points, and the main map's model may need more.
-            settings = replace(settings, model="auto") if inset else settings
-            # A neighbour that the last sheet was tied to is no reference for the next.
-            is_tied = any(feature.target_sheet for feature in current.work.control)
-            reference_id = "" if is_tied and not inset else current.reference_id
-            own.append(Sheet(reference_id=reference_id, work=settings, inset=inset))
+            own.append(self._new_sheet(inset))
             self.sheets.append(own[-1])
         for sheet in own:
-            sheet.layer_id, sheet.source, sheet.name = layer_id, source, name
+            sheet.layer_id, sheet.source, sheet.name = names
         self.open_sheet(next(sheet for sheet in own if sheet.inset == inset))
+
+    def _sheets_of(self, layer_id: str, source: str) -> list[Sheet]:
+        """The layer's own sheets, or else those of a removed layer of the same file."""
+        if own := [sheet for sheet in self.sheets if sheet.layer_id == layer_id]:
+            return own
+        find = QgsProject.instance().mapLayer
+        if removed := [s for s in self.sheets if s.source == source and find(s.layer_id) is None]:
+            # If the file was in the project twice, the other's control stays among the removed.
+            first = max(removed, key=lambda sheet: sheet.work.is_worth_keeping)
+            return [sheet for sheet in removed if sheet.layer_id == first.layer_id]
+        # Control that was opened before its layer goes to that layer.
+        return [] if self.sheet.layer_id else [self.sheet]
+
+    def _new_sheet(self, inset: int) -> Sheet:
+        """One without control, which takes over the present sheet's settings and reference."""
+        settings = replace(self.work, control=ControlSet(), placement=None)
+        if inset:  # It has few points, and the main map's model may need more.
+            work = replace(settings, model="auto")
+            return Sheet(reference_id=self.sheet.reference_id, work=work, inset=inset)
+        # A neighbour that the last sheet was tied to is no reference for the next.
+        is_tied = any(feature.target_sheet for feature in self.control)
+        return Sheet(reference_id="" if is_tied else self.sheet.reference_id, work=settings)
 
     def add_inset(self) -> None:
         last = max(sheet.inset for sheet in self.sheets if sheet.layer_id == self.sheet.layer_id)
@@ -247,14 +253,8 @@ class Session(QObject):
         self, source: Sequence[XY], target: Sequence[XY], target_sheet: str = "", origin: str = ""
     ) -> None:
         name = str(self.next_number())
-        self.set_features(
-            [
-                *self.control,
-                Feature(
-                    name, tuple(source), tuple(target), target_sheet=target_sheet, origin=origin
-                ),
-            ]
-        )
+        new = Feature(name, tuple(source), tuple(target), target_sheet=target_sheet, origin=origin)
+        self.set_features([*self.control, new])
         self.select([name])
 
     def edit(self, ids: Iterable[str], **changes: Any) -> None:

@@ -41,11 +41,8 @@ class CheckBar(QWidget):
             grow=(self.fade, self.scale),
             into=self,
         )
-        for signal in (
-            self.session.outcome_changed,
-            self.session.display_changed,
-            self.session.proposals_changed,
-        ):
+        session = self.session
+        for signal in (session.outcome_changed, session.display_changed, session.proposals_changed):
             signal.connect(self._follow)
         self._follow()
 
@@ -57,14 +54,14 @@ class CheckBar(QWidget):
             self._switch_preview,
             tr("Preview the result in the main map. Hold B to blink"),
             enabled=lambda: session.proposed_fit or session.outcome.best,
-            checked=lambda: session.display.preview and self._is_previewed(),
+            checked=lambda: session.display.preview and self._can_preview(),
         )
         add(
             "swipe",
             tr("Swipe"),
             lambda: session.show(swipe=0.5 if session.display.swipe is None else None),
             tr("The slider uncovers the map, instead of fading the preview"),
-            enabled=self._is_previewed,
+            enabled=self._can_preview,
             checked=lambda: session.display.swipe is not None,
         )
         add(
@@ -91,31 +88,31 @@ class CheckBar(QWidget):
         add("end_review", tr("Done"), review.end)
 
     def _switch_preview(self) -> None:
-        session, is_shown = self.session, self.session.display.preview and self._is_previewed()
-        if not self._is_previewed():  # The saved map, which took its place, may be gone.
+        session, is_shown = self.session, self.session.display.preview and self._can_preview()
+        if not self._can_preview():  # The saved map, which took its place, may be gone.
             session.sheet.saved = None
         session.show(preview=not is_shown)
 
-    def _is_previewed(self) -> object:
+    def _can_preview(self) -> bool:
+        """Whether there is a placement to preview, which no saved map shows already."""
         session = self.session
-        return session.proposed_fit or (session.outcome.best and not session.saved_as)
+        return bool(session.proposed_fit or (session.outcome.best and not session.saved_as))
 
-    def _has_errors(self) -> object:
-        return self.session.fit and predicted_reach(self.session.fit)
+    def _has_errors(self) -> bool:
+        return bool(self.session.fit and predicted_reach(self.session.fit))
 
     def _fade(self, percent: int) -> None:
-        self.session.show(
-            **{"opacity" if self.session.display.swipe is None else "swipe": percent / 100}
-        )
+        if self.session.display.swipe is None:
+            self.session.show(opacity=percent / 100)
+        else:
+            self.session.show(swipe=percent / 100)
 
     def _follow(self) -> None:
         display = self.session.display
-        set_quietly(
-            self.fade, round(100 * (display.opacity if display.swipe is None else display.swipe))
-        )
-        set_quietly(
-            self.scale, int(np.abs(np.log(np.divide(EXAGGERATIONS, self.results.scale))).argmin())
-        )
-        self.fade.setEnabled(bool(self._is_previewed()))
+        shown = display.opacity if display.swipe is None else display.swipe
+        nearest_stop = np.abs(np.log(np.divide(EXAGGERATIONS, self.results.scale))).argmin()
+        set_quietly(self.fade, round(100 * shown))
+        set_quietly(self.scale, int(nearest_stop))
+        self.fade.setEnabled(self._can_preview())
         for widget in (self.errors, self.scale):
-            widget.setEnabled(bool(self._has_errors()))
+            widget.setEnabled(self._has_errors())

@@ -33,8 +33,10 @@ class Commands(QObject):
             action.setIcon(icon(name))
         action.setCheckable(checked is not None)
         action.triggered.connect(lambda *_: self._run(run))
-        rules = ((action.setEnabled, enabled), (action.setChecked, checked))
-        self._rules += [(apply, rule) for apply, rule in rules if rule]
+        if enabled:
+            self._rules.append((action.setEnabled, enabled))
+        if checked:
+            self._rules.append((action.setChecked, checked))
 
     def _run(self, run: Callable[[], object]) -> None:
         with self.messenger.refusals():
@@ -45,6 +47,9 @@ class Commands(QObject):
         for apply, rule in self._rules:
             apply(bool(rule()))
 
+    def enabled_among(self, *names: str) -> list[str]:
+        return [name for name in names if self.named[name].isEnabled()]
+
     def button(self, name: str, labelled: bool = True) -> QToolButton:
         button = _tool_button(labelled)
         button.setDefaultAction(self.named[name])
@@ -54,7 +59,10 @@ class Commands(QObject):
         """An empty name makes a separator."""
         menu.setToolTipsVisible(True)
         for name in names:
-            menu.addAction(self.named[name]) if name else menu.addSeparator()
+            if name:
+                menu.addAction(self.named[name])
+            else:
+                menu.addSeparator()
         return menu
 
 

@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.geometry import distance_to_segments
 from ...core.jobs.conflate import Conflated, checks_beside, conflate, fields_named
-from ...core.types import Progress
+from ...core.types import Array, Progress
 from ...core.warp.result import Warped
 from .. import crs
 from ..canvas.tools import GRAB
@@ -59,19 +59,23 @@ class Draft(NamedTuple):
 
 
 class Conflater(QObject):
+    """The result is shown as temporary layers, the ``draft``, until it is saved or discarded."""
+
     changed = pyqtSignal()
 
     def __init__(self, commands: Commands, saver: Saver, main: MainView) -> None:
         super().__init__(saver)
         self.saver, self.main, self.session, self.jobs = saver, main, saver.session, saver.jobs
         self.draft: Draft | None = None
-        #: Which of the failing parcels is shown, and whether conditions were switched since the
-        #: run.
-        self.place, self.is_stale = -1, False
+        #: Which of the failing parcels is shown, or −1.
+        self.place = -1
+        #: Whether conditions were switched since the run.
+        self.is_stale = False
         #: Whether the result came from switching conditions, which are still shown.
         self.is_again = False
         #: What to say once the result is saved, and the fit for which that holds.
         self.outcome: tuple[Fit | None, str] = (None, "")
+        #: The ids of the layers that are hidden while the draft shows.
         self._hidden: list[str] = []
         self.tool = QgsMapToolEmitPoint(main.canvas)
         self.tool.canvasClicked.connect(self._switch)
@@ -117,7 +121,9 @@ class Conflater(QObject):
     def discard(self) -> None:
         if self.draft is None and not drafts():
             return
-        self.draft, self.place, self.is_stale = None, -1, False
+        self.draft = None
+        self.place = -1
+        self.is_stale = False
         self.main.canvas.unsetMapTool(self.tool)
         QgsProject.instance().removeMapLayers([layer.id() for layer in drafts().values()])
         for id in self._hidden:
@@ -138,25 +144,23 @@ class Conflater(QObject):
     def _run(self) -> None:
         source: Any = self.session.source_layer
         options, find = settings_of(source), QgsProject.instance().mapLayer
-        layers = [
-            source,
-            *(layer for layer in map(find, options.pop("with", ())) if layer is not None),
-        ]
-        lines, area = (find(options.pop(name, None) or "") for name in ("lengths", "within"))
-        is_whole = area is None and not options.get("fixed_field")
-        used = (layer for layer in (*layers, lines, area) if layer is not None)
-        fit, *_ = [self.saver.fit_for(layer, None if is_whole else ()) for layer in used]
-        if options.get("fixed_field") == SELECTED and not any(
-            layer.selectedFeatureCount() for layer in layers
-        ):
-            raise InputError(
-                tr("Nothing is selected in {name}. Select features first.", name=source.name())
-            )
         options.pop("in_place", None)
-        options["within"] = None if area is None else area_of(area)
-        options["lengths"] = (
-            None if lines is None else Snapshot(lines).read(["length", "sigma", "id"])
-        )
+        others = map(find, options.pop("with", ()))
+        layers = [source, *(layer for layer in others if layer is not None)]
+        lines, area = find(options.get("lengths") or ""), find(options.get("within") or "")
+        is_whole = area is None and not options.get("fixed_field")
+        for layer in (*layers, lines, area):
+            if layer is not None:  # This refuses a layer to which the fit does not apply.
+                fit = self.saver.fit_for(layer, None if is_whole else ())
+        has_selection = any(layer.selectedFeatureCount() for layer in layers)
+        if options.get("fixed_field") == SELECTED and not has_selection:
+            name = source.name()
+            raise InputError(tr("Nothing is selected in {name}. Select features first.", name=name))
+        options["within"] = options["lengths"] = None
+        if area is not None:
+            options["within"] = area_of(area)
+        if lines is not None:
+            options["lengths"] = Snapshot(lines).read(["length", "sigma", "id"])
         snapshots = list(map(Snapshot, layers))
 
         def work(progress: Progress) -> Draft:
@@ -176,23 +180,10 @@ class Conflater(QObject):
                 self.saver.fit_for(layer, snapshot.changed_by(shapes))
         was_switching = self.tool.isActive()
         self.discard()
-        self.draft, self.outcome = draft, (None, "")
-        parcels = show_draft(draft.result.areas, crs.to_qgis(draft.fit.crs))
-        if not draft.has_register:
-            parcels.setName(tr("Conflated parcels"))
-        # The plain warp, the old parcels and the fit's own errors would only clutter the result.
-        root, layers = (
-            QgsProject.instance().layerTreeRoot(),
-            [s.id for s in draft.snapshots] + [r.id() for r in find_results().values()],
-        )
-        self._hidden = [
-            id for id in layers if (node := root.findLayer(id)) and node.itemVisibilityChecked()
-        ]
-        for id in self._hidden:
-            _set_shown(id, False)
-        for name, shapes in zip(draft.result.names[1:], draft.result.shapes[1:]):
-            show_outlines(name, shapes, crs.to_qgis(draft.fit.crs))
-        self.session.show(preview=False)
+        self.draft = draft
+        self.outcome = None, ""
+        self._draw(draft)
+        # The guide steps through the failing parcels, so they need no warning.
         self.saver.messenger.warn_of(
             n for n in draft.result.warnings if n.code not in ("area-error", "out-of-tolerance")
         )
@@ -201,9 +192,25 @@ class Conflater(QObject):
         self.is_again = was_switching
         self.changed.emit()
 
+    def _draw(self, draft: Draft) -> None:
+        target, root = crs.to_qgis(draft.fit.crs), QgsProject.instance().layerTreeRoot()
+        parcels = show_draft(draft.result.areas, target)
+        if not draft.has_register:
+            parcels.setName(tr("Conflated parcels"))
+        # The plain warp, the old parcels and the fit's own errors would only clutter the result.
+        for id in [old.id for old in draft.snapshots] + [r.id() for r in find_results().values()]:
+            node = root.findLayer(id)
+            if node and node.itemVisibilityChecked():
+                node.setItemVisibilityChecked(False)
+                self._hidden.append(id)
+        for name, shapes in zip(draft.result.names[1:], draft.result.shapes[1:]):
+            show_outlines(name, shapes, target)
+        self.session.show(preview=False)
+
     def _next_parcel(self) -> None:
         draft: Any = self.draft
-        self.place = (self.place + 1) % len(failing := draft.result.adjustment.failing)
+        failing = draft.result.adjustment.failing
+        self.place = (self.place + 1) % len(failing)
         shapes = [shape for own in draft.result.shapes for shape in own]
         box = geometry_of(shapes[failing[self.place]]).boundingBox()
         box.scale(2.5)
@@ -226,31 +233,30 @@ class Conflater(QObject):
 
     def _switch(self, point: Any, _button: object) -> None:
         """Switch the condition under a click off, or on again."""
-        if self.draft is None or (layer := drafts().get("conditions")) is None:
+        layer = drafts().get("conditions")
+        if self.draft is None or layer is None:
             return
-        conditions, pixel = (
-            self.draft.result.adjustment.conditions,
-            self.main.canvas.getCoordinateTransform().transform(point),
-        )
-        here, aside = self.main.from_screen(
-            np.array([(pixel.x(), pixel.y()), (pixel.x() + GRAB, pixel.y())])
-        )
-        signs = conditions.vertices
-        gaps = distance_to_segments(here, np.stack([signs[:, :2], signs[:, 1:]], axis=1)).min(
-            axis=1
-        )
-        if not len(gaps) or gaps.min() > np.linalg.norm(aside - here):
+        conditions, source = self.draft.result.adjustment.conditions, self.session.source_layer
+        row = self._mark_at(point, conditions.vertices)
+        if row is None:
             return
-        source, row = self.session.source_layer, int(gaps.argmin())
-        off = set(settings_of(source).get("off", ())) ^ {id := conditions.columns["id"][row]}
+        id = conditions.columns["id"][row]
+        off = set(settings_of(source).get("off", ())) ^ {id}
         keep_settings(source, off=sorted(off))
-        # A layer in memory numbers its features from 1.
-        layer.dataProvider().changeAttributeValues(
-            {row + 1: {layer.fields().lookupField("status"): "off" if id in off else "kept"}}
-        )
+        status = {layer.fields().lookupField("status"): "off" if id in off else "kept"}
+        layer.dataProvider().changeAttributeValues({row + 1: status})  # Its ids count from 1.
         layer.triggerRepaint()
         self.is_stale = True
         self.changed.emit()
+
+    def _mark_at(self, point: Any, marks: Array) -> int | None:
+        """The row of the nearest of some lines (n, 3, 2), if it is within reach of a click."""
+        pixel = self.main.canvas.getCoordinateTransform().transform(point)
+        on_screen = np.array([(pixel.x(), pixel.y()), (pixel.x() + GRAB, pixel.y())])
+        here, aside = self.main.from_screen(on_screen)
+        segments = np.stack([marks[:, :2], marks[:, 1:]], axis=1)
+        gaps = distance_to_segments(here, segments).min(axis=1)
+        return int(gaps.argmin()) if (gaps <= np.linalg.norm(aside - here)).any() else None
 
     def _save(self) -> None:
         draft: Any = self.draft

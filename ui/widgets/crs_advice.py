@@ -32,13 +32,14 @@ class Advice(NamedTuple):
 
 
 class CrsAdvice:
+    """Guesses the CRS in which the targets land on the reference, and asks the user."""
+
     def __init__(self, parent: QWidget, commands: Commands, main: MainView) -> None:
-        self.parent, self.main, self.session, self.messenger = (
-            parent,
-            main,
-            main.session,
-            commands.messenger,
-        )
+        self.parent = parent
+        self.main = main
+        self.session = main.session
+        self.messenger = commands.messenger
+        #: Guessing is slow, so the last advice is kept with the control and reference it is for.
         self._known: tuple[object, Advice] = None, Advice([])
         commands.add(
             "use_crs", tr("Use it"), lambda: self._declare(crs.to_qgis(self.advice.guesses[0].crs))
@@ -74,11 +75,8 @@ class CrsAdvice:
             known.insert(0, ("reference", reference.extent(), reference.crs()))
         for name, extent, own in known:
             degrees = crs.convert(outline(crs.bounds(extent), 4), own, crs.to_qgis(WGS84))
-            if (
-                crs.is_real(own)
-                and np.isfinite(degrees).all()
-                and 0 < np.ptp(degrees, axis=0).max() < WIDEST
-            ):
+            is_known = crs.is_real(own) and np.isfinite(degrees).all()
+            if is_known and 0 < np.ptp(degrees, axis=0).max() < WIDEST:
                 yield name, bounds_of(degrees)
 
     def assume(self, control: ControlSet, file: str) -> ControlSet:
@@ -100,7 +98,8 @@ class CrsAdvice:
     def ask(self) -> bool:
         """Tells whether the user answered."""
         dialog = TargetCrsDialog(self.parent, self.advice.guesses)
-        if is_answered := bool(dialog.exec()):
+        is_answered = bool(dialog.exec())
+        if is_answered:
             self.session.sheet.needs_no_crs = not dialog.chosen.isValid()
             self._declare(dialog.chosen)
         dialog.deleteLater()

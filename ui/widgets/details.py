@@ -22,10 +22,8 @@ class Details(QWidget):
         self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self.table, self.figures = FeatureTable(session, messenger), QTextBrowser(openLinks=False)
         self.models, self.proposals = ModelsPage(session), ProposalsPage(finder)
-        self.options, self.options_page = (
-            OptionsPage(session, messenger),
-            QScrollArea(widgetResizable=True),
-        )
+        self.options = OptionsPage(session, messenger)
+        self.options_page = QScrollArea(widgetResizable=True)
         self.options_page.setWidget(self.options)
         self.tabs = QTabWidget(documentMode=True)
         for page, title in (
@@ -56,9 +54,8 @@ class Details(QWidget):
         self.fold.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
 
     def _describe(self, *_: object) -> None:
-        self.fold.setText(
-            tr("Details") + " ⚠" * bool(self.session.fit and self.session.fit.warnings)
-        )
+        has_warnings = self.session.fit and self.session.fit.warnings
+        self.fold.setText(tr("Details") + (" ⚠" if has_warnings else ""))
         self.status.setText(summary.headline(self.session.outcome))
         if self.tabs.currentWidget() is self.figures:
             self.figures.setHtml(summary.details(self.session.fit))

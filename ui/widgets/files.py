@@ -7,10 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import (
-    QgsProject,
-    QgsRasterLayer,
-)
+from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QInputDialog, QWidget
 
 from ...core.control import ControlSet
@@ -68,24 +65,23 @@ class FileCommands:
                 self.load_control(path)
 
     def load_control(self, path: Path, exif: str | None = None, **options: Any) -> None:
-        """Replace the control, as one step that can be undone."""
+        """Replace the control, as one step that can be undone. What is unclear in it is asked."""
         try:
             control = self._in_layer_units(read_control(path, **options), exif)
         except ColumnsError as problem:
-            dialog = ColumnsDialog(self.parent, problem)
             if "columns" in options:
                 raise
-            return (
+            dialog = ColumnsDialog(self.parent, problem)
+            if dialog.exec():
                 self.load_control(path, columns=dialog.columns(), **options)
-                if dialog.exec()
-                else None
-            )
+            return
         except PartError as problem:
+            title = tr("Which control?")
             names = [f"{number}: {name}" for number, name in enumerate(problem.names, 1)]
-            name, chosen = QInputDialog.getItem(
-                self.parent, "Tieline", tr("Which control?"), names, 0, False
-            )
-            return self.load_control(path, part=name.split(":")[0]) if chosen else None
+            name, is_chosen = QInputDialog.getItem(self.parent, "Tieline", title, names, 0, False)
+            if is_chosen:
+                self.load_control(path, part=name.split(":")[0])
+            return
         self.messenger.warn_of(notice for notice in control.notices if notice.code != "exif")
         control = control if control.crs else self.advice.assume(control, path.name)
         mask = control.mask or self.session.control.mask
@@ -108,13 +104,9 @@ class FileCommands:
     def _leave_degrees(self) -> None:
         """A project that has only scans is in degrees by QGIS's default, which stretches them."""
         project, target = QgsProject.instance(), self.session.target_crs
-        is_free = not any(is_real(x.crs()) and not is_result(x) for x in project_layers())
-        if (
-            is_free
-            and project.crs().isGeographic()
-            and is_real(target)
-            and not target.isGeographic()
-        ):
+        has_placed_layers = any(is_real(x.crs()) and not is_result(x) for x in project_layers())
+        is_projected = is_real(target) and not target.isGeographic()
+        if project.crs().isGeographic() and is_projected and not has_placed_layers:
             project.setCrs(target)
 
     def _is_turned_by_exif(self) -> bool:
@@ -137,35 +129,25 @@ class FileCommands:
             return control
 
     def save_control(self) -> None:
-        if path := ask_file(
-            self.parent,
-            tr("Save control"),
-            "CSV (*.csv);;QGIS (*.points);;GeoPackage (*.gpkg)",
-            "control.csv",
-        ):
+        kinds = "CSV (*.csv);;QGIS (*.points);;GeoPackage (*.gpkg)"
+        if path := ask_file(self.parent, tr("Save control"), kinds, "control.csv"):
             self._write(path, partial(run_convert, self.session.control, path))
 
     def save_fit(self) -> None:
         fit = self.session.fit
-        if fit and (path := ask_file(self.parent, tr("Save the fit"), "JSON (*.json)", "fit.json")):
+        path = fit and ask_file(self.parent, tr("Save the fit"), "JSON (*.json)", "fit.json")
+        if fit and path:
             self._write(path, partial(run_save, fit, path))
 
     def write_report(self) -> None:
-        fit = self.session.fit
-        if fit and (
-            path := ask_file(
-                self.parent,
-                tr("Write a report"),
-                "HTML (*.html)",
-                f"{self.session.sheet.name}_report.html",
-            )
-        ):
+        fit, name = self.session.fit, f"{self.session.sheet.name}_report.html"
+        path = fit and ask_file(self.parent, tr("Write a report"), "HTML (*.html)", name)
+        if fit and path:
             layer = self.session.source_layer
             record = record_of(layer, self.session.reference_layer, self.session.target_crs)
             source = None if layer is None else file_of(layer)
-            self._write(
-                path, partial(run_report, fit, path, source=source, record=record, exif="ignore")
-            )
+            job = partial(run_report, fit, path, source=source, record=record, exif="ignore")
+            self._write(path, job)
 
     def write_error_raster(self) -> None:
         fit, title = self.session.fit, tr("Write a raster of the mapping's own error")

@@ -30,18 +30,23 @@ from ..state.tasks import Tasks
 from ..state.work import Sheet
 from .commands import Commands
 
+#: A click that misses the matches' fit by so many times their noise was only a rough start.
+_ROUGH = 4
+
 
 class Finder(QObject):
+    """A search gives *proposals*, which are matched features. If it fails, it may still offer
+    *places*: guesses at where the whole sheet lies, from which a new search can start.
+    """
+
     changed = pyqtSignal()
 
     def __init__(self, commands: Commands, main: MainView, jobs: Tasks) -> None:
         super().__init__(main.session)
-        self.main, self.session, self.jobs, self.messenger = (
-            main,
-            main.session,
-            jobs,
-            commands.messenger,
-        )
+        self.main = main
+        self.session = main.session
+        self.jobs = jobs
+        self.messenger = commands.messenger
         #: With no start, only what the main map shows is searched.
         self.only_in_view = False
         #: Why the last search failed, the best places that it saw, and which of them shows.
@@ -72,35 +77,9 @@ class Finder(QObject):
 
     def _search(self) -> None:
         session, start = self.session, self.session.outcome.best
-        if (reference := session.reference_layer) is not None and session.is_derived(reference):
-            self.messenger.warning(
-                tr(
-                    "{name} seems to be made from the layer that you move. A match with it only "
-                    "repeats that fit, and its error will look far too small.",
-                    name=reference.name(),
-                )
-            )
         with self.messenger.refusals():
-            if not session.reference_layers():
-                raise InputError(
-                    tr(
-                        "There is nothing to match it with. Choose a reference, which must not "
-                        "be a map that was made from this layer."
-                    )
-                )
-            sheet, wanted = session.source_extent(), session.target_crs
-            area = (
-                searched_round(start, sheet) if start and sheet else self.main.area_in_view(wanted)
-            )
-            context = QgsProject.instance().transformContext()
-            values = match_inputs(
-                session.source_layer, session.reference_layers(), wanted, area, context
-            )
-            if not start and self.only_in_view:
-                own = values.get("raster_crs")
-                values["area"] = self.main.area_in_view(crs.to_qgis(own) if own else wanted)
-
-            values["mask"] = session.control.mask
+            self._check_reference()
+            values = self._inputs(start)
 
             def work(progress: Progress) -> Matches | UnsolvableError:
                 try:
@@ -113,6 +92,34 @@ class Finder(QObject):
 
             self.jobs.start(tr("Finding control"), work, partial(self._arrive, session.sheet))
 
+    def _check_reference(self) -> None:
+        reference = self.session.reference_layer
+        if reference is not None and self.session.is_derived(reference):
+            message = tr(
+                "{name} seems to be made from the layer that you move. A match with it only "
+                "repeats that fit, and its error will look far too small.",
+                name=reference.name(),
+            )
+            self.messenger.warning(message)
+        if not self.session.reference_layers():
+            message = tr(
+                "There is nothing to match it with. Choose a reference, which must not be a map "
+                "that was made from this layer."
+            )
+            raise InputError(message)
+
+    def _inputs(self, start: Fit | None) -> dict[str, Any]:
+        """The job's arguments. A web map is drawn round the ``start``, or as the view shows it."""
+        session, context = self.session, QgsProject.instance().transformContext()
+        sheet, wanted = session.source_extent(), session.target_crs
+        area = searched_round(start, sheet) if start and sheet else self.main.area_in_view(wanted)
+        references = session.reference_layers()
+        values = match_inputs(session.source_layer, references, wanted, area, context)
+        if not start and self.only_in_view:
+            own = values.get("raster_crs")
+            values["area"] = self.main.area_in_view(crs.to_qgis(own) if own else wanted)
+        return values | {"mask": session.control.mask}
+
     def _arrive(self, sheet: Sheet, found: Matches | UnsolvableError) -> None:
         if sheet is not self.session.sheet:
             return
@@ -120,10 +127,8 @@ class Finder(QObject):
         self._view_before = self.main.canvas.extent()
         self.session.propose(ControlSet())
         if isinstance(found, UnsolvableError):
-            self.refusal, self.places = (
-                found,
-                found.places if isinstance(found, NoMatchError) else (),
-            )
+            self.refusal = found
+            self.places = found.places if isinstance(found, NoMatchError) else ()
         else:
             misses = map(found.fit.units.show, misses_of(found.fit))
             self.misses = dict(zip(found.control.pairs.ids, misses))
@@ -143,7 +148,9 @@ class Finder(QObject):
         model = model if model in GLOBAL_MODEL_NAMES else "affine"
         sheet = self.session.source_extent()
         fit = run_fit(control, model=model, projection="auto", source_extent=sheet).value
-        if self.place < 0 and not len(control := without_known(control, self.session.control, fit)):
+        if self.place < 0:
+            control = without_known(control, self.session.control, fit)
+        if not len(control):
             return self.messenger.success(tr("The search found only the control that you have."))
         self.session.propose(control, fit)
         self.session.show(preview=True)
@@ -156,21 +163,19 @@ class Finder(QObject):
 
     def _forget(self) -> None:
         if self.refusal:
-            self.refusal, self.places, self.place = None, (), -1
+            self.refusal = None
+            self.places = ()
+            self.place = -1
             self.changed.emit()
 
     def decide(self, accepted: bool, chosen: Collection[str] = ()) -> None:
-        """About the ``chosen`` proposals, or all. A place that is accepted is only a start."""
+        """Accept or reject the proposals with the ids ``chosen``, or all of them."""
         session, proposals, fit = self.session, self.session.proposals, self.session.proposed_fit
         ids, is_place = set(chosen or proposals.pairs.ids), self.place >= 0
         self.place = -1
         session.propose(ControlSet([f for f in proposals if f.id not in ids], proposals.crs), fit)
         if accepted and is_place:
-            # Corners that nobody measured must not pass for control, with its small residuals.
-            off = [replace(f, role="off") if f.role == "control" else f for f in session.control]
-            placement = ControlSet(proposals.features[::2], proposals.crs)
-            session.change(control=replace(session.control, features=off), placement=placement)
-            session.when_solved(self._search)
+            self._start_from(proposals)
         elif not accepted and self._view_before and not len(session.proposals):
             self.main.canvas.setExtent(self._view_before)
             self.main.canvas.refresh()
@@ -179,13 +184,21 @@ class Finder(QObject):
             new = [replace(f, id=str(n)) for n, f in taken]
             session.set_features([*self._without_rough(fit, len(new)), *new])
 
+    def _start_from(self, corners: ControlSet) -> None:
+        """Search again from a place, which two opposite corners fix."""
+        session, placement = self.session, ControlSet(corners.features[::2], corners.crs)
+        # The old control would overrule it.
+        off = [replace(f, role="off") if f.role == "control" else f for f in session.control]
+        session.change(control=replace(session.control, features=off), placement=placement)
+        session.when_solved(self._search)
+
     def _without_rough(self, fit: Fit | None, accepted: int) -> list[Feature]:
-        """The control, with the rough clicks switched off that would spoil so many matches."""
+        """The control with its rough clicks switched off, if most matches are ``accepted``."""
         control = self.session.control
         if fit is None or not fit.noise or not len(control) or 2 * accepted < len(fit.control):
             return list(control)
         misses = residuals_of(fit.mapping, control.pairs).distance
-        rough = control.pairs.ids[(misses > 4 * fit.noise) & (control.roles == "control")]
+        rough = control.pairs.ids[(misses > _ROUGH * fit.noise) & (control.roles == "control")]
         if len(rough):
             self.messenger.warning(
                 tr(

@@ -20,6 +20,8 @@ from .toolbar import Toolbar
 
 
 class Framer:
+    """If no frame is found, the user clicks near its corners and the search runs again."""
+
     def __init__(self, commands: Commands, toolbar: Toolbar, main: MainView, jobs: Tasks) -> None:
         self.toolbar, self.main, self.jobs = toolbar, main, jobs
         self.session, self.messenger = toolbar.session, commands.messenger

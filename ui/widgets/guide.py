@@ -72,22 +72,16 @@ class Guide(QFrame):
     def refresh(self, *_: object) -> None:
         self.commands.refresh()
         progress = self.jobs.progress()
-        self.step = step = (
-            self.steps.now()
-            if progress is None
-            else Step(self.step.stage, self.jobs.title() + "…", ("cancel",))
-        )
+        if progress is None:
+            step = self.steps.now()
+        else:
+            step = Step(self.step.stage, self.jobs.title() + "…", ("cancel",))
+        self.step = step
         self.line.setText(step.words)
         self.progress.follow(progress)
-        names = (tr("Choose"), tr("Place"), tr("Check"), tr("Save"))
-        self.stages.setText(
-            "<small>"
-            + " › ".join(
-                f"<b><u>{name}</u></b>" if stage == step.stage else name
-                for stage, name in enumerate(names)
-            )
-            + "</small>"
-        )
+        names = [tr("Choose"), tr("Place"), tr("Check"), tr("Save")]
+        names[step.stage] = f"<b><u>{names[step.stage]}</u></b>"
+        self.stages.setText(f"<small>{' › '.join(names)}</small>")
         for button, name in zip_longest(self.buttons, step.commands):
             button.setVisible(name is not None)
             if name is not None:

@@ -11,8 +11,7 @@ from ..canvas.preview import Preview
 from .toolbar import Toolbar
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
-
-
+_ENTER, _DELETE = (Key.Key_Return, Key.Key_Enter), (Key.Key_Delete, Key.Key_Backspace)
 #: The keys that stand for a command.
 _LETTERS = {
     Key.Key_P: "point", Key.Key_L: "line", Key.Key_S: "move", Key.Key_H: "hand", Key.Key_F: "find",
@@ -25,44 +24,46 @@ class Keys(QObject):
 
     def __init__(self, toolbar: Toolbar, preview: Preview, go_on: Callable[[], None]) -> None:
         super().__init__(toolbar)
-        self.toolbar, self.preview, self.session, self.go_on = (
-            toolbar,
-            preview,
-            toolbar.session,
-            go_on,
-        )
+        self.toolbar = toolbar
+        self.preview = preview
+        self.session = toolbar.session
+        self.go_on = go_on
 
     def _command(self, event: Any, is_map: bool) -> Callable[[], None] | None:
-        key, held, toolbar = event.key(), event.modifiers(), self.toolbar
-        if (tool := toolbar.mask_tool).sketch:
-            keys = {
-                Key.Key_Return: tool.finish,
-                Key.Key_Enter: tool.finish,
-                Key.Key_Backspace: tool.step_back,
-                Key.Key_Delete: tool.step_back,
-            }
-            if key in keys or (key == Key.Key_Z and held & Modifier.ControlModifier):
-                return keys.get(key, tool.step_back)
-        if held & Modifier.ControlModifier:
-            if key in (Key.Key_Return, Key.Key_Enter):
-                return self.go_on
-            redo = key == Key.Key_Y or (key == Key.Key_Z and held & Modifier.ShiftModifier)
-            return self.session.redo if redo else self._undo if key == Key.Key_Z else None
-        if held & Modifier.AltModifier:
-            return None
-        if key in (Key.Key_Delete, Key.Key_Backspace):
-            return toolbar.cancel if toolbar.digitiser.busy else self.session.remove_selected
+        """What a key does in the present state, or ``None`` if it is left to QGIS."""
+        key, held, mask_tool = event.key(), event.modifiers(), self.toolbar.mask_tool
+        with_control = bool(held & Modifier.ControlModifier)
+        if mask_tool.sketch and key in _ENTER:
+            return mask_tool.finish
+        if mask_tool.sketch and (key in _DELETE or (key == Key.Key_Z and with_control)):
+            return mask_tool.step_back
+        if with_control:
+            return self._with_control(key, bool(held & Modifier.ShiftModifier))
+        return None if held & Modifier.AltModifier else self._plain(key, is_map)
+
+    def _with_control(self, key: Any, with_shift: bool) -> Callable[[], None] | None:
+        if key in _ENTER:
+            return self.go_on
+        if key == Key.Key_Y or (key == Key.Key_Z and with_shift):
+            return self.session.redo
+        if key == Key.Key_Z:
+            return self.toolbar.cancel if self.toolbar.digitiser.busy else self.session.undo
+        return None
+
+    def _plain(self, key: Any, is_map: bool) -> Callable[[], None] | None:
+        toolbar = self.toolbar
+        if key == Key.Key_Escape or (key in _DELETE and toolbar.digitiser.busy):
+            return toolbar.cancel
+        if key in _DELETE:
+            return self.session.remove_selected
         if key == Key.Key_B:
             return lambda: self.preview.blink(True)
-        if key == Key.Key_Escape:
-            return toolbar.cancel
-        if is_map and key in _LETTERS:
+        if not is_map:  # In the table, letters are typed into a cell.
+            return None
+        if key in _LETTERS:
             action = toolbar.commands.named[_LETTERS[key]]
             return action.trigger if action.isEnabled() else None
-        return toolbar.hand.command(key) if is_map else None
-
-    def _undo(self) -> None:
-        (self.toolbar.cancel if self.toolbar.digitiser.busy else self.session.undo)()
+        return toolbar.hand.command(key)
 
     def eventFilter(self, watched: Any, event: Any) -> bool:
         kind, types = event.type(), QEvent.Type
@@ -75,11 +76,10 @@ class Keys(QObject):
             return False
         ours = watched is not self.toolbar.main_canvas or self.toolbar.in_hand
         blink = event.key() == Key.Key_B and self.preview.isVisible() and self.preview.mapping
-        if (
-            not (ours or blink)
-            or (command := self._command(event, isinstance(watched, QgsMapCanvas))) is None
-        ):
+        command = self._command(event, isinstance(watched, QgsMapCanvas)) if ours or blink else None
+        if command is None:
             return False
+        # To accept the override keeps QGIS's own shortcut from firing. The press then follows.
         if kind == types.KeyPress:
             command()
         event.accept()

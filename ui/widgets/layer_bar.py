@@ -36,11 +36,12 @@ class LayerBar(QWidget):
         """Each item holds a layer's id and the number of an inset."""
         box = QComboBox(toolTip=tip, accessibleName=tip, minimumContentsLength=6)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.activated.connect(
-            lambda _: choose(
-                QgsProject.instance().mapLayer(box.currentData()[0]), box.currentData()[1]
-            )
-        )
+
+        def take(_row: int) -> None:
+            layer_id, inset = box.currentData()
+            choose(QgsProject.instance().mapLayer(layer_id), inset)
+
+        box.activated.connect(take)
         return box
 
     def refresh(self, *_: object) -> None:

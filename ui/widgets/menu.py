@@ -42,30 +42,14 @@ class MoreMenu(QMenu):
         self.files, self.main = files, files.main
         self._add_specialities()
         commands.fill(self, "open_control", "save_control", "save_as", "")
-        for title, names in (
-            (tr("Digitising"), ("type", "segment", "snap", "pick", "toggle", "delete")),
-            (
-                tr("Share the result"),
-                ("report", "publish", "annotation", "error_raster", "save_fit", "export"),
-            ),
-            (
-                tr("Parcels and cadastre"),
-                (
-                    "conflate",
-                    "discard_conflated",
-                    "",
-                    "pair",
-                    "sheet",
-                    "sheets",
-                    "field",
-                    "grid",
-                    "chain",
-                ),
-            ),
-            (tr("Map sheets"), ("frame", "mask", "inset", "", "tie", "block", "batch")),
-            (tr("Satellite images"), ("scene", "ortho")),
-        ):
-            commands.fill(self.addMenu(title), *names)
+        fill, submenu = commands.fill, self.addMenu
+        fill(submenu(tr("Digitising")), "type", "segment", "snap", "pick", "toggle", "delete")
+        sharing = submenu(tr("Share the result"))
+        fill(sharing, "report", "publish", "annotation", "error_raster", "save_fit", "export")
+        parcels = fill(submenu(tr("Parcels and cadastre")), "conflate", "discard_conflated", "")
+        fill(parcels, "pair", "sheet", "sheets", "field", "grid", "chain")
+        fill(submenu(tr("Map sheets")), "frame", "mask", "inset", "", "tie", "block", "batch")
+        fill(submenu(tr("Satellite images")), "scene", "ortho")
         commands.fill(self, "", "sample")
         self.orphans = self.addMenu(tr("Control of removed layers"))
         self.aboutToShow.connect(self._list_orphans)
@@ -82,46 +66,33 @@ class MoreMenu(QMenu):
             ("ortho", tr("Make an orthoimage from a saved scene")),
         ):
             add(key, title + "…", partial(self.open_algorithm, key))
-        for name, title, key, values in (
-            ("publish", tr("Publish as web tiles or KMZ"), "publish", {}),
-            (
-                "annotation",
-                tr("Write a IIIF annotation, for Allmaps"),
-                "export",
-                {"FORMAT": "iiif"},
-            ),
-        ):
-            add(
-                name,
-                title + "…",
-                partial(self._share, key, values),
-                enabled=lambda: self.session.fit
-                and isinstance(self.session.source_layer, QgsRasterLayer),
-            )
         add("pair", tr("Pair the marks of two surveys") + "…", self._open_pairing)
 
         def has_source() -> bool:
             return self.session.source_layer is not None
 
-        title = tr("Adjust the sheets together, and join them")
-        add("block", title + "…", self._open_block, enabled=has_source)
-        add(
-            "sheet",
-            tr("Place a cadastral sheet by its corners") + "…",
-            self._take_sheet,
-            enabled=has_source,
-        )
-        add(
-            "scene",
-            tr("Correct this image for the terrain") + "…",
-            self._orient,
-            enabled=has_source,
-        )
+        def has_placed_scan() -> bool:
+            return bool(self.session.fit) and isinstance(self.session.source_layer, QgsRasterLayer)
 
-    def _share(self, key: str, values: dict[str, str]) -> None:
+        publish = partial(self._share, "publish", ".kmz")
+        annotate = partial(self._share, "export", ".json", FORMAT="iiif")
+        for name, title, run, enabled in (
+            ("publish", tr("Publish as web tiles or KMZ"), publish, has_placed_scan),
+            ("annotation", tr("Write a IIIF annotation, for Allmaps"), annotate, has_placed_scan),
+            (
+                "block",
+                tr("Adjust the sheets together, and join them"),
+                self._open_block,
+                has_source,
+            ),
+            ("sheet", tr("Place a cadastral sheet by its corners"), self._take_sheet, has_source),
+            ("scene", tr("Correct this image for the terrain"), self._orient, has_source),
+        ):
+            add(name, title + "…", run, enabled=enabled)
+
+    def _share(self, key: str, ending: str, **values: str) -> None:
         layer: Any = self.session.source_layer
-        ending = ".kmz" if key == "publish" else ".json"
-        values = values | {"OUTPUT": str(suggest_output(layer, ending, suffix=""))}
+        values["OUTPUT"] = str(suggest_output(layer, ending, suffix=""))
         self.open_algorithm(key, INPUT=layer.id(), SOURCE=layer.source(), EXIF="ignore", **values)
 
     def _open_pairing(self) -> None:
@@ -130,9 +101,8 @@ class MoreMenu(QMenu):
                 with self.messenger.refusals():
                     self.files.load_control(Path(results["OUTPUT"]))
 
-        if dialog := self.open_algorithm(
-            "pair", OUTPUT=QgsProcessingUtils.generateTempFilename("marks.csv")
-        ):
+        output = QgsProcessingUtils.generateTempFilename("marks.csv")
+        if dialog := self.open_algorithm("pair", OUTPUT=output):
             dialog.algorithmFinished.connect(take)
 
     def _orient(self) -> None:
@@ -169,10 +139,8 @@ class MoreMenu(QMenu):
 
     def _open_block(self) -> None:
         with self.messenger.refusals():
-            path, work = (
-                QgsProcessingUtils.generateTempFilename("panel_block.csv"),
-                self.session.work,
-            )
+            path = QgsProcessingUtils.generateTempFilename("panel_block.csv")
+            work = self.session.work
             if doubt := doubt_of(self.session):
                 raise InputError(doubt.words)
             run_convert(block_control(self.session), path)

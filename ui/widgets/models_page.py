@@ -70,23 +70,23 @@ class ModelsPage(QTableWidget):
         for notice in result.warnings:
             self._add("", "⚠ " + translated(notice.message))
         comparison, count = result.value, int((self.session.control.roles == "control").sum())
-        for c in comparison.candidates:
-            taken = tr("Automatic takes this one.") + " " + translated(comparison.reason)
-            self._add(
-                c.model, taken if c.model == comparison.choice else _remark(c), *candidate_errors(c)
-            )
+        taken = tr("Automatic takes this one.") + " " + translated(comparison.reason)
+        for each in comparison.candidates:
+            remark = taken if each.model == comparison.choice else _remark(each)
+            self._add(each.model, remark, *candidate_errors(each))
         for name, reason in comparison.unranked(count).items():
             self._add(name, f"{translated(model_use(name))} {translated(reason)}")
         self.resizeRowsToContents()
 
     def _add(self, name: str, remark: str, *errors: str) -> None:
-        self.insertRow(row := self.rowCount())
+        row = self.rowCount()
+        self.insertRow(row)
         self.names.append(name)
         first = f"{translated(model_title(name))}\n{remark}" if name else remark
-        for column, words in enumerate((first, *map(translated, errors))):
-            self.setItem(
-                row, column, QTableWidgetItem(words.replace(" (", "\n(") if column else words)
-            )
+        # An error's pixels, which are in brackets, go on a line of their own.
+        cells = [first, *(translated(error).replace(" (", "\n(") for error in errors)]
+        for column, words in enumerate(cells):
+            self.setItem(row, column, QTableWidgetItem(words))
 
 
 def _remark(candidate: Candidate) -> str:

@@ -28,22 +28,13 @@ from .toolbar import Toolbar
 _CONTROL_ENDINGS = (".points", ".csv", ".txt", ".tsv", ".map", ".xlsx", ".ods")
 #: These come along when all of a dataset's files are dropped.
 _SIDECARS = (
-    ".dbf",
-    ".shx",
-    ".prj",
-    ".cpg",
-    ".qix",
-    ".qml",
-    ".xml",
-    ".ovr",
-    ".tfw",
-    ".jgw",
-    ".pgw",
-    ".wld",
-)
+    ".dbf", ".shx", ".prj", ".cpg", ".qix", ".qml", ".xml", ".ovr", ".tfw", ".jgw", ".pgw", ".wld",
+)  # fmt: skip
 
 
 class Opener:
+    """``move`` makes a layer the one to be moved, and ``onto`` makes it the reference."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -75,10 +66,12 @@ class Opener:
 
     def _open(self, source: str, take: Callable[[Any], None]) -> None:
         """Add a file to the project, or the page of it that the user chooses."""
-        path = Path(source)
-        if (count := count_pages(source)) == 1 and path.suffix.lower() != ".pdf":
-            if (layer := _in_project(source)) is None:
-                self._added.add((layer := add_source(source, visible=False)).id())
+        path, count = Path(source), count_pages(source)
+        if count == 1 and path.suffix.lower() != ".pdf":
+            layer = _in_project(source)
+            if layer is None:
+                layer = add_source(source, visible=False)
+                self._added.add(layer.id())
             return take(layer)
         dialog = PagesDialog(self.parent, path, count)
         if dialog.exec():
@@ -130,11 +123,12 @@ class Opener:
             session.set_reference(others[0])
         session.show(preview=True)
         self.toolbar.choose("point")
-        if (
-            (file := file_of(layer))
-            and session.work.is_empty
-            and (points := Path(f"{file}.points")).is_file()
-        ):
+        self._offer_points(layer)
+
+    def _offer_points(self, layer: QgsMapLayer) -> None:
+        file = file_of(layer)
+        points = Path(f"{file}.points")
+        if file and self.session.work.is_empty and points.is_file():
             question = tr(
                 "{file} lies beside it, with control from QGIS's Georeferencer.", file=points.name
             )
@@ -157,7 +151,8 @@ class Opener:
 
     def _open_sample(self) -> None:
         sample = write_sample(profile_folder("sample"), keep=True)
-        outline_only(survey := add_source(sample.survey))
+        survey = add_source(sample.survey)
+        outline_only(survey)
         if len(QgsProject.instance().mapLayers()) == 1:
             QgsProject.instance().setCrs(survey.crs())
         add_source(sample.old_parcels, visible=False)

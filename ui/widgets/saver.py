@@ -30,16 +30,16 @@ from .crs_advice import CrsAdvice
 
 
 class Saver(QObject):
+    """Every save asks ``fit_for``, which refuses a fit that would make a wrong map."""
+
     #: A layer was moved in place.
     edited = pyqtSignal(object)
 
     def __init__(self, commands: Commands, advice: CrsAdvice, jobs: Tasks) -> None:
         super().__init__(advice.session)
-        self.session, self.messenger, self.window = (
-            advice.session,
-            commands.messenger,
-            advice.parent,
-        )
+        self.session = advice.session
+        self.messenger = commands.messenger
+        self.window = advice.parent
         self.advice, self.jobs = advice, jobs
         session = self.session
         commands.add("keep_control", tr("Keep the control"), partial(keep_control, session))
@@ -77,7 +77,7 @@ class Saver(QObject):
         return None if layer is None else move_in_force(self.session.sheet, layer)
 
     def _forget_move(self) -> None:
-        self.__dict__.pop("source_move", None)
+        self.__dict__.pop("source_move", None)  # This empties the property's cache.
 
     def _follow_reference(self) -> None:
         follow_reference(self.session)
@@ -114,18 +114,14 @@ class Saver(QObject):
         if doubt := doubt_of(self.session):
             raise InputError(doubt.words)
         refuse_second_move(self.session.sheet, layer, among)
-        if (
-            source is not None
-            and all(map(crs.is_real, (source.crs(), layer.crs())))
-            and source.crs() != layer.crs()
-        ):
-            raise InputError(
-                tr(
-                    "{name} is in another CRS than the source layer, so the fit does not apply "
-                    "to it. Reproject it first.",
-                    name=layer.name(),
-                )
+        own = crs.Crs() if source is None else source.crs()
+        if crs.is_real(own) and crs.is_real(layer.crs()) and own != layer.crs():
+            message = tr(
+                "{name} is in another CRS than the source layer, so the fit does not apply to it. "
+                "Reproject it first.",
+                name=layer.name(),
             )
+            raise InputError(message)
         return fit
 
     def _fit_for_job(self, layer: Any, options: dict[str, Any]) -> Fit:

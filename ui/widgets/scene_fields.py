@@ -22,36 +22,29 @@ class SceneFields(QWidget):
         self.filter = QCheckBox(tr("Least-squares filtering"))
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
-        for title, widget in (
-            (tr("Scene"), self.scene),
-            ("DEM", self.dem),
-            (tr("Geoid"), self.geoid),
-            ("", self.filter),
-        ):
-            form.addRow(title, widget)
-        for signal in (
-            self.scene.fileChanged,
-            self.dem.fileChanged,
-            self.geoid.editingFinished,
-            self.filter.clicked,
-        ):
-            signal.connect(self._change)
+        form.addRow(tr("Scene"), self.scene)
+        form.addRow("DEM", self.dem)
+        form.addRow(tr("Geoid"), self.geoid)
+        form.addRow("", self.filter)
+        self.scene.fileChanged.connect(self._change)
+        self.dem.fileChanged.connect(self._change)
+        self.geoid.editingFinished.connect(self._change)
+        self.filter.clicked.connect(self._change)
         session.work_changed.connect(self._follow)
         self._follow()
 
     def _change(self, *_: object) -> None:
         if not self._following:
-            paths = {
-                "scene": self.scene.filePath(),
-                "dem": self.dem.filePath(),
-                "geoid": self.geoid.text().strip(),
-            }
             self.session.change(
-                filter=self.filter.isChecked(), **{k: v or None for k, v in paths.items()}
+                scene=self.scene.filePath() or None,
+                dem=self.dem.filePath() or None,
+                geoid=self.geoid.text().strip() or None,
+                filter=self.filter.isChecked(),
             )
 
     def _follow(self) -> None:
-        work, self._following = self.session.work, True
+        work = self.session.work
+        self._following = True  # The signals that this causes are not the user's doing.
         self.setVisible(work.model in ORIENTATIONS)
         for widget, path in ((self.scene, work.scene), (self.dem, work.dem)):
             if widget.filePath() != (path or ""):

@@ -80,36 +80,23 @@ class Stage(QStackedWidget):
             "contrast_up",
             tr("More contrast"),
             partial(self._add_contrast, 0.25),
-            enabled=partial(self._has_contrast, 1),
+            enabled=partial(self._can_change_contrast, 1),
         )
         add(
             "contrast_down",
             tr("Less contrast"),
             partial(self._add_contrast, -0.25),
-            enabled=partial(self._has_contrast, 0),
+            enabled=partial(self._can_change_contrast, 0),
         )
 
     def _make_menu(self) -> QMenu:
-        return self.commands.fill(
-            QMenu(self),
-            "zoom",
-            "zoom_map",
-            "link",
-            "magnify",
-            "",
-            "turn_left",
-            "turn_right",
-            "turn_alike",
-            "",
-            "contrast_up",
-            "contrast_down",
-            "",
-            "float",
-        )
+        menu = self.commands.fill(QMenu(self), "zoom", "zoom_map", "link", "magnify", "")
+        self.commands.fill(menu, "turn_left", "turn_right", "turn_alike", "")
+        return self.commands.fill(menu, "contrast_up", "contrast_down", "", "float")
 
-    def _has_contrast(self, short_of: float) -> bool:
+    def _can_change_contrast(self, limit: float) -> bool:
         shown = self.session.displayed_source
-        return shown.stand_in is not None and shown.contrast != short_of
+        return shown.stand_in is not None and shown.contrast != limit
 
     def _add_contrast(self, step: float) -> None:
         shown = self.session.displayed_source
@@ -129,5 +116,5 @@ class Stage(QStackedWidget):
 
     def _follow(self) -> None:
         has_source = self.session.source_layer is not None
-        self.setCurrentIndex(has_source)
+        self.setCurrentWidget(self._holder if has_source else self.welcome)
         self.setHidden(has_source and self.is_floating)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from ...core.fitting.appraisal import (
     weakness_of,
 )
 from ...core.fitting.result import Fit
+from ...core.geometry import length_of
 from ...core.ground import crs_name
 from .. import crs
 from ..common import tr, translated
@@ -45,6 +45,8 @@ class Step(NamedTuple):
 
 @dataclass
 class Steps:
+    """Each rule looks at one part of the state, and gives a ``Step`` if that needs the user."""
+
     toolbar: Toolbar
     finder: Finder
     review: Review
@@ -57,15 +59,20 @@ class Steps:
 
     @property
     def _framing(self) -> list[str]:
-        return ["frame"] * self.toolbar.commands.named["frame"].isEnabled()
+        return self.toolbar.commands.enabled_among("frame")
+
+    @property
+    def _conflation(self) -> list[str]:
+        return ["conflate"] if self.conflater.has_parcels else []
 
     def now(self) -> Step:
-        """The first of the things that may be going on, the most pressing first."""
+        """The step of the first rule that has one. The most pressing come first."""
         rules = (
             self._unfinished,
             self._outdated,
             self._found,
             self._choosing,
+            self._lacking_crs,
             self._conflating,
             self._reviewing,
             self._tied,
@@ -89,7 +96,8 @@ class Steps:
             return Step(PLACE, words, ("close_mask", "end_mask"))
         if hint := digitiser.hint():
             return Step(PLACE, hint, ("take", "drop") if digitiser.offered_side else ("drop",))
-        if digitiser.ties.is_on and (neighbour := self.session.reference_layer) is not None:
+        neighbour = self.session.reference_layer
+        if digitiser.ties.is_on and neighbour is not None:
             words = tr(
                 "The main map now shows the sheet {name}. Click a corner or a line on this sheet, "
                 "and the same on that one. Ties so far: {count}.",
@@ -111,7 +119,8 @@ class Steps:
             return Step(CHOOSE, words, ("open",))
         if doubt := doubt_of(self.session):
             return Step(CHECK, doubt.words, (doubt.remedy, "keep_control"))
-        if self.conflater.draft or not (move := saver.source_move):
+        move = None if self.conflater.draft else saver.source_move
+        if not move:
             return None
         then = tr("Save its edits, or undo them.") if layer.isModified() else ""
         if move.part is None:
@@ -122,8 +131,7 @@ class Steps:
             return Step(SAVE, f"{words} {then}", ("open", "clear_control"))
         words = tr("A part of {name} has been moved.", name=layer.name())
         then = then or tr("The same control can move the rest.")
-        going_on = ("save_as", *["conflate"] * self.conflater.has_parcels)
-        return Step(SAVE, f"{words} {then}", going_on)
+        return Step(SAVE, f"{words} {then}", ("save_as", *self._conflation))
 
     def _found(self) -> Step | None:
         finder, fit, count = self.finder, self.session.proposed_fit, len(self.session.proposals)
@@ -143,26 +151,23 @@ class Steps:
             )
             fit = finder.verified or fit
             return Step(PLACE, f"{words} {_quality(fit)}" if fit else words, ("accept", "reject"))
+        guessing = ["next_place"] if finder.places else []
         if finder.refusal and self.session.work.is_empty:
             words = tr(
                 "No place stands out, as happens with a map of a whole town. Give the search a "
                 "start: place the sheet by hand, or click three points far apart, each in both "
                 "views."
             )
-            return Step(PLACE, words, ("hand", "next_place") if finder.places else ("hand",))
+            return Step(PLACE, words, ("hand", *guessing))
         if finder.refusal:
-            commands = ("point", *["next_place"] * bool(finder.places), "end_search")
-            return Step(PLACE, translated(finder.refusal), commands)
+            return Step(PLACE, translated(finder.refusal), ("point", *guessing, "end_search"))
         return None
 
     def _choosing(self) -> Step | None:
         session = self.session
         if session.source_layer is None:
-            return Step(
-                CHOOSE,
-                tr("Choose what to move: drop a file here, or pick a layer above."),
-                ("open",),
-            )
+            words = tr("Choose what to move: drop a file here, or pick a layer above.")
+            return Step(CHOOSE, words, ("open",))
         if session.work.is_empty and not session.reference_layers():
             words = tr(
                 "Now choose what to move it onto: drop the file of any map that is in the right "
@@ -170,29 +175,28 @@ class Steps:
                 "printed on a sheet, will also do."
             )
             return Step(CHOOSE, words, ("open_reference", "open_control", *self._framing))
+        return None
+
+    def _lacking_crs(self) -> Step | None:
         if not self.advice.is_missing:
             return None
         guesses, lands_on = self.advice.advice
         if lands_on:
             values = {"crs": crs_name(guesses[0].crs), "name": guesses[0].name}
-            words = (
-                tr(
+            if lands_on == "reference":
+                words = tr(
                     "The control names no CRS. In {crs} ({name}) it lands on the reference.",
                     **values,
                 )
-                if lands_on == "reference"
-                else tr(
+            else:
+                words = tr(
                     "The control names no CRS. In {crs} ({name}) it lands in the map's view.",
                     **values,
                 )
-            )
             return Step(PLACE, words, ("use_crs", "choose_crs"))
         if crs.is_real(QgsProject.instance().crs()):
-            return Step(
-                PLACE,
-                tr("The control names no CRS, and does not seem to be in the project's."),
-                ("choose_crs",),
-            )
+            words = tr("The control names no CRS, and does not seem to be in the project's.")
+            return Step(PLACE, words, ("choose_crs",))
         return None
 
     def _conflating(self) -> Step | None:
@@ -216,56 +220,35 @@ class Steps:
         if conflater.place >= 0:
             start = tr("{number} of {count}:", number=conflater.place + 1, count=len(found.failing))
             words = f"{start} {translated(found.failure(found.failing[conflater.place]))}"
-        commands = ("next_parcel", "save_conflated", "conditions")
-        is_through = conflater.place == len(found.failing) - 1
-        return Step(
-            CHECK, words, (commands[1], commands[0], commands[2]) if is_through else commands
-        )
+        if conflater.place == len(found.failing) - 1:
+            return Step(CHECK, words, ("save_conflated", "next_parcel", "conditions"))
+        return Step(CHECK, words, ("next_parcel", "save_conflated", "conditions"))
 
     def _reviewing(self) -> Step | None:
-        review, fit = self.review, self.session.fit
-        if (feature := review.feature) is None or fit is None:
+        review, fit, feature = self.review, self.session.fit, self.review.feature
+        if feature is None or fit is None:
             return None
-        row, length = list(fit.control.pairs.ids).index(feature.id), partial(_length, fit)
-        values = {"name": feature.id, "miss": length(misses_of(fit)[row])}
-        start = tr("{number} of {count}:", **dict(zip(("number", "count"), review.position)))
+        row, (number, count) = list(fit.control.pairs.ids).index(feature.id), review.position
+        start = tr("{number} of {count}:", number=number, count=count)
         if review.dismissed:
             start = tr("Feature {name} is off.", name=review.dismissed) + " " + start
+        words = [start, _standing(fit, row)]
         if not fit.used[row]:
-            return Step(
-                CHECK,
-                start
-                + " "
-                + tr("Feature {name} misses by {miss}. It does not shape the fit.", **values),
-                ("next_worst", "end_review"),
-            )
-        is_suspect = fit.flagged[row]
-        words = [
-            tr(
-                "Feature {name} is {miss} from where the others put it, more than chance allows.",
-                **values,
-            )
-            if is_suspect
-            else tr(
-                "Feature {name} is {miss} from where the others put it, which chance can explain.",
-                **values,
-            )
-        ]
-        twins = (w for w in fit.warnings if w.code == "two-targets" and feature.id in w.features)
-        words = [translated(warning.message) for warning in twins] or words
-        if (change := review.omission) and change.reach_without is not None:
+            return Step(CHECK, " ".join(words), ("next_worst", "end_review"))
+        change = review.omission
+        if change and change.reach_without is not None:
             words.append(
                 tr(
                     "Without it, the map would move by up to {shift}, and its error would go "
                     "from {now} to {then}.",
-                    shift=length(change.shift),
-                    now=length(change.reach),
-                    then=length(change.reach_without),
+                    shift=_length(fit, change.shift),
+                    now=_length(fit, change.reach),
+                    then=_length(fit, change.reach_without),
                 )
             )
         elif not review.without.pending:
             words.append(tr("Without it, too little control would be left to tell the error."))
-        return Step(CHECK, " ".join([start, *words]), ("next_worst", "switch_off", "end_review"))
+        return Step(CHECK, " ".join(words), ("next_worst", "switch_off", "end_review"))
 
     def _tied(self) -> Step | None:
         if not any(feature.target_sheet for feature in self.session.control):
@@ -282,24 +265,8 @@ class Steps:
         session, outcome = self.session, self.session.outcome
         if outcome.pending:
             return Step(CHECK if len(session.control) > 3 else PLACE, tr("Fitting…"))
-        if outcome.by_hand and (path := session.saved_as):
-            words = tr(
-                "Saved as {file}. It was placed by hand, so its error is not known.", file=path.name
-            )
-            return Step(SAVE, words, ("find",))
         if outcome.by_hand:
-            words = (
-                tr(
-                    "Drag the sheet into place. Drag a corner to turn and scale it. Then let "
-                    "Tieline find the exact fit."
-                )
-                if self.toolbar.hand.isActive()
-                else tr(
-                    "The sheet is placed by hand, so its error is not known. Let Tieline find "
-                    "the exact fit, or click points."
-                )
-            )
-            return Step(PLACE, words, ("find", "save"))
+            return self._placed_by_hand()
         if session.work.is_empty:
             words = tr(
                 "Let Tieline look for the sheet's place. Or give it a start: place it by hand, "
@@ -307,11 +274,8 @@ class Steps:
             )
             return Step(PLACE, words, ("find", "open_control", *self._framing))
         if outcome.fit is None:
-            return Step(
-                PLACE,
-                translated(outcome.problem or ""),
-                ("find",) if outcome.fallback else ("point",),
-            )
+            remedy = "find" if outcome.fallback else "point"
+            return Step(PLACE, translated(outcome.problem or ""), (remedy,))
         if is_thin(outcome.fit) and not session.saved_as:
             words = tr(
                 "{count} features place it roughly, but are too few to tell the error well. Let "
@@ -320,6 +284,24 @@ class Steps:
             )
             return Step(PLACE, words, ("find", "save"))
         return None
+
+    def _placed_by_hand(self) -> Step:
+        if path := self.session.saved_as:
+            words = tr(
+                "Saved as {file}. It was placed by hand, so its error is not known.", file=path.name
+            )
+            return Step(SAVE, words, ("find",))
+        if self.toolbar.hand.isActive():
+            words = tr(
+                "Drag the sheet into place. Drag a corner to turn and scale it. Then let Tieline "
+                "find the exact fit."
+            )
+        else:
+            words = tr(
+                "The sheet is placed by hand, so its error is not known. Let Tieline find the "
+                "exact fit, or click points."
+            )
+        return Step(PLACE, words, ("find", "save"))
 
     def _checking(self) -> Step:
         session = self.session
@@ -330,18 +312,12 @@ class Steps:
         elif reach and reach.worst > FAR_WORSE * reach.typical:
             words.append(translated(weakness_of(fit)))
         if path := session.saved_as:
-            return Step(
-                SAVE,
-                " ".join([tr("Saved as {file}.", file=path.name), *words]),
-                ("open", "report", "save_as"),
-            )
-        conflating = ["conflate"] * self.conflater.has_parcels
+            saved = tr("Saved as {file}.", file=path.name)
+            return Step(SAVE, " ".join([saved, *words]), ("open", "report", "save_as"))
+        conflating = self._conflation
         if warning := gravest_warning(fit):
-            return Step(
-                CHECK,
-                f"{translated(warning.message)} {words[0]}",
-                ("next_worst", "save", *conflating),
-            )
+            words = [translated(warning.message), _quality(fit)]
+            return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))
         if suspects and fit.control.is_matched[fit.flagged & fit.used].all():
             # Some lines of any real map disagree, and the stated error already counts those.
             return Step(CHECK, " ".join(words), ("save", *conflating, "next_worst"))
@@ -349,9 +325,7 @@ class Steps:
             return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))
         if session.has_same_units:
             places = fit.control.pairs.source[fit.used, 0]
-            moved = (
-                np.median(np.linalg.norm(fit.mapping(places) - places, axis=1)) * fit.units.scale
-            )
+            moved = np.median(length_of(fit.mapping(places) - places)) * fit.units.scale
             words.append(tr("The layer moves by about {length}.", length=_length(fit, moved)))
         words.append(
             tr("Save it, or conflate it to keep its right angles and areas.")
@@ -359,6 +333,24 @@ class Steps:
             else tr("If that is close enough, save it.")
         )
         return Step(CHECK, " ".join(words), ("save", *conflating, "save_as"))
+
+
+def _standing(fit: Fit, row: int) -> str:
+    """How one feature stands to the rest."""
+    name = fit.control.pairs.ids[row]
+    values = {"name": name, "miss": _length(fit, misses_of(fit)[row])}
+    if not fit.used[row]:
+        return tr("Feature {name} misses by {miss}. It does not shape the fit.", **values)
+    if twins := [w for w in fit.warnings if w.code == "two-targets" and name in w.features]:
+        return " ".join(translated(warning.message) for warning in twins)
+    if fit.flagged[row]:
+        return tr(
+            "Feature {name} is {miss} from where the others put it, more than chance allows.",
+            **values,
+        )
+    return tr(
+        "Feature {name} is {miss} from where the others put it, which chance can explain.", **values
+    )
 
 
 def _suspects(fit: Fit | None) -> str:

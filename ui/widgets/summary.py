@@ -33,11 +33,10 @@ def headline(outcome: Outcome) -> str:
         return tr("No control yet. Add points or lines, or open a control file.")
     fit = outcome.fit
     parts = [f"<b>{translated(model_title(fit.model))}</b>"]
-    parts += (
-        _residuals(fit)
-        if fit.redundancy
-        else [tr("an exact fit, so errors cannot show: add more control")]
-    )
+    if fit.redundancy:
+        parts += _residuals(fit)
+    else:
+        parts.append(tr("an exact fit, so errors cannot show: add more control"))
     if fit.projection:
         parts.append(escape(translated(projection_name(fit.projection)).split(",")[0]))
     if fit.flagged.any():
@@ -66,6 +65,15 @@ def details(fit: Fit | None) -> str:
     warnings = "".join(f"<p>⚠ {escape(translated(w.message))}</p>" for w in fit.warnings)
     said = [w.message for w in fit.warnings]
     verdict = escape(" ".join(translated(line) for line in appraise(fit) if line not in said))
+    figures = table(_adjustment_rows(fit) + _accuracy_rows(fit))
+    header = [tr("Parameter"), tr("Value"), "σ", tr("Unit")]
+    cells = [list(map(localised, parameter_cells(*item))) for item in fit.parameters.items()]
+    return (
+        f"<p>{verdict}</p>{warnings}{figures}<p>{escape(fit.formula)}</p>{table([header, *cells])}"
+    )
+
+
+def _adjustment_rows(fit: Fit) -> list[list[str]]:
     variance = {
         "prior": tr("prior: from the stated sigmas"),
         "posterior": tr("posterior: from the residuals"),
@@ -91,33 +99,30 @@ def details(fit: Fit | None) -> str:
         passed = tr("passes: σ̂0 lies between {lower} and {upper}", **limits)
         failed = tr("fails: σ̂0 should lie between {lower} and {upper}", **limits)
         rows.append([tr("Global test"), passed if test.passed else failed])
+    return rows
+
+
+def _accuracy_rows(fit: Fit) -> list[list[str]]:
+    rows = []
     titles = {
         "control": (tr("Control points"), tr("Control lines")),
         "check": (tr("Check points"), tr("Check lines")),
     }
     for role in roles_with_residuals(fit):
         points, lines = titles[role]
-        a = fit.ground_accuracy(role)
-        if a.points:
-            x, y = (translated(fit.units.plain(axis)) for axis in (a.rmse_x, a.rmse_y))
+        found = fit.ground_accuracy(role)
+        if found.points:
+            x, y = (translated(fit.units.plain(axis)) for axis in (found.rmse_x, found.rmse_y))
             figures = f"RMSE {translated(rmse_text(fit, role))}; x {x}; y {y}"
-            rows.append([f"{points} ({a.points})", figures])
-        if a.lines:
-            means = {
-                "distance": translated(fit.units.show(a.line_distance)),
-                "angle": show(a.line_angle, 3),
-            }
-            rows.append(
-                [
-                    f"{lines} ({a.lines})",
-                    tr("mean distance {distance} over all ends; angle {angle}°", **means),
-                ]
+            rows.append([f"{points} ({found.points})", figures])
+        if found.lines:
+            figures = tr(
+                "mean distance {distance} over all ends; angle {angle}°",
+                distance=translated(fit.units.show(found.line_distance)),
+                angle=show(found.line_angle, 3),
             )
-    header = [tr("Parameter"), tr("Value"), "σ", tr("Unit")]
-    parameters = [list(map(localised, parameter_cells(*item))) for item in fit.parameters.items()]
-    return f"<p>{verdict}</p>{warnings}{table(rows)}<p>{escape(fit.formula)}</p>" + table(
-        [header, *parameters]
-    )
+            rows.append([f"{lines} ({found.lines})", figures])
+    return rows
 
 
 def table(rows: list[list[str]]) -> str:

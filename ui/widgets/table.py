@@ -67,37 +67,37 @@ class FeatureTable(QTableView):
         self.verticalHeader().setMinimumSectionSize(line)
         self.verticalHeader().setDefaultSectionSize(line + 5)
         for column, key in enumerate(self.features.keys):
+            # The widths are in heights of a line of text.
             least = {"id": 3, "kind": 3, "role": 5, "origin": 5}.get(key, 4) * line
             self.setColumnWidth(column, max(least, self.horizontalHeader().sectionSizeHint(column)))
-        self.selectionModel().selectionChanged.connect(self._lead)
+        self.selectionModel().selectionChanged.connect(self._tell_selection)
         self.features.modelReset.connect(self._show_units)
         self._show_units()
         self.clicked.connect(self._visit)
-        self.features.modelReset.connect(self._follow)
-        session.selection_changed.connect(self._follow)
+        self.features.modelReset.connect(self._follow_selection)
+        session.selection_changed.connect(self._follow_selection)
 
     def _show_units(self) -> None:
         keys, units = self.features.keys, self.features.units
         self.setColumnHidden(keys.index("pixels"), not units.pixels)
         self.setColumnHidden(keys.index("feet"), not units.with_feet)
         for column in range(len(keys)):
-            if self.columnWidth(column) < (
-                least := self.horizontalHeader().sectionSizeHint(column)
-            ):
+            least = self.horizontalHeader().sectionSizeHint(column)
+            if self.columnWidth(column) < least:
                 self.setColumnWidth(column, least)
 
-    def _rows(self) -> set[int]:
+    def _selected_rows(self) -> set[int]:
         spans = self.selectionModel().selection()
         return {row for span in spans for row in range(span.top(), span.bottom() + 1)}
 
-    def _lead(self, *_: object) -> None:
+    def _tell_selection(self, *_: object) -> None:
         if not self._following:
-            self.session.select(map(self.features.id_at, self._rows()))
+            self.session.select(map(self.features.id_at, self._selected_rows()))
 
-    def _follow(self) -> None:
+    def _follow_selection(self) -> None:
         model, selection = self.features, QItemSelection()
         rows = [r for r in range(model.rowCount()) if model.id_at(r) in self.session.selection]
-        if set(rows) == self._rows():
+        if set(rows) == self._selected_rows():
             return
         for row in rows:
             selection.select(model.index(row, 0), model.index(row, model.columnCount() - 1))

@@ -143,24 +143,21 @@ class FeatureModel(QAbstractTableModel):
         return len(self.keys)
 
     def headerData(self, section: int, orientation: Any, role: int = Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Horizontal and role in (
-            Role.DisplayRole,
-            Role.ToolTipRole,
-        ):
-            key = self.keys[section]
-            title, tip = self._titles[key]
-            if key in _RESIDUALS and self.units.are_metres:
-                title, tip = f"{title} (m)", tr("{tip}, in metres on the ground", tip=tip)
-            elif key in _RESIDUALS:
-                tip = tr("{tip}, in target units", tip=tip)
-            return tip if role == Role.ToolTipRole else title
-        return None
+        is_asked = role in (Role.DisplayRole, Role.ToolTipRole)
+        if orientation != Qt.Orientation.Horizontal or not is_asked:
+            return None
+        key = self.keys[section]
+        title, tip = self._titles[key]
+        if key in _RESIDUALS and self.units.are_metres:
+            title, tip = f"{title} (m)", tr("{tip}, in metres on the ground", tip=tip)
+        elif key in _RESIDUALS:
+            tip = tr("{tip}, in target units", tip=tip)
+        return tip if role == Role.ToolTipRole else title
 
     def flags(self, index: QModelIndex) -> Any:
-        flags = super().flags(index)
-        return (
-            flags | Qt.ItemFlag.ItemIsEditable if self.keys[index.column()] in EDITABLE else flags
-        )
+        if self.keys[index.column()] in EDITABLE:
+            return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+        return super().flags(index)
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
         feature, key = self.order[index.row()], self.keys[index.column()]
@@ -188,11 +185,9 @@ class FeatureModel(QAbstractTableModel):
             return value if key == "id" else word(value)
         if value is None or np.isnan(value):
             return ""
-        return (
-            numbers.show_fixed(value, 1 if key == "pixels" else self._decimals)
-            if key in (*_RESIDUALS, "pixels", "feet")
-            else numbers.show(value, 6 if key == "height" else 3)
-        )
+        if key in (*_RESIDUALS, "pixels", "feet"):
+            return numbers.show_fixed(value, 1 if key == "pixels" else self._decimals)
+        return numbers.show(value, 6 if key == "height" else 3)
 
     def setData(self, index: QModelIndex, entry: Any, role: int = Role.EditRole) -> bool:
         """A role or a sigma goes to the whole selection, if this row is part of it."""
@@ -201,9 +196,8 @@ class FeatureModel(QAbstractTableModel):
             return False
         ids = self.session.selection if key != "id" and name in self.session.selection else [name]
         with self.messenger.refusals():
-            self.session.edit(
-                ids, **{key: numbers.read_optional(entry) if key in _NUMBERS else entry}
-            )
+            value = numbers.read_optional(entry) if key in _NUMBERS else entry
+            self.session.edit(ids, **{key: value})
             return True
         return False
 
@@ -212,6 +206,6 @@ def _sort_key(value: Any, descending: bool) -> tuple[float, str]:
     """Ids that are numbers sort as numbers, and empty cells come last."""
     if isinstance(value, str):
         return (float(value) if value.isdecimal() else math.inf), value.casefold()
-    if value is None or value != value:
+    if value is None or math.isnan(value):
         return (-math.inf if descending else math.inf), ""
     return value, ""

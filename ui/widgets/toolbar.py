@@ -17,15 +17,15 @@ from .commands import Commands
 
 
 class Toolbar(QWidget):
+    """Its tools work in both views. One is *in hand* while it is the main map's tool."""
+
     def __init__(self, commands: Commands, maps: Maps) -> None:
-        digitiser, hand, residuals = maps.digitiser, maps.hand, maps.dragged
         super().__init__()
-        self.commands, self.digitiser, self.session, self.hand = (
-            commands,
-            digitiser,
-            digitiser.session,
-            hand,
-        )
+        digitiser, hand, residuals = maps.digitiser, maps.hand, maps.dragged
+        self.commands = commands
+        self.digitiser = digitiser
+        self.session = digitiser.session
+        self.hand = hand
         self.tools = {side: ControlTool(digitiser, side, residuals) for side in digitiser.views}
         self.mask_tool = maps.mask
         self.main_canvas = digitiser.views["target"].canvas

@@ -18,12 +18,13 @@ class Welcome(QFrame):
             "Tieline lays it on a map that is already in the right place, and says how far off "
             "it is."
         )
-        self.open, self.sample = (
-            QPushButton(
-                icon(picture), commands.named[name].text(), clicked=commands.named[name].trigger
-            )
-            for name, picture in (("open", "open"), ("sample", "tieline"))
-        )
+
+        def button(name: str, picture: str) -> QPushButton:
+            action = commands.named[name]
+            return QPushButton(icon(picture), action.text(), clicked=action.trigger)
+
+        self.open = button("open", "open")
+        self.sample = button("sample", "tieline")
         column, centred = QVBoxLayout(self), Qt.AlignmentFlag.AlignCenter
         column.addStretch(1)
         column.addWidget(
