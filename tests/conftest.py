@@ -33,12 +33,13 @@ SLOW = (
     "tests/cli/test_messages.py::test_a_damaged", "tests/core/warp/vector/test_paths.py",
     "tests/core/warp/vector/test_whole.py::test_no_densified", "tests/core/sensors/",
     "tests/core/fitting/test_projection.py::test_auto_leaves",
-    "tests/test_packaging.py::test_an_installed",
+    "tests/test_packaging.py::test_an_installed", "tests/cli/test_recorded.py",
 )  # fmt: skip
 
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out slow tests and real files")
+    parser.addoption("--record", action="store_true", help="rewrite tests/cli/recorded")
 
 
 def pytest_collection_modifyitems(config, items):
