@@ -31,7 +31,7 @@ from ..warp.validity import check_regular, off_sheet_notice, reach_of
 from ..warp.vector.drivers import check_layers, holds_many
 from ..warp.vector.in_memory import field_names, open_layers, read_features, write_moved
 from ..warp.vector.parcels import Parcels
-from ..warp.vector.selection import SourceLayer
+from ..warp.vector.source_layers import SourceLayer
 from .common import FitInput, check_files, files_among, files_by_role, open_fit
 from .conflate_inputs import ConflateOptions, task_of
 from .warp import fit_notices

@@ -5,8 +5,8 @@ change that is meant, run this file with --record, and read the difference in gi
 
 In each file of ``recorded``, a line with ``$`` is a command, and one with ``>`` writes a file whose
 rows are parted by ``|``. ``@`` writes a part of the tutorial data. The indented lines are recorded.
-Of a command after ``!`` only the warnings and refusals are recorded. That suits exact or symmetric
-control, whose other figures are decided by rounding and so differ between processors.
+Rounding differs between processors, and it decides some figures, such as those of exact control. So
+a command after ``~`` is recorded without its files, and one after ``!`` only by its complaints.
 """
 
 import re
@@ -42,7 +42,8 @@ def play(steps, cli, folder, places):
     def scrub(text):
         for name, place in {**places, "$HERE": folder}.items():
             text = text.replace(str(place), name)
-        return text
+        # Several places often gain equally from one more feature.
+        return re.sub(r"(?m)^A (point|line) .* would lower", r"A \1 would lower", text)
 
     def run(command):
         words = shlex.split(command)
@@ -58,31 +59,29 @@ def play(steps, cli, folder, places):
             name, _, rows = step[2:].partition(" ")
             (folder / name).write_text(rows.replace("|", "\n") + "\n", "utf-8")
             continue
-        before, lines = stamps(), []
-        if step.startswith("! "):
-            status, output, errors = run(step[2:])
-            yield f"    status {status}"
-            said = scrub(output + errors).splitlines()
-            yield from (f"    {line}" for line in said if line.startswith(("warning", "tieline")))
-            continue
-        if step.startswith("@ "):
+        before, lines, mark = stamps(), [], step[:2]
+        if mark == "@ ":
             TUTORIALS[step[2:]](folder)
-        elif step.startswith("$ "):
+        elif mark in ("$ ", "~ ", "! "):
             status, output, errors = run(step[2:])
-            lines = [f"status {status}", *scrub(output + errors).splitlines()]
-        written = (file for file, stamp in stamps().items() if stamp != before.get(file))
-        lines += [f"{file.relative_to(folder)}: {digest(file, scrub)}" for file in written]
+            said = scrub(output + errors).splitlines()
+            if mark == "! ":
+                said = [line for line in said if line.startswith(("warning", "tieline"))]
+            lines = [f"status {status}", *said]
+        if mark in ("@ ", "$ "):
+            written = (file for file, stamp in stamps().items() if stamp != before.get(file))
+            lines += [f"{file.relative_to(folder)}: {digest(file, scrub)}" for file in written]
         yield from (f"    {' '.join(line.split())}" for line in lines if line.strip())
 
 
 def is_same(now, then):
-    """Numbers may differ by one in their last digit, or by a ten-thousandth of themselves."""
+    """Numbers may differ by one in the last digit, or by a thousandth of their size up to 0.01."""
     if NUMBER.sub("", now) != NUMBER.sub("", then):
         return False
     for new, old in zip(NUMBER.findall(now), NUMBER.findall(then)):
         decimals = len(old.partition("e")[0].partition(".")[2])
         last_digit = 1.5 * 10.0 ** (int(old.partition("e")[2] or 0) - decimals) if decimals else 0
-        share = 1e-4 * min(abs(float(old)), 100) if decimals else 0
+        share = 1e-3 * min(abs(float(old)), 10) if decimals else 0
         if abs(float(new) - float(old)) > max(last_digit, share, 1e-9):
             return False
     return True

@@ -10,9 +10,11 @@ import numpy as np
 from osgeo import gdal
 
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
-#: What differs from run to run: dates, checksums, releases and embedded pictures.
+#: What differs from run to run: dates, checksums, releases, embedded pictures, and the order of
+#: parameters that are equally correlated.
 VOLATILE = re.compile(
     r"20\d\d[-/]\d\d[-/]\d\d(?:[T ][\d:.+Z]+)?|\b[0-9a-f]{64}\b|Tieline \d[\d.]*|base64,[^\"]+"
+    r"|(?s:<svg.*?</svg>)|<td>\w{1,5}</td>(?=<td>|<td class=n>-?[01]\.\d\d</td></tr>)"
 )
 
 

@@ -37,8 +37,8 @@ from .native.rewrite import rewrite
 from .native.shapefile import Shapefile
 from .output import VectorOutput, open_output
 from .replay import Replay
-from .selection import SourceLayer
 from .shapes import BATCH, GeometryWarper
+from .source_layers import SourceLayer
 
 #: A layer of up to so many bytes is read once and held. A feature takes about 1 kB beside its WKB.
 HELD_BYTES, _FEATURE_BYTES = 200_000_000, 1000

@@ -13,7 +13,7 @@ from ...gdal_access import driver_of, files_of, gdal, layers_of, ogr
 from .drivers import DATABASES, MAPINFO, SHAPEFILE
 from .losses import find_losses
 from .output import VectorOutput
-from .selection import SourceLayer
+from .source_layers import SourceLayer
 
 #: The metadata that ArcGIS and QGIS keep beside a shapefile.
 _DESCRIPTIONS = (".shp.xml", ".qmd")

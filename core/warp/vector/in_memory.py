@@ -19,7 +19,7 @@ from .finishing import finish
 from .geojson_text import id_of
 from .losses import value_of
 from .output import open_output
-from .selection import SourceLayer, are_one_crs, choose_layers, open_vector
+from .source_layers import SourceLayer, are_one_crs, choose_layers, open_vector
 
 
 def open_layers(

@@ -21,7 +21,7 @@ from .drivers import DATABASES, SHAPEFILE, check_layers
 from .fields import name_of, require_utf8, text_fields
 from .losses import Expected, Row, value_of
 from .metadata import foreign_members, metadata_of
-from .selection import SourceLayer
+from .source_layers import SourceLayer
 from .table import NewTable, TableMaker
 from .wkb import wound_anticlockwise
 

@@ -23,7 +23,7 @@ from .fields import (
 )  # fmt: skip
 from .geojson_text import id_of
 from .metadata import XML_ITEM, metadata_of
-from .selection import SourceLayer, extent_of_layer
+from .source_layers import SourceLayer, extent_of_layer
 
 
 @dataclass

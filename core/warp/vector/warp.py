@@ -19,7 +19,7 @@ from .cad.drawing import flattening_notices, warp_drawing
 from .copying import LayerCopy
 from .drivers import holds_many
 from .finishing import finish
-from .selection import SourceLayer, choose_layers, open_vector
+from .source_layers import SourceLayer, choose_layers, open_vector
 
 #: So many of GDAL's own warnings are passed on.
 _MOST_WARNINGS = 5
