@@ -11,7 +11,7 @@ from ..quality.on_ground import ruler_for
 from .problem import Problem
 
 if TYPE_CHECKING:
-    from .projected import Plane
+    from .projected import ProjectedProblem
 
 #: On a sheet narrower than this many metres, projections differ by less than a scan can show.
 WIDE = 50_000
@@ -24,7 +24,7 @@ def is_wide(problem: Problem) -> bool:
     return bool(ruler and len(targets) and np.hypot(*np.ptp(targets, axis=0)) * ruler.unit > WIDE)
 
 
-def choose_plane(problem: Problem, model: str, projection: str | None) -> Plane | None:
+def choose_plane(problem: Problem, model: str, projection: str | None) -> ProjectedProblem | None:
     """The plane in which to fit; ``None`` for that of the target CRS."""
     projection = (projection or "").strip() or ("auto" if model == "auto" else "none")
     if projection.lower() == "none":

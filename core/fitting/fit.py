@@ -39,7 +39,7 @@ from .result import Fit
 from .tin import fit_tin
 
 if TYPE_CHECKING:
-    from .projected import Plane
+    from .projected import ProjectedProblem
 
 #: A projection is recommended if the fit misses by this many times as much without it.
 MUCH_BETTER = 1.5
@@ -112,7 +112,7 @@ def _stated_projection(problem: Problem) -> str | None:
     return problem.control.projection if problem.control.crs else None
 
 
-def _adjust_in(plane: Plane, model: str, settings: Settings, robust: bool) -> Fit:
+def _adjust_in(plane: ProjectedProblem, model: str, settings: Settings, robust: bool) -> Fit:
     settings = replace(settings, noise=settings.noise and settings.noise / plane.unit)
     return plane.handed_on(_adjust(plane.problem, model, settings, robust))
 

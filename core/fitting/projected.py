@@ -21,7 +21,7 @@ from .result import LENGTHS, Fit
 
 
 @dataclass(frozen=True, eq=False)
-class Plane:
+class ProjectedProblem:
     """A problem in the plane of a projection."""
 
     crs: str
@@ -66,7 +66,9 @@ class Plane:
         return replace(fit, reliability=figures)
 
 
-def plane_for(problem: Problem, crs: str, projection: str, conformal: bool) -> Plane | None:
+def plane_for(
+    problem: Problem, crs: str, projection: str, conformal: bool
+) -> ProjectedProblem | None:
     """The plane that ``projection`` names, or finds if it is ``auto``; ``None`` for the ``crs``."""
     estimated = 0
     if projection == "auto":
@@ -97,7 +99,7 @@ def plane_for(problem: Problem, crs: str, projection: str, conformal: bool) -> P
     sigmas = pairs.sigma_target * (stretch if problem.stated else 1)
     in_plane = replace(pairs, target=ends, sigma_target=sigmas)
     inner = replace(problem, control=problem.control.with_targets(ends, projection), pairs=in_plane)
-    return Plane(projection, inner, problem, crs, 1 / typical, estimated)
+    return ProjectedProblem(projection, inner, problem, crs, 1 / typical, estimated)
 
 
 def longest_stretch(xy: Array, source: str, target: str) -> Array:

@@ -39,7 +39,7 @@ TRACED_NEAR, TRACED_WHOLE = 14e6, 60e6
 FEWEST_FEATURES, MOST_FEATURES = 40, 200
 
 
-class Plane:
+class TrueShapeCrs:
     """Matching needs true shapes, so a CRS of degrees is replaced by a plane about ``middle``."""
 
     def __init__(self, crs: str | None, middle: Array) -> None:
@@ -84,7 +84,7 @@ def match_scan(
     strokes = Strokes(scan.grey, scan.frame)
     witnesses, units = Witnesses(strokes), "pixel" if scan.in_pixels else None
     progress(0.1)
-    plane = Plane(crs, _middle_of(reference))
+    plane = TrueShapeCrs(crs, _middle_of(reference))
     starts = _starts(strokes, start, plane) if start else []
     if isinstance(reference, Image):
         pixels = TRACED_NEAR if starts else TRACED_WHOLE
@@ -147,7 +147,7 @@ def _middle_of(reference: Content) -> Array:
     return np.median(reference.segments[:, 0], axis=0) if len(reference.segments) else np.zeros(2)
 
 
-def _starts(strokes: Strokes, start: Fit, plane: Plane) -> list[Overlay]:
+def _starts(strokes: Strokes, start: Fit, plane: TrueShapeCrs) -> list[Overlay]:
     """The start is surest at its own control. One that has none is sampled all over the sheet."""
     source = np.unique(start.control.pairs.source[start.used].reshape(-1, 2), axis=0)[:500]
     if len(source) < 2:

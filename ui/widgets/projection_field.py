@@ -1,4 +1,4 @@
-"""The choice of the plane in which the model is fitted."""
+"""The choice of the map projection in whose plane the model is fitted."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from ..state.session import Session
 
 
 class ProjectionField(QComboBox):
+    """It shows and sets ``Work.projection``: "auto", "none" for the target CRS, or a CRS's text."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(toolTip=tr("The projection in which the sheet was drawn"))
         self.session = session
@@ -32,10 +34,10 @@ class ProjectionField(QComboBox):
 
     def _choose(self) -> None:
         chosen = self.currentData()
-        if not chosen:
+        if not chosen:  # The last item has no value, and asks for one.
             dialog = QgsProjectionSelectionDialog(self)
             chosen = crs.to_text(dialog.crs()) if dialog.exec() else None
             dialog.deleteLater()
         if chosen:
             self.session.change(projection=chosen)
-        self._follow()
+        self._follow()  # If the dialog was cancelled, this goes back to the earlier choice.

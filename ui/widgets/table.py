@@ -1,4 +1,4 @@
-"""The table of features, which shares one selection with the maps."""
+"""The table of control points and lines, which shares one selection with the maps."""
 
 from __future__ import annotations
 
@@ -14,13 +14,15 @@ from .table_model import FeatureModel, word
 
 
 class _Editors(QStyledItemDelegate):
+    """A list for a feature's role and for its origin (how it was made), and text for the rest."""
+
     def createEditor(self, parent: Any, option: Any, index: Any) -> Any:
         choices = {"role": ROLES, "origin": ("", *ORIGINS)}.get(index.model().keys[index.column()])
         if not choices:
             return super().createEditor(parent, option, index)
         box = QComboBox(parent)
         for choice in choices:
-            box.addItem(word(choice), choice)
+            box.addItem(word(choice), choice)  # The translated word is shown.
         box.activated.connect(lambda _: (self.commitData.emit(box), self.closeEditor.emit(box)))
         return box
 
@@ -41,12 +43,13 @@ class _Editors(QStyledItemDelegate):
                     model.setData(model.index(row, column), value)
                     return
 
-        # The refit resets the model, which must not happen while Qt is closing the editor.
+        # An edit fits the control again and so resets the table, which must not happen while Qt
+        # is closing the editor.
         QTimer.singleShot(0, commit)
 
 
 class FeatureTable(QTableView):
-    #: A single feature was clicked.
+    #: The id of a feature that a click has left as the only one selected, for the maps to pan to.
     visited = pyqtSignal(str)
 
     def __init__(self, session: Session, messenger: Messenger) -> None:
@@ -56,7 +59,9 @@ class FeatureTable(QTableView):
         self.setModel(self.features)
         self.setItemDelegate(_Editors(self))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        # The panel adds the menu's actions.
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        # No column is sorted at first, so the features stand in the order of their making.
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.horizontalHeader().setHighlightSections(False)
         self.setSortingEnabled(True)
@@ -78,6 +83,7 @@ class FeatureTable(QTableView):
         session.selection_changed.connect(self._follow_selection)
 
     def _show_units(self) -> None:
+        """Residuals are in pixels too if the source is a scan, and in feet if the target is."""
         keys, units = self.features.keys, self.features.units
         self.setColumnHidden(keys.index("pixels"), not units.pixels)
         self.setColumnHidden(keys.index("feet"), not units.with_feet)
@@ -109,5 +115,6 @@ class FeatureTable(QTableView):
         self._following = False
 
     def _visit(self, index: Any) -> None:
-        if len(self.session.selection) == 1:
-            self.visited.emit(self.features.id_at(index.row()))
+        clicked = self.features.id_at(index.row())
+        if set(self.session.selection) == {clicked}:
+            self.visited.emit(clicked)

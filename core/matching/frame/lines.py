@@ -17,29 +17,32 @@ from scipy import ndimage
 from ...types import Array
 from .content import content_beside
 
-#: The scan's longer side, and the width of a strip.
-SIDE, STRIP = 3600, 36
-#: The steepest slope that is looked for, the most that a line may sag, and how many are kept.
-_STEEPEST, _SAG, _MOST_LINES = 0.1, 6, 130
+#: Callers resample the scan to this longer side, so that the sizes below suit any resolution.
+SIDE = 3600
+#: The width of a strip in pixels: long enough to tell a line from lettering, and still straight.
+STRIP = 36
+#: The steepest slope that is looked for, and how many of the best lines are kept.
+_STEEPEST, _MOST_LINES = 0.1, 130
 #: The contrast at which a line counts half, in greys of 255.
 _FAINT = 8
-#: A course is worth following if its mean ink, from 0 to 1, is so much above that round it.
+#: A course is worth following if its mean ink, from 0 to 1, is this much above the ink round it.
 _LEAST_INK = 0.06
 #: A strip counts as not drawn up to the first amount of ink, and as fully drawn from the second.
 _BLANK, _INKED = 0.09, 0.39
-#: Courses within so many pixels share their ink, and a line has this share of its ink to itself.
+#: Courses within 1.3 px share their ink. A line must have 60 % of its ink to itself.
 _SAME_INK, _OWN_INK = 1.3, 0.6
-#: A course is bent by a shift, a tilt, a sag and two waves. Each pixel of these must gain it so
-#: many strips of ink, or else it would change over to a neighbouring line.
+#: A course is bent by five shapes: a shift, a tilt, a sag, an S-curve and one wave of a cosine.
+#: Each pixel of a shape must gain this many strips of ink, or it would stray onto a neighbour.
 _STIFFNESS = np.array([0, 0, 0.6, 1.2, 1.2])
-#: It is bent in rounds: by up to so many pixels, of so many of those shapes.
-_ROUNDS = ((_SAG / 2, 3), (1.0, 4), (0.4, 5))
+#: Each round of bending has its largest step in pixels, and the number of shapes that it may use.
+_ROUNDS = ((3.0, 3), (1.0, 4), (0.4, 5))
 
 
 def ridges(grey: Array) -> Array:
     """How surely (rows, columns), from 0 to 255, each pixel is on a thin dark level line.
 
-    It must be darker than the pixels 3 above and 3 below it, for 7 pixels on end.
+    It must be darker than the rows that lie 3 px above and below it, along 7 px. So a stroke that
+    is 6 px thick or more does not count, as the heavy outer border of a sheet should not.
     """
     smooth = ndimage.uniform_filter1d(grey, 5, axis=1, output="f4")
     contrast = np.zeros(grey.shape, "f4")
@@ -54,11 +57,11 @@ class Lines:
     #: The middle of each strip (strips,), and the course of each line (n, strips).
     columns: Array
     rows: Array
-    #: From 0 to 1, as (n, strips): whether a line is drawn, and the map shows above and below it.
+    #: As (n, strips), from 0 to 1: how surely a line is drawn, and how much map lies on each side.
     drawn: Array
     above: Array
     below: Array
-    #: Which lines (n,) are of a regular grid, and have been painted out for finding the others.
+    #: Which lines (n,) belong to a printed grid. None do until ``grid.lines_of`` has marked them.
     in_grid: Array
     #: How much of a thin line each strip has in each row of the scan, as (strips, rows).
     ink: Array
@@ -83,7 +86,7 @@ class Lines:
 
     def ink_along(self, courses: Array) -> Array:
         """The ink, from 0 to 1, on courses (..., strips)."""
-        return _along(self.ink, courses - 0.5)
+        return _along(self.ink, courses - 0.5)  # A pixel's middle is half a pixel past its index.
 
     def mean(self, values: Array, line: Any, start: Any, end: Any) -> Array:
         """The mean of values (n, strips) along lines, by number, between two columns."""
@@ -97,7 +100,8 @@ class Lines:
         return self.mean(self.drawn, np.arange(len(self)), start, end)
 
     def ending(self, line: Any, end: int, start: Any, stop: Any) -> Array:
-        """From −1 to 1: how much more map lies inside lines than outside, as sides at that end."""
+        """From −1 to 1: how much more map lies inside the frame than outside, between two columns,
+        if these lines are its top (``end`` 0) or its bottom (``end`` 1)."""
         below_less_above = self.mean(self.below - self.above, line, start, stop)
         return -below_less_above if end else below_less_above
 
@@ -107,7 +111,10 @@ LinesByAxis = tuple[Lines, Lines]
 
 
 def find_lines(ridge: Array, dark: Array, curvature: float = 0.0) -> Lines:
-    """From the ``ridges`` of a scan, and its darkest colour. ``curvature`` is per pixel."""
+    """The level lines of a scan, from its ``ridges`` and each pixel's darkest channel.
+
+    ``curvature`` is that of the parallels, per pixel. It is positive if their ends bend down.
+    """
     count = ridge.shape[1] // STRIP
     ink = ridge[:, : count * STRIP].reshape(-1, count, STRIP).mean(axis=2, dtype="f4").T / 255
     columns = STRIP * (np.arange(count) + 0.5)
@@ -117,6 +124,7 @@ def find_lines(ridge: Array, dark: Array, curvature: float = 0.0) -> Lines:
         _followed(ink, row + slope * across + bow) for slope, row in _peaks(ink, across, bow)
     ]
     rows = _distinct(ink, courses)[:_MOST_LINES]
+    # A smooth course may miss its line by part of a pixel in any one strip.
     best_ink = np.max([_along(ink, rows + step) for step in (-0.7, 0, 0.7)], axis=0)
     drawn = np.clip((best_ink - _BLANK) / (_INKED - _BLANK), 0, 1)
     above, below = content_beside(dark, columns, rows)
@@ -140,12 +148,13 @@ def _peaks(ink: Array, across: Array, bow: Array) -> list[tuple[float, float]]:
         starts = np.round(margin + slope * across + bow).astype(int)
         for strip, start in zip(padded, starts.tolist()):
             total += strip[start : start + height]
-    # A busy part of the map has more ink along any course, so only the excess counts.
+    # A busy part of the map has more ink along any course, so only the excess over the 41 rows
+    # round it counts. A peak must lead among 7 slopes and 3 rows.
     excess = sums - ndimage.uniform_filter1d(np.median(sums, axis=0), 41)
     is_peak = excess == ndimage.maximum_filter(excess, (7, 3))
     at_slope, at_row = np.nonzero(is_peak & (excess > _LEAST_INK * len(ink)))
     best = np.argsort(-excess[at_slope, at_row])[: 8 * _MOST_LINES]  # Most will prove repeats.
-    return list(zip(slopes[at_slope[best]], at_row[best] - 0.5))
+    return list(zip(slopes[at_slope[best]], at_row[best] - 0.5))  # Rows were pooled in pairs.
 
 
 def _followed(ink: Array, course: Array) -> Array:

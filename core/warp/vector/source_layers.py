@@ -1,4 +1,7 @@
-"""Which layers of a file are warped, under which names, and from which CRS."""
+"""Which layers of a file are warped, under which names, and from which CRS.
+
+The *control's CRS* is here that of its source coordinates. A fit does not record it.
+"""
 
 from __future__ import annotations
 
@@ -26,11 +29,11 @@ class SourceLayer(NamedTuple):
     layer: Any
     #: Its name in the output.
     name: str
-    #: What brings it into the CRS of the control's sources, if it is in another.
+    #: What brings it into the control's CRS, if it is in another.
     conversion: Any = None
 
     def as_wkb(self, shapes: Sequence[Any]) -> list[bytes]:
-        """Geometries of this layer in the CRS of the control's sources; blank for ``None``."""
+        """Geometries of this layer, converted in place to the control's CRS; blank for ``None``."""
         if self.conversion is not None:
             problem = f"The layer {self.layer.GetName()} cannot be converted to the control's CRS"
             with checked(InputError, problem, "Leave it out, by choosing others with --layer."):
@@ -51,17 +54,17 @@ def open_vector(source: PathLike, encoding: str | None = None) -> Any:
         naming = [f"ENCODING={code_page}"] if code_page else []
         return open_dataset(source, gdal.OF_VECTOR, [*READ_WHOLE, *naming])
 
-    def is_converted(dataset: Any) -> bool:
+    def is_read_as_utf8(dataset: Any) -> bool:
         return all(layer.TestCapability(ogr.OLCStringsAsUTF8) for layer in layers_of(dataset))
 
     dataset = opened(encoding)
-    if driver_of(dataset) != SHAPEFILE or is_converted(dataset):
+    if driver_of(dataset) != SHAPEFILE or is_read_as_utf8(dataset):
         return dataset
     # Python knows more spellings than GDAL does, such as shiftjis and ANSI 1251.
     named = encoding or dataset.GetLayer(0).GetMetadataItem("CPG_VALUE", "SHAPEFILE") or ""
     with suppress(LookupError, ValueError):
         other = opened(codecs.lookup(re.sub("^(ANSI|OEM) ", "", named)).name)
-        if is_converted(other):
+        if is_read_as_utf8(other):
             return other
     if encoding:
         raise InputError(
@@ -75,8 +78,8 @@ def choose_layers(
 ) -> tuple[list[SourceLayer], list[Notice]]:
     """The layers that the options name, or all; with warnings of what is left out or converted.
 
-    ``domain`` is where the control lies in the source frame. Tables without geometry are taken
-    only ``with_tables``, or by name.
+    ``domain`` is where the control lies in the source frame. ``with_tables`` says that the output
+    can hold tables without geometry too. Unless it is one renamed layer, they are then taken along.
     """
     every = {layer.GetName(): layer for layer in layers_of(dataset)}
     names, notices = list(dict.fromkeys(options.layers or every)), list[Notice]()
@@ -84,29 +87,29 @@ def choose_layers(
         raise InputError(f"{source} has no layer {listed(missing)}. It has {listed(every)}.")
     tables = [name for name in names if every[name].GetGeomType() == ogr.wkbNone]
     if tables == names:
-        raise InputError(
-            f"{source} has no geometry. For a list of points, use 'tieline transform'."
-        )
+        empty = f"{listed(tables)} in {source}" if options.layers else source
+        raise InputError(f"{empty} has no geometry. For a list of points, use 'tieline transform'.")
     if not options.layers:
         left_out = tables if options.output_layer or not with_tables else []
         names = [name for name in names if name not in left_out]
-        notices += _left_out(raster_tables(dataset), left_out)
+        notices += _left_out(raster_tables(dataset), left_out, with_tables)
     if options.output_layer and len(names) > 1:
         raise InputError("Only one layer can be given a new name. Choose it with --layer.")
-    conversions, of_crs = _conversions(every, names, domain)
+    conversions, crs_notices = _conversions(every, names, domain)
     chosen = [
         SourceLayer(dataset, every[name], options.output_layer or name, conversions.get(name))
         for name in names
     ]
-    return chosen, notices + of_crs
+    return chosen, notices + crs_notices
 
 
-def _left_out(rasters: list[str], tables: list[str]) -> Iterator[Notice]:
+def _left_out(rasters: list[str], tables: list[str], could_be_kept: bool) -> Iterator[Notice]:
     if rasters:
         message = f"The rasters {listed(rasters)} were left out. Warp each to a .tif of its own."
         yield Notice("left-out", message)
     if lost := [name for name in tables if name != STYLE_TABLE]:
-        message = f"The tables {listed(lost)} have no geometry and were left out. Use .gpkg."
+        remedy = "Give the layer no new name to keep them." if could_be_kept else "Use .gpkg."
+        message = f"The tables {listed(lost)} have no geometry and were left out. {remedy}"
         yield Notice("format-limit", message)
 
 
@@ -119,7 +122,8 @@ def _conversions(
     stated = {name: crs for name, x in every.items() if (crs := crs_text(x.GetSpatialRef()))}
     if are_one_crs(stated.values()):
         return {}, []
-    # A fit has no source CRS, so that is told from the layers that lie on its control.
+    # The control's CRS is taken to be that of the layers whose coordinates lie near the control:
+    # within its own size of it. If no chosen layer does, the file's other layers decide.
     wanted = {name: stated[name] for name in names if name in stated}
     near = [name for name in stated if _overlaps(every[name], widened(domain, 1))]
     near = [name for name in near if name in wanted] or near
@@ -134,16 +138,19 @@ def _conversions(
     )
 
 
-def _converted(crss: dict[str, str], home: str, owner: str) -> tuple[dict[str, Any], list[Notice]]:
+def _converted(
+    crss: dict[str, str], control_crs: str, near_layer: str
+) -> tuple[dict[str, Any], list[Notice]]:
     conversions, notices = {}, []
     for name, own in crss.items():
-        if not same_crs(own, home):
-            conversions[name] = osr.CoordinateTransformation(*map(spatial_reference, (own, home)))
+        if not same_crs(own, control_crs):
+            pair = map(spatial_reference, (own, control_crs))
+            conversions[name] = osr.CoordinateTransformation(*pair)
             message = (
                 f"The layer {name} is in {crs_name(own)}, so it was first converted to "
-                f"{crs_name(home)}, which is the CRS of {owner} and of the control."
+                f"{crs_name(control_crs)}, which is the CRS of {near_layer} and of the control."
             )
-            notices += [Notice("converted", message), *datum_notices(own, home)]
+            notices += [Notice("converted", message), *datum_notices(own, control_crs)]
     return conversions, notices
 
 
@@ -154,7 +161,7 @@ def are_one_crs(systems: Iterable[str]) -> bool:
 
 
 def extent_of_layer(layer: Any) -> Bounds | None:
-    """The bounds of a layer's geometries, if it has any."""
+    """The bounds of a layer's geometries, if it has any. OGR gives both x before both y."""
     extent = layer.GetExtent(can_return_null=True) if layer.GetFeatureCount() else None
     return extent and (extent[0], extent[2], extent[1], extent[3])
 
