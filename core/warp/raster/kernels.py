@@ -1,4 +1,4 @@
-"""Resampling in NumPy, for a GDAL whose warper cannot yet follow a lattice."""
+"""Resampling in NumPy, where an older GDAL's warper cannot follow a lattice or would shift it."""
 
 from __future__ import annotations
 

@@ -112,7 +112,7 @@ class Resampler:
         within = partial(on_sheet, nodes, step, window[2:], size)
         with (
             checked(OutputError, f"Cannot resample {source.name}", "Try another resampling."),
-            _warper(window[2:], nodes, low, step, shrink) as warp,
+            _warper(window[2:], nodes - low, step, shrink, self.resampling) as warp,
         ):
             values, seen = self._resample(values, opacity, within, warp)
             if is_map is None or is_map.all():
@@ -230,13 +230,15 @@ def _in_memory(bands: Array, nodata: float | None) -> Any:
 
 @contextmanager
 def _warper(
-    size: tuple[int, int], nodes: Array, low: Array, step: int, shrink: Array
+    size: tuple[int, int], nodes: Array, step: int, shrink: Array, resampling: str
 ) -> Iterator[Callable[..., Array]]:
-    """What resamples a window of the source, whose first pixel is ``low``, onto a tile."""
-    if not _FOLLOWS_LATTICES:
-        yield partial(resampled, size, nodes - low, step, shrink)
+    """What resamples a window of the source onto a tile. ``nodes`` are in that window."""
+    # Before release 3.10, GDAL's Lanczos kernel shifts an image that it reduces by up to a pixel.
+    would_shift = _OLD_GDAL and resampling == "lanczos" and shrink.max() > 1
+    if would_shift or not _FOLLOWS_LATTICES:
+        yield partial(resampled, size, nodes, step, shrink)
         return
-    with _geolocation(nodes - low, step) as lattice:
+    with _geolocation(nodes, step) as lattice:
         yield partial(_warped, size, lattice, shrink, _short_cut(nodes))
 
 

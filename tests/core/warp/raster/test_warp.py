@@ -29,7 +29,9 @@ def test_pixels_land_where_the_fitted_mapping_puts_them(model, tmp_path):
         ("nearest", None, 0.52),
         ("cubic", None, 0.05),
         ("lanczos", None, 0.05),
+        ("bilinear", 3.3, 0.05),
         ("cubic", 3.3, 0.05),
+        ("lanczos", 2.2, 0.05),
         ("cubic", 0.4, 0.05),
     ],
 )
@@ -119,8 +121,6 @@ def test_a_spline_that_folds_is_still_true_away_from_the_fold(tmp_path, random):
 @pytest.mark.parametrize("kernel", ["cubic", "lanczos"])
 @pytest.mark.parametrize("shrink", [1, 12])
 def test_the_kernel_sees_its_whole_margin_at_the_edge_of_a_tile(kernel, shrink, tmp_path, random):
-    if (kernel, shrink) == ("lanczos", 12) and int(gdal.VersionInfo()) < 3060000:
-        pytest.skip("Our own kernel serves here, and differs from GDAL's widened Lanczos by 1 %")
     noise = random.uniform(0, 255, (600, 600)).astype("f4")
     source = write_raster(tmp_path / "in.tif", noise, transform=(1000, 1, 0, 2000, 0, -1))
     xy = np.array([(1000, 2000), (1600, 1400)])
@@ -128,6 +128,13 @@ def test_the_kernel_sees_its_whole_margin_at_the_edge_of_a_tile(kernel, shrink, 
     extent = (1100.3, 1500.4, 1100.3 + 32 * shrink, 1500.4 + 32 * shrink)
     options = {"resampling": kernel, "resolution": shrink, "extent": extent}
     ours = read_raster(tieline.warp_raster(fit, source, tmp_path / "o.tif", **options).path)[0]
+    if kernel == "lanczos":  # Before 3.10, GDAL's own is off centre when it reduces.
+        middles = np.add.outer((100.3, 2000 - extent[3]), shrink * (np.arange(32) + 0.5))
+        apart = (middles[..., None] - np.arange(600) - 0.5) / shrink
+        weights = np.sinc(apart) * np.sinc(apart / 3) * (np.abs(apart) < 3)
+        across, down = weights / weights.sum(axis=-1, keepdims=True)
+        assert np.abs(ours[0] - down @ noise @ across.T).max() < 0.01
+        return
     scales = [f"{axis}SCALE={1 / shrink}" for axis in "XY"]
     theirs = gdal.Warp(
         "", str(source), format="MEM", outputBounds=extent, width=32, height=32,
