@@ -34,6 +34,7 @@ SLOW = (
     "tests/core/warp/vector/test_whole.py::test_no_densified", "tests/core/sensors/",
     "tests/core/fitting/test_projection.py::test_auto_leaves",
     "tests/test_packaging.py::test_an_installed", "tests/cli/test_recorded.py",
+    "tests/core/matching/test_chance.py", "tests/core/fitting/test_projection_errors.py",
 )  # fmt: skip
 
 
