@@ -124,7 +124,7 @@ def reproject_shapes(shapes: Iterable[bytes], source: str, target: str) -> list[
 def bounds_of_use(area: Any) -> Bounds:
     """A CRS's area of use in degrees. If it crosses the date line, its east is beyond 180°."""
     west, east = area.west_lon_degree, area.east_lon_degree
-    return west, area.south_lat_degree, east + 360 * (east < west), area.north_lat_degree
+    return west, area.south_lat_degree, east + 360 if east < west else east, area.north_lat_degree
 
 
 def misplaced_target_notices(xy: Array, reference: Any) -> list[Notice]:

@@ -103,7 +103,7 @@ def _as_colours(dataset: Any) -> list[str]:
     if band.GetColorTable():
         return ["-expand", "rgba"]
     is_one_bit = band.GetMetadataItem("NBITS", "IMAGE_STRUCTURE") == "1"
-    return ["-scale", "0", "1", "0", "255"] * is_one_bit
+    return ["-scale", "0", "1", "0", "255"] if is_one_bit else []
 
 
 def snap_line(raster: Source, ends: Array, reach: float) -> Array | None:

@@ -13,7 +13,7 @@ DIAMOND = np.array([(-1, 0), (0, 1), (1, 0), (0, -1)]) * RADIUS + (SIZE / 2, -SI
 
 
 def joined(folder, second_middle):
-    """Two sheets with diamonds for masks; each pixel's value, and its distance outside each mask."""
+    """Join two sheets masked by diamonds. Gives the pixels, and how far they are outside each."""
     sheets, middles = [], [(0, 0), second_middle]
     for level, middle in zip((100, 200), middles):
         control = tieline.ControlSet.from_points([(SIZE / 2, -SIZE / 2)], [middle])
