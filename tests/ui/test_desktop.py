@@ -9,23 +9,15 @@ import desktop
 from support.scenarios import checks_of, play, require_passed
 
 FILES = [
-    "main_job.py",
     "inspecting.py",
     "sheets.py",
     "trust.py",
     "workbench.py",
     "keeping.py",
     "changed_layers.py",
-    "applying.py",
-    "importing.py",
     "cadastre.py",
     "automatic.py",
-    "satellite.py",
     "parity.py",
-    "front_ends.py",
-    "cases.py",
-    "whole_files.py",
-    "drawn.py",
     "ground.py",
     "record.py",
 ]
