@@ -46,9 +46,9 @@ def test_swapped_targets_are_noticed_on_either_side_in_fiji(longitude):
 
     def warnings(xy):
         fit = tieline.fit(tieline.ControlSet.from_points(source, xy), crs="EPSG:3460")
-        return " ".join(notice.message for notice in fit.warnings)
+        return [notice.code for notice in fit.warnings]
 
-    assert "swapped" in warnings(target[:, ::-1]) and "swapped" not in warnings(target)
+    assert "swapped-axes" in warnings(target[:, ::-1]) and "swapped-axes" not in warnings(target)
 
 
 def test_tiles_on_both_sides_have_the_whole_belt_for_bounds(tmp_path):

@@ -56,26 +56,28 @@ def test_no_part_of_a_geojson_keeps_the_box_of_its_old_place(is_collection, way,
     assert "bbox" not in written.read_text() and read_vector(written)[0][2] == {"lot": 7}
 
 
-def with_table(path, name, is_listed=False):
+def with_tables(path, *unlisted):
+    """Once one table is listed as attributes, GDAL no longer offers the others as layers."""
     write_vector(path, {"lots": ["POINT (1 2)"]})
     with closing(sqlite3.connect(path)) as database, database:
-        database.execute(f"CREATE TABLE {name} (id INTEGER PRIMARY KEY, owner TEXT)")
-        database.execute(f"INSERT INTO {name} VALUES (1, 'the town')")
-        if is_listed:
-            listing = "INSERT INTO gpkg_contents (table_name, data_type) VALUES (?, 'attributes')"
-            database.execute(listing, [name])
+        for name in ("owners", *unlisted):
+            database.execute(f"CREATE TABLE {name} (id INTEGER PRIMARY KEY, owner TEXT)")
+            database.execute(f"INSERT INTO {name} VALUES (1, 'the town')")
+        database.execute(
+            "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('owners', 'attributes')"
+        )
     return path
 
 
 @pytest.mark.parametrize("name", ["idx_owners", "knn_results", "rtree_notes", "vector_layers_old"])
 def test_a_table_is_copied_though_its_name_begins_like_a_reserved_one(name, tmp_path):
-    source = with_table(tmp_path / "in.gpkg", name)
+    source = with_tables(tmp_path / "in.gpkg", name)
     with closing(sqlite3.connect(warp("rewritten", source, tmp_path / "o.sqlite").path)) as copy:
         assert copy.execute(f"SELECT owner FROM {name}").fetchall() == [("the town",)]
 
 
 def test_a_table_without_geometry_is_named_with_a_remedy_that_works(tmp_path):
-    source = with_table(tmp_path / "in.gpkg", "owners", is_listed=True)
+    source = with_tables(tmp_path / "in.gpkg")
     with pytest.raises(tieline.InputError, match=r"owners in .*in\.gpkg has no geometry"):
         warp("rewritten", source, tmp_path / "a.gpkg", layers=["owners"])
     (renamed,) = warp("rewritten", source, tmp_path / "b.gpkg", output_layer="new").warnings
