@@ -40,13 +40,14 @@ def test_swapped_bounds_are_not_taken_to_cross_it(typed, degrees_in_unit, words)
 
 
 @pytest.mark.parametrize("longitude", [178.4, -179.5])
-def test_swapped_targets_are_noticed_on_either_side_in_fiji(longitude):
+def test_swapped_targets_are_noticed_on_either_side_in_fiji(longitude, tmp_path):
     source = lattice((0, 0, 900, 900), 2)
     target = convert([longitude, -17], "EPSG:4326", "EPSG:3460") + source
 
     def warnings(xy):
-        fit = tieline.fit(tieline.ControlSet.from_points(source, xy), crs="EPSG:3460")
-        return [notice.code for notice in fit.warnings]
+        path, header = tmp_path / "control.csv", "source_x,source_y,target_x,target_y"
+        np.savetxt(path, np.hstack([source, xy]), "%.3f", ",", header=header, comments="")
+        return [notice.code for notice in tieline.read_control(path, crs="EPSG:3460").notices]
 
     assert "swapped-axes" in warnings(target[:, ::-1]) and "swapped-axes" not in warnings(target)
 
