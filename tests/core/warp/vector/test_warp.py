@@ -57,11 +57,15 @@ def test_every_geometry_type_keeps_its_type_z_and_m(tmp_path):
 
 @given(tolerance=st.floats(0.001, 0.1), x=st.floats(20, 100), y=st.floats(-100, -20))
 def test_densified_edges_follow_the_true_curve_and_interpolate_z_and_m(tmp_path, tolerance, x, y):
-    shapes = {"all": [f"LINESTRING ZM (0 0 10 0, {x} {y} 20 1)", *KINDS[4:]]}
-    (tmp_path / "in.gpkg").unlink(missing_ok=True)
-    source = write_vector(tmp_path / "in.gpkg", shapes)
-    tieline.warp_vector(BENT, source, tmp_path / "out.gpkg", densify=tolerance, overwrite=True)
-    line, polygon, *_, arc, _ = (shape for _, shape, _ in read_vector(tmp_path / "out.gpkg"))
+    def densified(shapes):
+        (tmp_path / "in.gpkg").unlink(missing_ok=True)
+        source = write_vector(tmp_path / "in.gpkg", {"all": shapes})
+        tieline.warp_vector(BENT, source, tmp_path / "out.gpkg", densify=tolerance, overwrite=True)
+        return [shape for _, shape, _ in read_vector(tmp_path / "out.gpkg")]
+
+    # The line is warped alone, since it would be joined to any vertex that it passes closely.
+    (line,) = densified([f"LINESTRING ZM (0 0 10 0, {x} {y} 20 1)"])
+    polygon, *_, arc, _ = densified(KINDS[4:])
     found = vertices(line)
     truth = BENT.mapping(np.linspace((0, 0), (x, y), 200))
     segments = np.stack([found[:-1, :2], found[1:, :2]], axis=1)
