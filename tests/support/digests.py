@@ -10,11 +10,12 @@ import numpy as np
 from osgeo import gdal
 
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
-#: What differs from run to run: dates, checksums, releases, embedded pictures, the way from a VRT
-#: to its source, and the order of parameters that are equally correlated.
+#: What differs from run to run: dates, checksums, releases, images, and the way from a VRT to its
+#: source. Rounding also decides how a round ellipse is turned, which of equal places is the
+#: weakest, and the order of parameters that are equally correlated.
 VOLATILE = re.compile(
     r"20\d\d[-/]\d\d[-/]\d\d(?:[T ][\d:.+Z]+)?|\b[0-9a-f]{64}\b|Tieline \d[\d.]*|base64,[^\"]+"
-    r"|(?s:<svg.*?</svg>)|<SourceFilename.*?</SourceFilename>"
+    r"|<path class=.ellipse.*?/>|<g class=.weakest.*?</g>|<SourceFilename.*?</SourceFilename>"
     r"|<td>\w{1,5}</td>(?=<td>|<td class=n>-?[01]\.\d\d</td></tr>)"
 )
 
