@@ -45,8 +45,8 @@ def survival(scratch: Scratch, broken: Break, covering: Covering, seconds: float
     timeout = 30 + 4 * sum(covering.seconds[test] for test in tests)
     with scratch.changed(broken.path, changed):
         failed = scratch.first_failure(tests, timeout) if tests else []
-    if failed and scratch.first_failure(failed, timeout):
-        raise SystemExit(f"{failed[0]} fails with nothing broken. Mend that first.")
+    if failed and (unsound := scratch.first_failure(failed, timeout)):
+        raise SystemExit(f"{unsound[0]} fails with nothing broken. Mend that first.")
     if failed:
         return None
     difference = difflib.ndiff(source.splitlines(), changed.splitlines())
