@@ -35,7 +35,7 @@ SLOW = (
     "tests/core/fitting/test_projection.py::test_auto_leaves",
     "tests/test_packaging.py::test_an_installed", "tests/cli/test_recorded.py",
     "tests/core/matching/test_chance.py", "tests/core/fitting/test_projection_errors.py",
-    "tests/core/test_sample.py",
+    "tests/core/test_sample.py", "tests/core/test_progress.py",
 )  # fmt: skip
 
 

@@ -124,3 +124,13 @@ def test_it_is_moved_as_ezdxf_moves_it(kind, tmp_path):
         for entity in (found, meant)
     )
     assert ours == pytest.approx(theirs, abs=1e-6)
+
+
+def test_every_size_of_a_paragraph_is_scaled(tmp_path):
+    sizes = {"char_height": 2, "width": 30, "rect_width": 28, "rect_height": 5, "defined_height": 9}
+    drawing = ezdxf.new("R2010")
+    drawing.modelspace().add_mtext("a", {"insert": (10, 20), **sizes})
+    drawing.saveas(tmp_path / "in.dxf")
+    tieline.warp_vector(FIT, tmp_path / "in.dxf", tmp_path / "out.dxf")
+    (text,) = ezdxf.readfile(tmp_path / "out.dxf").modelspace()
+    assert [text.dxf.get(name) / size for name, size in sizes.items()] == pytest.approx([2.5] * 5)
