@@ -29,7 +29,7 @@ def arguments() -> argparse.Namespace:
     add("--since", metavar="REVISION", help="break only lines that have changed since this")
     add("--count", type=int, default=60, help="how many lines to break (default: 60)")
     add("--seed", type=int, default=0, help="another seed draws other lines")
-    add("--seconds", type=float, default=60, help="the tests' time for a break (default: 60)")
+    add("--seconds", type=float, default=24 * 3600, help="limit the tests' time for each break")
     add("--jobs", type=int, default=os.cpu_count(), help="how many breaks to try at once")
     add("--measure", action="store_true", help="record anew which tests run which lines")
     return parser.parse_args()
