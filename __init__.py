@@ -21,6 +21,7 @@ _MODULES = {
     "core.jobs.export": ("export_fit",),
     "core.cadastre.grid": ("bake_grid",),
     "core.cadastre.chain": ("chain_fits",),
+    "core.jobs.align": ("align",),
     "core.jobs.conflate": ("conflate",),
     "core.jobs.frame": ("find_frame",),
     "core.jobs.match": ("match",),

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from ..core.errors import TielineError, failure_message
 from ..core.options import version
 from . import (
+    align,
     batch,
     block,
     cadastre,
@@ -51,6 +52,7 @@ def parser() -> argparse.ArgumentParser:
         match,
         frame,
         conflate,
+        align,
         block,
         scenes,
         plane,

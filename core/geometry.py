@@ -195,6 +195,13 @@ def pair_keys(first: Array, second: Array, size: int) -> Array:
     return first.astype(np.int64) * size + second
 
 
+def equal_pairs(first: Array, second: Array) -> tuple[Array, Array]:
+    """Every pair of a row of ``first`` and a row of ``second`` that hold the same number."""
+    order = np.argsort(second, kind="stable")
+    low, high = second[order].searchsorted(first), second[order].searchsorted(first, "right")
+    return np.repeat(np.arange(len(first)), high - low), order[ranges(low, high - low)]
+
+
 def looks_like_degrees(xy: Array) -> bool:
     """Small numbers that vary little for their size, as longitudes and latitudes on a map do."""
     xy = xy.reshape(-1, 2)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar, Union
 
 from ..control import ControlSet
-from ..errors import Notice, once_each
+from ..errors import InputError, Notice, once_each, text
 from ..fitting.result import Fit
 from ..formats.destination import check_ending, check_outputs
 from ..formats.saved_fit import load_fit
@@ -47,6 +49,18 @@ def check_files(
     for path, kind in wanted:
         if kind:
             check_ending(path, kind)
+
+
+def checks_beside(output: PathLike) -> Path:
+    """Where the layers to inspect go, unless a place is named."""
+    return Path(output).with_name(f"{Path(output).stem}_checks.gpkg")
+
+
+def require_reach(reach: float | None) -> None:
+    """Refuse a reach that is no distance."""
+    if reach is not None and not 0 < reach < math.inf:
+        message = text("{value} is impossible for a reach. Give metres above 0.", value=reach)
+        raise InputError(message)
 
 
 def files_among(inputs: Iterable[object]) -> list[PathLike]:

@@ -32,7 +32,7 @@ from ..warp.vector.drivers import check_layers, holds_many
 from ..warp.vector.in_memory import field_names, open_layers, read_features, write_moved
 from ..warp.vector.parcels import Parcels
 from ..warp.vector.source_layers import SourceLayer
-from .common import FitInput, check_files, files_among, files_by_role, open_fit
+from .common import FitInput, check_files, checks_beside, files_among, files_by_role, open_fit
 from .conflate_inputs import ConflateOptions, task_of
 from .warp import fit_notices
 
@@ -92,7 +92,7 @@ def conflate(
     if isinstance(source, (str, os.PathLike)):
         with_tables = not output or holds_many(output)
         choice = VectorOptions(layers, encoding=encoding)
-        files, notices = open_layers([source, *with_], choice, opened, with_tables)
+        files, notices = open_layers([source, *with_], choice, opened.mapping.domain, with_tables)
         inputs += [name for each in files for name in files_of(each.dataset)]
         check_files(outputs, inputs, overwrite)
         if output:
@@ -109,17 +109,12 @@ def conflate(
     stage = staged(check_output(output, overwrite, inputs), merge_into) if output else nullcontext()
     with stage as scratch:
         if scratch:
-            lost = write_moved(files, result.shapes, scratch, opened, has_curves)
+            lost = write_moved(files, result.shapes, scratch, opened.crs, opened.mapping, has_curves)
             result = replace(result, warnings=(*result.warnings, *lost))
         tell(0.8)
         save_checks(result, checks, report, overwrite, record)
     tell(1.0)
     return replace(result, checks=Path(checks) if checks else None)
-
-
-def checks_beside(output: PathLike) -> Path:
-    """Where the layers to inspect go, unless a place is named."""
-    return Path(output).with_name(f"{Path(output).stem}_checks.gpkg")
 
 
 def save_checks(

@@ -63,8 +63,8 @@ def task_of(
     areas, notices = _registered_areas(layers, options.area_field, parcels)
     lines, within = options.lengths, options.within
     if isinstance(lines, (str, os.PathLike)):
-        first = open_layers([lines], VectorOptions(), fit, with_tables=False)[0][0]
-        lines = read_features(first, [options.length_field, "sigma", "id"])
+        opened, _ = open_layers([lines], VectorOptions(), fit.mapping.domain, with_tables=False)
+        lines = read_features(opened[0], [options.length_field, "sigma", "id"])
     lengths, of_lengths = _measured_lengths(lines, options.length_field) if lines else (None, [])
     task = Task(
         parcels.names,

@@ -311,16 +311,30 @@ LENGTH_FIELD = Option(
     "length_field", str, text("Field of the measured lengths"), "in metres", "length", metavar="F",
     advanced=True,
 )
+ID_FIELD = Option(
+    "id_field", FieldName, text("Field that names the parcels"),
+    "names the parcels; default: their feature ids", metavar="F",
+)
+REACH = Option(
+    "reach", float, text("Reach, in metres"),
+    "how far a boundary may be from its twin, in metres; default: estimated", metavar="M",
+    positive=True,
+)
+ALIGNING = (
+    REACH,
+    Option(
+        "better", str, text("Sheets that the others yield to"),
+        "the sheets that do not move at a seam; default: all meet in the middle", metavar="NAME,…",
+    ),
+    ID_FIELD,
+)
 CONFLATING = (
     KEEP, AREA_FIELD, AREA_UNIT, AREA_RULE,
     Option(
         "sigma_vertex", float, text("How well a vertex is drawn, in metres"),
         "how well a vertex is drawn, in metres; default: estimated", metavar="S", positive=True,
     ),
-    Option(
-        "id_field", FieldName, text("Field that names the parcels"),
-        "names the parcels; default: their feature ids", metavar="F",
-    ),
+    ID_FIELD,
     Option(
         "lengths", FileName, text("Measured lengths, as lines"),
         "lines between vertices, with their measured lengths", metavar="FILE", advanced=True,

@@ -24,7 +24,8 @@ from ...core.fitting.layers import Layer, ShapeLayer
 from ...core.formats.destination import check_output
 from ...core.formats.export.record import Record
 from ...core.formats.output import staged
-from ...core.jobs.conflate import Conflated, checks_beside, save_checks
+from ...core.jobs.common import checks_beside
+from ...core.jobs.conflate import Conflated, save_checks
 from ...core.types import Progress
 from .. import crs
 from ..common import mark, mark_of, tr

@@ -14,7 +14,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
 from ...core.geometry import distance_to_segments
-from ...core.jobs.conflate import Conflated, checks_beside, conflate, fields_named
+from ...core.jobs.common import checks_beside
+from ...core.jobs.conflate import Conflated, conflate, fields_named
 from ...core.types import Array, Progress
 from ...core.warp.result import Warped
 from .. import crs

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometry import length_of, pair_keys, ranges
+from ...geometry import equal_pairs, length_of, pair_keys
 from ...types import Array
 from .network import (
     SAME_PLACE,
@@ -33,7 +33,7 @@ def with_junctions(network: Network, sigma: float) -> Network:
     # An edge that is bent towards some of its near nodes could cross the others.
     is_on |= is_sliver & ~np.isin(edge, edge[~is_sliver & ~is_on])
 
-    step, row = _equal_pairs(network.edge_of_step, edge[is_on])
+    step, row = equal_pairs(network.edge_of_step, edge[is_on])
     node, along = node[is_on][row], along[is_on][row]
     # A ring that passed through one node twice would no longer be valid.
     present = pair_keys(steps.run, steps.tail, len(xy))
@@ -68,7 +68,7 @@ def _closes_sliver(network: Network, node: Array, edge: Array, reach: float) -> 
         has_one_edge = np.bincount(node[is_near], minlength=len(xy))[node] == 1
         rows = np.flatnonzero(is_near & has_one_edge & is_clear_of_ends & (uses[edge] == 1))
         border = np.vstack([edges[uses == 1], edges[uses == 1, ::-1]])
-        row, arm = _equal_pairs(node[rows], border[:, 0])
+        row, arm = equal_pairs(node[rows], border[:, 0])
         found[rows[row[_runs_along(xy, border[arm], ends[rows[row]], reach)]]] = True
     return found
 
@@ -80,10 +80,3 @@ def _runs_along(xy: Array, arms: Array, ends: Array, reach: float) -> Array:
     off_at_end = off + (far_off - off) * shared / np.abs(far_along - along).clip(1e-12)
     is_long = shared * length_of(vectors_of(xy, ends)) > _SLENDER * reach
     return is_long & (np.abs(off_at_end) < reach)
-
-
-def _equal_pairs(first: Array, second: Array) -> tuple[Array, Array]:
-    """Every pair of a row of ``first`` and a row of ``second`` that hold the same number."""
-    order = np.argsort(second, kind="stable")
-    low, high = second[order].searchsorted(first), second[order].searchsorted(first, "right")
-    return np.repeat(np.arange(len(first)), high - low), order[ranges(low, high - low)]

@@ -11,7 +11,7 @@ from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 
 from ...adjustment.sparse import groups_of
-from ...geometry import cross, dot, length_of, pair_keys, spread_along
+from ...geometry import cross, distance_to_segments, dot, length_of, pair_keys, spread_along
 from ...types import Array
 
 #: Stored coordinates are rounded, so vertices are one node within so many metres.
@@ -139,20 +139,26 @@ def beside(xy: Array, node: Array, ends: Array) -> tuple[Array, Array]:
 
 def near_edges(xy: Array, edges: Array, reach: float) -> tuple[Array, Array]:
     """The nodes (k,) and the edges (k,) that are within ``reach``, but for an edge's own ends."""
-    tree, found, lengths = cKDTree(xy), [np.empty(0, int)], length_of(vectors_of(xy, edges))
-    # Edges are cut into pieces, since a circle round a long one would hold many far nodes.
-    piece = max(lengths.sum() / max(len(edges), 1) / 3, reach)
-    for start in range(0, len(edges), _EDGES_AT_ONCE):
+    node, edge = near_segments(xy, xy[edges], reach)
+    is_other = (edges[edge] != node[:, None]).all(axis=1)
+    return node[is_other], edge[is_other]
+
+
+def near_segments(points: Array, segments: Array, reach: float) -> tuple[Array, Array]:
+    """Each pair of a point (n, 2) and a segment (m, 2, 2) within ``reach``, ordered by segment."""
+    tree, found = cKDTree(points), [np.empty(0, int)]
+    lengths = length_of(segments[:, 1] - segments[:, 0])
+    # Segments are cut into pieces, since a circle round a long one would hold many far points.
+    piece = max(lengths.sum() / max(len(segments), 1) / 3, reach)
+    for start in range(0, len(segments), _EDGES_AT_ONCE):
         part = slice(start, start + _EDGES_AT_ONCE)
         counts = np.ceil(lengths[part] / piece).astype(int).clip(1)
-        middles, own = spread_along(xy[edges[part]], counts)
+        middles, own = spread_along(segments[part], counts)
         pairs = cKDTree(middles).sparse_distance_matrix(
             tree, piece / 2 + reach, output_type="ndarray"
         )
-        node, edge = pairs["j"], start + own[pairs["i"]]
-        off, along = beside(xy, node, edges[edge])
-        is_near = np.hypot(off, (along - along.clip(0, 1)) * lengths[edge]) < reach
-        is_near &= (edges[edge] != node[:, None]).all(axis=1)
-        found.append(np.unique(pair_keys(edge[is_near], node[is_near], len(xy))))
-    edge, node = np.divmod(np.concatenate(found), len(xy))
-    return node, edge
+        point, segment = pairs["j"], start + own[pairs["i"]]
+        is_near = distance_to_segments(points[point], segments[segment]) < reach
+        found.append(np.unique(pair_keys(segment[is_near], point[is_near], len(points))))
+    segment, point = np.divmod(np.concatenate(found), max(len(points), 1))
+    return point, segment

@@ -44,6 +44,14 @@ class MetricPlane:
 
         return reproject(xy, self.crs, self.local)
 
+    def inverse(self, xy: Array) -> Array:
+        """Back to the target CRS (..., 2)."""
+        if not (self.crs and self.local):
+            return xy / self.unit
+        from ...ground import reproject
+
+        return reproject(xy, self.local, self.crs)
+
     def jacobian(self, xy: Array) -> Array:
         """The matrices (..., 2, 2) from a small change in the target CRS to one in the plane."""
         ruler = ruler_for(self.crs) if self.local else None

@@ -82,7 +82,8 @@ class LayerCopy:
         self.report_rows(self.warper.count)
 
     def _open(self) -> VectorOutput:
-        return open_output(self.output, self.fit, self.layers, bool(self.options.densify))
+        straightened = bool(self.options.densify)
+        return open_output(self.output, self.fit.crs, self.fit.mapping, self.layers, straightened)
 
     @property
     def driver(self) -> str:

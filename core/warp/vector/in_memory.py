@@ -8,10 +8,10 @@ from typing import Any
 
 from ...cadastre.conflation.register import Features
 from ...errors import InputError, Notice, listed, text
-from ...fitting.result import Fit
 from ...gdal_access import features_of, reading, writing
 from ...ground import crs_name, crs_text
-from ...types import PathLike
+from ...models.mapping import Mapping
+from ...types import Bounds, PathLike
 from ..options import VectorOptions
 from .contents import Contents
 from .fields import free_name, name_of
@@ -23,18 +23,19 @@ from .source_layers import SourceLayer, are_one_crs, choose_layers, open_vector
 
 
 def open_layers(
-    sources: Sequence[PathLike], options: VectorOptions, fit: Fit, with_tables: bool
+    sources: Sequence[PathLike], options: VectorOptions, domain: Bounds | None, with_tables: bool
 ) -> tuple[list[SourceLayer], list[Notice]]:
     """The layers of several files, each under a name of its own, and warnings of what is left out.
 
     ``options.layers`` choose among those of the first. A source may be ``FILE|layername=NAME``.
+    ``domain`` is where the control lies, if there is any.
     """
     opened, notices = list[SourceLayer](), list[Notice]()
     for source in sources:
         path, _, own = str(source).partition("|layername=")
         wanted = VectorOptions([own] if own else None if opened else options.layers)
         dataset = open_vector(path, options.encoding)
-        chosen, of_file = choose_layers(dataset, path, wanted, fit.mapping.domain, with_tables)
+        chosen, of_file = choose_layers(dataset, path, wanted, domain, with_tables)
         notices += of_file
         for each in chosen:
             if each.layer.GetLayerDefn().GetGeomFieldCount() > 1:
@@ -78,11 +79,11 @@ def read_features(source: SourceLayer, fields: Sequence[str]) -> Features:
 
 
 def write_moved(
-    layers: list[SourceLayer], shapes: list[list[bytes]], path: Path, fit: Fit, straightened: bool
+    layers: list[SourceLayer], shapes: list[list[bytes]], path: Path, crs: str | None, mapping: Mapping | None, straightened: bool
 ) -> list[Notice]:
     """Write each layer with its new geometries, and return what the format has lost."""
     with writing(path, "Try the format .gpkg.") as messages:
-        with open_output(path, fit, layers, straightened) as target:
+        with open_output(path, crs, mapping, layers, straightened) as target:
             for each, blobs in zip(layers, shapes):
                 features, contents = list(features_of(each.layer)), Contents()
                 contents.add(list(map(id_of, features)), blobs)
@@ -90,4 +91,4 @@ def write_moved(
                 target.write(features, blobs)
                 messages.raise_failure()
         messages.raise_failure()
-        return finish(target, path, layers, fit.crs)
+        return finish(target, path, layers, crs)

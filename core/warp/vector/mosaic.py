@@ -28,22 +28,29 @@ def merge_layers(
             stage = part_of(report, 0.7 * number / len(sheets), 0.7 * (number + 1) / len(sheets))
             notices += _warp_sheet(sheet, work / f"{number}.gpkg", encoding, stage)
 
-        def layers() -> Iterator[tuple[str, Any]]:
-            """Each warped layer with its sheet's name. Only one file is open at a time."""
-            for number, (_, file) in enumerate(sheets):
-                report(0.7 + 0.3 * number / len(sheets))
-                dataset = open_dataset(work / f"{number}.gpkg", gdal.OF_VECTOR)
-                yield from (
-                    (Path(file).stem, x) for x in layers_of(dataset) if x.GetGeometryColumn()
-                )
-
-        with writing(output):
-            schema, dataset = _common_schema(layers()), create_vector("GPKG", output)
-            try:
-                _fill(dataset, layers(), schema, sheets[0][0].crs)
-            finally:
-                dataset = None  # This closes the file.
+        files = [(Path(file).stem, work / f"{n}.gpkg") for n, (_, file) in enumerate(sheets)]
+        merge_files(files, output, "mosaic", sheets[0][0].crs, part_of(report, 0.7, 1))
     return notices
+
+
+def merge_files(
+    files: Sequence[tuple[str, Path]], output: Path, name: str, crs: str | None, report: Progress
+) -> None:
+    """Merge GeoPackages, each with its sheet's name, as the one layer of a new GeoPackage."""
+
+    def layers() -> Iterator[tuple[str, Any]]:
+        """Each layer with its sheet's name. Only one file is open at a time."""
+        for number, (sheet, file) in enumerate(files):
+            report(number / len(files))
+            dataset = open_dataset(file, gdal.OF_VECTOR)
+            yield from ((sheet, x) for x in layers_of(dataset) if x.GetGeometryColumn())
+
+    with writing(output):
+        schema, dataset = _common_schema(layers()), create_vector("GPKG", output)
+        try:
+            _fill(dataset, name, layers(), schema, crs)
+        finally:
+            dataset = None  # This closes the file.
 
 
 def _warp_sheet(
@@ -99,13 +106,13 @@ def _holding(field: Any, earlier: Any) -> Any:
 
 
 def _fill(
-    dataset: Any, layers: Iterator[tuple[str, Any]], schema: _Schema, crs: str | None
+    dataset: Any, title: str, layers: Iterator[tuple[str, Any]], schema: _Schema, crs: str | None
 ) -> None:
     fields, kind = schema.fields, schema.geometry_type
     key, shape, *origins = (free_name(n, set(fields)) for n in ("fid", "geom", *schema.origins))
     dataset.StartTransaction()
     options = [f"FID={key}", f"GEOMETRY_NAME={shape}"]
-    merged = dataset.CreateLayer("mosaic", layer_reference(crs), kind, options)
+    merged = dataset.CreateLayer(title, layer_reference(crs), kind, options)
     for field in (*(ogr.FieldDefn(name, ogr.OFTString) for name in origins), *fields.values()):
         merged.CreateField(field)
     for sheet, layer in layers:

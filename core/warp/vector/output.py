@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import Notice
-from ...fitting.result import Fit
 from ...formats.geopackage import layer_reference
 from ...formats.tables.numbers import parse_number
 from ...formats.tables.table import protect
 from ...gdal_access import create_vector, driver_of, gdal, ogr
 from ...ground import spatial_reference
+from ...models.mapping import Mapping
 from . import geojson_text
 from .contents import Contents, is_blank
 from .drivers import DATABASES, SHAPEFILE, check_layers
@@ -27,13 +27,20 @@ from .wkb import wound_anticlockwise
 
 
 def open_output(
-    path: Path, fit: Fit, layers: list[SourceLayer], straightened: bool
+    path: Path,
+    crs: str | None,
+    mapping: Mapping | None,
+    layers: list[SourceLayer],
+    straightened: bool,
 ) -> VectorOutput:
-    """A new file in the format of its ending. Arcs may arrive ``straightened`` into segments."""
+    """A new file in the format of its ending. Arcs may arrive ``straightened`` into segments.
+
+    ``mapping`` is what moved the layers, unless they stay in their own coordinates.
+    """
     driver = check_layers(path, [each.name for each in layers])
     kind = {"GeoJSON": _GeoJson, "CSV": _Csv, "DXF": _Dxf}.get(driver, VectorOutput)
     # Some drivers write their ending only in lower case.
-    return kind(path.with_suffix(path.suffix.lower()), driver, fit, straightened)
+    return kind(path.with_suffix(path.suffix.lower()), driver, crs, mapping, straightened)
 
 
 class VectorOutput:
@@ -43,7 +50,7 @@ class VectorOutput:
     source: SourceLayer
     table: NewTable
 
-    def __init__(self, path: Path, driver: str, fit: Fit, straightened: bool) -> None:
+    def __init__(self, path: Path, driver: str, crs: str | None, mapping: Mapping | None, straightened: bool) -> None:
         self.path, self.driver = path, driver
         #: What each layer should hold when it is read back.
         self.expected: list[Expected] = []
@@ -56,11 +63,11 @@ class VectorOutput:
         dataset = create_vector(
             driver, f"{self._in_memory}/{path.name}" if self._in_memory else path
         )
-        reference = spatial_reference(fit.crs) if fit.crs else None
+        reference = spatial_reference(crs) if crs else None
         if driver == "GPKG":
-            reference = layer_reference(fit.crs)
+            reference = layer_reference(crs)
         self._transacts = dataset.TestCapability(ogr.ODsCTransactions)
-        self._maker = TableMaker(dataset, reference, fit.mapping, straightened)
+        self._maker = TableMaker(dataset, reference, mapping, straightened)
 
     def __enter__(self) -> VectorOutput:
         if self._transacts:
@@ -148,7 +155,7 @@ class _GeoJson(VectorOutput):
 
     def _write(self, features: list[Any], shapes: Sequence[bytes]) -> None:
         # Outer rings must run anticlockwise, and a mirror turns them round.
-        if self._maker.mapping.orientation < 0:
+        if self._maker.mapping and self._maker.mapping.orientation < 0:
             shapes = wound_anticlockwise(shapes)
         if not (self._from_geojson and features and all(f.GetNativeData() for f in features)):
             return super()._write(features, shapes)

@@ -28,7 +28,7 @@ class Parcels:
         if given.has_curves:
             curved = names[given.owners[given.types == CIRCULAR]]
             self.notices += naming(curved, "arcs", "The arcs of {ids} became short straight edges.")
-            given = Geometries(list(map(_straightened, given.blobs)))
+            given = Geometries(list(map(straightened, given.blobs)))
         self._given = given.blobs
         of_layer = np.repeat(np.arange(len(layers)), [len(layer.shapes) for layer in layers])
         self.geometries = own = self._without_blanks(given, of_layer)
@@ -81,7 +81,7 @@ class Parcels:
         is_covered = np.isin(of_layer, of_layer[is_known]) | ~is_known.any()
         rows = np.flatnonzero(self.is_polygon & is_covered)
         columns = {name: values[rows] for name, values in result.areas.items()}
-        shapes = [_flat(blobs[row]) for row in rows]
+        shapes = [flat_polygons(blobs[row]) for row in rows]
         return ShapeLayer("areas", "MultiPolygon", np.empty((0, 0, 2)), columns, shapes)
 
 
@@ -89,7 +89,7 @@ def _invalid(geometries: Geometries) -> Array:
     return invalid_among(geometries, Rings(geometries).doubtful())
 
 
-def _straightened(blob: bytes) -> bytes:
+def straightened(blob: bytes) -> bytes:
     """GDAL cuts an arc the same way from either end, so neighbours stay together."""
     shape = ogr.CreateGeometryFromWkb(blob) if blob else None
     if shape is None or not shape.HasCurveGeometry():
@@ -97,7 +97,8 @@ def _straightened(blob: bytes) -> bytes:
     return wkb_of(shape.GetLinearGeometry())
 
 
-def _flat(blob: bytes) -> bytes:
+def flat_polygons(blob: bytes) -> bytes:
+    """A surface as a multipolygon without heights, for a layer to inspect."""
     shape = ogr.ForceToMultiPolygon(ogr.CreateGeometryFromWkb(blob))
     shape.FlattenTo2D()
     return wkb_of(shape)

@@ -74,7 +74,7 @@ def open_vector(source: PathLike, encoding: str | None = None) -> Any:
 
 
 def choose_layers(
-    dataset: Any, source: PathLike, options: VectorOptions, domain: Bounds, with_tables: bool
+    dataset: Any, source: PathLike, options: VectorOptions, domain: Bounds | None, with_tables: bool
 ) -> tuple[list[SourceLayer], list[Notice]]:
     """The layers that the options name, or all; with warnings of what is left out or converted.
 
@@ -114,7 +114,7 @@ def _left_out(rasters: list[str], tables: list[str], could_be_kept: bool) -> Ite
 
 
 def _conversions(
-    every: dict[str, Any], names: list[str], domain: Bounds
+    every: dict[str, Any], names: list[str], domain: Bounds | None
 ) -> tuple[dict[str, Any], list[Notice]]:
     """For each of the named layers that is not in the control's CRS, what brings it there."""
     if len(every) == 1:  # To identify a shapefile's CRS is slow.
@@ -125,7 +125,7 @@ def _conversions(
     # The control's CRS is taken to be that of the layers whose coordinates lie near the control:
     # within its own size of it. If no chosen layer does, the file's other layers decide.
     wanted = {name: stated[name] for name in names if name in stated}
-    near = [name for name in stated if _overlaps(every[name], widened(domain, 1))]
+    near = [name for name in stated if domain and _overlaps(every[name], widened(domain, 1))]
     near = [name for name in near if name in wanted] or near
     if near and are_one_crs(map(stated.__getitem__, near)):
         return _converted(wanted, stated[near[0]], near[0])
@@ -133,7 +133,7 @@ def _conversions(
         return {}, []
     each = listed(f"{name} ({crs_name(crs)})" for name, crs in wanted.items())
     raise InputError(
-        f"The layers {each} are in different CRSs, and one fit cannot serve them all. "
+        f"The layers {each} are in different CRSs, and cannot be moved together. "
         "Choose those of one CRS with --layer."
     )
 

@@ -64,7 +64,7 @@ class TableMaker:
 
     dataset: Any
     reference: Any
-    mapping: Mapping
+    mapping: Mapping | None
     #: Arcs arrive as straight segments.
     straightened: bool
 
@@ -153,7 +153,9 @@ class TableMaker:
         """
         if not (extent := extent_of_layer(source)):
             return None
-        landed = self.mapping(lattice(extent, 9))
+        landed = lattice(extent, 9)
+        if self.mapping:
+            landed = self.mapping(landed)
         if not np.isfinite(landed).all():
             return None
         middle, largest = landed.mean(axis=0), np.abs(landed).max()

@@ -156,6 +156,37 @@ class Geometries(Runs):
         at_each_byte(buffer, "<c16")[offsets] = as_complex(vertices.xy)
         return _cut(buffer, ends)
 
+    def at(self, xy: Array) -> list[bytes]:
+        """The geometries as WKB with their vertices at other places (n, 2)."""
+        return self.rebuilt(self.vertices()._replace(xy=xy))
+
+    def vertices(self) -> Vertices:
+        """Its own vertices, among which more can be put."""
+        return Vertices(self.xy, np.arange(len(self.xy)), np.zeros(len(self.xy)), self.joined)
+
+    def without(self, is_dropped: Array) -> list[bytes]:
+        """The geometries as WKB without some vertices (n,), and without any that repeats the last.
+
+        Rings stay closed, and lines keep their ends. A run that would vanish is left whole.
+        """
+        is_ring, lasts = self.signs != 0, self.firsts + self.counts - 1
+        is_kept = ~is_dropped
+        is_kept[self.firsts[~is_ring]] = is_kept[lasts[~is_ring]] = True
+        is_kept[1:] &= ~(self.joined[:-1] & (self.xy[1:] == self.xy[:-1]).all(axis=1))
+        blobs = list(self.blobs)
+        # The last run goes first, so that the earlier ones keep their places in the blob.
+        for run in np.unique(self.run_of[~is_kept])[::-1].tolist():
+            owner, shape = self.owners[run], (self.counts[run], self.widths[run])
+            old: Array = np.ndarray(shape, "<f8", self.buffer, self.starts[run])
+            new = old[is_kept[self.firsts[run] : lasts[run] + 1]]
+            if is_ring[run] and not is_kept[self.firsts[run]]:
+                new = np.vstack([new, new[:1]])
+            if len(new) >= (4 if is_ring[run] else 2):
+                start = self.starts[run] - self.ends[owner] + len(self.blobs[owner])
+                before, after = blobs[owner][: start - COUNT.size], blobs[owner][start + old.nbytes :]
+                blobs[owner] = before + COUNT.pack(len(new)) + new.tobytes() + after
+        return blobs
+
     def _with_room(self, vertices: Vertices) -> tuple[bytearray, Array, Array]:
         """A longer buffer with its counts, Z and M; and where its vertices and geometries lie."""
         run, old_offsets = self.run_of[vertices.original], self._offsets[vertices.original]

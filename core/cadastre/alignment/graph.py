@@ -1,0 +1,78 @@
+"""Boundaries as bare nodes and edges, with the directions in which they leave each node."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry import length_of
+from ...types import Array
+from ..conflation.network import Network, vectors_of
+
+#: Two lines run the same way if they differ by less than this angle.
+SAME_WAY = np.radians(20)
+#: A node is described by so many of its edges, the longest first. Few corners have more.
+_MOST_ARMS = 4
+
+
+class Arms(NamedTuple):
+    """The edges at each node (nodes, 4). Where a node has fewer, the rest are NaN."""
+
+    #: Anticlockwise from east, in radians.
+    angles: Array
+    lengths: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    xy: Array
+    #: The two nodes (e, 2) of each edge, and whether it takes part in the snapping (e,).
+    edges: Array
+    is_used: Array
+
+    @classmethod
+    def of(cls, network: Network, is_used: Array | None = None) -> Graph:
+        """A network as it is drawn. By default all its edges take part."""
+        every = np.ones(len(network.edges), bool)
+        return cls(network.drawn, network.edges, every if is_used is None else is_used)
+
+    @cached_property
+    def segments(self) -> Array:
+        """The ends (m, 2, 2) of the edges that take part."""
+        return self.xy[self.edges[self.is_used]]
+
+    @cached_property
+    def used_nodes(self) -> Array:
+        return np.unique(self.edges[self.is_used])
+
+    def arms(self, unused_sense: int = 1) -> Arms:
+        """With an ``unused_sense`` of −1, the edges that take no part point the other way.
+
+        At a seam, such an edge runs into its sheet, and its sequel runs into the neighbour.
+        """
+        both_ways = np.vstack([self.edges, self.edges[:, ::-1]])
+        senses = np.tile(np.where(self.is_used, 1, unused_sense), 2)
+        vectors, node = senses[:, None] * vectors_of(self.xy, both_ways), both_ways[:, 0]
+        lengths = length_of(vectors)
+        order = np.lexsort((-lengths, node))
+        rank = np.arange(len(order)) - np.searchsorted(node[order], node[order])
+        rows, rank = order[rank < _MOST_ARMS], rank[rank < _MOST_ARMS]
+        arms = Arms(*np.full((2, len(self.xy), _MOST_ARMS), np.nan))
+        arms.angles[node[rows], rank] = np.arctan2(vectors[rows, 1], vectors[rows, 0])
+        arms.lengths[node[rows], rank] = lengths[rows]
+        return arms
+
+
+def directions_of(segments: Array) -> Array:
+    """The unit vectors (m, 2) along segments (m, 2, 2)."""
+    vectors = segments[:, 1] - segments[:, 0]
+    return vectors / length_of(vectors).clip(1e-12)[:, None]
+
+
+def least_of_each(groups: Array, costs: Array) -> Array:
+    """The row with the least cost (n,) in each of the groups (n,), in the order of the groups."""
+    order = np.lexsort((costs, groups))
+    return order[np.unique(groups[order], return_index=True)[1]]

@@ -1,0 +1,96 @@
+"""How far a layer lies from its reference, as told by comparing it with displaced copies."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...geometry import cross, distance_to_segments, length_of
+from ...types import Array
+from ..conflation.network import SAME_PLACE, SIGNIFICANT, near_segments
+from .graph import SAME_WAY, Graph, directions_of
+
+#: In metres: the least and the most that an estimated reach can be.
+REACH_RANGE = (0.1, 10.0)
+#: A gap of so many metres between two sheets may be a lane, so no estimated reach closes it.
+NARROWEST_ROAD = 3.0
+#: A seam's reach is so many times the median misfit: 4 sigmas, if the misfit is normal.
+_SEAM_MEDIANS = 6
+#: The boundaries are judged at so many evenly spaced places.
+_SAMPLES = 4000
+#: Copies are displaced by 2 to 5 times the distance searched, in directions that no grid shares.
+_DISPLACEMENTS = np.linspace(2, 5, 6) * np.exp(2.4j * np.arange(1, 7))
+#: At least this share of any layer is taken to have changed, so that a few boundaries which have
+#: moved cannot stretch the reach until it holds them.
+_CHANGED = 0.05
+#: The reach ends where the layer no longer meets the reference so many times as often as its
+#: copies do. A layer that has been given a reach need only do so by the second figure.
+_WELL_ABOVE_CHANCE, _ABOVE_CHANCE = 3, 1.5
+#: A corner is off along both axes, and a line only across itself.
+_CORNER_OVER_LINE = 2**0.5
+
+
+def estimate_reach(layer: Graph, reference: Graph) -> float | None:
+    """The reach in metres, or ``None`` if the layer lies no nearer than it would by chance.
+
+    Beyond it, a parallel line of the reference is too likely to be there by chance.
+    """
+    radii = np.geomspace(*REACH_RANGE, 40) / _CORNER_OVER_LINE
+    gains = _gains(layer, reference, radii, _WELL_ABOVE_CHANCE)
+    return float(radii[np.argmax(gains)] * _CORNER_OVER_LINE) if gains.max() > 0 else None
+
+
+def is_in_place(layer: Graph, reference: Graph, reach: float) -> bool:
+    """Whether the layer meets the reference within the reach more often than it would by chance."""
+    radii = reach * np.geomspace(0.1, 1, 10)
+    return bool(_gains(layer, reference, radii, _ABOVE_CHANCE).max() > 0)
+
+
+def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
+    """By how much the layer's meetings within each radius (r,) exceed ``ratio`` times chance's."""
+    places, ways = _samples(layer)
+    if not len(places):
+        return np.zeros(len(radii))
+    offsets = radii[-1] * np.column_stack([_DISPLACEMENTS.real, _DISPLACEMENTS.imag])
+    copies = np.vstack([places, *(places + offset for offset in offsets)])
+    distances = _to_parallel(copies, np.tile(ways, (len(offsets) + 1, 1)), reference, radii[-1])
+    is_met = distances[:, None] < radii
+    # These are cumulative hazards, to which a boundary's own twin and chance each add their part.
+    own = -np.log1p(-(1 - _CHANGED) * is_met[: len(places)].mean(axis=0))
+    by_chance = -np.log1p(-(1 - _CHANGED) * is_met[len(places) :].mean(axis=0))
+    # Samples of one edge go together, so it is the edges that count as trials.
+    noise = np.sqrt(by_chance / min(len(places), len(layer.segments)))
+    return own - ratio * by_chance - SIGNIFICANT * noise
+
+
+def seam_misfits(sheet: Graph, neighbours: Graph) -> Array:
+    """The distances (k,) between two borders, at the places where they are near and yet apart."""
+    distances = _to_parallel(*_samples(sheet), neighbours, NARROWEST_ROAD)
+    return distances[np.isfinite(distances) & (distances > SAME_PLACE)]
+
+
+def seam_reach(misfits: Array) -> float:
+    """The reach in metres that closes seams with these misfits (k,), and leaves a road open."""
+    usual = float(np.median(misfits)) if len(misfits) else 0.0
+    return float(np.clip(_SEAM_MEDIANS * usual, REACH_RANGE[0], NARROWEST_ROAD))
+
+
+def _samples(graph: Graph) -> tuple[Array, Array]:
+    """Evenly spaced places (k, 2) on the edges that take part, and their directions (k, 2)."""
+    segments = graph.segments
+    if not len(segments):
+        return np.empty((0, 2)), np.empty((0, 2))
+    ends = np.cumsum(length_of(segments[:, 1] - segments[:, 0]))
+    along = (np.arange(_SAMPLES) + 0.5) * ends[-1] / _SAMPLES
+    own = np.searchsorted(ends, along)
+    ways = directions_of(segments[own])
+    return segments[own, 1] - (ends[own] - along)[:, None] * ways, ways
+
+
+def _to_parallel(places: Array, ways: Array, reference: Graph, most: float) -> Array:
+    """From each place (k, 2) to the nearest edge that runs its way; infinite beyond ``most``."""
+    place, edge = near_segments(places, reference.segments, most)
+    segments = reference.segments[edge]
+    is_parallel = np.abs(cross(ways[place], directions_of(segments))) < np.sin(SAME_WAY)
+    place, distances = place[is_parallel], np.full(len(places), np.inf)
+    np.minimum.at(distances, place, distance_to_segments(places[place], segments[is_parallel]))
+    return distances

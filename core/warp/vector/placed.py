@@ -1,0 +1,140 @@
+"""Layers that are already in place, brought into one plane of metres and back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...cadastre.conflation.plane import MetricPlane
+from ...cadastre.conflation.register import names_of
+from ...errors import InputError, Notice, listed, naming, text
+from ...gdal_access import files_of
+from ...geometry import looks_like_degrees
+from ...ground import crs_name, crs_text, datum_notices, reproject_or_nan, same_crs
+from ...types import Array, PathLike
+from ..options import VectorOptions
+from .in_memory import field_names, open_layers, read_features
+from .parcels import straightened
+from .snapping import Boundaries
+from .wkb import Geometries
+
+
+class Placed:
+    """The features of a file's layers, end to end. A source may be ``FILE|layername=NAME``."""
+
+    def __init__(
+        self,
+        source: PathLike,
+        options: VectorOptions,
+        id_field: str | None = None,
+        with_tables: bool = False,
+    ) -> None:
+        self.files, self.notices = open_layers([source], options, None, with_tables)
+        self.name = Path(str(source).partition("|layername=")[0]).stem
+        fields = [id_field] if id_field else []
+        self.require_fields(fields)
+        self.layers = [read_features(each, fields) for each in self.files]
+        self.names = names_of(self.layers, id_field)
+        stated = (crs_text(each.layer.GetSpatialRef()) for each in self.files)
+        self.crs = next(filter(None, stated), None)
+        #: Each geometry as it was read, and all of them without arcs.
+        self.blobs = [bytes(blob) for layer in self.layers for blob in layer.shapes]
+        self.geometries = Geometries(self.blobs)
+        self.has_curves = self.geometries.has_curves
+        if self.has_curves:
+            self.geometries = Geometries(list(map(straightened, self.blobs)))
+        if not np.isfinite(self.geometries.xy).all(axis=1).any():
+            message = text("{name} holds no geometry. Choose another layer.", name=self.name)
+            raise InputError(message)
+
+    @property
+    def paths(self) -> list[str]:
+        """Every file that it was read from."""
+        return files_of(self.files[0].dataset)
+
+    @property
+    def layer_of(self) -> Array:
+        """The layer (features,) of each feature."""
+        return np.repeat(np.arange(len(self.layers)), [len(each.ids) for each in self.layers])
+
+    def require_fields(self, fields: Sequence[str]) -> None:
+        known = list(dict.fromkeys(name for each in self.files for name in field_names(each)))
+        if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
+            names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
+            raise InputError(text("There is no field {field}. Choose from {fields}.", **names))
+
+    def require_one_layer(self) -> None:
+        if len(self.files) > 1:
+            message = text(
+                "{name} has the layers {layers}. Choose one, as in FILE|layername=NAME.",
+                name=self.name,
+                layers=listed(each.name for each in self.files),
+            )
+            raise InputError(message)
+
+
+class Metres:
+    """The plane that suits a layer. What comes back from it is in that layer's CRS."""
+
+    def __init__(self, first: Placed) -> None:
+        xy = first.geometries.xy[np.isfinite(first.geometries.xy).all(axis=1)]
+        if not first.crs and looks_like_degrees(xy) and np.ptp(xy, axis=0).max() < 1:
+            message = text(
+                "{name} states no CRS, and seems to be in degrees. Assign its CRS.", name=first.name
+            )
+            raise InputError(message)
+        self.crs, self.plane = first.crs, MetricPlane.at(first.crs, np.median(xy, axis=0))
+        self.notices = list[Notice]()
+        #: The vertices that have come in, in metres and in the CRS.
+        self._seen: list[tuple[Array, Array]] = []
+
+    def boundaries(self, layer: Placed) -> Boundaries:
+        """A layer in metres. A geometry that has a vertex at no place is left out."""
+        own, xy = layer.geometries, np.ascontiguousarray(layer.geometries.xy)
+        if layer.crs and self.crs and not same_crs(layer.crs, self.crs):
+            xy = reproject_or_nan(xy, layer.crs, self.crs)
+            self.notices += datum_notices(layer.crs, self.crs)
+        elif bool(layer.crs) != bool(self.crs):
+            message = text(
+                "Only some of the layers state a CRS. All were taken to be in {crs}.",
+                crs=crs_name(layer.crs or self.crs or ""),
+            )
+            self.notices.append(Notice("no-crs", message))
+        is_placed, metres = np.isfinite(xy).all(axis=1), np.zeros(xy.shape)
+        metres[is_placed] = self.plane(xy[is_placed])
+        self._seen.append((metres[is_placed], xy[is_placed]))
+        is_lost = np.bincount(own.owners[own.run_of], ~is_placed, own.size) > 0
+        blobs = [b"" if lost else blob for blob, lost in zip(own.at(metres), is_lost)]
+        return Boundaries(blobs, layer.layer_of)
+
+    def back(self, metres: Array) -> Array:
+        """Positions (..., 2) in the CRS. One that a layer has gets exactly that layer's digits."""
+        flat = metres.reshape(-1, 2)
+        xy = self.plane.inverse(flat) if len(flat) else flat
+        if self.plane.local or self.plane.unit != 1:
+            seen, given = map(np.vstack, zip(*self._seen))
+            gaps, nearest = cKDTree(seen).query(flat)
+            xy[gaps == 0] = given[nearest[gaps == 0]]
+        return xy.reshape(metres.shape)
+
+    def shapes(self, blobs: Sequence[bytes]) -> list[bytes]:
+        """Geometries as WKB in the CRS."""
+        geometries = Geometries(blobs)
+        return geometries.at(self.back(geometries.xy))
+
+    def replacing(self, layer: Placed, before: Boundaries, after: Boundaries) -> list[bytes]:
+        """A layer's new geometries. One that has not changed stays as it was read, arcs and all."""
+        is_converted = bool(layer.crs and self.crs and not same_crs(layer.crs, self.crs))
+        is_new = np.array([old != new for old, new in zip(before.blobs, after.blobs)]) | is_converted
+        if layer.has_curves:
+            has_arcs = [Geometries([blob]).has_arcs for blob in layer.blobs]
+            self.notices += naming(
+                layer.names[is_new & has_arcs],
+                "arcs",
+                "The arcs of {ids} became short straight edges.",
+            )
+        choices = zip(layer.blobs, self.shapes(after.blobs), is_new)
+        return [new if is_changed else old for old, new, is_changed in choices]
