@@ -21,6 +21,8 @@ _ROUGHNESS, _MOST_TURN = 0.2, np.radians(45)
 _MISS, _LOST_ARM, _NEW_ARM = 2.0, 0.3, 0.15
 #: Corners are paired, and the local shift is worked out from them, so many times.
 _ROUNDS = 3
+#: A corner on a seam may miss the local shift by so many times the median miss.
+_SEAM_MISSES = 3
 _PAIRS_AT_ONCE = 100_000
 
 
@@ -53,6 +55,11 @@ def pair_corners(layer: Graph, reference: Graph, reach: Array) -> CornerPairs:
         rows = _best_first(node, twin, costs + _MISS * misses)
         shift = LocalShift.through(layer.xy[node[rows]], shifts[rows], float(reach.max()))
         expected = shift(layer.xy[node])
+    # At a seam, the boundaries that run into two sheets are often near each other by chance. So
+    # those corners must also agree with the local shift.
+    misses = length_of(shifts - expected)[rows]
+    limit = _SEAM_MISSES * np.median(misses) if len(rows) else 0
+    rows = rows[(misses <= limit) | ~np.isin(node[rows], layer.edges[~layer.is_used])]
     return CornerPairs(node[rows], twin[rows], shift)
 
 

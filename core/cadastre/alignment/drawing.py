@@ -62,11 +62,6 @@ class Drawing:
         """Where the nodes (n, 2) now lie."""
         return np.where(self.is_snapped[:, None], self.stops.xy[self.stops.of_node], self.loose)
 
-    def go_half_way(self) -> None:
-        """Move the nodes half as far and add no vertex, so that the reference can come the rest."""
-        self.loose = (self.network.drawn + self.nodes) / 2
-        self.is_snapped[:] = self.is_passed[:] = False
-
     def redrawn(self) -> Redrawn:
         network, passed = self.network, np.flatnonzero(self.is_passed)
         of_edge = np.bincount(self.routes.edge[passed], minlength=len(network.edges))

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry import cross, distance_to_segments, length_of
+from ...geometry import cross, distance_to_segments, dot, length_of
 from ...types import Array
 from ..conflation.network import SAME_PLACE, SIGNIFICANT, near_segments
-from .graph import SAME_WAY, Graph, directions_of
+from .graph import SAME_WAY, Graph, directions_of, least_of_each
 
 #: In metres: the least and the most that an estimated reach can be.
 REACH_RANGE = (0.1, 10.0)
-#: A gap of so many metres between two sheets may be a lane, so no estimated reach closes it.
+#: A gap of so many metres between two sheets may be a lane. No estimated reach closes it, unless
+#: the sheets overlap by as much elsewhere.
 NARROWEST_ROAD = 3.0
-#: A seam's reach is so many times the median misfit: 4 sigmas, if the misfit is normal.
-_SEAM_MEDIANS = 6
+#: A seam's reach holds this percentile of the misfits, and so many times their median size.
+_DEEPEST, _SEAM_MEDIANS = 99, 3
 #: The boundaries are judged at so many evenly spaced places.
 _SAMPLES = 4000
 #: Copies are displaced by 2 to 5 times the distance searched, in directions that no grid shares.
@@ -47,7 +48,7 @@ def is_in_place(layer: Graph, reference: Graph, reach: float) -> bool:
 
 def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
     """By how much the layer's meetings within each radius (r,) exceed ``ratio`` times chance's."""
-    places, ways = _samples(layer)
+    places, ways = _samples(layer.segments)
     if not len(places):
         return np.zeros(len(radii))
     offsets = radii[-1] * np.column_stack([_DISPLACEMENTS.real, _DISPLACEMENTS.imag])
@@ -62,21 +63,38 @@ def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
     return own - ratio * by_chance - SIGNIFICANT * noise
 
 
-def seam_misfits(sheet: Graph, neighbours: Graph) -> Array:
-    """The distances (k,) between two borders, at the places where they are near and yet apart."""
-    distances = _to_parallel(*_samples(sheet), neighbours, NARROWEST_ROAD)
-    return distances[np.isfinite(distances) & (distances > SAME_PLACE)]
+def seam_misfits(outline: Array, neighbours: Array) -> Array:
+    """How deep (k,) two outlines overlap, where they are near and yet apart. A gap is negative.
+
+    Both are segments (m, 2, 2) that have their own sheet on the left.
+    """
+    places, ways = _samples(outline)
+    place, edge = near_segments(places, neighbours, REACH_RANGE[1])
+    cosines = dot(ways[place], directions_of(neighbours[edge]))
+    rows = np.flatnonzero(np.abs(cosines) > np.cos(SAME_WAY))
+    distances = distance_to_segments(places[place[rows]], neighbours[edge[rows]])
+    rows = rows[least_of_each(place[rows], distances)]
+    # The two sides of a seam run in opposite directions.
+    rows = rows[cosines[rows] < 0]
+    segments = neighbours[edge[rows]]
+    depths = cross(directions_of(segments), places[place[rows]] - segments[:, 0])
+    return depths[(np.abs(depths) > SAME_PLACE) & (depths > -NARROWEST_ROAD)]
 
 
 def seam_reach(misfits: Array) -> float:
-    """The reach in metres that closes seams with these misfits (k,), and leaves a road open."""
-    usual = float(np.median(misfits)) if len(misfits) else 0.0
-    return float(np.clip(_SEAM_MEDIANS * usual, REACH_RANGE[0], NARROWEST_ROAD))
+    """The reach in metres that closes seams with these misfits (k,), and leaves a road open.
+
+    An overlap is always an error, so the gaps are taken to be about as wide as the overlaps.
+    """
+    if not len(misfits):
+        return REACH_RANGE[0]
+    deepest = np.percentile(misfits, _DEEPEST)
+    wanted = max(_CORNER_OVER_LINE * deepest, _SEAM_MEDIANS * np.median(np.abs(misfits)))
+    return float(np.clip(wanted, REACH_RANGE[0], max(NARROWEST_ROAD, deepest)))
 
 
-def _samples(graph: Graph) -> tuple[Array, Array]:
-    """Evenly spaced places (k, 2) on the edges that take part, and their directions (k, 2)."""
-    segments = graph.segments
+def _samples(segments: Array) -> tuple[Array, Array]:
+    """Evenly spaced places (k, 2) on segments (m, 2, 2), and their directions (k, 2)."""
     if not len(segments):
         return np.empty((0, 2)), np.empty((0, 2))
     ends = np.cumsum(length_of(segments[:, 1] - segments[:, 0]))

@@ -40,7 +40,7 @@ class Routes(NamedTuple):
     is_followed: Array
 
     def only(self, is_kept: Array) -> Routes:
-        is_followed = self.is_followed & np.append(is_kept[1:], False)
+        is_followed = self.is_followed & np.roll(is_kept, -1)
         return Routes(self.edge[is_kept], self.stop[is_kept], is_followed[is_kept])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry import length_of, pair_keys
 from ...types import Array
-from ..conflation.network import connected_groups
+from ..conflation.network import SAME_PLACE, connected_groups, near_segments, vectors_of
 from .corners import pair_corners
 from .graph import Graph
 from .routes import Routes, find_routes
@@ -18,12 +18,28 @@ from .stops import Stops, find_stops
 _MOST_RETREATS = 3
 #: Lines meet by chance for a short way. So a connected stretch is believed only if it is so many
 #: reaches long, where each paired corner on it counts as the second figure.
-_LEAST_STRETCH, _CORNER_WORTH = 8, 3
+_LEAST_STRETCH, _CORNER_WORTH = 12, 4
+#: A small feature that stands alone need only follow for this share of its own length.
+_MOST_OF_IT = 0.8
 
 
 class Snaps(NamedTuple):
     stops: Stops
     routes: Routes
+
+    def half_way(self, xy: Array, firm: Array) -> Snaps:
+        """Nodes (n, 2) go half-way to their stops, so that the reference can come the rest.
+
+        They go all the way to a stop on the ``firm`` segments (m, 2, 2). No edge is led anywhere.
+        """
+        node = np.flatnonzero(self.stops.of_node >= 0)
+        goals = self.stops.xy[self.stops.of_node[node]]
+        is_firm = np.isin(np.arange(len(node)), near_segments(goals, firm, SAME_PLACE)[0])
+        goals[~is_firm] = (goals + xy[node])[~is_firm] / 2
+        places, of_node = xy.copy(), np.full(len(xy), -1)
+        places[node], of_node[node] = goals, node
+        stops = Stops(places, np.zeros(len(xy), bool), np.empty((0, 2), int), of_node)
+        return Snaps(stops, self.routes.only(np.zeros(len(self.routes.edge), bool)))
 
 
 def find_snaps(layer: Graph, reference: Graph, reach: Array) -> Snaps:
@@ -65,9 +81,13 @@ def _believed(layer: Graph, stops: Stops, routes: Routes, twins: Array, reach: f
     rows, count = np.flatnonzero(routes.is_followed), len(stops.xy)
     links = np.column_stack([routes.stop[rows], routes.stop[rows + 1]])
     stretch = connected_groups(links, count)
-    lengths = length_of(stops.xy[links[:, 1]] - stops.xy[links[:, 0]])
+    lengths = length_of(vectors_of(stops.xy, links))
     evidence = np.bincount(stretch[links[:, 0]], lengths / reach, count)
     evidence = evidence + _CORNER_WORTH * np.bincount(stretch[twins], minlength=count)
-    is_believed = evidence[stretch] >= _LEAST_STRETCH
+    needed, group = np.full(count, float(_LEAST_STRETCH)), connected_groups(layer.edges, len(layer.xy))
+    of_groups = np.bincount(group[layer.edges[:, 0]], length_of(vectors_of(layer.xy, layer.edges)))
+    whole = of_groups[group[layer.edges[routes.edge[rows], 0]]]
+    np.minimum.at(needed, stretch[links[:, 0]], _MOST_OF_IT * whole / reach)
+    is_believed = (evidence >= needed)[stretch]
     of_node = np.where((stops.of_node >= 0) & is_believed[stops.of_node], stops.of_node, -1)
     return Snaps(stops._replace(of_node=of_node), routes.only(is_believed[routes.stop]))

@@ -15,7 +15,7 @@ from ...geometry import length_of
 from ...types import Array, Progress, part_of
 from .overlay import boxes_that_meet
 from .patches import Patch, Patchwork
-from .seams import border_near, estimate_seam_reach, snap_seams
+from .seams import estimate_seam_reach, part_near, snap_seams
 from .snapping import Boundaries, snap
 
 #: An edge lies on other lines if it does so at each of these shares of its length.
@@ -43,9 +43,9 @@ class Alignment:
         its length, once for each feature that has it."""
         segments, statuses, lengths = [], [], []
         for own in self.after:
-            others = border_near(own, [sheet for sheet in self.after if sheet is not own], 0)
+            others = part_near(own, [sheet for sheet in self.after if sheet is not own], 0)
             ends = own.whole.segments
-            is_on = [_lie_on(ends, self.reference), _lie_on(ends, others)]
+            is_on = [_lie_on(ends, self.reference), _lie_on(ends, others.border if others else None)]
             segments.append(ends)
             statuses.append(np.select(is_on, ["reference", "seam"], "free"))
             uses = np.bincount(own.network.edge_of_step, minlength=len(ends))
@@ -67,7 +67,7 @@ def align_sheets(
 ) -> Alignment:
     """Each sheet goes onto the reference, if there is one. Then their seams are closed."""
     moved, reaches, undone = list(sheets), list[float | None](), [np.empty((0, 2))]
-    near = _part_near(reference, sheets, reach or REACH_RANGE[1]) if reference else None
+    near = _edges_near(reference, sheets, reach or REACH_RANGE[1]) if reference else None
     split = 0.0 if near is None else 0.7 if len(sheets) > 1 else 1.0
     for number, sheet in enumerate(sheets if near else ()):
         reaches.append(own := _reach_to(sheet.whole, near, reach))
@@ -85,7 +85,7 @@ def align_sheets(
     return Alignment(list(sheets), moved, near, reaches, seam_reach, np.vstack(undone), patches)
 
 
-def _part_near(reference: Boundaries, sheets: Sequence[Boundaries], reach: float) -> Graph | None:
+def _edges_near(reference: Boundaries, sheets: Sequence[Boundaries], reach: float) -> Graph | None:
     """The edges of the features near the sheets, as far out as the test against chance looks."""
     boxes = np.vstack([sheet.geometries.boxes() for sheet in sheets])
     rows = np.unique(boxes_that_meet(reference.geometries.boxes(), boxes, 6 * reach)[:, 0])

@@ -56,6 +56,15 @@ class Boundaries:
         return Graph.of(network, uses == 1)
 
     @cached_property
+    def outline(self) -> Array:
+        """The border as segments (m, 2, 2) that have their polygon on the left."""
+        network = self.network
+        sides = np.asarray(network.rings(network.drawn).sum(axis=0)).ravel()
+        ends = np.column_stack([network.steps.tail, network.steps.head])
+        ends[sides < 0] = ends[sides < 0, ::-1]
+        return network.drawn[ends[self.border.is_used[network.edge_of_step] & (sides != 0)]]
+
+    @cached_property
     def areas(self) -> Array:
         """Each feature's area (features,)."""
         return Rings(self.geometries).areas()
@@ -84,11 +93,12 @@ def snap(
     reach: float,
     progress: Progress,
     is_held: Array | None = None,
-    half_way: bool = False,
+    firm: Array | None = None,
 ) -> Snapped:
     """Snap a ``graph`` of the boundaries. No feature is spoilt, and no overlap grows.
 
-    Nodes (n,) that are held stay where they are. ``half_way`` leaves half of each gap open.
+    Nodes (n,) that are held stay where they are. If the reference is going to move too, give the
+    segments (m, 2, 2) of it that are ``firm``: the boundaries go only half-way to the others.
     """
     network = own.network
     nodes = Vertices(
@@ -102,9 +112,9 @@ def snap(
     is_fragile = topology.was_invalid & ~invalid_among(own.geometries, topology.was_invalid)
     is_held = (network.nodes_by_feature.T @ is_fragile > 0) | (False if is_held is None else is_held)
     snaps = find_snaps(graph, reference, np.where(is_held, ON_LINE, reach))
+    if firm is not None:
+        snaps = snaps.half_way(network.drawn, firm)
     drawing = Drawing(network, snaps, is_held, reach)
-    if half_way:
-        drawing.go_half_way()
     progress(0.4)
 
     changed = np.flatnonzero(_has_changed(network, drawing.redrawn()))
