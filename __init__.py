@@ -22,6 +22,7 @@ _MODULES = {
     "core.cadastre.grid": ("bake_grid",),
     "core.cadastre.chain": ("chain_fits",),
     "core.jobs.align": ("align",),
+    "core.jobs.changes": ("changes",),
     "core.jobs.conflate": ("conflate",),
     "core.jobs.frame": ("find_frame",),
     "core.jobs.match": ("match",),

@@ -68,6 +68,30 @@ class ShapeLayer(Layer):
         return self.wkb
 
 
+class Column(NamedTuple):
+    """A field of ``text``, ``integer``, ``real``, ``flag``, ``date`` or ``datetime`` values."""
+
+    kind: str
+    values: list[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class RecordLayer:
+    """Features as WKB, which may be blank, with columns that keep their own types."""
+
+    name: str
+    geometry: str
+    wkb: list[bytes]
+    columns: dict[str, Column]
+
+    def kinds(self) -> dict[str, str]:
+        return {name: column.kind for name, column in self.columns.items()}
+
+    def records(self) -> list[tuple[bytes, list[Any]]]:
+        values = (column.values for column in self.columns.values())
+        return [(shape, row) for shape, *row in zip(self.wkb, *values)]
+
+
 class MapLayers(NamedTuple):
     """Layers with the CRS that they share."""
 

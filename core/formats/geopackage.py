@@ -15,9 +15,17 @@ from .destination import check_output
 from .output import staged
 
 if TYPE_CHECKING:
-    from ..fitting.layers import Layer
+    from ..fitting.layers import Layer, RecordLayer
 
 STYLES = Path(__file__).parents[2] / "resources" / "styles"
+FIELD_TYPES = {
+    "text": ogr.OFTString,
+    "flag": ogr.OFTInteger,
+    "integer": ogr.OFTInteger64,
+    "real": ogr.OFTReal,
+    "date": ogr.OFTDate,
+    "datetime": ogr.OFTDateTime,
+}
 _STYLE_COLUMNS = ("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column")
 
 
@@ -28,7 +36,7 @@ def require_geopackage(path: PathLike) -> None:
 
 
 def write_layers(
-    layers: Sequence[Layer],
+    layers: Sequence[Layer | RecordLayer],
     path: PathLike,
     crs: str | None,
     overwrite: bool,
@@ -63,9 +71,8 @@ def layer_reference(crs: str | None) -> Any:
 
 
 def _fill(table: Any, kinds: dict[str, str], records: Iterable[tuple[bytes, list[Any]]]) -> None:
-    types = {"text": ogr.OFTString, "flag": ogr.OFTInteger, "real": ogr.OFTReal}
     for name, kind in kinds.items():
-        field = ogr.FieldDefn(name, types[kind])
+        field = ogr.FieldDefn(name, FIELD_TYPES[kind])
         if kind == "flag":
             field.SetSubType(ogr.OFSTBoolean)
         table.CreateField(field)

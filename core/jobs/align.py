@@ -32,8 +32,10 @@ class Aligned:
     warnings: tuple[Notice, ...]
     #: The share of the features' outlines, by length, that now lies on the reference.
     on_reference: float
-    #: The file of the layers to inspect, and the names of the output's layers.
+    #: The file of the layers to inspect; the names of those that hold anything; and the names of
+    #: the output's layers.
     checks: Path
+    to_inspect: tuple[str, ...]
     names: tuple[str, ...]
 
 
@@ -88,6 +90,7 @@ def align(
     result = align_sheets(own, is_better, target, reach, part_of(tell, 0.1, 0.8))
     notices = alignment_notices(result, sheets, reference, reach)
     shapes = [metres.replacing(*each) for each in zip(sheets, own, result.after)]
+    to_inspect = alignment_layers(result, sheets, metres)
 
     # The main output moves into place last, so that it is never there without its checks.
     with staged(check_output(output, overwrite, inputs), merge_into) as scratch:
@@ -96,13 +99,14 @@ def align(
         else:
             lost = _write_joined(sheets, shapes, scratch, metres.crs)
         tell(0.9)
-        write_layers(alignment_layers(result, sheets, metres), checks, metres.crs, overwrite)
+        write_layers(to_inspect, checks, metres.crs, overwrite)
     tell(1.0)
     return Aligned(
         alignment_summary(result, sheets, reference),
         once_each(*(each.notices for each in given), metres.notices, notices, lost),
         result.length("reference") / result.length(),
         Path(checks),
+        tuple(layer.name for layer in to_inspect if layer.shapes()),
         tuple(names),
     )
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..cadastre.conflation.conflate import conflate_linework
 from ..cadastre.conflation.register import Features, names_of
 from ..cadastre.conflation.result import Conflation
-from ..errors import InputError, Notice, OutputError, listed, once_each, text
+from ..errors import Notice, OutputError, once_each
 from ..fitting.layers import Layer
 from ..fitting.result import Fit
 from ..formats.container import merge_into
@@ -29,7 +29,7 @@ from ..types import PathLike, Progress, part_of, unreported
 from ..warp.options import VectorOptions
 from ..warp.validity import check_regular, off_sheet_notice, reach_of
 from ..warp.vector.drivers import check_layers, holds_many
-from ..warp.vector.in_memory import field_names, open_layers, read_features, write_moved
+from ..warp.vector.in_memory import open_layers, read_features, require_fields, write_moved
 from ..warp.vector.parcels import Parcels
 from ..warp.vector.source_layers import SourceLayer
 from .common import FitInput, check_files, checks_beside, files_among, files_by_role, open_fit
@@ -97,7 +97,7 @@ def conflate(
         check_files(outputs, inputs, overwrite)
         if output:
             check_layers(Path(output), [each.name for each in files])
-        _require_fields(files, fields_named(options))
+        require_fields(files, fields_named(options))
         source = [read_features(each, fields_named(options)) for each in files]
     elif output:
         raise OutputError("Only layers that are read from files can be written. Give a file.")
@@ -109,7 +109,9 @@ def conflate(
     stage = staged(check_output(output, overwrite, inputs), merge_into) if output else nullcontext()
     with stage as scratch:
         if scratch:
-            lost = write_moved(files, result.shapes, scratch, opened.crs, opened.mapping, has_curves)
+            lost = write_moved(
+                files, result.shapes, scratch, opened.crs, opened.mapping, has_curves
+            )
             result = replace(result, warnings=(*result.warnings, *lost))
         tell(0.8)
         save_checks(result, checks, report, overwrite, record)
@@ -136,13 +138,6 @@ def fields_named(options: dict[str, Any]) -> list[str]:
     """The fields that a conflation with these options reads."""
     names = (options.get(option) for option in ("area_field", "id_field", "fixed_field"))
     return [name for name in names if name]
-
-
-def _require_fields(files: Sequence[SourceLayer], fields: Sequence[str]) -> None:
-    known = list(dict.fromkeys(name for each in files for name in field_names(each)))
-    if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
-        names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
-        raise InputError(text("There is no field {field}. Choose from {fields}.", **names))
 
 
 def _adjusted(

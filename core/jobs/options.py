@@ -65,6 +65,8 @@ class Option:
     signed: bool = False
     #: Processing folds it away.
     advanced: bool = False
+    #: For a field, the parameter in Processing of the layer that has it.
+    of: str = "INPUT"
 
     @property
     def flag(self) -> str:
@@ -326,7 +328,19 @@ ALIGNING = (
         "better", str, text("Sheets that the others yield to"),
         "the sheets that do not move at a seam; default: all meet in the middle", metavar="NAME,…",
     ),
-    ID_FIELD,
+    # The sheets are several layers, so Processing cannot offer their fields as a list.
+    replace(ID_FIELD, kind=str),
+)
+LINKING = (
+    Option(
+        "old_id", FieldName, text("Field that names the old features"),
+        "names the old features; default: their feature ids", metavar="F", of="OLD",
+    ),
+    Option(
+        "new_id", FieldName, text("Field that names the new features"),
+        "names the new features; default: their feature ids", metavar="F", of="NEW",
+    ),
+    REACH,
 )
 CONFLATING = (
     KEEP, AREA_FIELD, AREA_UNIT, AREA_RULE,

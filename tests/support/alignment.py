@@ -161,7 +161,9 @@ class CutSheets:
 
     def seam_faults(self, shapes):
         """The overlap between sheets, and the area along the true seams that no sheet covers."""
-        sheets = [union([s for s, own in zip(self.true, self.sheet_of) if own == n]) for n in range(4)]
+        sheets = [
+            union([s for s, own in zip(self.true, self.sheet_of) if own == n]) for n in range(4)
+        ]
         seams = [
             one.Buffer(EXACT, 2).Intersection(other)
             for at, one in enumerate(sheets)

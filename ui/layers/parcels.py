@@ -49,6 +49,13 @@ def titles() -> dict[str, str]:
         "conditions": tr("Conditions"),
         "shifts": tr("Shifts of the nodes"),
         "node_ellipses": tr("95 % ellipses of the nodes"),
+        "area_changes": tr("Changes of area"),
+        "boundaries": tr("What snapped"),
+        "undone": tr("Snaps that were taken back"),
+        "patches": tr("Patches at the seams"),
+        "links": tr("Links from old to new"),
+        "old": tr("Old features"),
+        "new": tr("New features"),
     }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingProvider
 
 from ..common import icon
+from .align import Align, Changes
 from .automatic import AdjustBlock, Match
 from .batch import RunBatch
 from .cadastre import BakeGrid, ChainFits, CommonPoints, Export, Preset, SheetCorners, VectorField
@@ -36,5 +37,6 @@ class Provider(QgsProcessingProvider):
             *(Transform, WarpRaster, WarpVector, RunBatch),
             *(BakeGrid, ChainFits, VectorField, CommonPoints, Preset, SheetCorners),
             *(Match, FindFrame, Publish, AdjustBlock, Locate, Orient, Ortho, FitPlane, Conflate),
+            *(Align, Changes),
         ):
             self.addAlgorithm(algorithm())

@@ -163,7 +163,7 @@ def _parameter(option: Option) -> Any:
             name, title, choices, False, default, default is None, True
         )
     if option.kind is FieldName:
-        return QgsProcessingParameterField(name, title, None, "INPUT", optional=True)
+        return QgsProcessingParameterField(name, title, None, option.of, optional=True)
     kinds = {
         CrsText: QgsProcessingParameterCrs,
         tuple: QgsProcessingParameterExtent,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -53,22 +52,13 @@ class Conflate(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.conflate import conflate
         from ..layers.parcels import titles
-        from ..layers.project import whole_file
-        from ..layers.vectors import Schema, write_geopackage
 
-        output, sources = run.output(), []
+        output = run.output()
         layers = list(
             dict.fromkeys([run.get("VectorLayer", "INPUT"), *run.get("LayerList", "WITH")])
         )
         with scratch_folder() as scratch:
-            for number, layer in enumerate(layers):
-                if (file := whole_file(layer, output)) and "encoding" not in file:
-                    sources.append("|layername=".join([file["source"], *file.get("layers", ())]))
-                else:
-                    sources.append(str(copy := Path(scratch, f"{number}.gpkg")))
-                    write_geopackage(
-                        copy, Schema.of(layer), layer.getFeatures, lambda: run.progress(0)
-                    )
+            sources = [run.as_file(layer, scratch, output) for layer in layers]
             files: dict[str, Any] = {
                 name.lower(): run.output(name) or None for name in ("CHECKS", "REPORT")
             }

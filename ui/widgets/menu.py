@@ -46,7 +46,8 @@ class MoreMenu(QMenu):
         fill(submenu(tr("Digitising")), "type", "segment", "snap", "pick", "toggle", "delete")
         sharing = submenu(tr("Share the result"))
         fill(sharing, "report", "publish", "annotation", "error_raster", "save_fit", "export")
-        parcels = fill(submenu(tr("Parcels and cadastre")), "conflate", "discard_conflated", "")
+        parcels = fill(submenu(tr("Parcels and cadastre")), "conflate", "discard_conflated")
+        fill(parcels, "align", "changes", "")
         fill(parcels, "pair", "sheet", "sheets", "field", "grid", "chain")
         fill(submenu(tr("Map sheets")), "frame", "mask", "inset", "", "tie", "block", "batch")
         fill(submenu(tr("Satellite images")), "scene", "ortho")
@@ -62,6 +63,8 @@ class MoreMenu(QMenu):
             ("field", tr("Draw how the ground has shifted")),
             ("grid", tr("Make a correction grid from the fit")),
             ("chain", tr("Follow this fit by another")),
+            ("align", tr("Put boundaries onto a reference, or join sheets")),
+            ("changes", tr("Link old parcels to new ones")),
             ("batch", tr("Run a table of sheets")),
             ("ortho", tr("Make an orthoimage from a saved scene")),
         ):

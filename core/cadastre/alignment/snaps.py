@@ -84,7 +84,10 @@ def _believed(layer: Graph, stops: Stops, routes: Routes, twins: Array, reach: f
     lengths = length_of(vectors_of(stops.xy, links))
     evidence = np.bincount(stretch[links[:, 0]], lengths / reach, count)
     evidence = evidence + _CORNER_WORTH * np.bincount(stretch[twins], minlength=count)
-    needed, group = np.full(count, float(_LEAST_STRETCH)), connected_groups(layer.edges, len(layer.xy))
+    needed, group = (
+        np.full(count, float(_LEAST_STRETCH)),
+        connected_groups(layer.edges, len(layer.xy)),
+    )
     of_groups = np.bincount(group[layer.edges[:, 0]], length_of(vectors_of(layer.xy, layer.edges)))
     whole = of_groups[group[layer.edges[routes.edge[rows], 0]]]
     np.minimum.at(needed, stretch[links[:, 0]], _MOST_OF_IT * whole / reach)

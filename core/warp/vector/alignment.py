@@ -45,7 +45,10 @@ class Alignment:
         for own in self.after:
             others = part_near(own, [sheet for sheet in self.after if sheet is not own], 0)
             ends = own.whole.segments
-            is_on = [_lie_on(ends, self.reference), _lie_on(ends, others.border if others else None)]
+            is_on = [
+                _lie_on(ends, self.reference),
+                _lie_on(ends, others.border if others else None),
+            ]
             segments.append(ends)
             statuses.append(np.select(is_on, ["reference", "seam"], "free"))
             uses = np.bincount(own.network.edge_of_step, minlength=len(ends))

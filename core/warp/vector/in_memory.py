@@ -8,13 +8,15 @@ from typing import Any
 
 from ...cadastre.conflation.register import Features
 from ...errors import InputError, Notice, listed, text
-from ...gdal_access import features_of, reading, writing
+from ...fitting.layers import Column
+from ...formats.geopackage import FIELD_TYPES
+from ...gdal_access import features_of, ogr, reading, writing
 from ...ground import crs_name, crs_text
 from ...models.mapping import Mapping
 from ...types import Bounds, PathLike
 from ..options import VectorOptions
 from .contents import Contents
-from .fields import free_name, name_of
+from .fields import free_name, name_of, require_utf8, text_of_unknown_code_page
 from .finishing import finish
 from .geojson_text import id_of
 from .losses import value_of
@@ -64,6 +66,35 @@ def field_names(source: SourceLayer) -> list[str]:
     return list(map(name_of, source.layer.schema))
 
 
+def require_fields(layers: Sequence[SourceLayer], fields: Sequence[str]) -> None:
+    """Refuse a field that none of the layers has, in any case of letters."""
+    known = list(dict.fromkeys(name for each in layers for name in field_names(each)))
+    if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
+        names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
+        raise InputError(text("There is no field {field}. Choose from {fields}.", **names))
+
+
+def read_columns(source: SourceLayer, fields: Sequence[str] | None = None) -> dict[str, Column]:
+    """Some of a layer's fields, or all, with their types. One of a rare type becomes text."""
+    require_fields([source], fields or ())
+    names, schema = field_names(source), list(source.layer.schema)
+    lowered, kinds = [name.lower() for name in names], {v: k for k, v in FIELD_TYPES.items()}
+    places = range(len(names)) if fields is None else [lowered.index(f.lower()) for f in fields]
+    columns = {at: Column(kinds.get(schema[at].GetType(), "text"), []) for at in places}
+    for at in columns:
+        if columns[at].kind == "flag" and schema[at].GetSubType() != ogr.OFSTBoolean:
+            columns[at] = Column("integer", [])
+    unknown = set(text_of_unknown_code_page(source.layer))
+    with reading(f"The layer {source.name}"):
+        for feature in features_of(source.layer) if columns else ():
+            for at, (kind, values) in columns.items():
+                if at in unknown:
+                    require_utf8(feature, at)
+                value = value_of(feature, at)
+                values.append(str(value) if kind == "text" and value is not None else value)
+    return {names[at]: column for at, column in columns.items()}
+
+
 def read_features(source: SourceLayer, fields: Sequence[str]) -> Features:
     """A layer's geometries, with those of the ``fields`` that it has, whatever their case."""
     known = {name.lower(): at for at, name in enumerate(field_names(source))}
@@ -79,7 +110,12 @@ def read_features(source: SourceLayer, fields: Sequence[str]) -> Features:
 
 
 def write_moved(
-    layers: list[SourceLayer], shapes: list[list[bytes]], path: Path, crs: str | None, mapping: Mapping | None, straightened: bool
+    layers: list[SourceLayer],
+    shapes: list[list[bytes]],
+    path: Path,
+    crs: str | None,
+    mapping: Mapping | None,
+    straightened: bool,
 ) -> list[Notice]:
     """Write each layer with its new geometries, and return what the format has lost."""
     with writing(path, "Try the format .gpkg.") as messages:

@@ -50,7 +50,9 @@ class VectorOutput:
     source: SourceLayer
     table: NewTable
 
-    def __init__(self, path: Path, driver: str, crs: str | None, mapping: Mapping | None, straightened: bool) -> None:
+    def __init__(
+        self, path: Path, driver: str, crs: str | None, mapping: Mapping | None, straightened: bool
+    ) -> None:
         self.path, self.driver = path, driver
         #: What each layer should hold when it is read back.
         self.expected: list[Expected] = []

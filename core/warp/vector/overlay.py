@@ -74,6 +74,11 @@ def shared_area(one: Any, other: Any) -> float:
     return sum(piece.GetArea() for piece in pieces_of(one.Intersection(other)))
 
 
+def is_wider(shape: Any, width: float) -> bool:
+    """Whether a circle of this diameter fits anywhere into a surface."""
+    return not (shape.IsEmpty() or shape.Buffer(-width / 2, 2).IsEmpty())
+
+
 def place_in(piece: Any) -> Array:
     """A position (2,) within a polygon."""
     return np.array(piece.PointOnSurface().GetPoint_2D())

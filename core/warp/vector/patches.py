@@ -13,7 +13,7 @@ from ...gdal_access import ogr, wkb_of
 from ...geometry import dot, length_of
 from ...types import Array
 from .audit import invalid_among
-from .overlay import NO_AREA, boxes_that_meet, do_meet, joined, pieces_of, surface_of
+from .overlay import NO_AREA, boxes_that_meet, do_meet, is_wider, joined, pieces_of, surface_of
 from .snapping import Boundaries
 from .wkb import Geometries
 
@@ -70,9 +70,6 @@ class Patchwork:
         self.blobs[row] = wkb_of(pieces[0] if was_single and len(pieces) == 1 else joined(pieces))
         self._surfaces.pop(row, None)
 
-    def _is_wide(self, piece: Any) -> bool:
-        return not piece.Buffer(-self.reach / 2).IsEmpty()
-
     def _cut(self, first: int, second: int) -> None:
         shared = _real_pieces(self._surface(first).Intersection(self._surface(second)))
         if not shared:
@@ -87,7 +84,7 @@ class Patchwork:
                 self._replace(own, rest)
                 kind, loser = "overlap", own
                 break
-        self.patches += [Patch(kind, piece, loser, self._is_wide(piece)) for piece in shared]
+        self.patches += [Patch(kind, piece, loser, is_wider(piece, self.reach)) for piece in shared]
 
     def _gaps(self) -> list[Any]:
         """The narrow holes among the polygons along the seams."""
@@ -97,7 +94,9 @@ class Patchwork:
             for ring in range(1, piece.GetGeometryCount()):
                 holes.append(ogr.Geometry(ogr.wkbPolygon))
                 holes[-1].AddGeometry(piece.GetGeometryRef(ring))
-        return [hole for hole in holes if hole.GetArea() > NO_AREA and not self._is_wide(hole)]
+        return [
+            hole for hole in holes if hole.GetArea() > NO_AREA and not is_wider(hole, self.reach)
+        ]
 
     def _fill(self, gap: Any) -> None:
         """Give a gap to the polygon that has the longest side on it."""

@@ -11,12 +11,13 @@ from scipy.spatial import cKDTree
 from ...cadastre.conflation.plane import MetricPlane
 from ...cadastre.conflation.register import names_of
 from ...errors import InputError, Notice, listed, naming, text
+from ...fitting.layers import Column
 from ...gdal_access import files_of
 from ...geometry import looks_like_degrees
 from ...ground import crs_name, crs_text, datum_notices, reproject_or_nan, same_crs
 from ...types import Array, PathLike
 from ..options import VectorOptions
-from .in_memory import field_names, open_layers, read_features
+from .in_memory import open_layers, read_columns, read_features, require_fields
 from .parcels import straightened
 from .snapping import Boundaries
 from .wkb import Geometries
@@ -35,7 +36,7 @@ class Placed:
         self.files, self.notices = open_layers([source], options, None, with_tables)
         self.name = Path(str(source).partition("|layername=")[0]).stem
         fields = [id_field] if id_field else []
-        self.require_fields(fields)
+        require_fields(self.files, fields)
         self.layers = [read_features(each, fields) for each in self.files]
         self.names = names_of(self.layers, id_field)
         stated = (crs_text(each.layer.GetSpatialRef()) for each in self.files)
@@ -60,11 +61,15 @@ class Placed:
         """The layer (features,) of each feature."""
         return np.repeat(np.arange(len(self.layers)), [len(each.ids) for each in self.layers])
 
-    def require_fields(self, fields: Sequence[str]) -> None:
-        known = list(dict.fromkeys(name for each in self.files for name in field_names(each)))
-        if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
-            names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
-            raise InputError(text("There is no field {field}. Choose from {fields}.", **names))
+    def columns(self, fields: Sequence[str] | None = None) -> dict[str, Column]:
+        """Some fields of the first layer, or all."""
+        return read_columns(self.files[0], fields)
+
+    def ids(self, field: str | None) -> Column:
+        """The first layer's values of a field, or without one its feature ids."""
+        if field:
+            return next(iter(self.columns([field]).values()))
+        return Column("integer", list(self.layers[0].ids))
 
     def require_one_layer(self) -> None:
         if len(self.files) > 1:
@@ -128,7 +133,9 @@ class Metres:
     def replacing(self, layer: Placed, before: Boundaries, after: Boundaries) -> list[bytes]:
         """A layer's new geometries. One that has not changed stays as it was read, arcs and all."""
         is_converted = bool(layer.crs and self.crs and not same_crs(layer.crs, self.crs))
-        is_new = np.array([old != new for old, new in zip(before.blobs, after.blobs)]) | is_converted
+        is_new = (
+            np.array([old != new for old, new in zip(before.blobs, after.blobs)]) | is_converted
+        )
         if layer.has_curves:
             has_arcs = [Geometries([blob]).has_arcs for blob in layer.blobs]
             self.notices += naming(

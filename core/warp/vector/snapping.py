@@ -110,7 +110,9 @@ def snap(
     topology = Topology(Runs.moved(own.geometries, nodes), own.layers, 2 * reach)
     # Making nodes of near vertices spoils a polygon that is under a centimetre wide.
     is_fragile = topology.was_invalid & ~invalid_among(own.geometries, topology.was_invalid)
-    is_held = (network.nodes_by_feature.T @ is_fragile > 0) | (False if is_held is None else is_held)
+    is_held = (network.nodes_by_feature.T @ is_fragile > 0) | (
+        False if is_held is None else is_held
+    )
     snaps = find_snaps(graph, reference, np.where(is_held, ON_LINE, reach))
     if firm is not None:
         snaps = snaps.half_way(network.drawn, firm)

@@ -183,7 +183,10 @@ class Geometries(Runs):
                 new = np.vstack([new, new[:1]])
             if len(new) >= (4 if is_ring[run] else 2):
                 start = self.starts[run] - self.ends[owner] + len(self.blobs[owner])
-                before, after = blobs[owner][: start - COUNT.size], blobs[owner][start + old.nbytes :]
+                before, after = (
+                    blobs[owner][: start - COUNT.size],
+                    blobs[owner][start + old.nbytes :],
+                )
                 blobs[owner] = before + COUNT.pack(len(new)) + new.tobytes() + after
         return blobs
 
