@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core.jobs.options import CONFLATING, VECTOR_WARPING
+from ..core.jobs.options import CONFLATING, REACH, VECTOR_WARPING
 from .common import (
     Options,
     add_command,
@@ -32,8 +32,10 @@ def register(commands: Any) -> None:
         metavar="FILE",
         help="another file, such as the buildings",
     )
+    add("--onto", metavar="REFERENCE", help="the layer on which surviving boundaries are to end")
     add_options(
         command,
+        REACH,
         *CONFLATING,
         *(option for option in VECTOR_WARPING if option.name in ("layers", "encoding")),
     )

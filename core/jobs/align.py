@@ -80,7 +80,7 @@ def align(
     check_layers(Path(output), names)
     is_better = _which_are_better(sheets, better)
 
-    metres = Metres(sheets[0])
+    metres = Metres.round_layer(sheets[0])
     own = [metres.boundaries(sheet) for sheet in sheets]
     target = metres.boundaries(reference) if reference else None
     for layer, boundaries in zip(given, [*own, target]):

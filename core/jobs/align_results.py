@@ -12,7 +12,7 @@ from ..fitting.layers import Layer, ShapeLayer
 from ..gdal_access import wkb_of
 from ..quality.units import Units
 from ..types import Array
-from ..warp.vector.alignment import Alignment
+from ..warp.vector.alignment import Alignment, not_in_place
 from ..warp.vector.parcels import flat_polygons
 from ..warp.vector.placed import Metres, Placed
 
@@ -53,13 +53,7 @@ def alignment_notices(
 ) -> list[Notice]:
     """Warnings of sheets that are not in place, and of overlaps that are more than a misfit."""
     astray = [sheet.name for sheet, own in zip(sheets, result.reaches) if reference and not own]
-    notices = naming(
-        astray,
-        "not-in-place",
-        "Within {reach}, {ids} meets the reference no better than by chance, so none of it was "
-        "snapped. Check its CRS, register it first, or give another reach.",
-        reach=Units(bool(sheets[0].crs)).plain(reach or REACH_RANGE[1]),
-    )
+    notices = not_in_place(astray, reach or REACH_RANGE[1], sheets[0].crs)
     names = _names(sheets)
     notices += naming(
         (names[each.feature] for each in result.patches if each.kind == "overlap" and each.is_wide),

@@ -67,7 +67,7 @@ def changes(
     carried = given[0].columns([field.strip() for field in wanted if field.strip()])
     fields = [each.columns() for each in given]
 
-    metres = Metres(given[1])
+    metres = Metres.round_layer(given[1])
     layers = [metres.boundaries(each) for each in given]
     notices = [n for each in zip(given, layers) for n in _without_area(*each)]
     found = link_polygons(layers[0], layers[1], reach, part_of(tell, 0.1, 0.8))

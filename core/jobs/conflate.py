@@ -14,7 +14,7 @@ import numpy as np
 from ..cadastre.conflation.conflate import conflate_linework
 from ..cadastre.conflation.register import Features, names_of
 from ..cadastre.conflation.result import Conflation
-from ..errors import Notice, OutputError, once_each
+from ..errors import InputError, Notice, OutputError, once_each, text
 from ..fitting.layers import Layer
 from ..fitting.result import Fit
 from ..formats.container import merge_into
@@ -30,7 +30,9 @@ from ..warp.options import VectorOptions
 from ..warp.validity import check_regular, off_sheet_notice, reach_of
 from ..warp.vector.drivers import check_layers, holds_many
 from ..warp.vector.in_memory import open_layers, read_features, require_fields, write_moved
+from ..warp.vector.onto import Onto
 from ..warp.vector.parcels import Parcels
+from ..warp.vector.placed import Placed
 from ..warp.vector.source_layers import SourceLayer
 from .common import FitInput, check_files, checks_beside, files_among, files_by_role, open_fit
 from .conflate_inputs import ConflateOptions, task_of
@@ -68,6 +70,7 @@ def conflate(
     *,
     layers: Sequence[str] | None = None,
     with_: Sequence[PathLike] = (),
+    onto: PathLike | None = None,
     encoding: str | None = None,
     checks: PathLike | None = None,
     report: PathLike | None = None,
@@ -77,13 +80,22 @@ def conflate(
 ) -> Conflated:
     """Warp the layers of a file and of those ``with_`` it, and adjust their nodes together.
 
+    Those boundaries of the first file that survive end ``onto`` a reference, if one is given.
     The layers to inspect go to ``checks``, by default ``NAME_checks.gpkg`` beside the output. The
     ``options`` are the flags of the command: ``keep``, ``area_field``, ``sigma_vertex`` and so on.
     """
     tell = progress or unreported
-    record = Record(files_by_role(source=source, fit=fit, lengths=options.get("lengths")))
+    record = Record(
+        files_by_role(source=source, fit=fit, lengths=options.get("lengths"), reference=onto)
+    )
     checks = checks or (output and checks_beside(output))
     inputs = files_among([fit, source, *with_, options.get("lengths"), options.get("within")])
+    reference = Placed(onto, VectorOptions()) if onto else None
+    if reference:
+        reference.require_one_layer()
+        inputs += reference.paths
+    elif options.get("reach"):
+        raise InputError(text("A reach needs a reference. Give one, or leave the reach out."))
     outputs = [(output, None), (checks, None), (report, "HTML")]
     check_files(outputs, inputs, overwrite)
     if checks:
@@ -101,8 +113,10 @@ def conflate(
         source = [read_features(each, fields_named(options)) for each in files]
     elif output:
         raise OutputError("Only layers that are read from files can be written. Give a file.")
+    # Only the first file snaps. A building that stands near a boundary is not meant to be on it.
+    snapping = sum(each.dataset is files[0].dataset for each in files) or 1
     result, has_curves = _adjusted(
-        opened, source, ConflateOptions(**options), part_of(tell, 0.05, 0.7)
+        opened, source, ConflateOptions(**options), reference, snapping, part_of(tell, 0.05, 0.7)
     )
     result = replace(result, warnings=once_each(fit_notices(opened), notices, result.warnings))
     # The main output moves into place last, so that it is never there without its checks.
@@ -141,16 +155,23 @@ def fields_named(options: dict[str, Any]) -> list[str]:
 
 
 def _adjusted(
-    fit: Fit, layers: Sequence[Features], options: ConflateOptions, progress: Progress
+    fit: Fit,
+    layers: Sequence[Features],
+    options: ConflateOptions,
+    reference: Placed | None,
+    snapping: int,
+    progress: Progress,
 ) -> tuple[Conflated, bool]:
-    """The result, and whether the layers had curves."""
+    """The result, and whether the layers had curves. The first so many layers are ``snapping``."""
     parcels = Parcels(layers, names_of(layers, options.id_field))
     task, notices = task_of(fit, layers, parcels, options)
     sample, name = parcels.linework.xy[:: 1 + len(parcels.linework.xy) // 20_000], layers[0].name
     notices += check_regular(fit.mapping.for_warping(), sample, name)
     if inside(reach_of(fit.mapping), sample).mean() < 0.5:
         notices.append(off_sheet_notice(name))
-    found = conflate_linework(fit, parcels.linework, task, progress)
+    onto = Onto(reference, parcels.geometries, snapping, name) if reference else None
+    found = conflate_linework(fit, parcels.linework, replace(task, onto=onto), progress)
+    notices += onto.notices if onto else []
     blobs, ends = parcels.moved(found), np.cumsum([len(layer.shapes) for layer in layers]).tolist()
     result = Conflated(
         found.summary,

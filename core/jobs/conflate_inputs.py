@@ -23,6 +23,7 @@ from ..warp.options import VectorOptions
 from ..warp.vector.in_memory import open_layers, read_features
 from ..warp.vector.parcels import Parcels
 from ..warp.vector.wkb import Geometries
+from .common import require_reach
 from .options import AREA_RULE, AREA_UNIT, KEEP, LENGTH_FIELD
 
 
@@ -42,10 +43,12 @@ class ConflateOptions:
     within: PathLike | Mask | None = None
     fade: float | None = None
     off: str | Sequence[str] = ()
+    reach: float | None = None
 
     def __post_init__(self) -> None:
         for kind in _words(self.keep):
             check_choice(kind, (*SHAPES, "none"), "shape to keep")
+        require_reach(self.reach)
         check_choice(self.area_unit, tuple(AREA_UNITS), "unit of area")
         for value in (self.sigma_vertex, self.fade):
             if value is not None and not 0 < value < np.inf:
@@ -77,6 +80,7 @@ def task_of(
         read_mask(within) if isinstance(within, (str, os.PathLike)) else within,
         options.fade,
         set(_words(options.off)),
+        reach=options.reach,
     )
     return task, notices + of_lengths
 

@@ -11,7 +11,7 @@ from qgis.core import (
 )
 
 from ...core.formats.output import scratch_folder
-from ...core.jobs.options import CONFLATING
+from ...core.jobs.options import CONFLATING, REACH
 from ..common import tr
 from .base import Algorithm, source_type
 from .run import Run
@@ -42,6 +42,12 @@ class Conflate(Algorithm):
             )
         )
         self.add_options(*CONFLATING)
+        self.addParameter(
+            QgsProcessingParameterVectorLayer(
+                "ONTO", tr("Reference on which surviving boundaries end"), optional=True
+            )
+        )
+        self.add_options(REACH)
         self.add_destination("OUTPUT", tr("Conflated"), "GeoPackage (*.gpkg);;Shapefile (*.shp)")
         for name, title, kind in (
             ("CHECKS", tr("Layers to inspect"), "GeoPackage (*.gpkg)"),
@@ -53,7 +59,7 @@ class Conflate(Algorithm):
         from ...core.jobs.conflate import conflate
         from ..layers.parcels import titles
 
-        output = run.output()
+        output, reference = run.output(), run.get("VectorLayer", "ONTO")
         layers = list(
             dict.fromkeys([run.get("VectorLayer", "INPUT"), *run.get("LayerList", "WITH")])
         )
@@ -67,6 +73,7 @@ class Conflate(Algorithm):
                 sources[0],
                 output,
                 with_=sources[1:],
+                onto=None if reference is None else run.as_file(reference, scratch, output),
                 progress=run.progress,
                 **files,
                 **run.values(),

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...geometry import length_of
 from ...types import Array
-from .graph import SAME_WAY, Arms, Graph, least_of_each
+from .graph import SAME_WAY, Arms, Graph, least_of_each, usual_reach
 from .shift import LocalShift
 
 #: The end of an edge is drawn to about this share of the reach, which turns a short edge a lot.
@@ -41,7 +41,7 @@ def pair_corners(layer: Graph, reference: Graph, reach: Array) -> CornerPairs:
     )
     near = near[near["v"] <= reach[ours[near["i"]]]]
     node, twin = ours[near["i"]], theirs[near["j"]]
-    costs, arms, twin_arms = np.empty(len(node)), layer.arms(unused_sense=-1), reference.arms()
+    costs, arms, twin_arms = np.empty(len(node)), layer.arms(-1), reference.arms(1)
     for start in range(0, len(node), _PAIRS_AT_ONCE):
         part = slice(start, start + _PAIRS_AT_ONCE)
         own = Arms(*(column[node[part]] for column in arms))
@@ -53,13 +53,14 @@ def pair_corners(layer: Graph, reference: Graph, reach: Array) -> CornerPairs:
     for _ in range(_ROUNDS):
         misses = length_of(shifts - expected) / reach[node]
         rows = _best_first(node, twin, costs + _MISS * misses)
-        shift = LocalShift.through(layer.xy[node[rows]], shifts[rows], float(reach.max()))
+        shift = LocalShift.through(layer.xy[node[rows]], shifts[rows], usual_reach(reach))
         expected = shift(layer.xy[node])
     # At a seam, the boundaries that run into two sheets are often near each other by chance. So
     # those corners must also agree with the local shift.
     misses = length_of(shifts - expected)[rows]
     limit = _SEAM_MISSES * np.median(misses) if len(rows) else 0
-    rows = rows[(misses <= limit) | ~np.isin(node[rows], layer.edges[~layer.is_used])]
+    inner_nodes = layer.edges[~layer.is_used & layer.is_border]
+    rows = rows[(misses <= limit) | ~np.isin(node[rows], inner_nodes)]
     return CornerPairs(node[rows], twin[rows], shift)
 
 
@@ -88,7 +89,7 @@ def _best_first(node: Array, twin: Array, costs: Array) -> Array:
     """The rows that are taken if the cheapest go first, and no node or twin serves twice."""
     taken, rows = [np.empty(0, int)], np.arange(len(node))
     while len(rows):
-        best = (least_of_each(side[rows], costs[rows]) for side in (node, twin))
-        taken.append(rows[np.intersect1d(*best)])
+        of_nodes, of_twins = (least_of_each(side[rows], costs[rows]) for side in (node, twin))
+        taken.append(rows[np.intersect1d(of_nodes, of_twins)])
         rows = rows[~np.isin(node[rows], node[taken[-1]]) & ~np.isin(twin[rows], twin[taken[-1]])]
     return np.concatenate(taken)

@@ -21,7 +21,7 @@ _OWN_DISTANCE = 0.2
 
 
 class Fault(NamedTuple):
-    """One feature that has become invalid, or two that overlap; and where (2,), if that is known."""
+    """One feature that has become invalid, or two that overlap; and where (2,), if known."""
 
     features: tuple[int, ...]
     place: Array | None

@@ -32,6 +32,8 @@ class Graph:
     #: The two nodes (e, 2) of each edge, and whether it takes part in the snapping (e,).
     edges: Array
     is_used: Array
+    #: Whether those that take no part lie within a sheet whose border does.
+    is_border: bool = False
 
     @classmethod
     def of(cls, network: Network, is_used: Array | None = None) -> Graph:
@@ -48,13 +50,14 @@ class Graph:
     def used_nodes(self) -> Array:
         return np.unique(self.edges[self.is_used])
 
-    def arms(self, unused_sense: int = 1) -> Arms:
-        """With an ``unused_sense`` of −1, the edges that take no part point the other way.
+    def arms(self, inner_sense: int = 0) -> Arms:
+        """A border's inner edges are left out, or point inwards (1), or point outwards (−1).
 
         At a seam, such an edge runs into its sheet, and its sequel runs into the neighbour.
         """
-        both_ways = np.vstack([self.edges, self.edges[:, ::-1]])
-        senses = np.tile(np.where(self.is_used, 1, unused_sense), 2)
+        senses = np.where(self.is_used, 1, inner_sense if self.is_border else 0)
+        edges, senses = self.edges[senses != 0], np.tile(senses[senses != 0], 2)
+        both_ways = np.vstack([edges, edges[:, ::-1]])
         vectors, node = senses[:, None] * vectors_of(self.xy, both_ways), both_ways[:, 0]
         lengths = length_of(vectors)
         order = np.lexsort((-lengths, node))
@@ -64,6 +67,11 @@ class Graph:
         arms.angles[node[rows], rank] = np.arctan2(vectors[rows, 1], vectors[rows, 0])
         arms.lengths[node[rows], rank] = lengths[rows]
         return arms
+
+
+def usual_reach(reach: Array) -> float:
+    """One figure for the reaches (n,) of the nodes, of which those that are held have none."""
+    return float(np.median(reach[reach > reach.max() / 100]))
 
 
 def directions_of(segments: Array) -> Array:

@@ -88,7 +88,7 @@ def seam_reach(misfits: Array) -> float:
     """
     if not len(misfits):
         return REACH_RANGE[0]
-    deepest = np.percentile(misfits, _DEEPEST)
+    deepest = float(np.percentile(misfits, _DEEPEST))
     wanted = max(_CORNER_OVER_LINE * deepest, _SEAM_MEDIANS * np.median(np.abs(misfits)))
     return float(np.clip(wanted, REACH_RANGE[0], max(NARROWEST_ROAD, deepest)))
 

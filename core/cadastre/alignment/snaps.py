@@ -10,7 +10,7 @@ from ...geometry import length_of, pair_keys
 from ...types import Array
 from ..conflation.network import SAME_PLACE, connected_groups, near_segments, vectors_of
 from .corners import pair_corners
-from .graph import Graph
+from .graph import Graph, usual_reach
 from .routes import Routes, find_routes
 from .stops import Stops, find_stops
 
@@ -58,7 +58,7 @@ def find_snaps(layer: Graph, reference: Graph, reach: Array) -> Snaps:
             break
         stops.of_node[node[is_allowed]] = back[is_allowed]
         routes = find_routes(layer, stops, shifted, reach)
-    return _believed(layer, stops, routes, corners.twins, float(reach.max()))
+    return _believed(layer, stops, routes, corners.twins, usual_reach(reach))
 
 
 def _departures(layer: Graph, stops: Stops, routes: Routes) -> tuple[Array, Array]:

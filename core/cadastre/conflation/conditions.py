@@ -16,8 +16,9 @@ from .network import Steps, beside, vectors_of
 KINDS = ("right-angle", "straight", "parallel", "area", "length", "clearance")
 RIGHT_ANGLE, STRAIGHT, PARALLEL, AREA, LENGTH, CLEARANCE = range(len(KINDS))
 #: The *fate* of a condition. It is used; or dropped because it fails its test, moves a node too
-#: far or makes boundaries cross; or the user has switched it off.
-KEPT, CONTRADICTS, STRAINS, CROSSES, OFF = range(5)
+#: far or makes boundaries cross; or the user has switched it off; or it is dropped because it
+#: would put an area out of tolerance.
+KEPT, CONTRADICTS, STRAINS, CROSSES, OFF, HARMS = range(6)
 #: Partial derivatives: of which conditions (k,), by which nodes (k,), and their values (k, 2).
 Derivatives = list[tuple[Array, Array, Array]]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,9 +20,11 @@ from .measurements import (
     area_conditions,
     length_conditions,
     scatter_of_areas,
+    scatter_of_lengths,
     surveyed_nodes,
 )  # fmt: skip
 from .network import SAME_PLACE, Linework, Network
+from .onto import Snapper
 from .plane import MetricPlane
 from .register import area_tolerances
 from .result import Conflation, condition_ids
@@ -34,6 +36,8 @@ from .solver import Solver
 _CELLS = 300
 #: The plane and the nearest affine are chosen from about so many vertices.
 _SAMPLE = 2000
+#: A node's twin is within so many sigmas 998 times in 1000. Yet none is sought beyond these metres.
+_REACH_SIGMAS, _MOST_REACH = 3.5, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,9 @@ class Task:
     fade: float | None
     #: The ids of conditions that are not to be used.
     off: Collection[str]
+    #: What puts the boundaries onto a reference; and the reach, unless the fit is to tell it.
+    onto: Snapper | None = None
+    reach: float | None = None
 
 
 def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progress) -> Conflation:
@@ -72,7 +79,8 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     drawing = squarest([scaled, network.drawn, warped], corners)
     scatter = scatter_of(drawing, corners[~is_held[corners[:, 1]]])
     of_areas = scatter_of_areas(network, warped, areas)
-    sigma = task.sigma or max(scatter.sigma if scatter else USUAL_SIGMA, of_areas)
+    of_lengths = scatter_of_lengths(network, affine, warped, task.lengths)
+    sigma = task.sigma or max(scatter.sigma if scatter else USUAL_SIGMA, of_areas, of_lengths)
     shape_sigma = scatter.sigma_for_shapes(sigma) if scatter else sigma
     progress(0.1)
 
@@ -81,39 +89,60 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     if (share < 1).any():
         target = source + share[:, None] * (target - source)
         warped = plane(target)
-    tolerances = area_tolerances(areas, task.tolerance)
+    of_fit = _fit_covariance(fit, source, plane, sigma)
+    onto = None
+    if task.onto:
+        reach = np.full(len(warped), task.reach) if task.reach else _reach_of(of_fit, sigma)
+        onto = task.onto(replace(network, drawn=warped), plane, reach, share < 1)
+    progress(0.15)
+
+    shapes = find_shapes(network, drawing, warped, shape_sigma, task.keep)
     lengths, notices = length_conditions(network, affine, task.lengths, sigma)
-    conditions = find_shapes(network, drawing, warped, shape_sigma, task.keep)
-    conditions += area_conditions(network, areas, tolerances) + lengths
+    is_free = (share == 1) & (~onto.is_on[: len(share)] if onto else True)
+    surveyed = surveyed_nodes(fit, network, affine, plane, sigma, is_free, task.off)
+    start = warped
+    if onto:  # What is on the reference is exact, and owes nothing to the fit.
+        network, start, shapes = onto.network, onto.network.drawn, onto.still_open(shapes)
+        target, warped, of_fit = map(onto.extended, (target, warped, of_fit))
+        share, freedom = (onto.extended(own) * ~onto.is_on for own in (share, freedom))
+    tolerances = area_tolerances(areas, task.tolerance)
+    conditions = shapes + area_conditions(network, areas, tolerances) + lengths
     ids = condition_ids(conditions, task.names, task.lengths.names if task.lengths else [])
-    surveyed = surveyed_nodes(fit, network, affine, plane, sigma, share == 1, task.off)
     notices += _unknown_conditions(set(task.off) - {*ids, *surveyed.ids})
     progress(0.2)
 
-    observed, sigmas, used = warped.copy(), sigma * freedom, surveyed.fates == KEPT
+    observed, sigmas, used = start.copy(), sigma * freedom, surveyed.fates == KEPT
     tied = surveyed.nodes[used]
     observed[tied] = surveyed.targets[used]
     sigmas[tied] = surveyed.sigmas[used]
     equations = Equations(network.steps, network.rings(network.drawn))
     fates = np.array([OFF if id in task.off else KEPT for id in ids], int)
     solver = Solver(
-        network, equations, conditions, fates, tolerances, warped, observed, sigmas, sigma
+        network, equations, conditions, fates, tolerances, start, observed, sigmas, sigma
     )
     solver.run(part_of(progress, 0.2, 0.8))
 
     share = share.copy()
-    share[tied] = solver.given_up[tied]  # A node at its surveyed place owes nothing to the fit.
+    # A node at its surveyed place owes nothing to the fit.
+    share[tied] = (solver.given_up | solver.freed)[tied]
     covariance, follows = solver.precision(share)
     progress(0.9)
-    covariance += follows @ _fit_covariance(fit, source, plane, sigma) @ transposed(follows)
+    covariance += follows @ of_fit @ transposed(follows)
     jacobians = plane.jacobian(target)
     adjusted = target + solve_2x2(jacobians, solver.xy - warped)
     if plane.local:  # A projection is not linear, so the way back takes a second step.
         adjusted += solve_2x2(jacobians, solver.xy - plane(adjusted))
+    if onto:
+        adjusted[onto.is_on] = onto.exact
     return Conflation(
         fit.crs, solver, ids, surveyed, task.names, areas, task.tolerance, target, adjusted,
-        jacobians, covariance, tuple(notices),
+        warped, jacobians, covariance, tuple(notices), onto,
     )  # fmt: skip
+
+
+def _reach_of(of_fit: Array, sigma: float) -> Array:
+    """How far (n,) each node may lie from its twin, by the fit's covariances (n, 2, 2) there."""
+    return (_REACH_SIGMAS * np.sqrt(eigen(of_fit)[0][:, 1] + sigma**2)).clip(max=_MOST_REACH)
 
 
 def _placed(xy: Array) -> Array:

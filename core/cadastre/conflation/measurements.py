@@ -14,7 +14,7 @@ from ...geometry import apply_matrix, length_of
 from ...options import AREA_UNITS
 from ...types import Array
 from .conditions import AREA, CONTRADICTS, KEPT, LENGTH, OFF, Conditions, Equations
-from .network import SIGNIFICANT, Network
+from .network import SIGNIFICANT, Network, vectors_of
 from .plane import MetricPlane
 from .scatter import SIGMA_RANGE
 
@@ -26,6 +26,10 @@ _SNAP = 0.5
 _SAME_UNIT = (0.7, 1.4)
 #: The areas that it takes to tell the register's unit, and the vertex sigma.
 _FEWEST_FOR_UNIT, _FEWEST_FOR_SIGMA = 3, 10
+#: The lengths that it takes to tell the vertex sigma, and the sigmas at which one is left out.
+_FEWEST_LENGTHS, _BLUNDER = 5, 3.5
+#: Lengths that suggest a vertex sigma of more metres than this are wrong, or in another unit.
+_ROUGHEST = 1.5
 #: The median size of a normal error, in sigmas.
 _MEDIAN_ERROR = 0.6745
 
@@ -70,6 +74,21 @@ def scatter_of_areas(network: Network, warped: Array, areas: Array) -> float:
     per_metre = np.sqrt(np.asarray(jacobian.power(2).sum(axis=1)).ravel())
     sigma = float(min(np.median(np.abs(misses) / per_metre) / _MEDIAN_ERROR, SIGMA_RANGE[1]))
     return sigma if len(conditions) >= _FEWEST_FOR_SIGMA else 0.0
+
+
+def scatter_of_lengths(
+    network: Network, affine: Array, warped: Array, lengths: Lengths | None
+) -> float:
+    """The vertex sigma that the misses of the measured lengths suggest, or 0."""
+    found, _ = length_conditions(network, affine, lengths, 0.0)
+    if len(found) < _FEWEST_LENGTHS:
+        return 0.0
+    misses = np.abs(length_of(vectors_of(warped, found.nodes)) - found.value)
+    rough = np.median(misses) / _MEDIAN_ERROR
+    # The median is safe from blunders, and the RMS of the rest is twice as sure.
+    variance = np.mean((misses**2 - found.sigma**2)[misses <= _BLUNDER * rough])
+    sigma = float(np.sqrt(max(variance, 0) / 2))
+    return sigma if sigma < _ROUGHEST else 0.0
 
 
 def area_conditions(network: Network, areas: Array, tolerances: Array) -> Conditions:

@@ -14,16 +14,32 @@ from ...geometry import length_of, transposed
 from ...quality.ellipses import Ellipses, confidence_factor
 from ...quality.units import Units
 from ...types import Array
-from .conditions import AREA, CLEARANCE, CONTRADICTS, CROSSES, KINDS, LENGTH, PARALLEL, Conditions
+from .conditions import (
+    AREA,
+    CLEARANCE,
+    CONTRADICTS,
+    CROSSES,
+    HARMS,
+    KINDS,
+    LENGTH,
+    PARALLEL,
+    Conditions,
+)
+from .harm import Harm
 from .measurements import SurveyedNodes
 from .network import vectors_of
+from .onto import OnReference
 from .solver import Solver
 
 #: What became of a condition, by its fate.
-STATUSES = np.array(["kept", "dropped", "dropped", "dropped", "off"], object)
+STATUSES = np.array(["kept", "dropped", "dropped", "dropped", "off", "dropped"], object)
+_HARMS = "would put an area out of tolerance"
 REASONS = np.array(
-    ["", "contradicts the rest", "would move a node too far", "would cross a boundary", ""], object
+    ["", "contradicts the rest", "would move a node too far", "would cross a boundary", "", _HARMS],
+    object,
 )
+#: If more than this share of the measured lengths are dropped, they are not each to blame.
+_MANY_DROPPED = 0.2
 #: In metres: the most that a corner's mark measures, and half the mark of a surveyed node.
 _CORNER_MARK, _TICK = 2, 0.5
 CONFIDENCE = 0.95
@@ -53,22 +69,25 @@ class Conflation:
     #: For each node (n, 2), in the target CRS: its plain warp and its adjusted place.
     warped: Array
     adjusted: Array
+    #: The plain warp in metres (n, 2).
+    plain: Array
     #: At each node (n, 2, 2), from a small change in the target CRS to metres.
     to_metres: Array
     #: Of the adjusted nodes, in m².
     covariance: Array
     notices: tuple[Notice, ...]
+    on_reference: OnReference | None = None
 
     @cached_property
     def shifts(self) -> Array:
         """How far each node (n,) lies from its plain warp, in metres."""
-        return length_of(self.solver.xy - self.solver.warped)
+        return length_of(self.solver.xy - self.plain)
 
     @cached_property
     def areas(self) -> dict[str, Array]:
         """Columns for every feature, in m². The ``status`` is pass, fail or none."""
         solver, every = self.solver, np.arange(len(self.names))
-        warped, new = (solver.equations.areas(xy, every)[0] for xy in (solver.warped, solver.xy))
+        warped, new = (solver.equations.areas(xy, every)[0] for xy in (self.plain, solver.xy))
         is_area, used = solver.conditions.kind == AREA, np.full(len(every), "", object)
         used[solver.conditions.feature[is_area]] = STATUSES[solver.fates[is_area]]
         passes = np.abs(new - self.registered) <= solver.tolerances
@@ -100,6 +119,7 @@ class Conflation:
             return np.concatenate([of_own, length_of(xy[surveyed.nodes] - surveyed.targets)])
 
         of_surveyed = np.where(solver.given_up[surveyed.nodes], CROSSES, surveyed.fates)
+        of_surveyed[solver.freed[surveyed.nodes]] = HARMS
         fates = np.concatenate([solver.fates[: len(own)], of_surveyed])
         kinds = [KINDS[kind] for kind in own.kind.tolist()] + ["control"] * len(surveyed.ids)
         columns = {
@@ -107,7 +127,7 @@ class Conflation:
             "kind": np.array(kinds, object),
             "status": STATUSES[fates],
             "reason": REASONS[fates],
-            "before": misclosures(solver.warped),
+            "before": misclosures(self.plain),
             "after": misclosures(solver.xy),
         }
         at_node, to_metres = self.adjusted[surveyed.nodes], self.to_metres[surveyed.nodes]
@@ -145,7 +165,7 @@ class Conflation:
             Ellipses.from_covariance(self.adjusted, covariance, factor)
             for covariance in (self.covariance, back @ self.covariance @ transposed(back))
         )
-        node, (x, y) = np.arange(len(back)).astype(str), (self.solver.xy - self.solver.warped).T
+        node, (x, y) = np.arange(len(back)).astype(str), (self.solver.xy - self.plain).T
         shifts = {"node": node, "shift_x": x, "shift_y": y, "shift": self.shifts}
         ellipses = {
             "node": node,
@@ -180,6 +200,10 @@ class Conflation:
             kept=kept,
             dropped=dropped,
         )
+        if self.on_reference is not None:
+            share = Figure(f"{100 * self.on_reference.share:.1f}")
+            more = text("{share} % of the boundaries lie on the reference", share=share)
+            line = text("{line}; {more}", line=line, more=more)
         count = int(np.isfinite(self.registered).sum())
         of_areas = {"line": line, "passed": count - len(self.failing), "count": count}
         return (
@@ -196,39 +220,92 @@ class Conflation:
         asked, fates = self.solver.conditions, self.solver.fates
         return np.isin(features, asked.feature[(asked.kind == AREA) & (fates == CONTRADICTS)])
 
+    def _is_spoilt(self, features: Any) -> Array:
+        """Whether they pass after a plain warp. Only the reference may make such a one fail."""
+        misses = np.abs(self.areas["warped_area"] - self.registered)
+        return (misses <= self.solver.tolerances)[features] & (self.on_reference is not None)
+
     def failure(self, feature: int) -> str:
         """What is wrong with a parcel that is out of tolerance."""
         values = {
             name: Figure(f"{abs(self.areas[name][feature]):.1f}")
-            for name in ("registered", "new_area", "difference", "tolerance")
+            for name in ("registered", "warped_area", "new_area", "difference", "tolerance")
         }
         facts = text(
             "Parcel {name} has {new_area} m², and the register says {registered}. That is "
-            "{difference} off, where {tolerance} is allowed.",
+            "{difference} off, where {tolerance} is allowed. A plain warp gives {warped_area}.",
             name=self.names[feature],
             **values,
         )
+        if self._is_spoilt(feature):
+            return text("{facts} The reference gives it that area.", facts=facts)
         if self._is_contradicted(feature):
             return text("{facts} The register may have a typing error.", facts=facts)
         return facts
 
     def warnings(self) -> list[Notice]:
-        columns, is_contradicted = self.conditions.columns, self._is_contradicted(self.failing)
-        is_lost = (columns["status"] == "dropped") & np.isin(columns["kind"], ("length", "control"))
+        return [*self.notices, *self._of_areas(), *self._of_measurements()]
+
+    def _of_areas(self) -> list[Notice]:
+        is_spoilt = self._is_spoilt(self.failing)
+        is_contradicted = self._is_contradicted(self.failing) & ~is_spoilt
         wrong = naming(
             self.names[self.failing[is_contradicted]],
             "area-error",
             "The registered areas of {ids} contradict the drawing, and were not forced. "
             "Check them for typing errors.",
         )
+        spoilt = naming(
+            self.names[self.failing[is_spoilt]],
+            "reference-area",
+            "The areas of {ids} pass after a plain warp, and fail on the reference's boundaries. "
+            "Check whether those have changed, or give a smaller reach.",
+        )
         others = naming(
-            self.names[self.failing[~is_contradicted]],
+            self.names[self.failing[~is_contradicted & ~is_spoilt]],
             "out-of-tolerance",
             "The areas of {ids} are out of tolerance. Check their boundaries and the register.",
         )
-        lost = naming(
-            columns["id"][is_lost],
+        return wrong + spoilt + others
+
+    def _of_measurements(self) -> list[Notice]:
+        columns = self.conditions.columns
+        is_lost = (columns["status"] == "dropped") & np.isin(columns["kind"], ("length", "control"))
+        does_harm = is_lost & (columns["reason"] == _HARMS)
+        notices = naming(
+            columns["id"][is_lost & ~does_harm],
             "dropped",
             "The measurements {ids} contradict the rest, and were not forced. Check them.",
         )
-        return [*self.notices, *wrong, *others, *lost]
+        if does_harm.any():
+            worst = max(self.solver.harms, key=self._excess)
+            areas = (
+                worst.area,
+                self.areas["warped_area"][worst.feature],
+                self.registered[worst.feature],
+            )
+            notices += naming(
+                columns["id"][does_harm],
+                "would-harm",
+                "The measurements {ids} would put areas out of tolerance, and were not forced. "
+                "Parcel {name} would go from {before} to {after} m², against {registered} in the "
+                "register. Check them.",
+                name=self.names[worst.feature],
+                **{k: Figure(f"{v:.1f}") for k, v in zip(("after", "before", "registered"), areas)},
+            )
+        kept, dropped, _ = self.tally().get("length", (0, 0, 0))
+        if dropped > max(_MANY_DROPPED * (kept + dropped), 2):
+            message = text(
+                "{dropped} of {count} measured lengths were dropped. Check that they are in "
+                "metres, or state a vertex sigma above {sigma}.",
+                dropped=dropped,
+                count=kept + dropped,
+                sigma=self.length(self.solver.sigma),
+            )
+            notices.append(Notice("many-dropped", message))
+        return notices
+
+    def _excess(self, harm: Harm) -> float:
+        """By how many tolerances a parcel would have missed its registered area."""
+        miss = abs(harm.area - self.registered[harm.feature])
+        return float(miss / self.solver.tolerances[harm.feature])

@@ -14,7 +14,19 @@ from scipy.sparse import bmat, csr_matrix, diags
 from ...adjustment.sparse import groups_of, selected_inverse, solve_sparse
 from ...geometry import length_of
 from ...types import Array, Progress
-from .conditions import CLEARANCE, CONTRADICTS, CROSSES, KEPT, STRAINS, Conditions, Equations
+from .conditions import (
+    AREA,
+    CLEARANCE,
+    CONTRADICTS,
+    CROSSES,
+    HARMS,
+    KEPT,
+    OFF,
+    STRAINS,
+    Conditions,
+    Equations,
+)
+from .harm import Harm, find_harms
 from .network import SIGNIFICANT, Network, beside, near_edges
 from .snooping import CRITICAL, System, critical_values, culprits, hypotheses, scores_of
 
@@ -48,10 +60,14 @@ class Solver:
     #: The result (n, 2), and which nodes (n,) had to stay as they were warped.
     xy: Array = field(init=False)
     given_up: Array = field(init=False)
+    #: Which surveyed nodes (n,) were freed to save an area, and every harm that was averted.
+    freed: Array = field(init=False)
+    harms: list[Harm] = field(default_factory=list)
 
     def run(self, progress: Progress) -> None:
         """Adjust, check the result, and adjust again wherever that has changed the conditions."""
         self.xy, self.given_up = self.observed.copy(), np.zeros(len(self.observed), bool)
+        self.freed = self.given_up.copy()
         self._drop_gross()
         near = self._within_reach()
         is_guarded, changed = np.zeros(len(near), bool), np.ones(len(self.xy), bool)
@@ -65,6 +81,7 @@ class Solver:
             self._add_clearances(near[crossing & ~is_guarded])
             changed |= self._among(near[crossing])
             is_guarded |= crossing
+            changed |= self._avert_harms(changed)
             if not changed.any():
                 return
         # What has still not come to rest stays as it was warped.
@@ -75,6 +92,33 @@ class Solver:
             self._give_up(changed)
             self.xy[changed] = self.warped[changed]
             changed = self._among(near[self._crossing(near)]) & (self.sigmas > 0)
+            changed |= self._among(np.array([harm.node for harm in self._harms(changed)], int))
+
+    def _harms(self, unsettled: Array) -> list[Harm]:
+        """The parcels that passed and now fail, but for those with a node that will move again."""
+        areas = self.conditions[(self.conditions.kind == AREA) & (self.fates != OFF)]
+        is_settled = (self.network.nodes_by_feature @ unsettled == 0)[areas.feature]
+        is_surveyed = (self.observed != self.warped).any(axis=1)
+        return find_harms(
+            self.equations, areas[is_settled], self.tolerances, self.warped, self.xy, is_surveyed
+        )
+
+    def _avert_harms(self, unsettled: Array) -> Array:
+        """Let go of what pulls a parcel out of tolerance. Returns the nodes to adjust again."""
+        harms = self._harms(unsettled)
+        self.harms += harms
+        nodes = self._among(np.array([harm.node for harm in harms], int))
+        surveyed = nodes & (self.observed != self.warped).any(axis=1)
+        self.freed |= surveyed
+        self.observed[surveyed], self.sigmas[surveyed] = self.warped[surveyed], self.sigma
+        changed = surveyed | self._release(nodes & ~surveyed, HARMS)
+        # With the culprit gone, a register that seemed to contradict it is tested afresh.
+        is_harmed = np.isin(self.conditions.feature, [harm.feature for harm in harms])
+        rows = np.flatnonzero(
+            is_harmed & (self.conditions.kind == AREA) & (self.fates == CONTRADICTS)
+        )
+        self.fates[rows] = KEPT
+        return changed | self._nodes_of(rows)
 
     def _within_reach(self) -> Array:
         """Each edge's two nodes with a third that could come to cross it, as (k, 3)."""

@@ -56,12 +56,15 @@ def _cut(count: int) -> str:
 
 
 def _failing(result: Conflation) -> str:
-    areas, numbers = result.areas, ("registered", "new_area", "difference", "tolerance")
+    areas, numbers = (
+        result.areas,
+        ("registered", "warped_area", "new_area", "difference", "tolerance"),
+    )
     rows = []
     for row in result.failing[:MOST_ROWS]:
         figures = [fixed(areas[name][row], 2) for name in numbers]
         rows.append([areas["id"][row], *figures, areas["condition"][row]])
-    header = ["parcel", "registered", "new", "difference", "tolerance", "its condition"]
+    header = ["parcel", "registered", "warped", "new", "difference", "tolerance", "its condition"]
     return _cut(len(result.failing)) + table([header, *rows]) if rows else ""
 
 

@@ -11,7 +11,9 @@ import numpy as np
 from ...cadastre.alignment.graph import Graph
 from ...cadastre.alignment.reach import REACH_RANGE, estimate_reach, is_in_place
 from ...cadastre.conflation.network import SAME_PLACE, near_segments
+from ...errors import Notice, naming
 from ...geometry import length_of
+from ...quality.units import Units
 from ...types import Array, Progress, part_of
 from .overlay import boxes_that_meet
 from .patches import Patch, Patchwork
@@ -46,8 +48,8 @@ class Alignment:
             others = part_near(own, [sheet for sheet in self.after if sheet is not own], 0)
             ends = own.whole.segments
             is_on = [
-                _lie_on(ends, self.reference),
-                _lie_on(ends, others.border if others else None),
+                lie_on(ends, self.reference),
+                lie_on(ends, others.border if others else None),
             ]
             segments.append(ends)
             statuses.append(np.select(is_on, ["reference", "seam"], "free"))
@@ -70,7 +72,8 @@ def align_sheets(
 ) -> Alignment:
     """Each sheet goes onto the reference, if there is one. Then their seams are closed."""
     moved, reaches, undone = list(sheets), list[float | None](), [np.empty((0, 2))]
-    near = _edges_near(reference, sheets, reach or REACH_RANGE[1]) if reference else None
+    boxes = np.vstack([sheet.geometries.boxes() for sheet in sheets])
+    near = edges_near(reference, boxes, reach or REACH_RANGE[1]) if reference else None
     split = 0.0 if near is None else 0.7 if len(sheets) > 1 else 1.0
     for number, sheet in enumerate(sheets if near else ()):
         reaches.append(own := _reach_to(sheet.whole, near, reach))
@@ -88,12 +91,22 @@ def align_sheets(
     return Alignment(list(sheets), moved, near, reaches, seam_reach, np.vstack(undone), patches)
 
 
-def _edges_near(reference: Boundaries, sheets: Sequence[Boundaries], reach: float) -> Graph | None:
-    """The edges of the features near the sheets, as far out as the test against chance looks."""
-    boxes = np.vstack([sheet.geometries.boxes() for sheet in sheets])
+def edges_near(reference: Boundaries, boxes: Array, reach: float) -> Graph | None:
+    """The edges of the features near some boxes, as far out as the test against chance looks."""
     rows = np.unique(boxes_that_meet(reference.geometries.boxes(), boxes, 6 * reach)[:, 0])
     near = Boundaries([reference.blobs[row] for row in rows.tolist()])
     return near.whole if near.geometries.joined.any() else None
+
+
+def not_in_place(names: Sequence[str], reach: float, crs: str | None) -> list[Notice]:
+    """The warning of layers that were not snapped, because they lie too far from the reference."""
+    return naming(
+        names,
+        "not-in-place",
+        "Within {reach}, {ids} meets the reference no better than by chance, so none of it was "
+        "snapped. Check its CRS, register it first, or give another reach.",
+        reach=Units(bool(crs)).plain(reach),
+    )
 
 
 def _reach_to(sheet: Graph, reference: Graph | None, given: float | None) -> float | None:
@@ -104,7 +117,7 @@ def _reach_to(sheet: Graph, reference: Graph | None, given: float | None) -> flo
     return estimate_reach(sheet, reference)
 
 
-def _lie_on(segments: Array, other: Graph | None) -> Array:
+def lie_on(segments: Array, other: Graph | None) -> Array:
     """Which segments (m, 2, 2) lie along the edges of another graph."""
     if other is None:
         return np.zeros(len(segments), bool)

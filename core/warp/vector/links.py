@@ -83,11 +83,13 @@ def link_polygons(
     gone = np.setdiff1d(np.arange(len(ours)), pairs[:, 0])
     added = np.setdiff1d(np.arange(len(theirs)), pairs[:, 1])
     of_gone, of_added = np.full((len(gone), 2), (0, np.nan)), np.full((len(added), 2), (np.nan, 0))
+    old_shares, new_shares = np.vstack([shares, of_gone, of_added]).T
     return Links(
         np.concatenate([pairs[:, 0], gone, np.full(len(added), -1)]),
         np.concatenate([pairs[:, 1], np.full(len(gone), -1), added]),
         np.array([*kinds, *["gone"] * len(gone), *["new"] * len(added)], object),
-        *np.vstack([shares, of_gone, of_added]).T,
+        old_shares,
+        new_shares,
         reach,
         are_buildings,
     )
@@ -135,7 +137,7 @@ def _annexes(pairs: Array, is_linked: Array, surfaces: tuple[list[Any], list[Any
 
 def _kinds(pairs: Array, old_count: int, new_count: int) -> Array:
     """For each pair (k, 2), by how many old and new features hang together with it."""
-    group = connected_groups(pairs + (0, old_count), old_count + new_count)
+    group = connected_groups(np.add(pairs, (0, old_count)), old_count + new_count)
     olds, news = (
         np.bincount(own, minlength=len(group))[group[pairs[:, 0]]]
         for own in np.split(group, [old_count])

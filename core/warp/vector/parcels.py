@@ -66,6 +66,8 @@ class Parcels:
         network = result.solver.network
         xy, joined = result.adjusted[network.node], self.linework.joined[network.original]
         blobs = self.geometries.rebuilt(Vertices(xy, network.original, network.fraction, joined))
+        if result.on_reference:
+            blobs = Geometries(blobs).without(result.on_reference.is_needless)
         has_moved = (result.adjusted != self.linework.xy[network.vertex]).any(axis=1)
         is_still = network.nodes_by_feature @ has_moved == 0
         blobs = [old if still else new for old, new, still in zip(self._given, blobs, is_still)]

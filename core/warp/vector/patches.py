@@ -37,7 +37,9 @@ class Patch(NamedTuple):
 class Patchwork:
     """The polygons of all the sheets, of which those that are ``is_better`` change last."""
 
-    def __init__(self, sheets: Sequence[Boundaries], is_better: Sequence[bool], reach: float):
+    def __init__(
+        self, sheets: Sequence[Boundaries], is_better: Sequence[bool], reach: float
+    ) -> None:
         self.sheet_of = np.repeat(np.arange(len(sheets)), [len(each.blobs) for each in sheets])
         self.is_better, self.reach = np.array(is_better)[self.sheet_of], reach
         self.blobs = [blob for sheet in sheets for blob in sheet.blobs]
@@ -115,7 +117,7 @@ class Patchwork:
                 return
 
     def _share_vertices(self) -> None:
-        """Put each vertex that lies on a neighbour's edge into that edge, so no hairline is left."""
+        """Put each vertex that lies on a neighbour's edge into that edge, to leave no hairline."""
         rows = np.unique(self.pairs)
         rows = np.unique(boxes_that_meet(self.boxes, self.boxes[rows])[:, 0]).tolist()
         old = Geometries([self.blobs[row] for row in rows])

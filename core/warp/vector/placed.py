@@ -82,19 +82,23 @@ class Placed:
 
 
 class Metres:
-    """The plane that suits a layer. What comes back from it is in that layer's CRS."""
+    """Brings layers into a plane of metres, and back from it into the plane's own CRS."""
 
-    def __init__(self, first: Placed) -> None:
-        xy = first.geometries.xy[np.isfinite(first.geometries.xy).all(axis=1)]
-        if not first.crs and looks_like_degrees(xy) and np.ptp(xy, axis=0).max() < 1:
-            message = text(
-                "{name} states no CRS, and seems to be in degrees. Assign its CRS.", name=first.name
-            )
-            raise InputError(message)
-        self.crs, self.plane = first.crs, MetricPlane.at(first.crs, np.median(xy, axis=0))
-        self.notices = list[Notice]()
+    def __init__(self, plane: MetricPlane) -> None:
+        self.crs, self.plane, self.notices = plane.crs, plane, list[Notice]()
         #: The vertices that have come in, in metres and in the CRS.
         self._seen: list[tuple[Array, Array]] = []
+
+    @classmethod
+    def round_layer(cls, layer: Placed) -> Metres:
+        """The plane that suits a layer."""
+        xy = layer.geometries.xy[np.isfinite(layer.geometries.xy).all(axis=1)]
+        if not layer.crs and looks_like_degrees(xy) and np.ptp(xy, axis=0).max() < 1:
+            message = text(
+                "{name} states no CRS, and seems to be in degrees. Assign its CRS.", name=layer.name
+            )
+            raise InputError(message)
+        return cls(MetricPlane.at(layer.crs, np.median(xy, axis=0)))
 
     def boundaries(self, layer: Placed) -> Boundaries:
         """A layer in metres. A geometry that has a vertex at no place is left out."""

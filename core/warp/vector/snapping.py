@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...cadastre.alignment.graph import Graph
 from ...cadastre.alignment.snaps import find_snaps
 from ...cadastre.conflation.junctions import with_junctions
 from ...cadastre.conflation.network import Linework, Network, near_segments
-from ...types import Array, Progress
+from ...types import Array, Progress, part_of
 from .audit import Rings, invalid_among
 from .runs import Runs, Vertices
 from .topology import Topology
@@ -53,7 +52,7 @@ class Boundaries:
         network = self.network
         is_ring = network.linework.signs[network.steps.run] != 0
         uses = np.bincount(network.edge_of_step[is_ring], minlength=len(network.edges))
-        return Graph.of(network, uses == 1)
+        return Graph(network.drawn, network.edges, uses == 1, is_border=True)
 
     @cached_property
     def outline(self) -> Array:
@@ -101,39 +100,47 @@ def snap(
     segments (m, 2, 2) of it that are ``firm``: the boundaries go only half-way to the others.
     """
     network = own.network
-    nodes = Vertices(
-        network.drawn[network.node],
-        network.original,
-        network.fraction,
-        network.linework.joined[network.original],
-    )
-    topology = Topology(Runs.moved(own.geometries, nodes), own.layers, 2 * reach)
+    guard = Guard(own.geometries, network, reach)
     # Making nodes of near vertices spoils a polygon that is under a centimetre wide.
-    is_fragile = topology.was_invalid & ~invalid_among(own.geometries, topology.was_invalid)
-    is_held = (network.nodes_by_feature.T @ is_fragile > 0) | (
-        False if is_held is None else is_held
-    )
+    is_fragile = guard.topology.was_invalid
+    is_fragile = is_fragile & ~invalid_among(own.geometries, is_fragile)
+    is_held = np.zeros(len(network.drawn), bool) if is_held is None else is_held
+    is_held = is_held | (network.nodes_by_feature.T @ is_fragile > 0)
     snaps = find_snaps(graph, reference, np.where(is_held, ON_LINE, reach))
     if firm is not None:
         snaps = snaps.half_way(network.drawn, firm)
     drawing = Drawing(network, snaps, is_held, reach)
-    progress(0.4)
-
-    changed = np.flatnonzero(_has_changed(network, drawing.redrawn()))
-    for done in count():
-        progress(1 - 0.6 * 0.7**done)
-        redrawn = drawing.redrawn()
-        vertices = _vertices(nodes, redrawn)
-        faults = topology.faults(Runs.moved(own.geometries, vertices), changed)
-        if not faults:
-            break
-        changed = drawing.undo(redrawn, faults, 2 ** (done // _PATIENCE))
-
+    redrawn, vertices = guard.settle(drawing, part_of(progress, 0.4, 1))
     moved = Geometries(own.geometries.rebuilt(vertices))
     blobs = moved.without(drawing.is_needless(redrawn, vertices.joined))
     is_new = _has_changed(network, redrawn) & ~is_fragile
     blobs = [new if is_moved else old for old, new, is_moved in zip(own.blobs, blobs, is_new)]
     return Snapped(Boundaries(blobs, own.layers), drawing.undone)
+
+
+class Guard:
+    """Keeps the features of a network as sound as it draws them, while they move by ``reach``."""
+
+    def __init__(self, runs: Runs, network: Network, reach: float) -> None:
+        joined = network.linework.joined[network.original]
+        self.nodes = Vertices(
+            network.drawn[network.node], network.original, network.fraction, joined
+        )
+        self.runs = runs
+        self.topology = Topology(Runs.moved(runs, self.nodes), network.linework.layers, 2 * reach)
+
+    def settle(self, drawing: Drawing, progress: Progress) -> tuple[Redrawn, Vertices]:
+        """Take back snaps until no feature is spoilt. At worst, all is then as it was drawn."""
+        redrawn, done = drawing.redrawn(), 0
+        changed = np.flatnonzero(_has_changed(drawing.network, redrawn))
+        while True:
+            progress(1 - 0.7**done)
+            vertices = _vertices(self.nodes, redrawn)
+            faults = self.topology.faults(Runs.moved(self.runs, vertices), changed)
+            if not faults:
+                return redrawn, vertices
+            changed = drawing.undo(redrawn, faults, 2 ** (done // _PATIENCE))
+            redrawn, done = drawing.redrawn(), done + 1
 
 
 def _vertices(nodes: Vertices, redrawn: Redrawn) -> Vertices:
