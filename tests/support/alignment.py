@@ -173,3 +173,52 @@ class CutSheets:
         # The band keeps clear of the streets, whose sides a distortion moves without any gap.
         band = seams.Intersection(union(self.true).Buffer(EXACT, 2).Buffer(-3, 2))
         return overlap(shapes, self.sheet_of), area_of(band.Difference(union(shapes)))
+
+
+HOME = np.array([650000.0, 6885000.0])
+
+
+def lot(x0, y0, x1, y1):
+    return shape_of([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+
+
+def shape_of(ring, kind=ogr.wkbPolygon):
+    """A polygon or a line, from places that are counted from ``HOME``."""
+    is_polygon = kind == ogr.wkbPolygon
+    run = ogr.Geometry(ogr.wkbLinearRing if is_polygon else kind)
+    for x, y in (HOME + np.array([*ring, *ring[:1]] if is_polygon else ring, float)).tolist():
+        run.AddPoint_2D(x, y)
+    if not is_polygon:
+        return run
+    polygon = ogr.Geometry(kind)
+    polygon.AddGeometry(run)
+    return polygon
+
+
+def lots(columns=6, rows=3, seed=0):
+    """A block of lots of unequal sizes, about 18 m by 30 m, whose corners are not quite square."""
+    rng = np.random.default_rng(seed)
+    x, y = (np.append(0, rng.uniform(0.6, 1.4, n).cumsum()) for n in (columns, rows))
+    grid = np.stack(np.meshgrid(18 * x, 30 * y, indexing="ij"), axis=-1)
+    grid = (grid + rng.uniform(-2, 2, grid.shape)).round(2)
+    return [
+        shape_of([grid[i, j], grid[i + 1, j], grid[i + 1, j + 1], grid[i, j + 1]])
+        for j in range(rows)
+        for i in range(columns)
+    ]
+
+
+def shifted(shapes, by):
+    return [moved(shape, lambda xy: xy + by) for shape in shapes]
+
+
+def redrawn(shapes, rng, noise=0.1, by=(0.5, -0.3)):
+    """Shifted, and with noise on each corner, which neighbours share."""
+    places = np.unique(np.vstack([vertices_of(shape) for shape in shapes]), axis=0)
+    drawn, tree = places + by + rng.normal(0, noise, places.shape), cKDTree(places)
+    return [moved(shape, lambda xy: drawn[tree.query(xy)[1]]) for shape in shapes]
+
+
+def corners_of(shape):
+    """The set of a geometry's vertices, with all their digits."""
+    return set(map(tuple, vertices_of(shape)[:, :2].tolist()))

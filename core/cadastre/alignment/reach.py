@@ -13,7 +13,9 @@ from .graph import SAME_WAY, Graph, directions_of, least_of_each
 REACH_RANGE = (0.1, 10.0)
 #: A gap of so many metres between two sheets may be a lane. No estimated reach closes it, unless
 #: the sheets overlap by as much elsewhere.
-NARROWEST_ROAD = 3.0
+_NARROWEST_ROAD = 3.0
+#: A gap of less than so many metres is no way at all.
+_NARROWEST_PATH = 1.0
 #: A seam's reach holds this percentile of the misfits, and so many times their median size.
 _DEEPEST, _SEAM_MEDIANS = 99, 3
 #: The boundaries are judged at so many evenly spaced places.
@@ -26,6 +28,8 @@ _CHANGED = 0.05
 #: The reach ends where the layer no longer meets the reference so many times as often as its
 #: copies do. A layer that has been given a reach need only do so by the second figure.
 _WELL_ABOVE_CHANCE, _ABOVE_CHANCE = 3, 1.5
+#: Places that are so many times the distance searched apart meet the reference independently.
+_TRIAL = 10
 #: A corner is off along both axes, and a line only across itself.
 _CORNER_OVER_LINE = 2**0.5
 
@@ -58,8 +62,9 @@ def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
     # These are cumulative hazards, to which a boundary's own twin and chance each add their part.
     own = -np.log1p(-(1 - _CHANGED) * is_met[: len(places)].mean(axis=0))
     by_chance = -np.log1p(-(1 - _CHANGED) * is_met[len(places) :].mean(axis=0))
-    # Samples of one edge go together, so it is the edges that count as trials.
-    noise = np.sqrt(by_chance / min(len(places), len(layer.segments)))
+    # Neighbouring samples go together, so it is edges, or pieces of long ones, that are the trials.
+    pieces = length_of(layer.segments[:, 1] - layer.segments[:, 0]).sum() / (_TRIAL * radii[-1])
+    noise = np.sqrt(by_chance / min(len(places), max(len(layer.segments), pieces)))
     return own - ratio * by_chance - SIGNIFICANT * noise
 
 
@@ -78,19 +83,20 @@ def seam_misfits(outline: Array, neighbours: Array) -> Array:
     rows = rows[cosines[rows] < 0]
     segments = neighbours[edge[rows]]
     depths = cross(directions_of(segments), places[place[rows]] - segments[:, 0])
-    return depths[(np.abs(depths) > SAME_PLACE) & (depths > -NARROWEST_ROAD)]
+    return depths[(np.abs(depths) > SAME_PLACE) & (depths > -_NARROWEST_ROAD)]
 
 
 def seam_reach(misfits: Array) -> float:
     """The reach in metres that closes seams with these misfits (k,), and leaves a road open.
 
-    An overlap is always an error, so the gaps are taken to be about as wide as the overlaps.
+    Overlaps and very narrow gaps are always errors, so they tell how wide the others may be.
     """
     if not len(misfits):
         return REACH_RANGE[0]
-    deepest = float(np.percentile(misfits, _DEEPEST))
+    errors = np.abs(misfits[misfits > -_NARROWEST_PATH])
+    deepest = float(np.percentile(errors, _DEEPEST)) if len(errors) else 0.0
     wanted = max(_CORNER_OVER_LINE * deepest, _SEAM_MEDIANS * np.median(np.abs(misfits)))
-    return float(np.clip(wanted, REACH_RANGE[0], max(NARROWEST_ROAD, deepest)))
+    return float(np.clip(wanted, REACH_RANGE[0], max(_NARROWEST_ROAD, deepest)))
 
 
 def _samples(segments: Array) -> tuple[Array, Array]:

@@ -14,8 +14,9 @@ from ...types import Array
 from ..conflation.network import vectors_of
 from .graph import Graph
 
-#: A shift fades out over so many reaches, which bends lines by about 1°.
-_FADE = 60
+#: A shift fades out over so many reaches, which bends lines by about 1°, and over at least so many
+#: metres, which span a few lots. It fades because no shift at all has this weight against the ties.
+_FADE, _LEAST_FADE, _NO_SHIFT = 60, 60.0, 0.25
 #: Within so many reaches, ties count about equally. Beyond, they count by the inverse square.
 _NEAR = 4
 #: The shift at a place is a mean of so many ties.
@@ -53,11 +54,11 @@ class LocalShift:
             return np.zeros(xy.shape)
         ranks = np.arange(1, min(_TIES, len(self.places)) + 1)
         distances, ties = cKDTree(self.places).query(xy, ranks)
-        fade = _FADE * self.reach
+        fade = max(_FADE * self.reach, _LEAST_FADE)
         nearness = ((fade - distances).clip(0) / np.hypot(distances, _NEAR * self.reach)) ** 2
         weights = nearness * self.weights[ties]
         shifts = np.einsum("nk,nkd->nd", weights, self.shifts[ties])
-        return shifts / (1 + weights.sum(axis=1))[:, None]
+        return shifts / (_NO_SHIFT + weights.sum(axis=1))[:, None]
 
 
 def following_moves(graph: Graph, is_tied: Array, moves: Array, reach: float) -> Array:

@@ -30,7 +30,7 @@ from .register import area_tolerances
 from .result import Conflation, condition_ids
 from .scatter import USUAL_SIGMA, scatter_of, squarest
 from .shapes import corners_of, find_shapes
-from .solver import Solver
+from .solver import GROSS, Solver
 
 #: The fit's own covariance changes slowly, so it is worked out on a grid of so many cells a side.
 _CELLS = 300
@@ -93,7 +93,7 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     onto = None
     if task.onto:
         reach = np.full(len(warped), task.reach) if task.reach else _reach_of(of_fit, sigma)
-        onto = task.onto(replace(network, drawn=warped), plane, reach, share < 1)
+        onto = task.onto(replace(network, drawn=warped), plane, reach, share < 1, 2 * GROSS * sigma)
     progress(0.15)
 
     shapes = find_shapes(network, drawing, warped, shape_sigma, task.keep)
@@ -104,7 +104,7 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     if onto:  # What is on the reference is exact, and owes nothing to the fit.
         network, start, shapes = onto.network, onto.network.drawn, onto.still_open(shapes)
         target, warped, of_fit = map(onto.extended, (target, warped, of_fit))
-        share, freedom = (onto.extended(own) * ~onto.is_on for own in (share, freedom))
+        share, freedom = (onto.extended(own) * ~onto.is_fixed for own in (share, freedom))
     tolerances = area_tolerances(areas, task.tolerance)
     conditions = shapes + area_conditions(network, areas, tolerances) + lengths
     ids = condition_ids(conditions, task.names, task.lengths.names if task.lengths else [])
@@ -116,7 +116,9 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     observed[tied] = surveyed.targets[used]
     sigmas[tied] = surveyed.sigmas[used]
     equations = Equations(network.steps, network.rings(network.drawn))
-    fates = np.array([OFF if id in task.off else KEPT for id in ids], int)
+    conditions += onto.rail_conditions() if onto else conditions[:0]
+    fates = np.full(len(conditions), KEPT)
+    fates[[row for row, id in enumerate(ids) if id in task.off]] = OFF
     solver = Solver(
         network, equations, conditions, fates, tolerances, start, observed, sigmas, sigma
     )
@@ -133,7 +135,7 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     if plane.local:  # A projection is not linear, so the way back takes a second step.
         adjusted += solve_2x2(jacobians, solver.xy - plane(adjusted))
     if onto:
-        adjusted[onto.is_on] = onto.exact
+        adjusted[onto.is_on] = onto.back(onto.exactly_on(solver.xy)[onto.is_on])
     return Conflation(
         fit.crs, solver, ids, surveyed, task.names, areas, task.tolerance, target, adjusted,
         warped, jacobians, covariance, tuple(notices), onto,

@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix, identity, vstack
 from ...adjustment.sparse import selected_inverse, solve_sparse
 from ...geometry import pair_keys
 from ...types import Array
-from .conditions import AREA, CLEARANCE, STRAIGHT, Conditions
+from .conditions import AREA, CLEARANCE, LENGTH, STRAIGHT, Conditions
 
 #: In sigmas. A test fails above this, which one in a thousand does by chance.
 CRITICAL = 3.3
@@ -83,7 +83,20 @@ def culprits(system: System, tests: Any, scores: Array, reach: int) -> Array:
     # Where lots meet a straight front at a slight angle, the front is to stay straight.
     is_corner = conditions.kind != STRAIGHT
     has_corners = np.repeat(abs(failed) @ is_corner > 0, np.diff(failed.indptr))
-    return np.unique(failed.indices[is_corner[failed.indices] | ~has_corners])
+    rows = np.unique(failed.indices[is_corner[failed.indices] | ~has_corners])
+    return np.unique([_scapegoat(system, scores, row) for row in rows.tolist()]).astype(int)
+
+
+def _scapegoat(system: System, scores: Array, row: int) -> int:
+    """The condition itself; or for a length that the drawing bears out, the worst shape beside it.
+
+    Shapes are guesses, and several that are each a little wrong can make a good length fail.
+    """
+    if system.conditions.kind[row] != LENGTH or abs(system.misclosures[row]) > CRITICAL:
+        return row
+    near = system.covariance[row].indices
+    shapes = near[system.conditions.is_shape[near]]
+    return int(shapes[np.argmax(scores[shapes])]) if len(shapes) else row
 
 
 def _greatest(matrix: Any, values: Array) -> Array:

@@ -14,7 +14,7 @@ from ...cadastre.conflation.network import Network, vectors_of
 from ...cadastre.conflation.onto import OnReference
 from ...cadastre.conflation.plane import MetricPlane
 from ...errors import Notice
-from ...geometry import length_of
+from ...geometry import dot, length_of
 from ...types import Array, unreported
 from .alignment import edges_near, lie_on, not_in_place
 from .placed import Metres, Placed
@@ -33,7 +33,7 @@ class Onto:
     notices: list[Notice] = field(default_factory=list)
 
     def __call__(
-        self, network: Network, plane: MetricPlane, reach: Array, is_held: Array
+        self, network: Network, plane: MetricPlane, reach: Array, is_held: Array, room: float
     ) -> OnReference | None:
         metres, usual, most = Metres(plane), usual_reach(reach), float(reach.max())
         guard = Guard(self.geometries, network, most)
@@ -62,17 +62,33 @@ class Onto:
             fraction=vertices.fraction,
         )
         is_on = np.append(drawing.is_snapped, np.ones(len(added), bool))
+        is_foot = drawing.is_snapped & drawing.stops.is_foot[drawing.stops.of_node] & ~is_held
+        is_along = lie_on(grown.drawn[grown.edges], target)
         return OnReference(
             grown,
             is_on,
-            metres.back(grown.drawn[is_on]),
+            metres.back,
+            _rails(grown, is_along, np.flatnonzero(is_foot), room),
             np.column_stack([network.node[after], network.node[after + 1]]),
             redrawn.along[added],
             drawing.is_needless(redrawn, vertices.joined),
-            self._share_on(grown, target),
+            self._share_on(grown, is_along),
         )
 
-    def _share_on(self, network: Network, target: Graph) -> float:
+    def _share_on(self, network: Network, is_along: Array) -> float:
         edge = network.edge_of_step[network.linework.layers[network.feature_of_step] < self.layers]
         lengths = length_of(vectors_of(network.drawn, network.edges))[edge]
-        return float(lengths @ lie_on(network.drawn[network.edges], target)[edge] / lengths.sum())
+        return float(lengths @ is_along[edge] / lengths.sum())
+
+
+def _rails(network: Network, is_along: Array, feet: Array, room: float) -> Array:
+    """As ``OnReference.rails``: the feet at which a boundary branches off the reference's edge."""
+    count, along = len(network.drawn), network.edges[is_along]
+    degrees = np.bincount(network.edges.ravel(), minlength=count)
+    feet = feet[(degrees[feet] > 2) & (np.bincount(along.ravel(), minlength=count)[feet] == 2)]
+    arms = np.vstack([along, along[:, ::-1]])
+    arms = arms[np.isin(arms[:, 0], feet)]
+    arms = arms[np.argsort(arms[:, 0], kind="stable")]
+    back, on = (vectors_of(network.drawn, arms[start::2]) for start in (0, 1))
+    has_room = (np.minimum(length_of(back), length_of(on)) > room) & (dot(back, on) < 0)
+    return np.column_stack([arms[::2, 1], arms[1::2, 1], feet])[has_room]
