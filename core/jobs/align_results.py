@@ -76,21 +76,18 @@ def alignment_layers(result: Alignment, sheets: Sequence[Placed], metres: Metres
     rows = np.flatnonzero(columns["old_area"] > 0)
     polygons = metres.shapes([flat_polygons(blobs[row]) for row in rows])
     of_polygons = {name: values[rows] for name, values in columns.items()}
-    layers = [
+    of_patches = {
+        "kind": np.array([patch.kind for patch in result.patches], object),
+        "id": _names(sheets)[[patch.feature for patch in result.patches]],
+        "area": np.array([patch.shape.GetArea() for patch in result.patches], float),
+    }
+    patches = metres.shapes([flat_polygons(wkb_of(patch.shape)) for patch in result.patches])
+    return [
         ShapeLayer("area_changes", "MultiPolygon", _NO_VERTICES, of_polygons, polygons),
         Layer("boundaries", "LineString", metres.back(segments), {"status": statuses}),
         Layer("undone", "Point", metres.back(result.undone[:, None]), {}),
+        ShapeLayer("patches", "MultiPolygon", _NO_VERTICES, of_patches, patches),
     ]
-    if result.seam_reach:
-        patches = result.patches
-        of_patches = {
-            "kind": np.array([patch.kind for patch in patches], object),
-            "id": _names(sheets)[[patch.feature for patch in patches]],
-            "area": np.array([patch.shape.GetArea() for patch in patches], float),
-        }
-        shapes = metres.shapes([flat_polygons(wkb_of(patch.shape)) for patch in patches])
-        layers.append(ShapeLayer("patches", "MultiPolygon", _NO_VERTICES, of_patches, shapes))
-    return layers
 
 
 def _names(sheets: Sequence[Placed]) -> Array:

@@ -65,7 +65,9 @@ class Align(Algorithm):
                 **run.values(),
             )
         run.show(result)
-        run.load(output, tr("Aligned"))
+        # A GeoPackage may hold other layers too.
+        table = f"|layername={result.names[0]}" if output.lower().endswith(".gpkg") else ""
+        run.load(output + table, tr("Aligned"))
         for name in result.to_inspect:
             run.load(f"{result.checks}|layername={name}", titles()[name])
         return {"OUTPUT": output, "CHECKS": str(result.checks)}

@@ -14,7 +14,15 @@ from ...errors import InputError, Notice, listed, naming, text
 from ...fitting.layers import Column
 from ...gdal_access import files_of
 from ...geometry import looks_like_degrees
-from ...ground import crs_name, crs_text, datum_notices, reproject_or_nan, same_crs
+from ...ground import (
+    crs_name,
+    crs_text,
+    datum_notices,
+    in_degrees,
+    is_on_earth,
+    reproject_or_nan,
+    same_crs,
+)
 from ...types import Array, PathLike
 from ..options import VectorOptions
 from .in_memory import open_layers, read_columns, read_features, require_fields
@@ -98,13 +106,22 @@ class Metres:
                 "{name} states no CRS, and seems to be in degrees. Assign its CRS.", name=layer.name
             )
             raise InputError(message)
-        return cls(MetricPlane.at(layer.crs, np.median(xy, axis=0)))
+        middle = np.median(xy, axis=0)
+        if (
+            layer.crs
+            and is_on_earth(layer.crs)
+            and not np.abs(in_degrees(middle, layer.crs)[1]) <= 90
+        ):
+            raise _outside_error(layer)
+        return cls(MetricPlane.at(layer.crs, middle))
 
     def boundaries(self, layer: Placed) -> Boundaries:
         """A layer in metres. A geometry that has a vertex at no place is left out."""
         own, xy = layer.geometries, np.ascontiguousarray(layer.geometries.xy)
         if layer.crs and self.crs and not same_crs(layer.crs, self.crs):
             xy = reproject_or_nan(xy, layer.crs, self.crs)
+            if not np.isfinite(xy).any():
+                raise _outside_error(layer)
             self.notices += datum_notices(layer.crs, self.crs)
         elif bool(layer.crs) != bool(self.crs):
             message = text(
@@ -149,3 +166,12 @@ class Metres:
             )
         choices = zip(layer.blobs, self.shapes(after.blobs), is_new)
         return [new if is_changed else old for old, new, is_changed in choices]
+
+
+def _outside_error(layer: Placed) -> InputError:
+    message = text(
+        "The coordinates of {name} cannot be in {crs}, as its file states. Assign its true CRS.",
+        name=layer.name,
+        crs=crs_name(layer.crs or ""),
+    )
+    return InputError(message)

@@ -7,8 +7,21 @@ from osgeo import ogr
 
 import tieline
 from support.alignment import (
-    HOME, CutSheets, corners_of, is_valid, lot, lots, moved, overlap, redrawn, shape_of, share_on,
-    shifted, union, vertices_of, write,
+    HOME,
+    CutSheets,
+    corners_of,
+    is_valid,
+    lot,
+    lots,
+    moved,
+    overlap,
+    redrawn,
+    shape_of,
+    share_on,
+    shifted,
+    union,
+    vertices_of,
+    write,
 )  # fmt: skip
 from support.parcels import shapes_of, table_of, write_shapes
 from tieline.core.ground import reproject
@@ -171,6 +184,8 @@ def test_no_snap_spoils_a_polygon_or_adds_an_overlap(tmp_path_factory, seed, noi
         ({"better": "north"}, "no sheet north"),
         ({"id_field": "owner"}, "no field owner"),
         ({"onto": "points.gpkg"}, "points has no boundaries"),
+        ({"onto": "degrees.gpkg"}, "coordinates of degrees cannot be in"),
+        ({"sources": "degrees.gpkg"}, "coordinates of degrees cannot be in"),
         ({"onto": "empty.gpkg"}, "empty holds no geometry"),
         ({"output": "reference.gpkg", "overwrite": True}, "reference.gpkg"),
         ({"output": "out.tif"}, "no vector format"),
@@ -182,10 +197,13 @@ def test_bad_input_is_refused_and_nothing_is_written(tmp_path, monkeypatch, chan
     for name in ("old", "reference"):
         write(tmp_path / f"{name}.gpkg", lots())
     write(tmp_path / "points.gpkg", [shape.Centroid() for shape in lots()])
+    write(tmp_path / "degrees.gpkg", lots(), "EPSG:4326")
     write(tmp_path / "empty.gpkg", [None])
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     with pytest.raises(tieline.TielineError, match=words):
-        tieline.align("old.gpkg", **({"output": "out.gpkg", "onto": "reference.gpkg"} | change))
+        tieline.align(
+            **({"sources": "old.gpkg", "output": "out.gpkg", "onto": "reference.gpkg"} | change)
+        )
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
 
 

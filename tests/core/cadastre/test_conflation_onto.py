@@ -6,7 +6,17 @@ from osgeo import ogr
 
 import tieline
 from support.alignment import (
-    HOME, corners_of, is_valid, lot, lots, moved, overlap, redrawn, shape_of, shifted, vertices_of,
+    HOME,
+    corners_of,
+    is_valid,
+    lot,
+    lots,
+    moved,
+    overlap,
+    redrawn,
+    shape_of,
+    shifted,
+    vertices_of,
     write,
 )  # fmt: skip
 from support.parcels import angles, shapes_of, table_of

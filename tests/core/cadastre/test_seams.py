@@ -6,7 +6,18 @@ from hypothesis import given, settings, strategies as st
 
 import tieline
 from support.alignment import (
-    HOME, corners_of, is_valid, lot, lots, moved, overlap, redrawn, shape_of, shifted, union, write,
+    HOME,
+    corners_of,
+    is_valid,
+    lot,
+    lots,
+    moved,
+    overlap,
+    redrawn,
+    shape_of,
+    shifted,
+    union,
+    write,
 )  # fmt: skip
 from support.parcels import shapes_of, table_of
 from tieline.core.ground import reproject

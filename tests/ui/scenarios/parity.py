@@ -23,6 +23,8 @@ NOT_IN_PROCESSING = {
     "fit": {"layers", "report"},
     "orient": {"report"},
     "conflate": {"layers", "encoding"},
+    "align": {"layers", "encoding"},
+    "changes": {"encoding"},
     "warp": {"layers", "encoding", "output_layer"},
     "plane": {"columns", "encoding", "decimal"},
     "sheets": {"size", "sheet", "corners"},
