@@ -26,7 +26,7 @@ ASTRAY = ((21, 20), (29, 0), (0, 29))
 
 def qgis_snap(source: Path, reference: Path, reach: float, output: Path) -> Cost:
     program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
-    values = f"INPUT={source}", f"REFERENCE_LAYER={reference}", f"TOLERANCE={reach}"
+    values = f"INPUT={source}", f"REFERENCE_LAYER={reference}", f"TOLERANCE={reach}", "BEHAVIOR=0"
     setting = "env", "QT_QPA_PLATFORM=offscreen", "PATH=/usr/bin:/bin"
     return run(*setting, program, "run", "native:snapgeometries", "--", *values, f"OUTPUT={output}")
 

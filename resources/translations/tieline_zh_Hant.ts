@@ -71,6 +71,10 @@
       <translation>點或線</translation>
     </message>
     <message>
+      <source>A reach needs a reference. Give one, or leave the reach out.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>A rough fit to start from</source>
       <translation>作為起點的概略成果</translation>
     </message>
@@ -145,6 +149,14 @@
     <message>
       <source>Adjusts many sheets at once, from ground control and from ties between sheets. Writes a fit for each sheet, the gaps along the seams and the ellipses. Layers that are named after their sheets can be warped into one mosaic.</source>
       <translation>以地面控制與圖幅間的連結同時平差多個圖幅。輸出各圖幅的成果、接邊差與誤差橢圓。以圖幅命名的圖層可糾正並鑲嵌為一。</translation>
+    </message>
+    <message>
+      <source>Align to a reference, or join sheets</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Aligned</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>All files</source>
@@ -261,6 +273,14 @@
     <message>
       <source>Chance wrong</source>
       <translation>誤配機率</translation>
+    </message>
+    <message>
+      <source>Changes</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Changes of area</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Check</source>
@@ -611,6 +631,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖徵 {ids} 沒有標準差，改用其他圖徵的中位數。若要另行指定，請設定預設標準差。</translation>
     </message>
     <message>
+      <source>Features {ids} of {name} are no polygons, and so have no link.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Features {ids} seem to have x and y swapped. Swap them back.</source>
       <translation>圖徵 {ids} 的 x 與 y 似乎顛倒。請將其對調。</translation>
     </message>
@@ -631,8 +655,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>標記固定宗地的欄位</translation>
     </message>
     <message>
+      <source>Field that names the new features</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Field that names the old features</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Field that names the parcels</source>
       <translation>宗地名稱欄位</translation>
+    </message>
+    <message>
+      <source>Fields to carry across</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Find a sheet's frame</source>
@@ -1023,12 +1059,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>線 {ids} 的長度不到端點誤差的十倍，方向不可靠。請將其加長。</translation>
     </message>
     <message>
+      <source>Link old parcels to new ones</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Link the two views</source>
       <translation>連動兩個視窗</translation>
     </message>
     <message>
       <source>Links</source>
       <translation>連結線</translation>
+    </message>
+    <message>
+      <source>Links from old to new</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Little or nothing checks features {ids}: a blunder there would bend the map without showing. Add control near them.</source>
@@ -1159,6 +1203,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>在起始位置附近，參考圖層的線與掃描圖的吻合程度不比巧合高。請確認起點在正確的街廓，或改用內容與圖幅相同的參考圖層，例如宗地或道路。</translation>
     </message>
     <message>
+      <source>New features</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>New features join this sheet to the reference, which is another sheet</source>
       <translation>新圖徵會連結此圖幅與作為參考的另一圖幅</translation>
     </message>
@@ -1259,6 +1307,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>用於新檔案。影像仍只重新取樣一次</translation>
     </message>
     <message>
+      <source>Old features</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Old sheets are on old datums, such as NAD27. Taken as WGS 84, they may lie hundreds of metres off.</source>
       <translation>舊圖幅採用舊的大地基準（如 NAD27）。若視為 WGS 84，可能偏差數百公尺。</translation>
     </message>
@@ -1269,6 +1321,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Only in view</source>
       <translation>僅限目前範圍</translation>
+    </message>
+    <message>
+      <source>Only some of the layers state a CRS. All were taken to be in {crs}.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Open a reference…</source>
@@ -1351,8 +1407,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>參數</translation>
     </message>
     <message>
-      <source>Parcel {name} has {new_area} m², and the register says {registered}. That is {difference} off, where {tolerance} is allowed.</source>
-      <translation>宗地 {name} 為 {new_area} m²，登記為 {registered}。相差 {difference}，容許差為 {tolerance}。</translation>
+      <source>Parcel {name} has {new_area} m², and the register says {registered}. That is {difference} off, where {tolerance} is allowed. A plain warp gives {warped_area}.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Parcels</source>
@@ -1367,12 +1423,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>宗地 {ids} 沒有登記面積，因此未加以約束。</translation>
     </message>
     <message>
+      <source>Parcels {ids} lie mostly under a parcel of another sheet, and still overlap it. Delete one of each pair, and align again.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Parcels {ids} overlapped another sheet by more than the reach, and were cut. Check them in the layer of patches, or give a larger reach.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Part: which map, sheet or layer of the file</source>
       <translation>部分：檔案中的哪一幅地圖、工作表或圖層</translation>
     </message>
     <message>
       <source>Parts can be held only in layers that are already in the target's coordinates, and the fit moves these far. Warp them there first, or hold nothing.</source>
       <translation>只有已在目標坐標中的圖層才能固定部分範圍，而此轉換會將圖層移到遠處。請先變形，或不要固定。</translation>
+    </message>
+    <message>
+      <source>Patches at the seams</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Perspective</source>
@@ -1491,6 +1559,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>發布為網路圖磚或 KMZ</translation>
     </message>
     <message>
+      <source>Put boundaries onto a reference, or join sheets</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Puts each boundary that survives exactly onto the reference's, and keeps neighbours together. Several inputs are sheets: their seams are closed, and they become one layer. The layers must already lie within a few metres of their places.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Quality layers</source>
       <translation>品質圖層</translation>
     </message>
@@ -1539,6 +1615,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>網格</translation>
     </message>
     <message>
+      <source>Reach, in metres</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Reading {name}</source>
       <translation>正在讀取 {name}</translation>
     </message>
@@ -1557,6 +1637,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Redundancy</source>
       <translation>多餘觀測數</translation>
+    </message>
+    <message>
+      <source>Reference</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Reference on which surviving boundaries end</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Registered areas</source>
@@ -1727,6 +1815,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>正在儲存 {name}</translation>
     </message>
     <message>
+      <source>Says of each parcel or building whether it is the same, reshaped, split, merged, regrouped, gone or new, after allowing for the local shift between the two layers. It can carry the old attributes across.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Scene</source>
       <translation>影像詮釋資料</translation>
     </message>
@@ -1783,6 +1875,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要鑲嵌的圖幅</translation>
     </message>
     <message>
+      <source>Sheets that the others yield to</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Sheets {names} are not determined: too little ties them to the ground. Give them ground control, or ties on more than one side, or a simpler model.</source>
       <translation>圖幅 {names} 無法決定：與地面的連結不足。請加入地面控制、在多個邊加入連結，或改用較簡單的模型。</translation>
     </message>
@@ -1829,6 +1925,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Snap to vertices, segments and ink lines</source>
       <translation>貼齊節點、線段與墨線</translation>
+    </message>
+    <message>
+      <source>Snaps that were taken back</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Some features are too close together to be met exactly. Allow some noise, or switch the doubles off.</source>
@@ -1971,6 +2071,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{ids} 的面積超出公差。請檢查其界線與登記資料。</translation>
     </message>
     <message>
+      <source>The areas of {ids} pass after a plain warp, and fail on the reference's boundaries. Check whether those have changed, or give a smaller reach.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
       <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
     </message>
@@ -2033,6 +2137,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The control names no CRS. Without one, a saved map cannot be laid over others.</source>
       <translation>控制資料未註明坐標系統。沒有坐標系統，存檔後的地圖無法與其他圖層套疊。</translation>
+    </message>
+    <message>
+      <source>The coordinates of {name} cannot be in {crs}, as its file states. Assign its true CRS.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The error that neighbours do not share, in target units</source>
@@ -2127,6 +2235,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>要移動的圖層，用於報告中的圖</translation>
     </message>
     <message>
+      <source>The layer to move, or several sheets</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The layer to move, over which the fit is judged</source>
       <translation>要移動的圖層（於其範圍內評估成果）</translation>
     </message>
@@ -2201,6 +2313,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The measurements {ids} contradict the rest, and were not forced. Check them.</source>
       <translation>觀測量 {ids} 與其餘資料矛盾，未強制套用。請加以檢查。</translation>
+    </message>
+    <message>
+      <source>The measurements {ids} would put areas out of tolerance, and were not forced. Parcel {name} would go from {before} to {after} m², against {registered} in the register. Check them.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The model is fitted once you accept the proposals.</source>
@@ -2375,8 +2491,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尚無平差成果。請先新增控制資料。</translation>
     </message>
     <message>
+      <source>There is no sheet {name}. Choose the better ones from {sheets}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of {rules}.</source>
       <translation>沒有「{rule}」這項公差規則。請輸入 a 與 b（如 0.25,0.07），或 {rules} 之一。</translation>
+    </message>
+    <message>
+      <source>There is nothing to align to. Give a reference, or several sheets.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>There is nothing to match it with. Choose a reference, which must not be a map that was made from this layer.</source>
@@ -2659,6 +2783,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>決定標準差與橢圓大小的依據</translation>
     </message>
     <message>
+      <source>What snapped</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>What the signal is added to</source>
       <translation>訊號所疊加的整體模型</translation>
     </message>
@@ -2693,6 +2821,14 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>With no control yet, search only what the main map shows</source>
       <translation>尚無控制時，只搜尋主地圖顯示的範圍</translation>
+    </message>
+    <message>
+      <source>Within {reach}, the two layers meet no better than by chance, so they were compared as they lie. Check their CRSs, register one to the other, or give another reach.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Within {reach}, {ids} meets the reference no better than by chance, so none of it was snapped. Check its CRS, register it first, or give another reach.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Without it, the map would move by up to {shift}, and its error would go from {now} to {then}.</source>
@@ -2971,6 +3107,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>與目標坐標參考系統相同</translation>
     </message>
     <message>
+      <source>the areas that changed most are {areas}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>the image's own RPC</source>
       <translation>影像本身的 RPC</translation>
     </message>
@@ -3039,8 +3179,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{count} 個圖徵可大致定位，但還不足以估準誤差。讓 Tieline 找更多，或自行再點選。</translation>
     </message>
     <message>
+      <source>{count} sheets joined, at a reach of {reach}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{dropped} of {count} measured lengths were dropped. Check that they are in metres, or state a vertex sigma above {sigma}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{entry} is impossible here. Give 0 or more.</source>
       <translation>此處不可為 {entry}。請輸入 0 或更大的數。</translation>
+    </message>
+    <message>
+      <source>{facts} The reference gives it that area.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>{facts} The register may have a typing error.</source>
@@ -3079,6 +3231,18 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{length} 目標單位</translation>
     </message>
     <message>
+      <source>{line}, at a reach of {reach}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{line}; taken as buildings</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{line}; {more}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{line}; {passed} of {count} areas within tolerance</source>
       <translation>{line}；{count} 筆面積中有 {passed} 筆在公差內</translation>
     </message>
@@ -3107,8 +3271,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 在套合後已變更。請重新套合。</translation>
     </message>
     <message>
+      <source>{name} has no boundaries. Choose polygons or lines.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{name} has no line with a length in its field {field}. Give lines, with their lengths in metres.</source>
       <translation>{name} 沒有在欄位 {field} 中記載長度的線。請提供線及其公尺長度。</translation>
+    </message>
+    <message>
+      <source>{name} has no polygons. Choose parcels or buildings.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{name} has the layers {layers}. Choose one, as in FILE|layername=NAME.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{name} holds no geometry. Choose another layer.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>{name} inset {number}</source>
@@ -3139,6 +3319,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 似乎是由要移動的圖層產生的。與它匹配只會重現該次擬合，誤差看起來會遠小於實際。</translation>
     </message>
     <message>
+      <source>{name} states no CRS, and seems to be in degrees. Assign its CRS.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{name}, conflated</source>
       <translation>{name}（已套合）</translation>
     </message>
@@ -3155,6 +3339,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖幅有 {percent} % 在三角網之外，該處的轉換會漸變為整體仿射轉換。請在該處增加控制點。</translation>
     </message>
     <message>
+      <source>{same} same, {reshaped} reshaped, {split} split, {merged} merged, {regrouped} regrouped, {gone} gone and {new} new</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>{share} % of the boundaries lie on the reference</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{tip}, in metres on the ground</source>
       <translation>{tip}，以地面公尺計</translation>
     </message>
@@ -3165,6 +3357,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{title} ({name})</source>
       <translation>{title}（{name}）</translation>
+    </message>
+    <message>
+      <source>{value} is impossible for a reach. Give metres above 0.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>{value} is impossible for a sigma or a width. Give metres above 0.</source>

@@ -93,7 +93,15 @@ def union(shapes):
 
 
 def outline(shape):
-    return shape.Boundary() if shape.GetDimension() == 2 else shape
+    """As lines. Another program's result may have rings that have shrunk to one vertex."""
+    lines = ogr.Geometry(ogr.wkbMultiLineString)
+    for run in runs_of(shape):
+        if run.GetPointCount() > 1:
+            line = ogr.Geometry(ogr.wkbLineString)
+            for x, y, *_ in run.GetPoints():
+                line.AddPoint_2D(x, y)
+            lines.AddGeometry(line)
+    return lines
 
 
 def share_on(shapes, reference):

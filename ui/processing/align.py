@@ -69,7 +69,7 @@ class Align(Algorithm):
         table = f"|layername={result.names[0]}" if output.lower().endswith(".gpkg") else ""
         run.load(output + table, tr("Aligned"))
         for name in result.to_inspect:
-            run.load(f"{result.checks}|layername={name}", titles()[name])
+            run.load(f"{result.checks}|layername={name}", titles()[name], name)
         return {"OUTPUT": output, "CHECKS": str(result.checks)}
 
 
@@ -119,5 +119,5 @@ class Changes(Algorithm):
             )
         run.show(result)
         for name in ("new", "old", "links"):
-            run.load(f"{output}|layername={name}", titles()[name])
+            run.load(f"{output}|layername={name}", titles()[name], name)
         return {"OUTPUT": output}

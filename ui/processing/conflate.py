@@ -82,5 +82,5 @@ class Conflate(Algorithm):
         for name in result.names:
             run.load(f"{output}|layername={name}" if len(result.names) > 1 else output, name)
         for name in ("areas", "dropped"):
-            run.load(f"{result.checks}|layername={name}", titles()[name])
+            run.load(f"{result.checks}|layername={name}", titles()[name], name)
         return {"OUTPUT": output, "CHECKS": str(result.checks), "REPORT": files["report"]}

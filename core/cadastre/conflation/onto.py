@@ -22,7 +22,7 @@ class OnReference:
     #: Which nodes (n,) are on the reference, and what takes places (k, 2) on it to the target CRS.
     is_on: Array
     back: Callable[[Array], Array]
-    #: Each node that can slide along an edge of the reference, after its two neighbours there (r, 3).
+    #: Each node that can slide along the reference, after its two neighbours there (r, 3).
     rails: Array
     #: Each added node lies a share ``along`` (a,) the way between two ``ends`` (a, 2).
     ends: Array

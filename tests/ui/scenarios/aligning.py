@@ -48,6 +48,7 @@ def test_sheets_are_aligned_and_linked_from_the_menu(desk):
     first = next(desk.named("New features").getFeatures())
     assert (first["kind"], first["lot"][0]) == ("merged", "s")
     desk.photograph("changes")
+    assert desk.add(f"{files['OUTPUT']}|layername=new").renderer().classAttribute() == "kind"
 
 
 def test_processing_aligns_and_links_as_the_command_does(desk):
