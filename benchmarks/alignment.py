@@ -37,7 +37,8 @@ def health(old: list, found: list) -> str:
     invalid = sum(
         measure.is_valid(a) and b is not None and not measure.is_valid(b) for a, b in pairs
     )
-    overlaps = (measure.overlap([s for s in own if s and not s.IsEmpty()]) for own in (old, found))
+    # GEOS cannot read a polygon one of whose rings has shrunk to a single vertex.
+    overlaps = (measure.overlap([s for s in own if s and s.MakeValid()]) for own in (old, found))
     return "{} newly invalid, {} lost, overlap {:.1f} → {:.1f} m²".format(invalid, lost, *overlaps)
 
 

@@ -29,6 +29,8 @@ FEATURE_KINDS = ("both", "points", "lines")
 SHAPES = ("right-angles", "straight", "parallel")
 #: Square metres in each unit of a register. A ping is a square ken.
 AREA_UNITS = {"m2": 1.0, "ha": 1e4, "ping": 400 / 121, "ft2": 0.3048**2, "acre": 4046.8564224}
+#: Degrees in each unit of a bearing that is a plain number.
+BEARING_UNITS = {"degrees": 1.0, "gon": 0.9}
 #: The a and b of (a + b F^¼) √F. They were read second-hand, so users can give their own.
 TOLERANCES = {
     "taiwan-1200": (0.25, 0.07),

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..cadastre.alignment.graph import least_of_each
 from ..cadastre.alignment.reach import REACH_RANGE
+from ..cadastre.conflation.network import least_of_each
 from ..errors import InputError, Notice, naming, once_each, text
 from ..fitting.layers import Column, Layer, RecordLayer
 from ..formats.geopackage import require_geopackage, write_layers

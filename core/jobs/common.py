@@ -85,7 +85,7 @@ def open_control(given: ControlInput, options: Mapping[str, Any]) -> ControlSet:
 def files_by_role(**inputs: object) -> dict[str, PathLike]:
     """For a report: each input that is a file, under its keyword as a title."""
     return {
-        what.title(): given
+        what.replace("_", " ").capitalize(): given
         for what, given in inputs.items()
         if isinstance(given, (str, os.PathLike))
     }

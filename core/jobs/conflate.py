@@ -85,11 +85,10 @@ def conflate(
     ``options`` are the flags of the command: ``keep``, ``area_field``, ``sigma_vertex`` and so on.
     """
     tell = progress or unreported
-    record = Record(
-        files_by_role(source=source, fit=fit, lengths=options.get("lengths"), reference=onto)
-    )
+    measured = {name: options.get(name) for name in ("lengths", "boundary_points")}
+    record = Record(files_by_role(source=source, fit=fit, **measured, reference=onto))
     checks = checks or (output and checks_beside(output))
-    inputs = files_among([fit, source, *with_, options.get("lengths"), options.get("within")])
+    inputs = files_among([fit, source, *with_, *measured.values(), options.get("within")])
     reference = Placed(onto, VectorOptions()) if onto else None
     if reference:
         reference.require_one_layer()

@@ -5,26 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..cadastre.conflation.conflate import Task
-from ..cadastre.conflation.measurements import Lengths
-from ..cadastre.conflation.register import Features, flags_of, names_of, tolerance_of
+from ..cadastre.conflation.register import Features, flags_of, tolerance_of
 from ..control import Mask
 from ..errors import InputError, Notice, listed, naming, text
 from ..fitting.result import Fit
 from ..formats.mask_file import read_mask
-from ..formats.tables.numbers import parse_number
-from ..options import AREA_UNITS, SHAPES, check_choice
+from ..formats.tables.numbers import numbers_among
+from ..options import AREA_UNITS, BEARING_UNITS, SHAPES, check_choice
 from ..types import Array, PathLike
-from ..warp.options import VectorOptions
-from ..warp.vector.in_memory import open_layers, read_features
 from ..warp.vector.parcels import Parcels
-from ..warp.vector.wkb import Geometries
 from .common import require_reach
-from .options import AREA_RULE, AREA_UNIT, KEEP, LENGTH_FIELD
+from .field_work import read_boundary_points, read_lines
+from .options import AREA_RULE, AREA_UNIT, BEARING_UNIT, KEEP, LENGTH_FIELD
 
 
 @dataclass(frozen=True)
@@ -44,12 +40,15 @@ class ConflateOptions:
     fade: float | None = None
     off: str | Sequence[str] = ()
     reach: float | None = None
+    bearing_unit: str = BEARING_UNIT.default
+    boundary_points: PathLike | Features | None = None
 
     def __post_init__(self) -> None:
         for kind in _words(self.keep):
             check_choice(kind, (*SHAPES, "none"), "shape to keep")
         require_reach(self.reach)
         check_choice(self.area_unit, tuple(AREA_UNITS), "unit of area")
+        check_choice(self.bearing_unit, tuple(BEARING_UNITS), "unit of bearings")
         for value in (self.sigma_vertex, self.fade):
             if value is not None and not 0 < value < np.inf:
                 message = text(
@@ -62,13 +61,11 @@ class ConflateOptions:
 def task_of(
     fit: Fit, layers: Sequence[Features], parcels: Parcels, options: ConflateOptions
 ) -> tuple[Task, list[Notice]]:
-    """The task, and warnings of the areas and lengths that could not be read."""
+    """The task, and warnings of the areas and measurements that could not be read."""
     areas, notices = _registered_areas(layers, options.area_field, parcels)
-    lines, within = options.lengths, options.within
-    if isinstance(lines, (str, os.PathLike)):
-        opened, _ = open_layers([lines], VectorOptions(), fit.mapping.domain, with_tables=False)
-        lines = read_features(opened[0], [options.length_field, "sigma", "id"])
-    lengths, of_lengths = _measured_lengths(lines, options.length_field) if lines else (None, [])
+    lines, of_lines = read_lines(options.lengths, options.length_field, options.bearing_unit, fit)
+    points, of_points = read_boundary_points(options.boundary_points, fit.crs)
+    within = options.within
     task = Task(
         parcels.names,
         areas * AREA_UNITS[options.area_unit],
@@ -76,31 +73,20 @@ def task_of(
         _words(options.keep),
         options.sigma_vertex,
         tolerance_of(options.tolerance),
-        lengths,
+        lines,
+        points,
         read_mask(within) if isinstance(within, (str, os.PathLike)) else within,
         options.fade,
         set(_words(options.off)),
         reach=options.reach,
     )
-    return task, notices + of_lengths
+    return task, notices + of_lines + of_points
 
 
 def _words(given: str | Sequence[str]) -> list[str]:
     if isinstance(given, str):
         return [word.strip() for word in given.split(",") if word.strip()]
     return list(given)
-
-
-def _numbers(values: Sequence[Any]) -> Array:
-    """NaN unless it is a number. Text takes the decimal mark under which most of it is one."""
-
-    def number(value: Any, mark: str) -> float | None:
-        if isinstance(value, str):
-            return parse_number(value, mark)
-        return value if isinstance(value, (int, float)) else None
-
-    readings = [np.array([number(value, mark) for value in values], float) for mark in ".,"]
-    return max(readings, key=lambda numbers: np.isfinite(numbers).sum())
 
 
 def _registered_areas(
@@ -112,7 +98,7 @@ def _registered_areas(
         return np.full(len(names), np.nan), []
     values = [value for layer in layers for value in layer.column(field)]
     has_field = np.array([field in layer.columns for layer in layers])
-    numbers, is_due = _numbers(values), parcels.is_polygon & has_field[parcels.linework.layers]
+    numbers, is_due = numbers_among(values), parcels.is_polygon & has_field[parcels.linework.layers]
     is_good = is_due & (numbers > 0) & np.isfinite(numbers)
     if not is_good.any():
         message = text(
@@ -139,25 +125,3 @@ def _registered_areas(
         message = text("The field {field} is text, which was read as numbers for {ids}.", **some)
         notices.append(Notice("area-text", message))
     return np.where(is_good, numbers, np.nan), notices
-
-
-def _measured_lengths(layer: Features, field: str) -> tuple[Lengths, list[Notice]]:
-    """Each line gives the length between its two ends, and may have a field ``sigma``."""
-    names, lines = names_of([layer], "id"), Geometries(layer.shapes)
-    metres, sigmas = _numbers(layer.column(field)), _numbers(layer.column("sigma"))
-    counts = np.bincount(lines.owners[lines.run_of], minlength=len(names))
-    is_good, first = (counts > 1) & (metres > 0) & np.isfinite(metres), np.cumsum(counts) - counts
-    if not is_good.any():
-        message = text(
-            "{name} has no line with a length in its field {field}. Give lines, with their "
-            "lengths in metres.",
-            name=layer.name,
-            field=field,
-        )
-        raise InputError(message)
-    ends = lines.xy[np.column_stack([first, first + counts - 1])[is_good]]
-    return Lengths(ends, metres[is_good], sigmas[is_good], names[is_good]), naming(
-        names[~is_good],
-        "lengths-unused",
-        "The measured lengths {ids} lack a line or a number, and were not used.",
-    )

@@ -11,7 +11,7 @@ import numpy as np
 from ..control import ControlSet
 from ..errors import InputError, Notice, text
 from ..formats.drawings import drawing_of, drawing_of_points, read_shapes
-from ..formats.tables.point_list import read_points
+from ..formats.tables.point_list import TABLE_ENDINGS, read_points
 from ..gdal_access import gdal, try_open
 from ..geometry import apply_matrix, even_odd, outline
 from ..ground import crs_text, reproject_shapes, same_crs
@@ -24,7 +24,6 @@ from ..warp.raster.source import Source, Window
 from .area import frame_of
 from .match_scan import converted
 
-_TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".ods")
 MOST_PIXELS = 400_000_000
 
 
@@ -109,7 +108,7 @@ def load_target(
 
 
 def _as_raster(layer: LayerInput, reading: dict[str, Any]) -> Source | None:
-    if isinstance(layer, (Shapes, Picture)) or Path(layer).suffix.lower() in _TABLE_ENDINGS:
+    if isinstance(layer, (Shapes, Picture)) or Path(layer).suffix.lower() in TABLE_ENDINGS:
         return None
     dataset = try_open(layer, gdal.OF_RASTER)
     return Source(layer, **reading) if dataset is not None and dataset.RasterCount else None
@@ -119,7 +118,7 @@ def _load_drawing(layer: LayerInput, wanted: str | None, landmarks: bool) -> Loa
     if isinstance(layer, Picture):
         raise InputError(text("The layer to move must be a file or a vector layer. Save it first."))
     if not isinstance(layer, Shapes):
-        if Path(layer).suffix.lower() in _TABLE_ENDINGS or not os.path.exists(layer):
+        if Path(layer).suffix.lower() in TABLE_ENDINGS or not os.path.exists(layer):
             points = read_points(layer)
             return Loaded(drawing_of_points(points.positions), None, list(points.notices))
         layer = Shapes(*read_shapes(layer))

@@ -13,6 +13,7 @@ from ..errors import text
 from ..models import GLOBAL_MODEL_NAMES, MODEL_NAMES
 from ..options import (
     AREA_UNITS,
+    BEARING_UNITS,
     COMPRESSIONS,
     COVARIANCES,
     EXIF_USES,
@@ -313,6 +314,10 @@ LENGTH_FIELD = Option(
     "length_field", str, text("Field of the measured lengths"), "in metres", "length", metavar="F",
     advanced=True,
 )
+BEARING_UNIT = Option(
+    "bearing_unit", tuple(BEARING_UNITS), text("Unit of the bearings"), default="degrees",
+    advanced=True,
+)
 ID_FIELD = Option(
     "id_field", FieldName, text("Field that names the parcels"),
     "names the parcels; default: their feature ids", metavar="F",
@@ -350,8 +355,9 @@ CONFLATING = (
     ),
     ID_FIELD,
     Option(
-        "lengths", FileName, text("Measured lengths, as lines"),
-        "lines between vertices, with their measured lengths", metavar="FILE", advanced=True,
+        "lengths", FileName, text("Measured lengths and bearings, as lines"),
+        "lines between vertices, with their measured lengths or bearings", metavar="FILE",
+        advanced=True,
     ),
     LENGTH_FIELD,
     Option(
@@ -370,6 +376,11 @@ CONFLATING = (
     Option(
         "off", str, text("Conditions to switch off"), "the ids of conditions not to use",
         metavar="ID,…", advanced=True,
+    ),
+    BEARING_UNIT,
+    Option(
+        "boundary_points", FileName, text("Surveyed points that lie on boundaries"),
+        "surveyed points that lie somewhere on a boundary", metavar="FILE", advanced=True,
     ),
 )
 

@@ -9,7 +9,8 @@ from scipy.spatial import cKDTree
 
 from ...geometry import length_of
 from ...types import Array
-from .graph import SAME_WAY, Arms, Graph, least_of_each, usual_reach
+from ..conflation.network import least_of_each
+from .graph import SAME_WAY, Arms, Graph, usual_reach
 from .shift import LocalShift
 
 #: The end of an edge is drawn to about this share of the reach, which turns a short edge a lot.

@@ -78,9 +78,3 @@ def directions_of(segments: Array) -> Array:
     """The unit vectors (m, 2) along segments (m, 2, 2)."""
     vectors = segments[:, 1] - segments[:, 0]
     return vectors / length_of(vectors).clip(1e-12)[:, None]
-
-
-def least_of_each(groups: Array, costs: Array) -> Array:
-    """The row with the least cost (n,) in each of the groups (n,), in the order of the groups."""
-    order = np.lexsort((costs, groups))
-    return order[np.unique(groups[order], return_index=True)[1]]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometry import cross, distance_to_segments, dot, length_of
 from ...types import Array
-from ..conflation.network import SAME_PLACE, SIGNIFICANT, near_segments
-from .graph import SAME_WAY, Graph, directions_of, least_of_each
+from ..conflation.network import SAME_PLACE, SIGNIFICANT, least_of_each, near_segments
+from .graph import SAME_WAY, Graph, directions_of
 
 #: In metres: the least and the most that an estimated reach can be.
 REACH_RANGE = (0.1, 10.0)
@@ -69,7 +69,7 @@ def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
 
 
 def seam_misfits(outline: Array, neighbours: Array) -> Array:
-    """How deep (k,) two outlines overlap, where they are near and yet apart. A gap is negative.
+    """How deep (k,) two outlines overlap, at places where they are near. A gap is negative.
 
     Both are segments (m, 2, 2) that have their own sheet on the left.
     """
@@ -83,7 +83,7 @@ def seam_misfits(outline: Array, neighbours: Array) -> Array:
     rows = rows[cosines[rows] < 0]
     segments = neighbours[edge[rows]]
     depths = cross(directions_of(segments), places[place[rows]] - segments[:, 0])
-    return depths[(np.abs(depths) > SAME_PLACE) & (depths > -_NARROWEST_ROAD)]
+    return depths[depths > -_NARROWEST_ROAD]
 
 
 def seam_reach(misfits: Array) -> float:
@@ -91,6 +91,12 @@ def seam_reach(misfits: Array) -> float:
 
     Overlaps and very narrow gaps are always errors, so they tell how wide the others may be.
     """
+    is_exact = np.abs(misfits) <= SAME_PLACE
+    if is_exact.sum() > (misfits < -SAME_PLACE).sum():
+        # Sheets that mostly meet exactly have been matched, so their gaps are ditches and paths.
+        misfits = misfits[misfits > SAME_PLACE]
+    else:
+        misfits = misfits[~is_exact]
     if not len(misfits):
         return REACH_RANGE[0]
     errors = np.abs(misfits[misfits > -_NARROWEST_PATH])

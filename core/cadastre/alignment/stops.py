@@ -8,9 +8,9 @@ import numpy as np
 
 from ...geometry import distance_to_segments, dot, length_of
 from ...types import Array
-from ..conflation.network import near_segments
+from ..conflation.network import least_of_each, near_segments
 from .corners import CornerPairs
-from .graph import Graph, directions_of, least_of_each
+from .graph import Graph, directions_of
 
 #: A node goes to a vertex that is within this share of the reach from its foot.
 _AT_VERTEX = 0.25

@@ -13,16 +13,16 @@ from ...fitting.result import Fit
 from ...geometry import apply_matrix, eigen, length_of, solve_2x2, transposed
 from ...types import Array, Progress, part_of
 from .conditions import KEPT, OFF, Equations
+from .field_work import (
+    BoundaryPoints,
+    MeasuredLines,
+    line_conditions,
+    point_conditions,
+    scatter_of_measurements,
+)
 from .holds import fading_shares, require_in_place
 from .junctions import with_junctions
-from .measurements import (
-    Lengths,
-    area_conditions,
-    length_conditions,
-    scatter_of_areas,
-    scatter_of_lengths,
-    surveyed_nodes,
-)  # fmt: skip
+from .measurements import area_conditions, scatter_of_areas, surveyed_nodes
 from .network import SAME_PLACE, Linework, Network
 from .onto import Snapper
 from .plane import MetricPlane
@@ -53,7 +53,9 @@ class Task:
     sigma: float | None
     #: The a and b of ``area_tolerances``.
     tolerance: tuple[float, float]
-    lengths: Lengths | None
+    #: The lines are in the source frame, and the points in the target CRS.
+    lines: MeasuredLines
+    points: BoundaryPoints
     #: The area to work in, in the source frame, and the width over which the work fades.
     within: Mask | None
     fade: float | None
@@ -72,6 +74,8 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     warped = _placed(plane(target))
     is_held = network.nodes_by_feature.T @ task.is_fixed > 0
     areas = np.where(linework.is_valid, task.areas, np.nan)
+    lines = task.lines._replace(ends=apply_matrix(affine, task.lines.ends))
+    points = task.points._replace(xy=plane.or_nan(task.points.xy))
 
     # Shapes are sought in the source, in its affine image or in the warp.
     corners = corners_of(network)
@@ -79,8 +83,10 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     drawing = squarest([scaled, network.drawn, warped], corners)
     scatter = scatter_of(drawing, corners[~is_held[corners[:, 1]]])
     of_areas = scatter_of_areas(network, warped, areas)
-    of_lengths = scatter_of_lengths(network, affine, warped, task.lengths)
-    sigma = task.sigma or max(scatter.sigma if scatter else USUAL_SIGMA, of_areas, of_lengths)
+    measured = line_conditions(network, warped, lines, 0.0)[0]
+    measured += point_conditions(network, warped, points)[0]
+    of_field_work = scatter_of_measurements(network, warped, measured)
+    sigma = task.sigma or max(scatter.sigma if scatter else USUAL_SIGMA, of_areas, of_field_work)
     shape_sigma = scatter.sigma_for_shapes(sigma) if scatter else sigma
     progress(0.1)
 
@@ -97,7 +103,7 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
     progress(0.15)
 
     shapes = find_shapes(network, drawing, warped, shape_sigma, task.keep)
-    lengths, notices = length_conditions(network, affine, task.lengths, sigma)
+    of_lines, notices = line_conditions(network, warped, lines, sigma)
     is_free = (share == 1) & (~onto.is_on[: len(share)] if onto else True)
     surveyed = surveyed_nodes(fit, network, affine, plane, sigma, is_free, task.off)
     start = warped
@@ -106,9 +112,10 @@ def conflate_linework(fit: Fit, linework: Linework, task: Task, progress: Progre
         target, warped, of_fit = map(onto.extended, (target, warped, of_fit))
         share, freedom = (onto.extended(own) * ~onto.is_fixed for own in (share, freedom))
     tolerances = area_tolerances(areas, task.tolerance)
-    conditions = shapes + area_conditions(network, areas, tolerances) + lengths
-    ids = condition_ids(conditions, task.names, task.lengths.names if task.lengths else [])
-    notices += _unknown_conditions(set(task.off) - {*ids, *surveyed.ids})
+    of_points, unused = point_conditions(network, start, points)
+    conditions = shapes + area_conditions(network, areas, tolerances) + of_lines + of_points
+    ids = condition_ids(conditions, task.names, lines.names, points.names)
+    notices += unused + _unknown_conditions(set(task.off) - {*ids, *surveyed.ids})
     progress(0.2)
 
     observed, sigmas, used = start.copy(), sigma * freedom, surveyed.fates == KEPT

@@ -1,4 +1,4 @@
-"""Registered areas, measured lengths and control points, as conditions on the nodes."""
+"""Registered areas and control points, as conditions on the nodes."""
 
 from __future__ import annotations
 
@@ -8,39 +8,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...errors import InputError, Notice, listed, naming, text
+from ...errors import InputError, listed, text
 from ...fitting.result import Fit
 from ...geometry import apply_matrix, length_of
 from ...options import AREA_UNITS
 from ...types import Array
-from .conditions import AREA, CONTRADICTS, KEPT, LENGTH, OFF, Conditions, Equations
-from .network import SIGNIFICANT, Network, vectors_of
+from .conditions import AREA, CONTRADICTS, KEPT, OFF, Conditions, Equations
+from .network import SIGNIFICANT, Network
 from .plane import MetricPlane
-from .scatter import SIGMA_RANGE
+from .scatter import MEDIAN_ERROR, SIGMA_RANGE
 
-#: In metres, the sigmas of a surveyed point and of a measured length that state none.
-SURVEYED, MEASURED = 0.01, 0.02
-#: A length's end belongs to a node within at least so many metres, as a click at 1:1000 does.
-_SNAP = 0.5
+#: In metres, the sigma of a surveyed point that states none.
+SURVEYED = 0.01
 #: Beyond these ratios to the drawn areas, a register is in another unit. Units differ by 2 or more.
 _SAME_UNIT = (0.7, 1.4)
 #: The areas that it takes to tell the register's unit, and the vertex sigma.
 _FEWEST_FOR_UNIT, _FEWEST_FOR_SIGMA = 3, 10
-#: The lengths that it takes to tell the vertex sigma, and the sigmas at which one is left out.
-_FEWEST_LENGTHS, _BLUNDER = 5, 3.5
-#: Lengths that suggest a vertex sigma of more metres than this are wrong, or in another unit.
-_ROUGHEST = 1.5
-#: The median size of a normal error, in sigmas.
-_MEDIAN_ERROR = 0.6745
-
-
-class Lengths(NamedTuple):
-    """Measured lengths, with their ends (n, 2, 2) in the source frame. A sigma may be NaN."""
-
-    ends: Array
-    metres: Array
-    sigmas: Array
-    names: Array
 
 
 class SurveyedNodes(NamedTuple):
@@ -72,23 +55,8 @@ def scatter_of_areas(network: Network, warped: Array, areas: Array) -> float:
         )
         raise InputError(message)
     per_metre = np.sqrt(np.asarray(jacobian.power(2).sum(axis=1)).ravel())
-    sigma = float(min(np.median(np.abs(misses) / per_metre) / _MEDIAN_ERROR, SIGMA_RANGE[1]))
+    sigma = float(min(np.median(np.abs(misses) / per_metre) / MEDIAN_ERROR, SIGMA_RANGE[1]))
     return sigma if len(conditions) >= _FEWEST_FOR_SIGMA else 0.0
-
-
-def scatter_of_lengths(
-    network: Network, affine: Array, warped: Array, lengths: Lengths | None
-) -> float:
-    """The vertex sigma that the misses of the measured lengths suggest, or 0."""
-    found, _ = length_conditions(network, affine, lengths, 0.0)
-    if len(found) < _FEWEST_LENGTHS:
-        return 0.0
-    misses = np.abs(length_of(vectors_of(warped, found.nodes)) - found.value)
-    rough = np.median(misses) / _MEDIAN_ERROR
-    # The median is safe from blunders, and the RMS of the rest is twice as sure.
-    variance = np.mean((misses**2 - found.sigma**2)[misses <= _BLUNDER * rough])
-    sigma = float(np.sqrt(max(variance, 0) / 2))
-    return sigma if sigma < _ROUGHEST else 0.0
 
 
 def area_conditions(network: Network, areas: Array, tolerances: Array) -> Conditions:
@@ -101,27 +69,6 @@ def area_conditions(network: Network, areas: Array, tolerances: Array) -> Condit
     features, nodes = features[is_known], network.steps.tail[first_steps[is_known]]
     sigmas = np.minimum(1e-3 * areas, tolerances / 10)[features]
     return Conditions.of(AREA, nodes.repeat(4), areas[features], sigmas, features)
-
-
-def length_conditions(
-    network: Network, affine: Array, lengths: Lengths | None, sigma: float
-) -> tuple[Conditions, list[Notice]]:
-    """The lengths whose two ends lie on nodes, and a warning of the others.
-
-    The matrix ``affine`` leads from the source frame to the network's drawing.
-    """
-    if lengths is None:
-        return Conditions.of(LENGTH, []), []
-    gaps, nodes = cKDTree(network.drawn).query(apply_matrix(affine, lengths.ends))
-    is_on = (gaps < max(SIGNIFICANT * sigma, _SNAP)).all(axis=1) & (nodes[:, 0] != nodes[:, 1])
-    rows, sigmas = np.flatnonzero(is_on), np.where(lengths.sigmas >= 0, lengths.sigmas, MEASURED)
-    found = Conditions.of(LENGTH, np.tile(nodes[rows], 2), lengths.metres[rows], sigmas[rows], rows)
-    return found, naming(
-        lengths.names[~is_on],
-        "lengths-unused",
-        "The measured lengths {ids} do not end at two vertices, and were not used. Snap their "
-        "ends to the parcels.",
-    )
 
 
 def surveyed_nodes(

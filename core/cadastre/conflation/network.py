@@ -125,6 +125,12 @@ def connected_groups(pairs: Array, size: int) -> Array:
     return groups_of(csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (size, size)))
 
 
+def least_of_each(groups: Array, costs: Array) -> Array:
+    """The row with the least cost (n,) in each of the groups (n,), in the order of the groups."""
+    order = np.lexsort((costs, groups))
+    return order[np.unique(groups[order], return_index=True)[1]]
+
+
 def vectors_of(xy: Array, ends: Array) -> Array:
     """The vectors (n, 2) from the first to the second of the nodes in each row of ``ends``."""
     return xy[ends[:, 1]] - xy[ends[:, 0]]

@@ -44,6 +44,14 @@ class MetricPlane:
 
         return reproject(xy, self.crs, self.local)
 
+    def or_nan(self, xy: Array) -> Array:
+        """The same, but NaN for a position that the plane cannot hold."""
+        if not (self.crs and self.local and xy.size):
+            return xy * self.unit
+        from ...ground import reproject_or_nan
+
+        return reproject_or_nan(xy, self.crs, self.local)
+
     def inverse(self, xy: Array) -> Array:
         """Back to the target CRS (..., 2)."""
         if not (self.crs and self.local):

@@ -16,12 +16,15 @@ from ...quality.units import Units
 from ...types import Array
 from .conditions import (
     AREA,
+    BEARING,
     CLEARANCE,
     CONTRADICTS,
     CROSSES,
+    FIELD_WORK,
     HARMS,
     KINDS,
     LENGTH,
+    ON_BOUNDARY,
     PARALLEL,
     Conditions,
 )
@@ -38,21 +41,29 @@ REASONS = np.array(
     ["", "contradicts the rest", "would move a node too far", "would cross a boundary", "", _HARMS],
     object,
 )
-#: If more than this share of the measured lengths are dropped, they are not each to blame.
+#: If more than this share of the field work is dropped, the cause is a common one.
 _MANY_DROPPED = 0.2
 #: In metres: the most that a corner's mark measures, and half the mark of a surveyed node.
 _CORNER_MARK, _TICK = 2, 0.5
 CONFIDENCE = 0.95
 
 
-def condition_ids(conditions: Conditions, features: Array, lengths: Any) -> list[str]:
+def condition_ids(
+    conditions: Conditions, features: Array, lines: Array, points: Array
+) -> list[str]:
     """Names that stay the same while the layers do. A shape is named after its nodes."""
-    ids, names = [], {AREA: features, LENGTH: lengths}
+    ids, names = [], {AREA: features, LENGTH: lines, BEARING: lines, ON_BOUNDARY: points}
     columns = conditions.kind.tolist(), conditions.nodes.tolist(), conditions.feature.tolist()
     for kind, nodes, feature in zip(*columns):
         name = names[kind][feature] if kind in names else "-".join(map(str, dict.fromkeys(nodes)))
         ids.append(f"{KINDS[kind]}:{name}")
     return ids
+
+
+def _ticks(places: Array, from_metres: Array) -> Array:
+    """A short diagonal line (n, 3, 2) through each place, by the matrices (n, 2, 2) there."""
+    half = from_metres @ (_TICK, _TICK)
+    return np.stack([places - half, places, places + half], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +126,7 @@ class Conflation:
         own = solver.conditions[: len(self.ids)]
 
         def misclosures(xy: Array) -> Array:
-            of_own = solver.equations(own, xy)[0] * np.where(own.is_shape, 180 / np.pi, 1)
+            of_own = solver.equations(own, xy)[0] * np.where(own.is_angle, 180 / np.pi, 1)
             return np.concatenate([of_own, length_of(xy[surveyed.nodes] - surveyed.targets)])
 
         of_surveyed = np.where(solver.given_up[surveyed.nodes], CROSSES, surveyed.fates)
@@ -130,9 +141,7 @@ class Conflation:
             "before": misclosures(self.plain),
             "after": misclosures(solver.xy),
         }
-        at_node, to_metres = self.adjusted[surveyed.nodes], self.to_metres[surveyed.nodes]
-        tick = np.linalg.solve(to_metres, np.full((len(at_node), 2, 1), _TICK))[..., 0]
-        ticks = np.stack([at_node - tick, at_node, at_node + tick], axis=1)
+        ticks = _ticks(self.adjusted[surveyed.nodes], np.linalg.inv(self.to_metres[surveyed.nodes]))
         return Layer("conditions", "LineString", np.vstack([self._marks(own), ticks]), columns)
 
     def _marks(self, conditions: Conditions) -> Array:
@@ -149,6 +158,12 @@ class Conflation:
         marks[rows] = np.linspace((2 * a + b)[rows] / 3, (c + d)[rows] / 2, 3, axis=1)
         rows = conditions.kind == LENGTH
         marks[rows] = np.linspace(a[rows], b[rows], 3, axis=1)
+        rows = conditions.kind == BEARING
+        marks[rows] = np.linspace(a[rows], (3 * a + b)[rows] / 4, 3, axis=1)
+        rows = conditions.kind == ON_BOUNDARY
+        to_target = np.linalg.inv(self.to_metres[nodes[rows, 0]])
+        arms = conditions.point[rows] - xy[nodes[rows, 0]]
+        marks[rows] = _ticks(a[rows] + np.einsum("nij,nj->ni", to_target, arms), to_target)
         rows = conditions.kind == AREA
         members = self.solver.network.nodes_by_feature[conditions.feature[rows]].sign()
         middles = members @ self.adjusted / np.asarray(members.sum(axis=1))
@@ -270,7 +285,9 @@ class Conflation:
 
     def _of_measurements(self) -> list[Notice]:
         columns = self.conditions.columns
-        is_lost = (columns["status"] == "dropped") & np.isin(columns["kind"], ("length", "control"))
+        is_field_work = np.isin(columns["kind"], [KINDS[kind] for kind in FIELD_WORK])
+        is_dropped = columns["status"] == "dropped"
+        is_lost = is_dropped & (is_field_work | (columns["kind"] == "control"))
         does_harm = is_lost & (columns["reason"] == _HARMS)
         notices = naming(
             columns["id"][is_lost & ~does_harm],
@@ -293,13 +310,14 @@ class Conflation:
                 name=self.names[worst.feature],
                 **{k: Figure(f"{v:.1f}") for k, v in zip(("after", "before", "registered"), areas)},
             )
-        kept, dropped, _ = self.tally().get("length", (0, 0, 0))
-        if dropped > max(_MANY_DROPPED * (kept + dropped), 2):
+        dropped = int((is_dropped & is_field_work).sum())
+        count = int(((columns["status"] != "off") & is_field_work).sum())
+        if dropped > max(_MANY_DROPPED * count, 2):
             message = text(
-                "{dropped} of {count} measured lengths were dropped. Check that they are in "
-                "metres, or state a vertex sigma above {sigma}.",
+                "{dropped} of {count} measurements were dropped. Check that lengths are in "
+                "metres, and the unit of bearings, or state a vertex sigma above {sigma}.",
                 dropped=dropped,
-                count=kept + dropped,
+                count=count,
                 sigma=self.length(self.solver.sigma),
             )
             notices.append(Notice("many-dropped", message))

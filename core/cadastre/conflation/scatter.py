@@ -13,6 +13,8 @@ from .shapes import MOST_OFF, off_shape, turn_sigmas
 
 #: In metres: the vertex sigmas that may be estimated, and that of a drawing which tells none.
 SIGMA_RANGE, USUAL_SIGMA = (0.04, 0.4), 0.1
+#: The median size of a normal error, in sigmas.
+MEDIAN_ERROR = 0.6745
 #: A larger one than usual must raise the log likelihood by this, as chance does once in a hundred.
 _PROOF = 3.3
 #: An estimate takes so many corners, whose sides are longer than so many metres.

@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix, identity, vstack
 from ...adjustment.sparse import selected_inverse, solve_sparse
 from ...geometry import pair_keys
 from ...types import Array
-from .conditions import AREA, CLEARANCE, LENGTH, STRAIGHT, Conditions
+from .conditions import AREA, CLEARANCE, FIELD_WORK, STRAIGHT, Conditions
 
 #: In sigmas. A test fails above this, which one in a thousand does by chance.
 CRITICAL = 3.3
@@ -88,11 +88,11 @@ def culprits(system: System, tests: Any, scores: Array, reach: int) -> Array:
 
 
 def _scapegoat(system: System, scores: Array, row: int) -> int:
-    """The condition itself; or for a length that the drawing bears out, the worst shape beside it.
+    """The condition; or for field work that the drawing bears out, the worst shape beside it.
 
     Shapes are guesses, and several that are each a little wrong can make a good length fail.
     """
-    if system.conditions.kind[row] != LENGTH or abs(system.misclosures[row]) > CRITICAL:
+    if system.conditions.kind[row] not in FIELD_WORK or abs(system.misclosures[row]) > CRITICAL:
         return row
     near = system.covariance[row].indices
     shapes = near[system.conditions.is_shape[near]]

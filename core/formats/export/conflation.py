@@ -15,7 +15,7 @@ from .html import page, paragraphs, table
 from .record import Record, record_html
 
 MOST_ROWS = 2000
-_UNITS = {"area": "m²", "length": "m", "control": "m"}
+_UNITS = {"area": "m²", "length": "m", "bearing": "°", "on-boundary": "m", "control": "m"}
 
 
 def conflation_html(

@@ -7,20 +7,18 @@ from typing import Any
 from ...cadastre.common_points import Doubt, Marks, Pairing
 from ...errors import Notice
 from ...types import PathLike
-from .columns import simplified
-from .point_list import ID_HEADERS, read_points
+from .point_list import read_points
 from .table import format_csv
 
 
 def read_marks(path: PathLike, **options: Any) -> tuple[Marks, list[Notice]]:
     """The positions and names in a table. The ``options`` are those of ``read_points``."""
     points = read_points(path, **options)
-    named = [cells for header, cells in points.others if simplified(header) in ID_HEADERS.split()]
     notices = list(points.notices)
-    if not named:
+    if points.names is None:
         message = f"{path} has no column id or name, so only distance pairs its marks."
         notices.append(Notice("no-names", message))
-    return Marks(points.positions, named[0] if named else [""] * len(points.positions)), notices
+    return Marks(points.positions, points.names or [""] * len(points.positions)), notices
 
 
 def review_csv(pairing: Pairing) -> str:

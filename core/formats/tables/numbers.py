@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _ANGLE = re.compile(
     rf"""(?:{_PART}\s*(?:"|''|秒|(?-i:s))?)?)?)?)?\s*([NSEW]?)""",
     re.IGNORECASE,
 )
+_QUADRANT = re.compile(r"([NS])(.+)([EW])", re.IGNORECASE)
 _LOOKALIKES = str.maketrans("−–‐º˚′’‘´″”“", "---°°''''\"\"\"")
 
 
@@ -39,6 +41,18 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
             return None
         cell = cell.replace(",", ".")
     return float(cell) if _PLAIN.fullmatch(cell) else None
+
+
+def numbers_among(values: Sequence[object]) -> Array:
+    """A field's values, NaN where no number. Text takes the decimal mark that reads most of it."""
+
+    def number(value: object, mark: str) -> float | None:
+        if isinstance(value, str):
+            return parse_number(value, mark)
+        return value if isinstance(value, (int, float)) else None
+
+    readings = [np.array([number(value, mark) for value in values], float) for mark in ".,"]
+    return max(readings, key=lambda numbers: np.isfinite(numbers).sum())
 
 
 def parse_plain(cells: list[str], required: bool) -> Array | None:
@@ -73,6 +87,25 @@ def parse_angle(cell: str) -> tuple[float, str] | None:
         return None
     axis = {"E": "x", "W": "x", "N": "y", "S": "y"}.get(letter, "")
     return (-degrees if sign == "-" or letter in ("S", "W") else degrees), axis
+
+
+def parse_bearing(cell: str) -> float:
+    """Degrees clockwise from north, from an azimuth or a quadrant bearing; NaN if it is neither.
+
+    >>> parse_bearing("134°30'"), parse_bearing("S 45-30-00 E"), parse_bearing("n10w")
+    (134.5, 134.5, 350.0)
+    """
+    cell = re.sub(r"(?<=\d)-(?=\d)", " ", _tidy(cell))
+    quadrant = _QUADRANT.fullmatch(cell)
+    if not quadrant:
+        azimuth = parse_angle(cell)
+        return azimuth[0] if azimuth and not azimuth[1] else np.nan
+    # Read as a latitude, the angle is held to 90°.
+    angle = parse_angle("N" + quadrant[2].strip())
+    if angle is None:
+        return np.nan
+    from_north = angle[0] if quadrant[1].upper() == "N" else 180 - angle[0]
+    return from_north if quadrant[3].upper() == "E" else 360 - from_north
 
 
 def _degrees(parts: list[str], most: float) -> float | None:

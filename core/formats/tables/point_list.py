@@ -9,10 +9,11 @@ import numpy as np
 
 from ...errors import InputError, Notice, listed
 from ...types import Array, PathLike
-from .columns import Columns
+from .columns import Columns, simplified
 from .numbers import looks_numeric, parse_number
 from .table import read_table, unprotect
 
+TABLE_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".ods")
 ID_HEADERS = (
     "id name point pointid pointname no nr number label link gcp mark marker 點號 編號 名稱"
 )
@@ -32,6 +33,12 @@ class PointList:
     #: Every other column, in the file's order, as its header and its cells.
     others: list[tuple[str, list[str]]]
     notices: tuple[Notice, ...]
+
+    @property
+    def names(self) -> list[str] | None:
+        """The cells of the first column that names the points, if there is one."""
+        known = ID_HEADERS.split()
+        return next((cells for header, cells in self.others if simplified(header) in known), None)
 
 
 def read_points(

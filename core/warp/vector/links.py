@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...cadastre.alignment.corners import pair_corners
-from ...cadastre.alignment.graph import least_of_each
 from ...cadastre.alignment.reach import REACH_RANGE, estimate_reach, is_in_place
-from ...cadastre.conflation.network import connected_groups
+from ...cadastre.conflation.network import connected_groups, least_of_each
 from ...geometry import length_of
 from ...types import Array, Progress, part_of
 from .overlay import boxes_that_meet, is_wider, joined, pieces_of, shared_area, surface_of
