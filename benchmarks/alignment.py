@@ -5,8 +5,10 @@ from __future__ import annotations
 import csv
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +19,15 @@ import tieline
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support import alignment as measure
 from support.parcels import shapes_of, table_of
+from support.simulate import rms, similarity
 
 #: Each layer's CRS, and the reach in metres that both programs are given.
 PAIRS = {"chevry": ("EPSG:2154", 3), "gennes": ("EPSG:2154", 2), "buildings": ("EPSG:3035", 3)}
 #: Three ways to be 29 m out of place.
 ASTRAY = ((21, 20), (29, 0), (0, 29))
+
+
+SEAMS = "{:.2f} m² of overlap, {:.1f} m² of gaps"
 
 
 def qgis_snap(source: Path, reference: Path, reach: float, output: Path) -> Cost:
@@ -66,28 +72,56 @@ def onto_reference(data: Path, folder: Path) -> None:
 
 
 def cut_sheets(data: Path, folder: Path) -> None:
-    hamden = list(filter(None, shapes_of(data / "plats" / "hamden.gpkg")))
-    for name, true, crs in (
-        ("chevry", shapes_of(data / "alignment" / "chevry" / "reference.gpkg"), "EPSG:2154"),
-        ("kastoria", shapes_of(data / "kastoria" / "cad1925.shp"), "EPSG:2100"),
-        ("hamden", hamden, "EPSG:26956"),
+    """The two small towns are each cut and distorted in three ways."""
+    for name, file, crs, seeds in (
+        ("chevry", "alignment/chevry/reference.gpkg", "EPSG:2154", (7, 8, 9)),
+        ("kastoria", "kastoria/cad1925.shp", "EPSG:2100", (7, 8, 9)),
+        ("hamden", "plats/hamden.gpkg", "EPSG:26956", (7,)),
     ):
-        (own := folder / f"cut {name}").mkdir()
-        cut = measure.CutSheets(true, own, seed=7, crs=crs)
-        print(
-            name,
-            "in sheets: {:.0f} m² of overlap, {:.0f} m² of gaps".format(
-                *cut.seam_faults(cut.drawn)
-            ),
-        )
-        for way, onto in (("onto", cut.reference), ("alone", None)):
-            tieline.align(cut.files, output := own / f"{way}.gpkg", onto=onto)
-            found = shapes_of(output)
-            seams = "{:.2f} m² of overlap, {:.1f} m² of gaps".format(*cut.seam_faults(found))
-            corners = (
-                "corners {:.2%} right, {:.2%} wrong;".format(*cut.corners(output)) if onto else ""
-            )
-            print(f"  {way:5} {corners} {seams}; {health(cut.drawn, found)}", flush=True)
+        for seed in seeds:
+            (own := folder / f"cut {name} {seed}").mkdir()
+            cut = measure.CutSheets(list(filter(None, shapes_of(data / file))), own, seed, crs)
+            print(name, "in sheets:", SEAMS.format(*cut.seam_faults(cut.drawn)))
+            for way, onto in (("onto", cut.reference), ("alone", None)):
+                tieline.align(cut.files, output := own / f"{way}.gpkg", onto=onto)
+                found = shapes_of(output)
+                figures = [SEAMS.format(*cut.seam_faults(found)), health(cut.drawn, found)]
+                if onto:
+                    figures.append(
+                        "corners {:.2%} right, {:.2%} wrong".format(*cut.corners(output))
+                    )
+                print(f"  {way:5}", "; ".join(figures), flush=True)
+
+
+def from_nothing(data: Path, folder: Path) -> None:
+    """Sheets of about 500 parcels, turned and scaled, are searched for in a whole town."""
+    rng, away = np.random.default_rng(27), similarity(2.1, 0.37, 0, 0)
+    hamden, west_hartford = (data / "plats" / f"{n}.gpkg" for n in ("hamden", "west_hartford"))
+    chevry = data / "alignment" / "chevry"
+    for origin, reference, count in (
+        (hamden, hamden, 3),
+        (west_hartford, west_hartford, 3),
+        (chevry / "old.gpkg", chevry / "reference.gpkg", 3),
+        (hamden, west_hartford, 2),
+    ):
+        town = measure.mended(list(filter(None, shapes_of(origin))))
+        for _ in range(count):
+            old = measure.of_another_age(measure.sheet_round(town, rng, 370), rng, 2, 0.5)
+            sheet, control = folder / "sheet.gpkg", folder / "sheet.csv"
+            for file in (sheet, control):
+                file.unlink(missing_ok=True)
+            measure.write(sheet, [measure.moved(shape, away) for shape in old])
+            start = time.perf_counter()
+            command = [*TIELINE, "match", sheet, reference, "--model", "auto", "-o", control]
+            subprocess.run(list(map(str, command)), capture_output=True)
+            seconds, outcome = time.perf_counter() - start, "refused"
+            if control.exists():
+                pairs = tieline.read_control(control).pairs
+                mapping = tieline.fit(tieline.read_control(control), "similarity").mapping
+                places = np.vstack([measure.vertices_of(shape)[:, :2] for shape in old])
+                outcome = f"{len(pairs)} pairs, {rms(mapping(away(places)) - places):.1f} m off"
+            print(f"{len(old)} parcels of {origin.stem} in {reference.stem}:", end=" ")
+            print(f"{outcome}, {seconds:.1f} s", flush=True)
 
 
 def labelled_buildings(data: Path, folder: Path) -> None:
@@ -147,13 +181,18 @@ def hamden(data: Path, folder: Path, copies: int) -> None:
     )
 
 
+def town_sizes(data: Path, folder: Path) -> None:
+    for copies in (1, 10):
+        hamden(data, folder, copies)
+
+
 def main() -> None:
+    """The arguments may name some of the parts."""
     data = Path(os.environ["TIELINE_TEST_DATA"])
     with tempfile.TemporaryDirectory() as name:
-        for part in (onto_reference, labelled_buildings, cut_sheets):
-            part(data, Path(name))
-        for copies in (1, 10):
-            hamden(data, Path(name), copies)
+        for part in (onto_reference, labelled_buildings, cut_sheets, from_nothing, town_sizes):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                part(data, Path(name))
 
 
 if __name__ == "__main__":

@@ -181,6 +181,12 @@ def in_pieces(segments: Array, counts: Array) -> tuple[Array, Array]:
     return segments[owner, :1] + t[..., None] * (segments[owner, 1:] - segments[owner, :1]), owner
 
 
+def cut(segments: Array, longest: float) -> tuple[Array, Array]:
+    """Segments (n, end, xy) in equal pieces of at most this length, and each piece's segment."""
+    counts = np.ceil(length_of(segments[:, 1] - segments[:, 0]) / longest)
+    return in_pieces(segments, counts.clip(1, 2000).astype(int))
+
+
 def spread_along(segments: Array, counts: Array) -> tuple[Array, Array]:
     """The middles (m, 2) of those pieces, and the segment of each."""
     pieces, owner = in_pieces(segments, counts)

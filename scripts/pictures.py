@@ -140,14 +140,14 @@ def cadastre(desk: Any) -> None:
 
 
 def parcels(desk: Any) -> None:
-    from tieline.ui.dialogs.conflate import keep_settings
+    from tieline.ui.layers.settings import CONFLATING
 
     folder = begin(desk, "cadastre")
     desk.drop(folder / "old_parcels.gpkg", folder / "survey.gpkg")
     desk.go_on("Find control")
     desk.go_on("Accept")
     others = {"with": [desk.add(folder / "old_buildings.gpkg").id()]}
-    keep_settings(desk.session.source_layer, area_field="area", id_field="lot", **others)
+    CONFLATING.keep(desk.session.source_layer, area_field="area", id_field="lot", **others)
     desk.answer(lambda dialog: dialog.accept())
     desk.press("conflate")
     desk.settle()

@@ -60,7 +60,7 @@ def tutorials(tmp_path_factory):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(PAGES[page])])
 def test_the_examples_run_in_the_tutorial_data(page, tutorials, tmp_path):
     folder = shutil.copytree(tutorials, tmp_path / "sample")
-    own = folder / {"parcels": "cadastre", "alignment": "cadastre"}.get(page, page)
+    own = folder / {"parcels": "cadastre"}.get(page, page)
     folder = own if own.is_dir() else folder
     variables, printed = {"HOME": str(tmp_path)}, ""
     for kind, code in blocks(PAGES[page]):

@@ -12,6 +12,8 @@ from qgis.PyQt.QtWidgets import (
     QDialogButtonBox,
     QHBoxLayout,
     QLineEdit,
+    QListWidget,
+    QListWidgetItem,
     QSlider,
     QVBoxLayout,
     QWidget,
@@ -71,6 +73,24 @@ class Choice(QComboBox):
 
     def set_value(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else 0)
+
+
+class Checklist(QListWidget):
+    """Labels with values behind them, any of which can be ticked. It is so many ``rows`` high."""
+
+    def __init__(self, labels: dict[Any, str], ticked: Sequence[Any], rows: int) -> None:
+        super().__init__()
+        self.setMaximumHeight((rows + 1) * self.fontMetrics().lineSpacing())
+        self._values = list(labels)
+        for value, label in labels.items():
+            state = Qt.CheckState.Checked if value in ticked else Qt.CheckState.Unchecked
+            QListWidgetItem(label, self).setCheckState(state)
+
+    def ticked(self) -> list[Any]:
+        rows = enumerate(self._values)
+        return [
+            value for row, value in rows if self.item(row).checkState() == Qt.CheckState.Checked
+        ]
 
 
 def ok_cancel(dialog: QDialog) -> QDialogButtonBox:

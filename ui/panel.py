@@ -13,12 +13,14 @@ from qgis.PyQt.QtWidgets import QSplitter
 from .canvas.maps import Maps
 from .common import Connections, Messenger, tr
 from .fields import column_of
+from .layers.drafts import Drafts, drafts
 from .layers.results import ResultLayers
 from .state.block import LayerNames
 from .state.review import Review
 from .state.session import Session
 from .state.store import Store
 from .state.tasks import Tasks
+from .widgets.aligner import Aligner
 from .widgets.check_bar import CheckBar
 from .widgets.commands import Commands, menu_button
 from .widgets.conflater import Conflater
@@ -69,13 +71,25 @@ class Panel(QgsDockWidget):
         self.finder = Finder(commands, self.main, self.jobs)
         self.framer = Framer(commands, self.toolbar, self.main, self.jobs)
         self.saver = Saver(commands, self.advice, self.jobs)
-        self.conflater = Conflater(commands, self.saver, self.main)
+        self.drafts = Drafts(self)
+        self.conflater = Conflater(commands, self.saver, self.main, self.drafts)
+        self.aligner = Aligner(commands, self.saver, self.opener, self.drafts)
+        commands.add(
+            "discard_result",
+            tr("Discard the result"),
+            self.drafts.clear,
+            enabled=lambda: drafts() and not self.jobs.running,
+        )
 
     def _lay_out(self) -> None:
         commands, details = self.commands, Details(self.finder, self.messenger)
         self.details, self.stage = details, Stage(commands, self.maps.link, self.maps.magnifiers)
         self.menu = MoreMenu(
-            commands, self.toolbar, self.files, partial(details.show_page, details.options_page)
+            commands,
+            self.toolbar,
+            self.files,
+            self.aligner,
+            partial(details.show_page, details.options_page),
         )
         self.layer_bar = LayerBar(commands, self.opener, menu_button(tr("More"), self.menu))
         self.toolbar.lay_out(menu_button(tr("View"), self.stage.menu))
@@ -83,7 +97,9 @@ class Panel(QgsDockWidget):
         self.model_bar = ModelBar(self.session, details.fold)
         self.guide = Guide(
             commands,
-            Steps(self.toolbar, self.finder, self.review, self.advice, self.conflater),
+            Steps(
+                self.toolbar, self.finder, self.review, self.advice, self.conflater, self.aligner
+            ),
             self.jobs,
         )
         details.table.addActions([commands.named[name] for name in ("toggle", "type", "delete")])
@@ -105,7 +121,8 @@ class Panel(QgsDockWidget):
     def _connect_parts(self) -> None:
         session, details, maps = self.session, self.details, self.maps
         self.saver.edited.connect(self._hand_over)
-        self.conflater.changed.connect(lambda: self._follow_visibility(self.isVisible()))
+        for job in (self.conflater, self.aligner):
+            job.changed.connect(lambda: self._follow_visibility(self.isVisible()))
         details.table.visited.connect(
             lambda name: maps.visit(next(f for f in session.control if f.id == name))
         )
@@ -126,6 +143,7 @@ class Panel(QgsDockWidget):
             self.finder.changed,
             self.review.changed,
             self.conflater.changed,
+            self.aligner.changed,
         ):
             signal.connect(self.guide.refresh)
 
@@ -147,7 +165,7 @@ class Panel(QgsDockWidget):
             (project.crsChanged, self.details.options.follow),
             (project.projectSaved, self.store.project_saved),
             (self.iface.projectRead, self.store.load),
-            (self.iface.projectRead, self.conflater.discard),
+            (self.iface.projectRead, self.drafts.clear),
             (self.main.canvas.mapToolSet, self.guide.refresh),
             (self.main.canvas.layersChanged, self.guide.refresh),
         ):
@@ -189,9 +207,10 @@ class Panel(QgsDockWidget):
 
     def _follow_visibility(self, visible: bool) -> None:
         # The control's numbers would be taken for those of the conflated parcels.
-        self.maps.set_visible(visible and self.conflater.draft is None)
+        self.maps.set_visible(visible and not (self.conflater.draft or self.aligner.draft))
         if not visible:
             self.toolbar.put_down()
+            self.main.canvas.unsetMapTool(self.aligner.tool)
 
     def _release_layers(self, *_: object) -> None:
         self.layer_connections.cut()
@@ -208,13 +227,13 @@ class Panel(QgsDockWidget):
                 tr("{job} was cancelled, because its project was closed.", job=title)
             )
         self.jobs.abandon()
-        self.conflater.discard()
+        self.drafts.clear()
         self.store.load()
 
     def shut_down(self) -> None:
         self.connections.cut()
         self.jobs.abandon(wait=True)
-        self.conflater.discard()
+        self.drafts.clear()
         self.session.displayed_source.jobs.abandon(wait=True)
         self.main.canvas.removeEventFilter(self.keys)
         self.store.autosave.discard()
@@ -222,7 +241,8 @@ class Panel(QgsDockWidget):
             runner.shut_down()
         self._release_layers()
         self.toolbar.put_down()
-        for tool in (*self.toolbar.tools.values(), self.conflater.tool):
+        tools: list[Any] = [*self.toolbar.tools.values(), self.conflater.tool, self.aligner.tool]
+        for tool in tools:
             tool.canvas().unsetMapTool(tool)
             tool.deleteLater()
         self.maps.remove()

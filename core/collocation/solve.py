@@ -117,7 +117,9 @@ def _with_districts(
             alike = replace(settings, shape=kernel.shape)
             kernel = _covariance(weighted(variances), alike, scale)[0]
         solution, field = solve(weighted(variances), kernel, nugget)
-        field = replace(field, variances=field.variances * variances / nugget)
+        # Features that agree exactly would end without any noise, and with an infinite weight.
+        shares = np.maximum(field.variances / nugget, 1e-9)
+        field = replace(field, variances=shares * variances)
     districts = field.by_district()
     # Stated sigmas cannot be resized, and the signal must not shrink in their place.
     factor = 1.0 if residuals.sites.noise.any() else _calibration(solution.statistic)

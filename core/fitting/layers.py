@@ -68,6 +68,12 @@ class ShapeLayer(Layer):
         return self.wkb
 
 
+def lines_as_wkb(segments: Array) -> bytes:
+    """Segments (m, 2, 2) as one multiline."""
+    parts = Layer("", "LineString", segments, {}).shapes()
+    return b"\x01" + np.array([5, len(parts)], "<u4").tobytes() + b"".join(parts)
+
+
 class Column(NamedTuple):
     """A field of ``text``, ``integer``, ``real``, ``flag``, ``date`` or ``datetime`` values."""
 

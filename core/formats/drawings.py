@@ -52,11 +52,11 @@ def _centroids(polygons: Sequence[Any]) -> Array:
 def drawing_of_points(xy: Array) -> Drawing:
     """The drawing of a plain list of positions (n, 2)."""
     points = _distinct(xy)
-    return Drawing(points, np.empty((0, 2, 2)), [points])
+    return Drawing(points, np.empty((0, 2, 2)), [lambda: points])
 
 
-def drawing_of(blobs: Sequence[bytes], landmarks: bool = True) -> Drawing:
-    """The corners, straight segments and any ``landmarks`` of geometries that are given as WKB."""
+def drawing_of(blobs: Sequence[bytes], with_points: bool = True) -> Drawing:
+    """The straight segments of geometries in WKB; ``with_points``, their corners and landmarks."""
     shapes = (ogr.CreateGeometryFromWkb(blob).GetLinearGeometry() for blob in filter(None, blobs))
     parts = [part for shape in shapes for part in _simple_parts(shape)]
     points, lines, polygons = ([p for p in parts if p.GetDimension() == d] for d in (0, 1, 2))
@@ -64,14 +64,18 @@ def drawing_of(blobs: Sequence[bytes], landmarks: bool = True) -> Drawing:
         return drawing_of_points(np.array([point.GetPoint_2D() for point in points]))
     paths, tolerance = _simplified_paths(lines, polygons)
     segments = _segments(paths, shortest=5 * tolerance)
-    if not landmarks:
+    if not with_points:
         return Drawing(np.empty((0, 2)), segments)
     ends, degree = np.unique(segments.reshape(-1, 2), axis=0, return_counts=True)
-    junctions, blocks = ends[degree >= 3], _merged(polygons[:_MOST_MERGED], tolerance)
+    junctions = ends[degree >= 3]
     corners = _distinct(np.vstack([junctions, *map(_sharp, paths)]))
-    return Drawing(
-        corners, segments, [_centroids(blocks), _centroids(polygons), junctions, corners]
-    )
+    landmarks = [
+        lambda: _centroids(_merged(polygons[:_MOST_MERGED], tolerance)),
+        lambda: _centroids(polygons),
+        lambda: junctions,
+        lambda: corners,
+    ]
+    return Drawing(corners, segments, landmarks)
 
 
 def _simplified_paths(lines: list[Any], polygons: list[Any]) -> tuple[list[Array], float]:

@@ -6,26 +6,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..cadastre.alignment.reach import REACH_RANGE
 from ..errors import Figure, Notice, listed, naming, text
-from ..fitting.layers import Layer, ShapeLayer
+from ..fitting.layers import Layer, ShapeLayer, lines_as_wkb
 from ..gdal_access import wkb_of
 from ..quality.units import Units
 from ..types import Array
 from ..warp.vector.alignment import Alignment, not_in_place
 from ..warp.vector.parcels import flat_polygons
 from ..warp.vector.placed import Metres, Placed
+from ..warp.vector.review import Review
 
 #: The summary names so many of the features whose areas changed most.
 _NAMED = 3
 _NO_VERTICES = np.empty((0, 0, 2))
 
 
-def alignment_summary(result: Alignment, sheets: Sequence[Placed], reference: Placed | None) -> str:
+def alignment_summary(review: Review, sheets: Sequence[Placed], reference: Placed | None) -> str:
     """One line."""
-    length, parts = Units(bool(sheets[0].crs)).plain, []
+    result, length, parts = review.alignment, Units(bool(sheets[0].crs)).plain, []
     if reference:
-        share = Figure(f"{100 * result.length('reference') / result.length():.1f}")
+        share = Figure(f"{100 * review.share_on('reference'):.1f}")
         parts.append(text("{share} % of the boundaries lie on the reference", share=share))
     if reaches := sorted(filter(None, result.reaches)):
         span = Figure(" – ".join(dict.fromkeys(map(length, (reaches[0], reaches[-1])))))
@@ -36,9 +36,9 @@ def alignment_summary(result: Alignment, sheets: Sequence[Placed], reference: Pl
     columns = _areas(result, sheets)
     worst = np.argsort(-np.abs(np.nan_to_num(columns["change"])), kind="stable")[:_NAMED]
     named = [
-        f"{columns['id'][row]} ({columns['change'][row]:+.1f} m²)"
+        f"{columns['id'][row]} ({columns['change'][row]:+.0f} m², {columns['percent'][row]:+.1f} %)"
         for row in worst
-        if abs(columns["change"][row]) >= 0.05
+        if abs(columns["change"][row]) >= 0.5
     ]
     if named:
         parts.append(text("the areas that changed most are {areas}", areas=listed(named)))
@@ -49,11 +49,12 @@ def alignment_summary(result: Alignment, sheets: Sequence[Placed], reference: Pl
 
 
 def alignment_notices(
-    result: Alignment, sheets: Sequence[Placed], reference: Placed | None, reach: float | None
+    review: Review, sheets: Sequence[Placed], reference: Placed | None, reach: float | None
 ) -> list[Notice]:
     """Warnings of sheets that are not in place, and of overlaps that are more than a misfit."""
+    result = review.alignment
     astray = [sheet.name for sheet, own in zip(sheets, result.reaches) if reference and not own]
-    notices = not_in_place(astray, reach or REACH_RANGE[1], sheets[0].crs)
+    notices = not_in_place(astray, reach, sheets[0].crs)
     names = _names(sheets)
     notices += naming(
         (names[each.feature] for each in result.patches if each.kind == "overlap" and each.is_wide),
@@ -69,9 +70,9 @@ def alignment_notices(
     )
 
 
-def alignment_layers(result: Alignment, sheets: Sequence[Placed], metres: Metres) -> list[Layer]:
+def alignment_layers(review: Review, sheets: Sequence[Placed], metres: Metres) -> list[Layer]:
     """The layers to inspect, in the CRS of the first sheet."""
-    segments, statuses, _ = result.edges
+    result = review.alignment
     columns, blobs = _areas(result, sheets), [b for sheet in result.after for b in sheet.blobs]
     rows = np.flatnonzero(columns["old_area"] > 0)
     polygons = metres.shapes([flat_polygons(blobs[row]) for row in rows])
@@ -84,20 +85,65 @@ def alignment_layers(result: Alignment, sheets: Sequence[Placed], metres: Metres
     patches = metres.shapes([flat_polygons(wkb_of(patch.shape)) for patch in result.patches])
     return [
         ShapeLayer("area_changes", "MultiPolygon", _NO_VERTICES, of_polygons, polygons),
-        Layer("boundaries", "LineString", metres.back(segments), {"status": statuses}),
-        Layer("undone", "Point", metres.back(result.undone[:, None]), {}),
+        _before_layer(result, metres),
+        _boundaries_layer(review, metres),
+        _doubts_layer(review, _names(sheets), metres),
         ShapeLayer("patches", "MultiPolygon", _NO_VERTICES, of_patches, patches),
     ]
 
 
-def _names(sheets: Sequence[Placed]) -> Array:
+def _before_layer(result: Alignment, metres: Metres) -> Layer:
+    sides = [sheet.sides for sheet in result.sheets]
+    segments = metres.back(np.vstack([own.segments for own in sides]))
+    ids = np.concatenate([own.ids[own.of_edge] for own in sides])
+    return Layer("before", "LineString", segments, {"side": ids})
+
+
+def _boundaries_layer(review: Review, metres: Metres) -> Layer:
+    ids, switches = [], []
+    for sheet, edges in zip(review.alignment.sheets, review.edges):
+        # An edge that came from no side takes the last row.
+        of_sides = np.full(len(sheet.sides.ids) + 1, "", object)
+        of_sides[sheet.sides.of_edge[sheet.is_off]] = "off"
+        of_sides[sheet.sides.of_edge[sheet.is_on]] = "on"
+        switches.append(of_sides[edges.side])
+        ids.append(np.append(sheet.sides.ids, "")[edges.side])
+    columns = {
+        "status": np.concatenate([edges.statuses for edges in review.edges]),
+        "side": np.concatenate(ids),
+        "switch": np.concatenate(switches),
+    }
+    segments = np.vstack([edges.segments for edges in review.edges])
+    return Layer("boundaries", "LineString", metres.back(segments), columns)
+
+
+def _doubts_layer(review: Review, names: Array, metres: Metres) -> Layer:
+    doubts = review.doubts
+    ids = [each.side or names[each.feature] for each in doubts]
+    columns = {
+        "id": np.array(ids, object),
+        "reason": np.array([each.reason for each in doubts], object),
+        "distance": np.array([each.distance for each in doubts], float),
+        "area": np.array([each.area for each in doubts], float),
+    }
+    shapes = metres.shapes([lines_as_wkb(each.segments) for each in doubts])
+    return ShapeLayer("doubts", "MultiLineString", _NO_VERTICES, columns, shapes)
+
+
+def full_names(names: Array, sheet: Placed, sheets: Sequence[Placed]) -> Array:
+    """The names (n,) of a sheet's features, with the sheet's own if it is one of several."""
     if len(sheets) == 1:
-        return sheets[0].names
-    return np.array([f"{sheet.name}/{name}" for sheet in sheets for name in sheet.names], object)
+        return names
+    return np.array([f"{sheet.name}/{name}" for name in names], object)
+
+
+def _names(sheets: Sequence[Placed]) -> Array:
+    return np.concatenate([full_names(sheet.names, sheet, sheets) for sheet in sheets])
 
 
 def _areas(result: Alignment, sheets: Sequence[Placed]) -> dict[str, Array]:
-    old, new = (np.concatenate([s.areas for s in each]) for each in (result.before, result.after))
+    old = np.concatenate([sheet.boundaries.areas for sheet in result.sheets])
+    new = np.concatenate([sheet.areas for sheet in result.after])
     return {
         "id": _names(sheets),
         "old_area": old,

@@ -23,7 +23,7 @@ from ..warp.vector.overlay import place_in, surface_of
 from ..warp.vector.parcels import flat_polygons
 from ..warp.vector.placed import Metres, Placed
 from ..warp.vector.snapping import Boundaries
-from .common import check_files, require_reach
+from .common import check_files, require_reach, words_of
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,7 @@ def changes(
     for each in given:
         each.require_one_layer()
     ids = [each.ids(field) for each, field in zip(given, (old_id, new_id))]
-    wanted = transfer.split(",") if isinstance(transfer, str) else transfer
-    carried = given[0].columns([field.strip() for field in wanted if field.strip()])
+    carried = given[0].columns(words_of(transfer))
     fields = [each.columns() for each in given]
 
     metres = Metres.round_layer(given[1])

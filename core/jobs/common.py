@@ -63,6 +63,12 @@ def require_reach(reach: float | None) -> None:
         raise InputError(message)
 
 
+def words_of(given: str | Iterable[str]) -> list[str]:
+    """The items of a list, which may have been typed with commas."""
+    words = given.split(",") if isinstance(given, str) else map(str, given)
+    return [word.strip() for word in words if word.strip()]
+
+
 def files_among(inputs: Iterable[object]) -> list[PathLike]:
     """Those of a job's inputs that were given by name, and not as values."""
     return [given for given in inputs if isinstance(given, (str, os.PathLike))]

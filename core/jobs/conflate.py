@@ -60,7 +60,8 @@ class Conflated:
         """The layers to inspect."""
         conditions = self.adjustment.conditions
         dropped = conditions.only("dropped", conditions.columns["status"] == "dropped")
-        return [self.areas, dropped, conditions, *self.adjustment.node_layers()]
+        layers = [self.areas, dropped, conditions, *self.adjustment.node_layers()]
+        return [*layers, *filter(None, [self.adjustment.boundaries()])]
 
 
 def conflate(

@@ -18,7 +18,7 @@ from ..formats.tables.numbers import numbers_among
 from ..options import AREA_UNITS, BEARING_UNITS, SHAPES, check_choice
 from ..types import Array, PathLike
 from ..warp.vector.parcels import Parcels
-from .common import require_reach
+from .common import require_reach, words_of
 from .field_work import read_boundary_points, read_lines
 from .options import AREA_RULE, AREA_UNIT, BEARING_UNIT, KEEP, LENGTH_FIELD
 
@@ -41,10 +41,10 @@ class ConflateOptions:
     off: str | Sequence[str] = ()
     reach: float | None = None
     bearing_unit: str = BEARING_UNIT.default
-    boundary_points: PathLike | Features | None = None
+    boundary_points: PathLike | None = None
 
     def __post_init__(self) -> None:
-        for kind in _words(self.keep):
+        for kind in words_of(self.keep):
             check_choice(kind, (*SHAPES, "none"), "shape to keep")
         require_reach(self.reach)
         check_choice(self.area_unit, tuple(AREA_UNITS), "unit of area")
@@ -70,23 +70,17 @@ def task_of(
         parcels.names,
         areas * AREA_UNITS[options.area_unit],
         flags_of(layers, options.fixed_field),
-        _words(options.keep),
+        words_of(options.keep),
         options.sigma_vertex,
         tolerance_of(options.tolerance),
         lines,
         points,
         read_mask(within) if isinstance(within, (str, os.PathLike)) else within,
         options.fade,
-        set(_words(options.off)),
+        set(words_of(options.off)),
         reach=options.reach,
     )
     return task, notices + of_lines + of_points
-
-
-def _words(given: str | Sequence[str]) -> list[str]:
-    if isinstance(given, str):
-        return [word.strip() for word in given.split(",") if word.strip()]
-    return list(given)
 
 
 def _registered_areas(

@@ -77,13 +77,11 @@ def _bearings(layer: Features, unit: str) -> tuple[Array, Array]:
 
 
 def read_boundary_points(
-    source: PathLike | Features | None, crs: str | None
+    source: PathLike | None, crs: str | None
 ) -> tuple[BoundaryPoints, list[Notice]]:
     """The points in the target ``crs``, which they are taken to be in unless a file says not."""
     if not source:
         return BoundaryPoints(), []
-    if not isinstance(source, (str, os.PathLike)):
-        return _points_of(source), []
     if Path(source).suffix.lower() in TABLE_ENDINGS:
         table = read_points(source, extras=("sigma",))
         numbers = range(1, len(table.positions) + 1)

@@ -6,12 +6,23 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..control import ControlSet
 from ..errors import InputError, UnsolvableError, once_each
 from ..fitting.fit import fit
 from ..fitting.result import Fit
 from ..formats.control.files import write_control
-from ..geometry import apply_matrix, bounds_of, check_extent, lattice, outline, widened
+from ..geometry import (
+    apply_matrix,
+    bounds_of,
+    check_extent,
+    lattice,
+    looks_like_degrees,
+    outline,
+    widened,
+)
+from ..ground import is_geographic
 from ..matching.evidence import Image, Matched, Matches
 from ..matching.images import has_opencv, look_alike
 from ..matching.linework import Drawing
@@ -23,7 +34,7 @@ from ..warp.options import MaskInput
 from ..warp.raster.frames import masked
 from .common import FitInput, check_files, open_fit
 from .match_inputs import LayerInput, load_source, load_target
-from .match_scan import in_crs, match_scan
+from .match_scan import TrueShapeCrs, in_crs, match_scan
 from .options import FEATURES, MOST
 
 #: The warnings of the matches' fit that say something about the matches themselves.
@@ -127,6 +138,13 @@ def _check(model: str | None, features: str, most: int, area: Bounds | None) -> 
         raise InputError("A match cannot be verified with fewer than 10 features. Ask for more.")
 
 
+def _differ_in_shape(source: Content, target: Drawing, crs: str | None) -> bool:
+    """Whether the target is in degrees, and the source is a drawing that is not."""
+    if not (isinstance(source, Drawing) and len(source.corners) and len(target.corners)):
+        return False
+    return is_geographic(crs) and not looks_like_degrees(source.corners)
+
+
 def _find(
     source: Content,
     target: Content,
@@ -139,6 +157,13 @@ def _find(
 ) -> Matched:
     """Two images may be views of one thing, or a scan and a map that share only their lines."""
     like_to_like = partial(match_contents, source, target, model, start, features, most, progress)
+    if isinstance(target, Drawing) and not start and _differ_in_shape(source, target, crs):
+        # Degrees are stretched, so no turn and scale would lay a true shape on them.
+        plane = TrueShapeCrs(crs, np.median(target.corners, axis=0))
+        target = target.moved(partial(plane.enter, crs=crs))
+        found = match_contents(source, target, model, None, features, most, progress)
+        control = in_crs(replace(found.control, crs=plane.crs), crs)
+        return found._replace(control=control, projection="auto")
     if not isinstance(source, Image) or (
         isinstance(target, Drawing) and len(target.corners) and not len(target.segments)
     ):

@@ -114,7 +114,7 @@ def _as_raster(layer: LayerInput, reading: dict[str, Any]) -> Source | None:
     return Source(layer, **reading) if dataset is not None and dataset.RasterCount else None
 
 
-def _load_drawing(layer: LayerInput, wanted: str | None, landmarks: bool) -> Loaded:
+def _load_drawing(layer: LayerInput, wanted: str | None, with_points: bool) -> Loaded:
     if isinstance(layer, Picture):
         raise InputError(text("The layer to move must be a file or a vector layer. Save it first."))
     if not isinstance(layer, Shapes):
@@ -124,7 +124,7 @@ def _load_drawing(layer: LayerInput, wanted: str | None, landmarks: bool) -> Loa
         layer = Shapes(*read_shapes(layer))
     if layer.crs and wanted and not same_crs(layer.crs, wanted):
         layer = Shapes(reproject_shapes(layer.wkb, layer.crs, wanted), wanted)
-    return Loaded(drawing_of(layer.wkb, landmarks), layer.crs, [])
+    return Loaded(drawing_of(layer.wkb, with_points), layer.crs, [])
 
 
 def _grey(raster: Source, window: Window) -> Array:

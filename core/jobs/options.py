@@ -333,6 +333,23 @@ ALIGNING = (
         "better", str, text("Sheets that the others yield to"),
         "the sheets that do not move at a seam; default: all meet in the middle", metavar="NAME,…",
     ),
+    Option(
+        "place", bool, text("Find the place of sheets that are not in place"),
+        "match the sheets that are not in place with the reference first",
+    ),
+    Option(
+        "fits", dict, text("Fits to warp sheets by first, as SHEET=FILE,…"),
+        "saved fits that sheets are warped by first", metavar="SHEET=FIT,…", advanced=True,
+    ),
+    Option(
+        "off", str, text("Sides that are not to snap"), "the ids of sides that are not to snap",
+        metavar="ID,…", advanced=True,
+    ),
+    Option(
+        "on", str, text("Sides that are to snap"),
+        "the ids of sides that are to snap, from up to three times the reach", metavar="ID,…",
+        advanced=True,
+    ),
     # The sheets are several layers, so Processing cannot offer their fields as a list.
     replace(ID_FIELD, kind=str),
 )

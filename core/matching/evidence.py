@@ -78,9 +78,12 @@ def no_match_error() -> UnsolvableError:
     return UnsolvableError(message, "no-match")
 
 
-def significance(found: int, tried: int, chance_rate: float) -> float:
-    """−log10 of the chance of so many matches. Three come free with any hypothesis."""
-    if found <= 3 or found < 2.5 * chance_rate * tried:
+def significance(found: int, tried: int, chance_rate: float, over_chance: float) -> float:
+    """−log10 of the chance of so many matches. Three come free with any hypothesis.
+
+    It is 0 unless they are so many times ``over_chance``, since a fit draws some in by itself.
+    """
+    if found <= 3 or found < over_chance * chance_rate * tried:
         return 0.0
     share = min((found - 3) / (tried - 3), 1 - 1e-9)
     if share <= chance_rate:

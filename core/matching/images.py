@@ -23,7 +23,7 @@ from .evidence import (
     significance,
     trimmed_fit,
 )
-from .linework import LEAST_SIGNIFICANCE, Drawing, Hypothesis, Matcher
+from .linework import LEAST_SIGNIFICANCE, OVER_CHANCE, Drawing, Hypothesis, Matcher, Start
 from .patches import refined
 
 #: Larger images are matched at this many pixels a side.
@@ -99,7 +99,7 @@ def match_images(
     first, second = (Drawing(np.empty((0, 2)), view.segments) for view in (source, target))
     with suppress(UnsolvableError):
         matcher = Matcher(first, second, richest, directed=True)
-        by_lines = matcher.grow(by_points.mapping, 2.5 * target.pixel)
+        by_lines = matcher.grow(Start(by_points.mapping, 2.5 * target.pixel))
         if by_lines.significance >= LEAST_SIGNIFICANCE:
             return by_lines if features == "lines" else _together(by_points, by_lines, target.pixel)
     if features == "lines":
@@ -130,7 +130,7 @@ def _match_key_points(source: View, target: View, richest: str) -> Hypothesis:
     inliers = cv2.findHomography(*centred, cv2.RANSAC, tolerance, maxIters=20000)[1]
     inliers = np.zeros(len(ours), bool) if inliers is None else inliers.ravel() > 0
     chance = min(0.5, 10 * np.pi * tolerance**2 / np.ptp(theirs, axis=0).prod())
-    if significance(int(inliers.sum()) - 1, len(ours), chance) < LEAST_SIGNIFICANCE:
+    if significance(int(inliers.sum()) - 1, len(ours), chance, OVER_CHANCE) < LEAST_SIGNIFICANCE:
         raise no_match_error()
     candidates = as_pairs(point_ends(ours), point_ends(theirs))
     try:

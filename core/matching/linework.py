@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,25 +15,53 @@ from ..control import Pairs, lengths
 from ..errors import UnsolvableError
 from ..geometry import cross, inside, spread_along
 from ..models.mapping import Mapping
-from ..types import Array, Bounds, Progress
+from ..types import Array, Bounds, Progress, part_of
+from .anchors import MOST_IN_REFERENCE, anchors_of, patches_of, vote
 from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
 from .patterns import propose_correspondences
 
 #: −log10 of the chance that a match must beat. The search tries about a million hypotheses.
 LEAST_SIGNIFICANCE = 10.0
+#: So many of a drawing's sides vote for its place. With fewer, on either side, none can stand out.
+MOST_ANCHORS, FEWEST_ANCHORS = 300, 20
+#: So many of the places that they vote for are tried, but none with this share of the best's votes.
+TRIED_PLACES, HOPELESS = 6, 0.25
+#: A place must match so many times what chance does. Wrong places reach about 1.3. Less will do
+#: for one that has the third figure times the votes of any other, which is evidence of its own.
+OVER_CHANCE, OVER_CHANCE_IF_ELECTED, CLEAR_MAJORITY = 2.5, 1.8, 2
+#: A place is compared with about so many that are one lot away, as one of so many corners tells.
+NEXT_LOTS, NEXT_CORNERS = 10, 6
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
     corners: Array  # (n, 2)
     segments: Array  # (m, 2, 2)
-    #: Sets of points by which the whole can be recognised, most telling first.
-    landmarks: list[Array] = field(default_factory=list)
+    #: Each gives a set of points (k, 2) by which the whole can be recognised, most telling first.
+    #: Some are slow to work out, and are seldom needed.
+    landmarks: Sequence[Callable[[], Array]] = ()
 
     def within(self, area: Bounds) -> Drawing:
         """The part that lies in an area."""
-        corners, *landmarks = (xy[inside(area, xy)] for xy in (self.corners, *self.landmarks))
-        return Drawing(corners, self.segments[inside(area, self.segments).any(axis=1)], landmarks)
+
+        def cropped(points: Callable[[], Array]) -> Array:
+            xy = points()
+            return xy[inside(area, xy)]
+
+        return Drawing(
+            self.corners[inside(area, self.corners)],
+            self.segments[inside(area, self.segments).any(axis=1)],
+            [partial(cropped, points) for points in self.landmarks],
+        )
+
+    def moved(self, move: Callable[[Array], Array]) -> Drawing:
+        """The same in another frame. ``move`` takes positions (..., 2) there."""
+
+        def of_points(points: Callable[[], Array]) -> Array:
+            return move(points())
+
+        landmarks = [partial(of_points, points) for points in self.landmarks]
+        return Drawing(move(self.corners), move(self.segments), landmarks)
 
     @cached_property
     def corner_tree(self) -> cKDTree:
@@ -55,6 +83,17 @@ class Hypothesis(NamedTuple):
     pairs: Pairs
     mapping: Mapping
     rates: tuple[float, float]
+    #: How near two features had to be to pair up.
+    radius: float = 0.0
+
+
+class Start(NamedTuple):
+    """A rough mapping, how far from it to look, and the source points (k, 2) that it rests on."""
+
+    mapping: Mapping
+    radius: float
+    seed: Array | None = None
+    over_chance: float = OVER_CHANCE
 
 
 def _corner_pairs(mapped: Array, target: Drawing, radius: float) -> tuple[Array, Array]:
@@ -129,8 +168,9 @@ class Matcher:
             np.vstack([point_ends(self.target.corners[partners]), self.target.segments[others]]),
         )
 
-    def grow(self, mapping: Mapping, radius: float, seed: Array | None = None) -> Hypothesis:
-        """Match, refit and tighten; from round a ``seed`` outwards, if there is one."""
+    def grow(self, start: Start) -> Hypothesis:
+        """Match, refit and tighten; from round the start's seed outwards, if it has one."""
+        mapping, radius, seed, over_chance = start
         reaches: list[Array | None] = []
         if seed is not None:
             away = np.linalg.norm(self.places - seed.mean(axis=0), axis=1)
@@ -147,57 +187,110 @@ class Matcher:
             radius = float(np.clip(4.5 * miss, floor, widest))
 
         # The same matching with the source moved aside shows what chance alone would find.
-        pairs, mapped = self.pairs(mapping, radius), np.nan_to_num(mapping(self.places))
-        tried = max(int((self.land.query(mapped)[0] < 2.5 * self.spacing).sum()), len(pairs), 4)
+        pairs = self.pairs(mapping, radius)
+        tried = self._tried(mapping, len(pairs))
         shifts = (
             max(4 * radius, 0.4 * self.spacing) * np.linspace(1, 2, 6) * np.exp(2.4j * np.arange(6))
         )
         chance = (sum(len(self.pairs(mapping, radius, shift=shift)) for shift in shifts) + 1) / (
             6 * tried
         )
-        return Hypothesis(
-            significance(len(pairs), tried, chance), pairs, mapping, (len(pairs) / tried, chance)
-        )
+        strength = significance(len(pairs), tried, chance, over_chance)
+        return Hypothesis(strength, pairs, mapping, (len(pairs) / tried, chance), radius)
 
-    def _starts(
-        self, start: Mapping | None
-    ) -> Iterator[Iterator[tuple[Mapping, float, Array | None]]]:
+    def _tried(self, mapping: Mapping, found: int, shift: complex = 0) -> int:
+        """How many of the source's features land among the target's, and so could have matched."""
+        mapped = np.add(np.nan_to_num(mapping(self.places)), (shift.real, shift.imag))
+        return max(int((self.land.query(mapped)[0] < 2.5 * self.spacing).sum()), found, 4)
+
+    def _beats_the_next_lot(self, best: Hypothesis) -> bool:
+        """Whether a place is better, beyond chance, than the same place moved by one lot.
+
+        Any block of lots fits any other far better than it fits the gaps between their corners.
+        """
+        tree, matched = self.target.corner_tree, best.pairs.target[:, 0]
+        if tree.n <= NEXT_CORNERS:
+            return True
+        own = tree.query(matched[:: 1 + len(matched) // NEXT_LOTS], NEXT_CORNERS + 1)[1]
+        corners = self.target.corners[own] @ (1, 1j)
+        steps = corners[:, 1:] - corners[:, :1]
+        # A step that is hardly longer than the radius would only find the same pairs again.
+        is_apart = np.abs(steps) > 2 * best.radius
+        found, tried = 1, 1
+        for step in steps[is_apart & (np.cumsum(is_apart, axis=1) == 1)].tolist():
+            moved, shift = best.mapping, step
+            # It may bend to its new place as freely as the best one did.
+            with suppress(UnsolvableError):
+                near = self.pairs(moved, 0.3 * self.spacing, shift=step)
+                moved, shift = trimmed_fit(near, self.richest)[0], 0
+            if shift or not self._agree(best, moved, best.pairs.source[:, 0], abs(step) / 2):
+                count = len(self.pairs(moved, best.radius, shift=shift))
+                found, tried = found + count, tried + self._tried(moved, count, shift)
+        own_tried = self._tried(best.mapping, len(best.pairs))
+        chance = found / max(tried, own_tried)
+        return significance(len(best.pairs), own_tried, chance, 1) >= LEAST_SIGNIFICANCE
+
+    def _starts(self, start: Mapping | None, progress: Progress) -> Iterator[Iterable[Start]]:
         """Groups of starts. A later group is needed only if the earlier ones lead nowhere."""
-
-        def from_landmarks(
-            ours: Array, theirs: Array
-        ) -> Iterator[tuple[Mapping, float, Array | None]]:
-            placed = ours if start is None else start(ours)
-            back = cKDTree(placed)
-            for guess in propose_correspondences(placed, theirs, start is not None):
-                seed = ours[back.query(guess.source)[1]]
-                with suppress(UnsolvableError):
-                    seed_pairs = as_pairs(point_ends(seed), point_ends(guess.target))
-                    yield trimmed_fit(seed_pairs, "similarity")[0], 0.3 * self.spacing, seed
-
-        if start is not None:
-            yield iter([(start, factor * self.spacing, None) for factor in (0.3, 0.8)])
+        if start is None:
+            yield self._by_anchors(progress)
+        else:
+            yield [Start(start, factor * self.spacing) for factor in (0.3, 0.8)]
         for ours, theirs in zip(self.source.landmarks, self.target.landmarks):
-            yield from_landmarks(ours, theirs)
+            yield self._by_landmarks(ours(), theirs(), start)
+
+    def _seeded(self, seed: Array, partners: Array, over_chance: float) -> Iterator[Start]:
+        """The start that some pairs of points (k, 2) give, if they give one."""
+        with suppress(UnsolvableError):
+            mapping, _ = trimmed_fit(as_pairs(point_ends(seed), point_ends(partners)), "similarity")
+            yield Start(mapping, 0.3 * self.spacing, seed, over_chance)
+
+    def _by_landmarks(self, ours: Array, theirs: Array, start: Mapping | None) -> Iterator[Start]:
+        """The places at which two sets of points (n, 2) make the same triangles."""
+        placed = ours if start is None else start(ours)
+        back = cKDTree(placed)
+        for guess in propose_correspondences(placed, theirs, start is not None):
+            yield from self._seeded(ours[back.query(guess.source)[1]], guess.target, OVER_CHANCE)
+
+    def _by_anchors(self, progress: Progress) -> Iterator[Start]:
+        """The places that the sides vote for. This holds where most parcels have changed."""
+        ours, theirs = self.source.segments, self.target.segments
+        if min(len(ours), len(theirs)) < FEWEST_ANCHORS:
+            return
+        if len(anchors_of(theirs)) > MOST_IN_REFERENCE:
+            return
+        anchors = np.random.default_rng(0).permutation(anchors_of(ours))[:MOST_ANCHORS]
+        size, patches = float(np.ptp(ours, axis=(0, 1)).max()), patches_of(anchors, ours)
+        places = vote(anchors, patches, size, theirs, TRIED_PLACES, progress)
+        for place in (each for each in places if each.votes > HOPELESS * places[0].votes):
+            rivals = max((other.votes for other in places if other is not place), default=np.inf)
+            is_elected = place.votes >= CLEAR_MAJORITY * rivals
+            seed, partners = (np.column_stack([z.real, z.imag]) for z in place[1:])
+            needed = OVER_CHANCE_IF_ELECTED if is_elected else OVER_CHANCE
+            yield from self._seeded(seed, partners, needed)
 
     def search(self, start: Mapping | None, progress: Progress) -> Hypothesis:
-        for number, group in enumerate(self._starts(start)):
+        for number, group in enumerate(self._starts(start, part_of(progress, 0, 0.15))):
             attempts: list[Hypothesis] = []
-            for mapping, radius, seed in group:
+            for each in group:
+                mapping, seed = each.mapping, each.seed
                 progress(1 - 0.8 ** (number + 1))
                 if seed is not None and any(self._agree(a, mapping, seed) for a in attempts):
                     continue
                 with suppress(UnsolvableError):
-                    attempts.append(self.grow(mapping, radius, seed))
+                    attempts.append(self.grow(each))
             best = max(attempts, key=lambda attempt: attempt.significance, default=None)
             if best and best.significance >= LEAST_SIGNIFICANCE:
                 sample = best.pairs.source[:, 0]
                 rivals = [a for a in attempts if not self._agree(best, a.mapping, sample)]
                 # A regular pattern fits in several places, and then none can be trusted.
-                if all(rival.significance < 0.6 * best.significance for rival in rivals):
+                is_alone = all(rival.significance < 0.6 * best.significance for rival in rivals)
+                if is_alone and (start is not None or self._beats_the_next_lot(best)):
                     return best
         raise no_match_error()
 
-    def _agree(self, attempt: Hypothesis, mapping: Mapping, at: Array) -> bool:
+    def _agree(self, attempt: Hypothesis, mapping: Mapping, at: Array, within: float = 0) -> bool:
+        """Whether a convincing attempt and a mapping are one place, to half a side by default."""
         apart = np.median(np.linalg.norm(attempt.mapping(at) - mapping(at), axis=1))
-        return bool(attempt.significance >= LEAST_SIGNIFICANCE and apart < 0.5 * self.spacing)
+        is_near = apart < (within or 0.5 * self.spacing)
+        return bool(attempt.significance >= LEAST_SIGNIFICANCE and is_near)

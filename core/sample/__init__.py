@@ -43,18 +43,21 @@ def write_sample(folder: PathLike, overwrite: bool = False, keep: bool = False) 
 
 def write_tutorials(folder: PathLike, overwrite: bool = False) -> Sample:
     """The sample, and a folder beside it for each of the other tutorials."""
+    from .alignment import write_alignment
     from .cadastre import write_cadastre
     from .scene import write_scene
     from .series import write_series
     from .sheets import write_sheets
 
     sample = write_sample(folder, overwrite)
-    cadastre, block, archive, satellite, series = folders = [
-        Path(folder, name) for name in ("cadastre", "block", "archive", "satellite", "sheets")
+    names = ("cadastre", "alignment", "block", "archive", "satellite", "sheets")
+    cadastre, alignment, block, archive, satellite, series = folders = [
+        Path(folder, name) for name in names
     ]
     for path in folders:
         path.mkdir(exist_ok=True)
     write_cadastre(cadastre, overwrite)
+    write_alignment(alignment, overwrite)
     write_sheets(block, archive, overwrite)
     write_scene(satellite, overwrite)
     write_series(series, overwrite)

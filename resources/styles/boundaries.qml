@@ -1,9 +1,9 @@
 <qgis version="3.22.0" styleCategories="Symbology">
   <renderer-v2 type="categorizedSymbol" attr="status">
     <categories>
-      <category value="reference" label="reference" symbol="0" render="true"/>
-      <category value="seam" label="seam" symbol="1" render="true"/>
-      <category value="free" label="free" symbol="2" render="true"/>
+      <category value="reference" label="on the reference" symbol="0" render="true"/>
+      <category value="seam" label="on a seam" symbol="1" render="true"/>
+      <category value="free" label="not snapped" symbol="2" render="true"/>
     </categories>
     <symbols>
       <symbol name="0" type="line" alpha="1" clip_to_extent="0">

@@ -151,11 +151,19 @@
       <translation>以地面控制與圖幅間的連結同時平差多個圖幅。輸出各圖幅的成果、接邊差與誤差橢圓。以圖幅命名的圖層可糾正並鑲嵌為一。</translation>
     </message>
     <message>
+      <source>Align</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Align to a reference, or join sheets</source>
       <translation type="unfinished" />
     </message>
     <message>
       <source>Aligned</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Aligning</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -225,6 +233,10 @@
     <message>
       <source>Blue marks are kept, and red ones dropped: a square for a right angle, a dash for a straight run or an area, a bar between parallel sides. Click one to switch it off or on.</source>
       <translation>藍色為保持的條件，紅色為已捨棄：方角是直角，短線是直線或面積，連桿是平行邊。點一下即可停用或啟用。</translation>
+    </message>
+    <message>
+      <source>Boundaries before</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Bounds: west, south, east, north</source>
@@ -507,12 +519,20 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>捨棄結果</translation>
     </message>
     <message>
+      <source>Do not snap it</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Done</source>
       <translation>完成</translation>
     </message>
     <message>
       <source>Double-click to rename</source>
       <translation>按兩下以重新命名</translation>
+    </message>
+    <message>
+      <source>Doubtful places</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Drag the sheet into place. Drag a corner to turn and scale it. Then let Tieline find the exact fit.</source>
@@ -679,8 +699,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尋找控制資料</translation>
     </message>
     <message>
+      <source>Find control fits a transformation, to warp or conflate the layer with. Align puts its boundaries exactly onto the reference's, wherever they survive.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Find the frame and the graticule of a map sheet, from the coordinates at its corners</source>
       <translation>依圖角的坐標找出圖廓與經緯網</translation>
+    </message>
+    <message>
+      <source>Find the place of sheets that are not in place</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Finding control</source>
@@ -717,6 +745,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Fits and warps each row of a table with the columns input, output, and one of control, fit, bounds and reference. A bad sheet stops no other, and a rerun skips what is still current. The summary lists the worst sheets first.</source>
       <translation>依表格逐列平差並糾正；欄位為 input、output，以及 control、fit、bounds、reference 其中之一。單一圖幅失敗不影響其他圖幅，重新執行時會略過仍為最新者。摘要將最差的圖幅排在最前。</translation>
+    </message>
+    <message>
+      <source>Fits to warp sheets by first, as SHEET=FILE,…</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Fitting…</source>
@@ -873,6 +905,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>How far a bent edge may stray, in target units</source>
       <translation>彎曲邊線的容許偏差（目標單位）</translation>
+    </message>
+    <message>
+      <source>How far a boundary may lie from the reference's, and still be the same one</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>How far that blunder would move the map if it went unnoticed</source>
@@ -1043,8 +1079,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>線 {ids} 的長度為零，沒有方向。請移動其一端，或改為點。</translation>
     </message>
     <message>
-      <source>Lines between vertices, with metres in a field named length</source>
-      <translation>頂點之間的線，length 欄位為公尺數</translation>
+      <source>Lines between vertices, with a field length, in metres, or a field bearing</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Lines {ids} are concurrent: they meet in one point. Add control away from it.</source>
@@ -1127,12 +1163,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>比對需要一個要移動的圖層和一個參考圖層。請先選擇。</translation>
     </message>
     <message>
-      <source>Measured lengths</source>
-      <translation>實量邊長</translation>
+      <source>Measured lengths and bearings, as lines</source>
+      <translation type="unfinished" />
     </message>
     <message>
-      <source>Measured lengths, as lines</source>
-      <translation>實量邊長（線）</translation>
+      <source>Measured lines</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Mend those features or switch them off, and fit again.</source>
@@ -1211,6 +1247,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>新圖徵會連結此圖幅與作為參考的另一圖幅</translation>
     </message>
     <message>
+      <source>Next changed area</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Next doubtful place</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Next failing parcel</source>
       <translation>下一筆不合格宗地</translation>
     </message>
@@ -1253,6 +1297,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>No place stands out, as happens with a map of a whole town. Give the search a start: place the sheet by hand, or click three points far apart, each in both views.</source>
       <translation>沒有明顯吻合的位置；全鎮範圍的地圖常會如此。請給搜尋一個起點：手動定位圖幅，或在兩個視窗點選三個相距甚遠的點。</translation>
+    </message>
+    <message>
+      <source>No place was found for {name}, which has no CRS. Fit it with control first, or leave it out.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>No richer model does measurably better.</source>
@@ -1363,6 +1411,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>選項</translation>
     </message>
     <message>
+      <source>Orange boundaries are not snapped. Click any boundary to switch its snap.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Orient a satellite scene</source>
       <translation>衛星影像定向</translation>
     </message>
@@ -1405,6 +1457,18 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Parameter</source>
       <translation>參數</translation>
+    </message>
+    <message>
+      <source>Parcel {id} overlapped the next sheet by {area} m², which was cut.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Parcel {id} still shares {area} m² with a parcel of the next sheet. One of the two should be deleted.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Parcel {id} went from {old_area} to {new_area} m², a change of {percent} %.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Parcel {name} has {new_area} m², and the register says {registered}. That is {difference} off, where {tolerance} is allowed. A plain warp gives {warped_area}.</source>
@@ -1473,6 +1537,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Points</source>
       <translation>點</translation>
+    </message>
+    <message>
+      <source>Points on boundaries</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Points with corrections</source>
@@ -1563,6 +1631,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>Put the boundaries that survive exactly onto the reference's, and close the seams</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Puts each boundary that survives exactly onto the reference's, and keeps neighbours together. Several inputs are sheets: their seams are closed, and they become one layer. The layers must already lie within a few metres of their places.</source>
       <translation type="unfinished" />
     </message>
@@ -1613,6 +1685,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Rasters</source>
       <translation>網格</translation>
+    </message>
+    <message>
+      <source>Reach (m)</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Reach, in metres</source>
@@ -1799,6 +1875,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>已存為 {file}，檢核圖層與報告在同一資料夾。</translation>
     </message>
     <message>
+      <source>Saved as {file}, with its checks beside it.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Saved as {file}.</source>
       <translation>已存為 {file}。</translation>
     </message>
@@ -1843,6 +1923,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>多個圖層、其他格式或就地修改</translation>
     </message>
     <message>
+      <source>Several sheets are called {name}. Rename them.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Shade</source>
       <translation>著色</translation>
     </message>
@@ -1876,6 +1960,10 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Sheets that the others yield to</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Sheets to move</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -1915,6 +2003,42 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>顯示成果薄弱之處與建議新增的位置</translation>
     </message>
     <message>
+      <source>Side {id} cannot be snapped. No free line runs beside it within three times the reach, or the snap would spoil a parcel.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} is now not snapped.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} is now snapped.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} is switched off, but still lies on the line: it was drawn there, or its neighbours hold it there.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} lies {distance} from a line. Its snap was taken back, because it would have spoilt a parcel.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} was not snapped, but a line runs beside it, {distance} away. The strip between them has {area} m².</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Side {id} was snapped, but went {distance} further than its neighbours, which moves {area} m². It may be another boundary.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Sides that are not to snap</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Sides that are to snap</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Smooth the spline</source>
       <translation>平滑樣條</translation>
     </message>
@@ -1923,12 +2047,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>平滑橡皮伸縮</translation>
     </message>
     <message>
-      <source>Snap to vertices, segments and ink lines</source>
-      <translation>貼齊節點、線段與墨線</translation>
+      <source>Snap it</source>
+      <translation type="unfinished" />
     </message>
     <message>
-      <source>Snaps that were taken back</source>
+      <source>Snap onto</source>
       <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Snap to vertices, segments and ink lines</source>
+      <translation>貼齊節點、線段與墨線</translation>
     </message>
     <message>
       <source>Some features are too close together to be met exactly. Allow some noise, or switch the doubles off.</source>
@@ -1987,6 +2115,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>摘要</translation>
     </message>
     <message>
+      <source>Surveyed points that lie on boundaries</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>Surveyed points that lie somewhere on a boundary</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>Suspected blunders: {ids}. They are still in the fit. Mend them, switch them off, or use the robust fit.</source>
       <translation>疑似粗差：{ids}。它們仍參與平差。請修正、停用，或使用穩健平差。</translation>
     </message>
@@ -1997,6 +2133,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Swipe</source>
       <translation>掃動</translation>
+    </message>
+    <message>
+      <source>Switch it back</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Switch it off</source>
@@ -2075,8 +2215,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>The bearings are on average {angle}° larger than those of the grid, as if they had another north. That was allowed for.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The bearings of {ids} cannot be read, and were not used. Write them as 134.5, as 134°30' or as S 45°30' E.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
       <translation>最佳解會把地圖壓成一條線或一個點，表示配對有誤。請檢查每個來源是否對應正確的目標。</translation>
+    </message>
+    <message>
+      <source>The better sheet</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The better sheet must be one of those that are ticked.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The block holds {names} weakly: a feature there may be {worst} off, against {usual} on most sheets. Add ground control there, or take a simpler model.</source>
@@ -2139,7 +2295,11 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>控制資料未註明坐標系統。沒有坐標系統，存檔後的地圖無法與其他圖層套疊。</translation>
     </message>
     <message>
-      <source>The coordinates of {name} cannot be in {crs}, as its file states. Assign its true CRS.</source>
+      <source>The control of {name} gives no fit. {cause}</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The coordinates of {name} cannot be in {crs}. Assign its true CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2219,6 +2379,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖層約移動 {length}。</translation>
     </message>
     <message>
+      <source>The layer on which the boundaries that survive are to end</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The layer or its control has changed, so conflate it again.</source>
       <translation>圖層或其控制已變更，請重新套合。</translation>
     </message>
@@ -2251,6 +2415,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>圖層沒有幾何。請選擇宗地或建物圖層。</translation>
     </message>
     <message>
+      <source>The layers or their control have changed, so align again.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The layers {names} are in different CRSs. Reproject them to that of the control's sources.</source>
       <translation>圖層 {names} 的 CRS 不同。請重新投影為控制點來源的 CRS。</translation>
     </message>
@@ -2269,6 +2437,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The main map now shows the sheet {name}. Click a corner or a line on this sheet, and the same on that one. Ties so far: {count}.</source>
       <translation>主地圖現在顯示圖幅 {name}。請在本圖幅上點選一個角點或一條線，再於該圖幅上點選同一處。目前連結數：{count}。</translation>
+    </message>
+    <message>
+      <source>The map does not show your last switches yet.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The map is saved, but its report is not. {error}</source>
@@ -2303,12 +2475,12 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>轉換本身的誤差 {level} ×{scale}</translation>
     </message>
     <message>
-      <source>The measured lengths {ids} do not end at two vertices, and were not used. Snap their ends to the parcels.</source>
-      <translation>實量邊長 {ids} 的兩端不在頂點上，因此未採用。請將端點貼齊宗地。</translation>
+      <source>The measured lines {ids} do not end at two vertices, and were not used. Snap their ends to the parcels.</source>
+      <translation type="unfinished" />
     </message>
     <message>
-      <source>The measured lengths {ids} lack a line or a number, and were not used.</source>
-      <translation>實量邊長 {ids} 缺少線或數值，因此未採用。</translation>
+      <source>The measured lines {ids} lack a line or a number, and were not used.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The measurements {ids} contradict the rest, and were not forced. Check them.</source>
@@ -2339,8 +2511,16 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>這些點以度為單位。請重新投影至以公尺為單位的 CRS。</translation>
     </message>
     <message>
+      <source>The points {ids} lie near no boundary, and were not used. Check their CRS.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The projection in which the sheet was drawn</source>
       <translation>繪製此圖幅所用的投影</translation>
+    </message>
+    <message>
+      <source>The reference cannot be one of the sheets. Untick it.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The reference has too few lines where the scan was looked for, so any match would be chance. Check that it covers the sheet, and that its CRS and the start's are right.</source>
@@ -2431,12 +2611,24 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>此圖幅似乎以另一種投影繪製（{name}），在該投影中此模型的誤差為 {then}，而非 {now}。請將投影設為自動（--projection auto）。</translation>
     </message>
     <message>
+      <source>The sheet that does not move at a seam</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>The sheet's pattern repeats, so only chance would decide between its places about {places}. Place the control by hand, or use a reference that shows more.</source>
       <translation>圖幅的圖形重複，在 {places} 附近的幾個位置之間只能憑巧合決定。請手動放置控制，或改用內容更多的參考圖層。</translation>
     </message>
     <message>
       <source>The sheets have different target CRSs. Give them all the same one.</source>
       <translation>各圖幅的目標 CRS 不同。請設為相同。</translation>
+    </message>
+    <message>
+      <source>The sheets {sheets} will be joined at their seams. If they should also go onto a reference, drop that first.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>The sheets {sheets} will go onto {reference}, and be joined at their seams.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>The slider uncovers the map, instead of fading the preview</source>
@@ -2491,7 +2683,11 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>尚無平差成果。請先新增控制資料。</translation>
     </message>
     <message>
-      <source>There is no sheet {name}. Choose the better ones from {sheets}.</source>
+      <source>There is no sheet {name}. Choose from {sheets}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>There is no side {ids} to switch. Take the ids from the layer of boundaries.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -2569,6 +2765,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>This sheet is tied to a neighbour. When all the sheets have their ties, adjust them together.</source>
       <translation>本圖幅已與相鄰圖幅連結。所有圖幅都連結完成後，請一併平差。</translation>
+    </message>
+    <message>
+      <source>Tick a sheet and choose a reference, or tick several sheets.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Tie this sheet to its neighbour</source>
@@ -2685,6 +2885,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Unit of the areas</source>
       <translation>面積單位</translation>
+    </message>
+    <message>
+      <source>Unit of the bearings</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>Units of the control's sources</source>
@@ -2911,6 +3115,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>自動</translation>
     </message>
     <message>
+      <source>bearings in degrees</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>bearings in gon</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>beside each layer</source>
       <translation>各圖層所在的資料夾</translation>
     </message>
@@ -2945,6 +3157,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>estimated from the corners</source>
       <translation>由轉角估計</translation>
+    </message>
+    <message>
+      <source>estimated from the layers</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>everywhere</source>
@@ -3023,6 +3239,14 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>無，因為標準差是由比對結果本身估計的</translation>
     </message>
     <message>
+      <source>none: only join the sheets</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
+      <source>none: they meet in the middle</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>nothing</source>
       <translation>無</translation>
     </message>
@@ -3061,6 +3285,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>prior: from the stated sigmas</source>
       <translation>先驗：依給定的標準差</translation>
+    </message>
+    <message>
+      <source>reach in m: estimated</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>residual RMSE {rmse}</source>
@@ -3183,7 +3411,7 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>{dropped} of {count} measured lengths were dropped. Check that they are in metres, or state a vertex sigma above {sigma}.</source>
+      <source>{dropped} of {count} measurements were dropped. Check that lengths are in metres, and the unit of bearings, or state a vertex sigma above {sigma}.</source>
       <translation type="unfinished" />
     </message>
     <message>
@@ -3267,6 +3495,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 已移動。</translation>
     </message>
     <message>
+      <source>{name} has changed since it was aligned. Align again.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{name} has changed since it was conflated. Conflate it again.</source>
       <translation>{name} 在套合後已變更。請重新套合。</translation>
     </message>
@@ -3275,8 +3507,8 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
-      <source>{name} has no line with a length in its field {field}. Give lines, with their lengths in metres.</source>
-      <translation>{name} 沒有在欄位 {field} 中記載長度的線。請提供線及其公尺長度。</translation>
+      <source>{name} has no line with a length in its field {field}, or a bearing. Give lines, with their lengths in metres.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>{name} has no polygons. Choose parcels or buildings.</source>
@@ -3307,6 +3539,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{name} 的 CRS 與來源圖層不同，無法套用此成果。請先重新投影。</translation>
     </message>
     <message>
+      <source>{name} is no layer of points. Choose surveyed points.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{name} is not a file. Export it to one first.</source>
       <translation>{name} 不是檔案。請先匯出為檔案。</translation>
     </message>
@@ -3323,6 +3559,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation type="unfinished" />
     </message>
     <message>
+      <source>{name} was not in place. Its place was found by matching, to within {length}.</source>
+      <translation type="unfinished" />
+    </message>
+    <message>
       <source>{name}, conflated</source>
       <translation>{name}（已套合）</translation>
     </message>
@@ -3333,6 +3573,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>{number} of {count}:</source>
       <translation>第 {number} 個，共 {count} 個：</translation>
+    </message>
+    <message>
+      <source>{one} and {other} cover the same ground, so they are no neighbouring sheets. Make one of them the reference, or align them one at a time.</source>
+      <translation type="unfinished" />
     </message>
     <message>
       <source>{percent} % of the sheet lies outside the triangles, where the mapping fades to one affine for all points. Add points there to control it.</source>

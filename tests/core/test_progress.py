@@ -13,6 +13,9 @@ JOBS = {
     ),
     "converted": lambda fit, s, to, **k: tieline.warp_vector(fit, s.old_parcels, to / "o.fgb", **k),
     "conflation": lambda fit, s, to, **k: tieline.conflate(fit, s.old_parcels, to / "o.gpkg", **k),
+    "alignment": lambda _, s, to, **k: tieline.align(
+        s.old_parcels, to / "o.gpkg", onto=s.survey, place=True, **k
+    ),
     "match": lambda fit, s, to, **k: tieline.match(s.old_parcels, s.survey, start=fit, **k),
 }
 

@@ -20,4 +20,4 @@ def test_a_whole_sample_is_kept_and_one_with_a_gap_is_made_anew(tmp_path):
 def test_every_tutorial_has_its_folder(tmp_path):
     write_tutorials(tmp_path)
     filled = {file.parent.name for file in tmp_path.glob("*/*")}
-    assert filled == {"cadastre", "block", "archive", "satellite", "sheets"}
+    assert filled == {"cadastre", "alignment", "block", "archive", "satellite", "sheets"}

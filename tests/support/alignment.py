@@ -230,3 +230,33 @@ def redrawn(shapes, rng, noise=0.1, by=(0.5, -0.3)):
 def corners_of(shape):
     """The set of a geometry's vertices, with all their digits."""
     return set(map(tuple, vertices_of(shape)[:, :2].tolist()))
+
+
+def of_another_age(shapes, rng, size=1.0, noise=0.3, estate=6):
+    """Parcels as an old cadastre had them, distorted and rough. Hardly one of them survives.
+
+    Neighbours make up an estate of up to so many, which is then divided into strips.
+    """
+    old, taken = [], set()
+    for number, near in enumerate(neighbours(shapes, shapes)):
+        if number in taken:
+            continue
+        own = [n for n in near if n not in taken and shapes[number].Intersects(shapes[n])][:estate]
+        taken.update(own)
+        whole = union([shapes[n] for n in own])
+        middle, width = whole.Centroid().GetPoint_2D() - HOME, whole.GetArea() ** 0.5
+        along = np.exp(1j * rng.uniform(0, np.pi))
+        cuts = [-9 * width, *np.sort(rng.uniform(-width / 2, width / 2, len(own))), 9 * width]
+        for low, high in zip(cuts, cuts[1:]):
+            box = along * (np.array([low, high, high, low]) + 9j * width * np.array([-1, -1, 1, 1]))
+            strip = whole.Intersection(shape_of(middle + np.column_stack([box.real, box.imag])))
+            if strip.GetGeometryName().endswith("POLYGON") and not strip.IsEmpty():
+                old.append(strip)
+    bend = distortion(rng, size)
+    return [moved(shape, lambda xy: xy + bend(xy)) for shape in redrawn(old, rng, noise, (0, 0))]
+
+
+def sheet_round(shapes, rng, count=500):
+    """So many parcels that are nearest to one that is picked at random."""
+    middles = np.array([shape.Centroid().GetPoint_2D() for shape in shapes])
+    return [shapes[row] for row in cKDTree(middles).query(rng.choice(middles), count)[1]]

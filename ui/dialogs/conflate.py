@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import json
-from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
     QFormLayout,
     QLabel,
-    QListWidget,
-    QListWidgetItem,
     QWidget,
 )
 
@@ -24,24 +19,11 @@ from ...core.errors import TielineError
 from ...core.options import SHAPES, TOLERANCES
 from ..common import Messenger, tr, translated
 from ..compat import member
-from ..fields import Choice, NumberField, ok_cancel, row_of
-from ..layers.parcels import SELECTED, drafts
-from ..layers.project import can_move, project_layers
-
-_SETTINGS = "tieline/conflating"
-
-
-def settings_of(layer: QgsVectorLayer) -> dict[str, Any]:
-    """What was last chosen for a layer. It is kept with the project."""
-    with suppress(ValueError, TypeError):
-        return dict(json.loads(layer.customProperty(_SETTINGS)))
-    return {}
-
-
-def keep_settings(layer: QgsVectorLayer, **changes: Any) -> None:
-    """Remember these with the layer."""
-    layer.setCustomProperty(_SETTINGS, json.dumps(settings_of(layer) | changes))
-    QgsProject.instance().setDirty(True)
+from ..fields import Checklist, Choice, NumberField, ok_cancel, row_of
+from ..layers.drafts import drafts
+from ..layers.parcels import SELECTED
+from ..layers.project import can_move, has_boundaries, project_layers
+from ..layers.settings import CONFLATING
 
 
 class ConflateDialog(QDialog):
@@ -49,7 +31,7 @@ class ConflateDialog(QDialog):
         self, parent: QWidget, layer: QgsVectorLayer, reference: Any, messenger: Messenger
     ) -> None:
         super().__init__(parent, windowTitle=tr("Conflate parcels"))
-        self.layer, known = layer, settings_of(layer)
+        self.layer, known = layer, CONFLATING.of(layer)
         others = [
             o
             for o in project_layers()
@@ -71,15 +53,9 @@ class ConflateDialog(QDialog):
         )
         for name, box in self.shapes.items():
             box.setChecked(name in known.get("keep", SHAPES))
-        self.others = QListWidget(maximumHeight=4 * self.fontMetrics().lineSpacing())
-        for other in (other for other in others if other is not reference):
-            item = QListWidgetItem(other.name(), self.others)
-            item.setData(Qt.ItemDataRole.UserRole, other.id())
-            item.setCheckState(
-                Qt.CheckState.Checked
-                if other.id() in known.get("with", ())
-                else Qt.CheckState.Unchecked
-            )
+        movable = {other.id(): other.name() for other in others if other is not reference}
+        self.others = Checklist(movable, known.get("with", ()), rows=3)
+        references = {other.id(): other.name() for other in others if has_boundaries(other)}
         self.choices = {
             "area_field": Choice({None: tr("none")} | fields),
             "area_unit": Choice(
@@ -102,7 +78,18 @@ class ConflateDialog(QDialog):
             ),
             "lengths": Choice(
                 {None: tr("none")} | layers_of("Line"),
-                tr("Lines between vertices, with metres in a field named length"),
+                tr("Lines between vertices, with a field length, in metres, or a field bearing"),
+            ),
+            "bearing_unit": Choice(
+                {"degrees": tr("bearings in degrees"), "gon": tr("bearings in gon")}
+            ),
+            "boundary_points": Choice(
+                {None: tr("none")} | layers_of("Point"),
+                tr("Surveyed points that lie somewhere on a boundary"),
+            ),
+            "onto": Choice(
+                {None: tr("nothing")} | references,
+                tr("The layer on which the boundaries that survive are to end"),
             ),
             "in_place": Choice({False: tr("to new files"), True: tr("in place, as one undo step")}),
         }
@@ -117,6 +104,12 @@ class ConflateDialog(QDialog):
             tr("estimated from the corners"), tr("How well a vertex is drawn, in metres"), messenger
         )
         self.sigma.set_value(known.get("sigma_vertex"))
+        self.reach = NumberField(
+            tr("reach in m: estimated"),
+            tr("How far a boundary may lie from the reference's, and still be the same one"),
+            messenger,
+        )
+        self.reach.set_value(known.get("reach"))
         self._lay_out()
         self._explain()
 
@@ -128,7 +121,9 @@ class ConflateDialog(QDialog):
         form.addRow(self.note)
         form.addRow(tr("Name parcels by"), choices["id_field"])
         form.addRow(tr("Move with them"), self.others)
-        form.addRow(tr("Measured lengths"), choices["lengths"])
+        form.addRow(tr("Snap onto"), row_of(choices["onto"], self.reach))
+        form.addRow(tr("Measured lines"), row_of(choices["lengths"], choices["bearing_unit"]))
+        form.addRow(tr("Points on boundaries"), choices["boundary_points"])
         form.addRow(tr("Hold fixed"), choices["fixed_field"])
         form.addRow(tr("Work within"), choices["within"])
         form.addRow(tr("Vertex sigma (m)"), self.sigma)
@@ -155,17 +150,13 @@ class ConflateDialog(QDialog):
     def accept(self) -> None:
         if not self._explain():
             return
-        items = map(self.others.item, range(self.others.count()))
         values = {name: choice.value() for name, choice in self.choices.items()}
-        values["with"] = [
-            i.data(Qt.ItemDataRole.UserRole)
-            for i in items
-            if i.checkState() == Qt.CheckState.Checked
-        ]
-        if values["with"] != settings_of(self.layer).get("with", []):
+        values["with"] = self.others.ticked()
+        values["reach"] = (self.reach.value or None) if values["onto"] else None
+        if values["with"] != CONFLATING.of(self.layer).get("with", []):
             values["off"] = []  # The conditions are named after their nodes, which are now others.
         keep = [name for name, box in self.shapes.items() if box.isChecked()]
-        keep_settings(
+        CONFLATING.keep(
             self.layer,
             keep=keep,
             tolerance=self.rule.currentText(),

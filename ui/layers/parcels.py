@@ -20,7 +20,7 @@ from qgis.core import (
 from ...core.cadastre.conflation.register import Features
 from ...core.control import Mask
 from ...core.errors import InputError
-from ...core.fitting.layers import Layer, ShapeLayer
+from ...core.fitting.layers import ShapeLayer
 from ...core.formats.destination import check_output
 from ...core.formats.export.record import Record
 from ...core.formats.output import staged
@@ -28,35 +28,17 @@ from ...core.jobs.common import checks_beside
 from ...core.jobs.conflate import Conflated, save_checks
 from ...core.types import Progress
 from .. import crs
-from ..common import mark, mark_of, tr
+from ..common import tr
 from ..compat import member
+from .drafts import show_draft
 from .moves import Traces
-from .project import insert_layer, outline_only
-from .styles import apply_style, features_of, fields_of, geometry_of, memory_layer
+from .project import outline_only
+from .styles import geometry_of
 from .vectors import Schema, change_geometries, write_geopackage
 from .warping import suggest_output
 
 #: The field that stands for a layer's selection.
 SELECTED = "(selected)"
-_DRAFT = "tieline/conflation"
-
-
-def titles() -> dict[str, str]:
-    """What the layers to inspect are called in the legend."""
-    return {
-        "areas": tr("Areas against the register"),
-        "dropped": tr("Dropped conditions"),
-        "conditions": tr("Conditions"),
-        "shifts": tr("Shifts of the nodes"),
-        "node_ellipses": tr("95 % ellipses of the nodes"),
-        "area_changes": tr("Changes of area"),
-        "boundaries": tr("What snapped"),
-        "undone": tr("Snaps that were taken back"),
-        "patches": tr("Patches at the seams"),
-        "links": tr("Links from old to new"),
-        "old": tr("Old features"),
-        "new": tr("New features"),
-    }
 
 
 class Snapshot:
@@ -86,19 +68,24 @@ class Snapshot:
         pairs = zip(self.features, shapes)
         return {feature.id() for feature, wkb in pairs if wkb != bytes(feature.geometry().asWkb())}
 
+    def is_current(self) -> bool:
+        """Whether the layer is still there, and as it was read."""
+        layer = QgsProject.instance().mapLayer(self.id)
+        if layer is None or layer.crs() != self.schema.crs:
+            return False
+        now = _content(layer.fields(), layer.getFeatures())
+        return now == _content(self.schema.fields, self.features)
+
     def unchanged_layer(self) -> QgsVectorLayer:
         """The layer, unless it has been edited since it was read."""
-        layer = QgsProject.instance().mapLayer(self.id)
-        if layer is None or _content(self.schema.fields, self.features) != _content(
-            layer.fields(), layer.getFeatures()
-        ):
+        if not self.is_current():
             raise InputError(
                 tr(
                     "{name} has changed since it was conflated. Conflate it again.",
                     name=self.schema.name,
                 )
             )
-        return layer
+        return QgsProject.instance().mapLayer(self.id)
 
 
 def _content(fields: Any, features: Iterable[QgsFeature]) -> object:
@@ -158,35 +145,6 @@ def prepare_saving(
             )
 
     return write
-
-
-def show_draft(content: Layer, target: crs.Crs) -> QgsVectorLayer:
-    """A layer in memory, for a result that is not saved yet."""
-    layer = memory_layer(content.geometry, titles().get(content.name, content.name))
-    layer.setCrs(target)
-    mark(layer, _DRAFT, content.name)
-    layer.dataProvider().addAttributes(fields_of(content).toList())
-    layer.updateFields()
-    layer.dataProvider().addFeatures(features_of(content))
-    layer.dataProvider().createSpatialIndex()
-    if content.name in titles():
-        apply_style(layer, content.name)
-    insert_layer(layer).setExpanded(True)
-    return layer
-
-
-def drafts() -> dict[str, QgsVectorLayer]:
-    """Those layers in the project, by their names in ``core``."""
-    layers = QgsProject.instance().mapLayers().values()
-    return {name: layer for layer in layers if (name := mark_of(layer, _DRAFT))}
-
-
-def add_checks(path: Path, has_register: bool) -> None:
-    """Add the saved layers to inspect, of which only the areas are shown at first."""
-    for name, title in titles().items():
-        if has_register or name != "areas":
-            layer = QgsVectorLayer(f"{path}|layername={name}", title)
-            insert_layer(layer).setItemVisibilityChecked(name == "areas")
 
 
 def show_outlines(name: str, shapes: Sequence[bytes], target: crs.Crs) -> None:

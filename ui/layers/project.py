@@ -110,7 +110,9 @@ def project_files() -> list[Path]:
     ]
 
 
-def insert_layer(layer: QgsMapLayer, below: QgsMapLayer | None = None) -> Any:
+def insert_layer(
+    layer: QgsMapLayer, below: QgsMapLayer | None = None, unfolded: bool = False
+) -> Any:
     """Add a layer at the top, but below the residuals and ellipses, and ``below`` another."""
     project = QgsProject.instance()
     project.addMapLayer(layer, False)
@@ -120,9 +122,9 @@ def insert_layer(layer: QgsMapLayer, below: QgsMapLayer | None = None) -> Any:
         i for i, node in enumerate(root.children()) if getattr(node, "layerId", str)() in ours
     ]
     node = root.insertLayer(max(places, default=-1) + 1, layer)
-    node.setExpanded(False)
+    node.setExpanded(unfolded)
     # QGIS unfolds a palette's long legend a moment later.
-    QTimer.singleShot(0, lambda: sip.isdeleted(node) or node.setExpanded(False))
+    QTimer.singleShot(0, lambda: sip.isdeleted(node) or node.setExpanded(unfolded))
     return node
 
 
@@ -162,10 +164,17 @@ def has_polygons(layer: QgsMapLayer | None) -> bool:
     return isinstance(layer, QgsVectorLayer) and layer.geometryType() == polygon
 
 
-def outline_only(layer: QgsMapLayer) -> None:
+def has_boundaries(layer: QgsMapLayer | None) -> bool:
+    """Whether it is a vector layer of polygons or of lines."""
+    line = member("GeometryType.Line", "QgsWkbTypes.GeometryType.LineGeometry")
+    is_line = isinstance(layer, QgsVectorLayer) and layer.geometryType() == line
+    return is_line or has_polygons(layer)
+
+
+def outline_only(layer: QgsMapLayer, colour: str = "#c2185b") -> None:
     """Draw polygons without their fill, so that a sheet can be compared with them."""
     if has_polygons(layer):
-        looks = {"style": "no", "outline_color": "#c2185b", "outline_width": "0.2"}
+        looks = {"style": "no", "outline_color": colour, "outline_width": "0.2"}
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(looks)))
         layer.triggerRepaint()
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
@@ -31,7 +33,7 @@ from ...core.warp.result import Warped
 from .. import crs
 from ..common import tr
 from .moves import Traces, traces_of
-from .project import file_of
+from .project import file_of, whole_file
 from .styles import geometry_of
 
 
@@ -145,6 +147,32 @@ class Schema(NamedTuple):
     @classmethod
     def of(cls, layer: QgsVectorLayer) -> Schema:
         return cls(layer.name(), layer.fields(), layer.wkbType(), layer.crs(), file_of(layer))
+
+
+def as_file_name(name: str) -> str:
+    """A layer's name without the characters that a file's cannot have."""
+    return re.sub(r'[\\/:*?"<>|]', "_", name).strip()
+
+
+def prepare_file(
+    layer: QgsVectorLayer, folder: Path, output: PathLike, name: str = ""
+) -> Callable[[Callable[[], None]], str]:
+    """A job that gives the layer as a source: its own file, or a copy if QGIS shows another state.
+
+    With a ``name``, the file is called so. The job takes the ``tick`` of ``write_geopackage``.
+    """
+    file, name = whole_file(layer, output), as_file_name(name)
+    if file and "encoding" not in file and name in ("", Path(file["source"]).stem):
+        source = "|layername=".join([file["source"], *file.get("layers", ())])
+        return lambda _: source
+    snapshot, schema = QgsVectorLayerFeatureSource(layer), Schema.of(layer)
+
+    def copy(tick: Callable[[], None]) -> str:
+        path = Path(mkdtemp(dir=folder), f"{name or 'copy'}.gpkg")
+        write_geopackage(path, schema, snapshot.getFeatures, tick)
+        return str(path)
+
+    return copy
 
 
 def warp_copy(

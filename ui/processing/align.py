@@ -51,7 +51,7 @@ class Align(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.align import align
-        from ..layers.parcels import titles
+        from ..layers.drafts import titles
 
         output, reference = run.output(), run.get("VectorLayer", "ONTO")
         layers = list(dict.fromkeys(run.get("LayerList", "INPUT")))
@@ -106,7 +106,7 @@ class Changes(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.changes import changes
-        from ..layers.parcels import titles
+        from ..layers.drafts import titles
 
         output = run.output()
         with scratch_folder() as scratch:

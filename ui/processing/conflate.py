@@ -57,7 +57,7 @@ class Conflate(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         from ...core.jobs.conflate import conflate
-        from ..layers.parcels import titles
+        from ..layers.drafts import titles
 
         output, reference = run.output(), run.get("VectorLayer", "ONTO")
         layers = list(

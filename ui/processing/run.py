@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
-from tempfile import mkdtemp
 from typing import Any, TypeVar
 
 from qgis.core import QgsProcessingContext
@@ -82,19 +80,10 @@ class Run:
         return {} if layer is None else judged_over(layer)
 
     def as_file(self, layer: Any, scratch: Path, output: str, name: str = "") -> str:
-        """A vector layer as a job's source: its own file, or a copy if QGIS shows something else.
+        """A vector layer as a job's source, by ``prepare_file``."""
+        from ..layers.vectors import prepare_file
 
-        With a ``name``, the file is called so.
-        """
-        from ..layers.project import whole_file
-        from ..layers.vectors import Schema, write_geopackage
-
-        file = whole_file(layer, output)
-        if file and "encoding" not in file and name in ("", Path(file["source"]).stem):
-            return "|layername=".join([file["source"], *file.get("layers", ())])
-        copy = Path(mkdtemp(dir=scratch), re.sub(r'[\\/:*?"<>|]', "_", name or "copy") + ".gpkg")
-        write_geopackage(copy, Schema.of(layer), layer.getFeatures, lambda: self.progress(0))
-        return str(copy)
+        return prepare_file(layer, scratch, output, name)(lambda: self.progress(0))
 
     def show(self, result: Result) -> Result:
         """Log a job's warnings and its summary, and hand its result back."""

@@ -7,38 +7,36 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProject
-from qgis.gui import QgsMapToolEmitPoint
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import InputError
 from ...core.fitting.result import Fit
-from ...core.geometry import distance_to_segments
 from ...core.jobs.common import checks_beside
 from ...core.jobs.conflate import Conflated, conflate, fields_named
-from ...core.types import Array, Progress
+from ...core.jobs.field_work import FIELDS
+from ...core.types import Progress
 from ...core.warp.result import Warped
 from .. import crs
-from ..canvas.tools import GRAB
+from ..canvas.click_tool import ClickTool
 from ..canvas.views import MainView
 from ..common import tr
-from ..dialogs.conflate import ConflateDialog, keep_settings, settings_of
+from ..dialogs.conflate import ConflateDialog
+from ..layers.drafts import Drafts, add_checks, drafts, set_shown, show_draft
 from ..layers.parcels import (
     SELECTED,
     Snapshot,
-    add_checks,
     area_of,
-    drafts,
     free_output,
     place_in_layers,
     prepare_saving,
-    show_draft,
     show_outlines,
 )
 from ..layers.project import has_polygons
 from ..layers.record import record_of
-from ..layers.results import find_results
+from ..layers.settings import CONFLATING
 from ..layers.styles import geometry_of
+from ..layers.vectors import prepare_file
 from ..layers.warping import add_result
 from ..state.displayed_source import style_of
 from .commands import Commands
@@ -64,8 +62,9 @@ class Conflater(QObject):
 
     changed = pyqtSignal()
 
-    def __init__(self, commands: Commands, saver: Saver, main: MainView) -> None:
+    def __init__(self, commands: Commands, saver: Saver, main: MainView, shown: Drafts) -> None:
         super().__init__(saver)
+        self.shown = shown
         self.saver, self.main, self.session, self.jobs = saver, main, saver.session, saver.jobs
         self.draft: Draft | None = None
         #: Which of the failing parcels is shown, or −1.
@@ -76,10 +75,9 @@ class Conflater(QObject):
         self.is_again = False
         #: What to say once the result is saved, and the fit for which that holds.
         self.outcome: tuple[Fit | None, str] = (None, "")
-        #: The ids of the layers that are hidden while the draft shows.
-        self._hidden: list[str] = []
-        self.tool = QgsMapToolEmitPoint(main.canvas)
-        self.tool.canvasClicked.connect(self._switch)
+        self.tool = ClickTool(main.canvas)
+        self.tool.clicked.connect(self._switch)
+        shown.cleared.connect(self._forget)
 
         def has_draft() -> bool:
             return self.draft is not None and not self.jobs.running
@@ -103,7 +101,6 @@ class Conflater(QObject):
         add("conflate_again", tr("Conflate again"), self._run, enabled=has_draft)
         add("end_conditions", tr("Done"), self._hide_conditions)
         add("save_conflated", tr("Save the result"), self._save, enabled=has_draft)
-        add("discard_conflated", tr("Discard the result"), self.discard, enabled=has_draft)
         self.session.outcome_changed.connect(self._follow_fit)
 
     @property
@@ -113,24 +110,19 @@ class Conflater(QObject):
     def _follow_fit(self) -> None:
         """The result of an earlier fit would be a wrong map."""
         if self.draft and self.draft.fit is not self.session.fit:
-            self.discard()
+            self.shown.clear()
             if self.session.source_layer is not None:
                 self.saver.messenger.warning(
                     tr("The layer or its control has changed, so conflate it again.")
                 )
 
-    def discard(self) -> None:
-        if self.draft is None and not drafts():
-            return
-        self.draft = None
-        self.place = -1
-        self.is_stale = False
-        self.main.canvas.unsetMapTool(self.tool)
-        QgsProject.instance().removeMapLayers([layer.id() for layer in drafts().values()])
-        for id in self._hidden:
-            _set_shown(id, True)
-        self._hidden = []
-        self.changed.emit()
+    def _forget(self) -> None:
+        if self.draft:
+            self.draft = None
+            self.place = -1
+            self.is_stale = False
+            self.main.canvas.unsetMapTool(self.tool)
+            self.changed.emit()
 
     def _ask(self) -> None:
         session, saver = self.session, self.saver
@@ -144,7 +136,7 @@ class Conflater(QObject):
 
     def _run(self) -> None:
         source: Any = self.session.source_layer
-        options, find = settings_of(source), QgsProject.instance().mapLayer
+        options, find = CONFLATING.of(source), QgsProject.instance().mapLayer
         options.pop("in_place", None)
         others = map(find, options.pop("with", ()))
         layers = [source, *(layer for layer in others if layer is not None)]
@@ -157,16 +149,24 @@ class Conflater(QObject):
         if options.get("fixed_field") == SELECTED and not has_selection:
             name = source.name()
             raise InputError(tr("Nothing is selected in {name}. Select features first.", name=name))
-        options["within"] = options["lengths"] = None
-        if area is not None:
-            options["within"] = area_of(area)
-        if lines is not None:
-            options["lengths"] = Snapshot(lines).read(["length", "sigma", "id"])
+        options["within"] = None if area is None else area_of(area)
+        options["lengths"] = None if lines is None else Snapshot(lines).read(["length", *FIELDS])
+        points, onto = (find(options.pop(name, None) or "") for name in ("boundary_points", "onto"))
+        if onto is None:
+            options["reach"] = None
+        # These two are in place, and the job converts them from their own CRSs.
+        folder = Path(QgsProcessingUtils.tempFolder())
+        in_place = {
+            name: prepare_file(layer, folder, "")
+            for name, layer in (("boundary_points", points), ("onto", onto))
+            if layer is not None
+        }
         snapshots = list(map(Snapshot, layers))
 
         def work(progress: Progress) -> Draft:
             features = [snapshot.read(fields_named(options)) for snapshot in snapshots]
-            result = conflate(fit, features, progress=progress, **options)
+            files = {name: as_file(lambda: progress(0)) for name, as_file in in_place.items()}
+            result = conflate(fit, features, progress=progress, **(options | files))
             return Draft(fit, snapshots, result, is_whole)
 
         self.jobs.start(tr("Conflating {name}", name=source.name()), work, self._show)
@@ -180,7 +180,7 @@ class Conflater(QObject):
             if layer is not None and not draft.is_whole:
                 self.saver.fit_for(layer, snapshot.changed_by(shapes))
         was_switching = self.tool.isActive()
-        self.discard()
+        self.shown.clear()
         self.draft = draft
         self.outcome = None, ""
         self._draw(draft)
@@ -194,16 +194,13 @@ class Conflater(QObject):
         self.changed.emit()
 
     def _draw(self, draft: Draft) -> None:
-        target, root = crs.to_qgis(draft.fit.crs), QgsProject.instance().layerTreeRoot()
+        target = crs.to_qgis(draft.fit.crs)
         parcels = show_draft(draft.result.areas, target)
         if not draft.has_register:
             parcels.setName(tr("Conflated parcels"))
-        # The plain warp, the old parcels and the fit's own errors would only clutter the result.
-        for id in [old.id for old in draft.snapshots] + [r.id() for r in find_results().values()]:
-            node = root.findLayer(id)
-            if node and node.itemVisibilityChecked():
-                node.setItemVisibilityChecked(False)
-                self._hidden.append(id)
+        self.shown.hide_for_now(old.id for old in draft.snapshots)
+        if boundaries := draft.result.adjustment.boundaries():
+            show_draft(boundaries, target)
         for name, shapes in zip(draft.result.names[1:], draft.result.shapes[1:]):
             show_outlines(name, shapes, target)
         self.session.show(preview=False)
@@ -222,53 +219,44 @@ class Conflater(QObject):
         draft: Any = self.draft
         if "conditions" not in drafts():
             show_draft(draft.result.adjustment.conditions, crs.to_qgis(draft.fit.crs))
-        _set_shown(drafts()["conditions"].id(), True)
+        set_shown(drafts()["conditions"].id(), True)
         self.main.canvas.setMapTool(self.tool)
 
     def _hide_conditions(self) -> None:
         self.is_again = False
         self.main.canvas.unsetMapTool(self.tool)
         if (layer := drafts().get("conditions")) is not None:
-            _set_shown(layer.id(), False)
+            set_shown(layer.id(), False)
         self.changed.emit()
 
-    def _switch(self, point: Any, _button: object) -> None:
+    def _switch(self) -> None:
         """Switch the condition under a click off, or on again."""
         layer = drafts().get("conditions")
         if self.draft is None or layer is None:
             return
         conditions, source = self.draft.result.adjustment.conditions, self.session.source_layer
-        row = self._mark_at(point, conditions.vertices)
+        row = self.tool.nearest(conditions.vertices, crs.to_qgis(self.draft.fit.crs))
         if row is None:
             return
         id = conditions.columns["id"][row]
-        off = set(settings_of(source).get("off", ())) ^ {id}
-        keep_settings(source, off=sorted(off))
+        off = set(CONFLATING.of(source).get("off", ())) ^ {id}
+        CONFLATING.keep(source, off=sorted(off))
         status = {layer.fields().lookupField("status"): "off" if id in off else "kept"}
         layer.dataProvider().changeAttributeValues({row + 1: status})  # Its ids count from 1.
         layer.triggerRepaint()
         self.is_stale = True
         self.changed.emit()
 
-    def _mark_at(self, point: Any, marks: Array) -> int | None:
-        """The row of the nearest of some lines (n, 3, 2), if it is within reach of a click."""
-        pixel = self.main.canvas.getCoordinateTransform().transform(point)
-        on_screen = np.array([(pixel.x(), pixel.y()), (pixel.x() + GRAB, pixel.y())])
-        here, aside = self.main.from_screen(on_screen)
-        segments = np.stack([marks[:, :2], marks[:, 1:]], axis=1)
-        gaps = distance_to_segments(here, segments).min(axis=1)
-        return int(gaps.argmin()) if (gaps <= np.linalg.norm(aside - here)).any() else None
-
     def _save(self) -> None:
         draft: Any = self.draft
         try:
             layers = [snapshot.unchanged_layer() for snapshot in draft.snapshots]
         except InputError:
-            self.discard()  # Its figures no longer hold.
+            self.shown.clear()  # Its figures no longer hold.
             raise
-        if settings_of(layers[0]).get("in_place"):
+        if CONFLATING.of(layers[0]).get("in_place"):
             traces = place_in_layers(layers, draft.snapshots, draft.result)
-            self.discard()
+            self.shown.clear()
             for layer, own in zip(layers, traces):
                 self.saver.moved(layer, own, draft.is_whole)
             self.saver.edited.emit(layers[0])
@@ -285,19 +273,16 @@ class Conflater(QObject):
         )
 
     def _saved(self, draft: Draft, outputs: list[Path], styles: list[Any], _: None) -> None:
-        self._hidden = []
         for output, style, name in zip(outputs, styles, draft.result.names):
             add_result(Warped(output, "", layers=(name,)), style, None)
-        add_checks(checks_beside(outputs[0]), draft.has_register)
+        checks = [layer.name for layer in draft.result.layers()]
+        checks = [name for name in checks if draft.has_register or name != "areas"]
+        add_checks(checks_beside(outputs[0]), checks, "areas")
         self.saver.messenger.saved(outputs[0])
         self.session.sheet.outputs.append(outputs[0].stem)
         words = tr(
             "Saved as {file}, with its checks and its report beside it.", file=outputs[0].name
         )
         self.outcome = draft.fit, words
-        self.discard()
-
-
-def _set_shown(layer_id: str, shown: bool) -> None:
-    if node := QgsProject.instance().layerTreeRoot().findLayer(layer_id):
-        node.setItemVisibilityChecked(shown)
+        self.shown.clear(is_saved=True)
+        self.changed.emit()

@@ -12,7 +12,8 @@ from ..common import tr
 from ..fields import column_of, row_of
 from ..state.tasks import Tasks
 from .commands import Commands
-from .steps import CHOOSE, Step, Steps
+from .step import CHOOSE, Step
+from .steps import Steps
 
 #: After so many milliseconds without a step, the bar only shows that work goes on.
 LONGEST_STANDSTILL = 2000

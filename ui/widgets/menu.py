@@ -20,9 +20,11 @@ from ...core.options import ORIENTATIONS
 from ...core.types import Array
 from ..common import tr
 from ..dialogs.sheet import SheetDialog
+from ..layers.project import has_polygons
 from ..layers.warping import suggest_output
 from ..state.block import block_control
 from ..state.doubts import doubt_of
+from .aligner import Aligner
 from .commands import Commands
 from .files import FileCommands
 from .toolbar import Toolbar
@@ -34,9 +36,11 @@ class MoreMenu(QMenu):
         commands: Commands,
         toolbar: Toolbar,
         files: FileCommands,
+        aligner: Aligner,
         show_options: Callable[[], None],
     ) -> None:
         super().__init__(toolbar)
+        self.aligner = aligner
         self.commands, self.toolbar, self.session = commands, toolbar, toolbar.session
         self.messenger, self._show_options = commands.messenger, show_options
         self.files, self.main = files, files.main
@@ -46,8 +50,8 @@ class MoreMenu(QMenu):
         fill(submenu(tr("Digitising")), "type", "segment", "snap", "pick", "toggle", "delete")
         sharing = submenu(tr("Share the result"))
         fill(sharing, "report", "publish", "annotation", "error_raster", "save_fit", "export")
-        parcels = fill(submenu(tr("Parcels and cadastre")), "conflate", "discard_conflated")
-        fill(parcels, "align", "changes", "")
+        parcels = fill(submenu(tr("Parcels and cadastre")), "conflate", "choose_sheets")
+        fill(parcels, "discard_result", "changes", "")
         fill(parcels, "pair", "sheet", "sheets", "field", "grid", "chain")
         fill(submenu(tr("Map sheets")), "frame", "mask", "inset", "", "tie", "block", "batch")
         fill(submenu(tr("Satellite images")), "scene", "ortho")
@@ -63,12 +67,11 @@ class MoreMenu(QMenu):
             ("field", tr("Draw how the ground has shifted")),
             ("grid", tr("Make a correction grid from the fit")),
             ("chain", tr("Follow this fit by another")),
-            ("align", tr("Put boundaries onto a reference, or join sheets")),
-            ("changes", tr("Link old parcels to new ones")),
             ("batch", tr("Run a table of sheets")),
             ("ortho", tr("Make an orthoimage from a saved scene")),
         ):
             add(key, title + "…", partial(self.open_algorithm, key))
+        add("changes", tr("Link old parcels to new ones") + "…", self._open_linking)
         add("pair", tr("Pair the marks of two surveys") + "…", self._open_pairing)
 
         def has_source() -> bool:
@@ -97,6 +100,15 @@ class MoreMenu(QMenu):
         layer: Any = self.session.source_layer
         values["OUTPUT"] = str(suggest_output(layer, ending, suffix=""))
         self.open_algorithm(key, INPUT=layer.id(), SOURCE=layer.source(), EXIF="ignore", **values)
+
+    def _open_linking(self) -> None:
+        old, new = self.aligner.saved_layer(), self.session.reference_layer
+        old = self.session.source_layer if old is None else old
+        if old is None or new is None or not (has_polygons(old) and has_polygons(new)):
+            self.open_algorithm("changes")
+            return
+        output = suggest_output(old, suffix="_changes", companions=lambda _: ())
+        self.open_algorithm("changes", OLD=old.id(), NEW=new.id(), OUTPUT=str(output))
 
     def _open_pairing(self) -> None:
         def take(succeeded: bool, results: dict[str, Any]) -> None:

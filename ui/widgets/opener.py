@@ -8,23 +8,35 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsMapLayer, QgsMimeDataUtils, QgsProject
+from qgis.core import QgsMapLayer, QgsMimeDataUtils, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import TielineError
 from ...core.formats.control.files import read_control
+from ...core.gdal_access import gdal, try_open
 from ...core.sample import write_sample
 from ...core.warp.raster.pages import count_pages, render_page
 from .. import crs
 from ..common import icon, profile_folder, tr
 from ..dialogs.file import ask_file
 from ..dialogs.pages import PagesDialog
-from ..layers.project import add_source, can_move, file_of, outline_only, project_layers
+from ..layers.drafts import set_shown
+from ..layers.project import (
+    add_source,
+    can_move,
+    file_of,
+    has_boundaries,
+    outline_only,
+    project_layers,
+)
+from ..layers.sheets import are_neighbours, make_sheets, reference_among
 from ..state.tasks import Tasks
 from .commands import Commands
 from .files import FileCommands
 from .toolbar import Toolbar
 
+#: Sheets are drawn in another colour than their reference.
+_SHEET_COLOUR = "#37474f"
 _CONTROL_ENDINGS = (".points", ".csv", ".txt", ".tsv", ".map", ".xlsx", ".ods")
 #: These come along when all of a dataset's files are dropped.
 _SIDECARS = (
@@ -68,11 +80,7 @@ class Opener:
         """Add a file to the project, or the page of it that the user chooses."""
         path, count = Path(source), count_pages(source)
         if count == 1 and path.suffix.lower() != ".pdf":
-            layer = _in_project(source)
-            if layer is None:
-                layer = add_source(source, visible=False)
-                self._added.add(layer.id())
-            return take(layer)
+            return take(self._layer_of(source))
         dialog = PagesDialog(self.parent, path, count)
         if dialog.exec():
             folder = path.parent if os.access(path.parent, os.W_OK) else Path.home()
@@ -87,7 +95,12 @@ class Opener:
         """Each is a file, or the id of a layer of the project. Control is taken last."""
         sources = [s for s in sources if Path(s).suffix.lower() not in _SIDECARS] or sources
         control = [s for s in sources if Path(s).suffix.lower() in _CONTROL_ENDINGS]
-        for source in (s for s in sources if s not in control):
+        maps = [source for source in sources if source not in control]
+        if len(maps) > 1 and all(map(_is_vector, maps)):
+            with self.messenger.refusals():
+                self._drop_vectors(maps)
+            maps = []
+        for source in maps:
             with self.messenger.refusals():
                 if (layer := QgsProject.instance().mapLayer(source)) is not None:
                     self._assign(layer)
@@ -98,6 +111,39 @@ class Opener:
         for source in control[:1]:
             with self.messenger.refusals():
                 self.files.load_control(Path(source))
+
+    def _drop_vectors(self, sources: Sequence[str]) -> None:
+        """Layers that come together may be neighbouring sheets, with or without their reference."""
+        layers = [self._layer_of(source) for source in sources]
+        are_sheets = len(layers) > 2 or are_neighbours(*layers)
+        if not (are_sheets and all(map(has_boundaries, layers))):
+            for layer in layers:
+                self._assign(layer)
+            return
+        # The reference may have been dropped first, and so have been taken for the layer to move.
+        before = self.session.source_layer
+        is_waiting = has_boundaries(before) and before not in layers and self.session.work.is_empty
+        reference = reference_among([*layers, before] if is_waiting else layers)
+        sheets = [layer for layer in layers if layer is not reference]
+        make_sheets(sheets)
+        self.move(sheets[0])
+        if reference is not None or self.session.reference_layer in sheets:
+            self.onto(reference)
+        for sheet in (sheet for sheet in sheets if crs.is_real(sheet.crs())):
+            if sheet.id() in self._added:
+                outline_only(sheet, _SHEET_COLOUR)
+            set_shown(sheet.id(), True)
+        if reference is None:
+            self.main.show_layer(sheets[0])
+
+    def _layer_of(self, source: str) -> QgsMapLayer:
+        """The project's layer of this id or of this file, which is added if it is not there."""
+        layer = QgsProject.instance().mapLayer(source)
+        layer = _in_project(source) if layer is None else layer
+        if layer is None:
+            layer = add_source(source, visible=False)
+            self._added.add(layer.id())
+        return layer
 
     def _assign(self, layer: QgsMapLayer) -> None:
         """A layer that has a place is the reference, if there is a layer to move and none yet."""
@@ -165,6 +211,15 @@ class Opener:
 
 def _in_project(source: str) -> QgsMapLayer | None:
     return next((layer for layer in project_layers() if layer.source() == source), None)
+
+
+def _is_vector(source: str) -> bool:
+    if (layer := QgsProject.instance().mapLayer(source)) is not None:
+        return isinstance(layer, QgsVectorLayer)
+    if try_open(source, gdal.OF_RASTER) is not None or Path(source).suffix.lower() == ".pdf":
+        return False
+    is_control = Path(source).suffix.lower() in (".json", ".tab") and _is_control(source)
+    return not is_control and try_open(source, gdal.OF_VECTOR) is not None
 
 
 def _is_control(source: str) -> bool:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsProject
@@ -26,21 +27,16 @@ from ..common import tr, translated
 from ..state.doubts import doubt_of
 from ..state.review import Review
 from ..state.session import Session
+from .align_steps import aligning_step
+from .aligner import Aligner
 from .conflater import Conflater
 from .crs_advice import CrsAdvice
 from .finder import Finder
+from .step import CHECK, CHOOSE, PLACE, SAVE, Step
 from .toolbar import Toolbar
 
-CHOOSE, PLACE, CHECK, SAVE = range(4)
 #: The weakest place is named if it is so many times worse than a typical one.
 FAR_WORSE = 2
-
-
-class Step(NamedTuple):
-    stage: int
-    words: str
-    #: The names of commands, of which the first is the one to take.
-    commands: tuple[str, ...] = ()
 
 
 @dataclass
@@ -52,6 +48,7 @@ class Steps:
     review: Review
     advice: CrsAdvice
     conflater: Conflater
+    aligner: Aligner
 
     @property
     def session(self) -> Session:
@@ -65,12 +62,17 @@ class Steps:
     def _conflation(self) -> list[str]:
         return ["conflate"] if self.conflater.has_parcels else []
 
+    @property
+    def _alignment(self) -> list[str]:
+        return ["align"] if self.aligner.plan.is_possible else []
+
     def now(self) -> Step:
         """The step of the first rule that has one. The most pressing come first."""
         rules = (
             self._unfinished,
             self._outdated,
             self._found,
+            partial(aligning_step, self.aligner),
             self._choosing,
             self._lacking_crs,
             self._conflating,
@@ -119,7 +121,7 @@ class Steps:
             return Step(CHOOSE, words, ("open",))
         if doubt := doubt_of(self.session):
             return Step(CHECK, doubt.words, (doubt.remedy, "keep_control"))
-        move = None if self.conflater.draft else saver.source_move
+        move = None if self.conflater.draft or self.aligner.draft else saver.source_move
         if not move:
             return None
         then = tr("Save its edits, or undo them.") if layer.isModified() else ""
@@ -267,6 +269,12 @@ class Steps:
             return Step(CHECK if len(session.control) > 3 else PLACE, tr("Fitting…"))
         if outcome.by_hand:
             return self._placed_by_hand()
+        if session.work.is_empty and self._alignment:
+            words = tr(
+                "Find control fits a transformation, to warp or conflate the layer with. Align "
+                "puts its boundaries exactly onto the reference's, wherever they survive."
+            )
+            return Step(PLACE, words, ("find", "align", "open_control"))
         if session.work.is_empty:
             words = tr(
                 "Let Tieline look for the sheet's place. Or give it a start: place it by hand, "
@@ -315,12 +323,15 @@ class Steps:
             saved = tr("Saved as {file}.", file=path.name)
             return Step(SAVE, " ".join([saved, *words]), ("open", "report", "save_as"))
         conflating = self._conflation
+        if len(self.aligner.plan.sheets) > 1 and not (suspects or gravest_warning(fit)):
+            return Step(CHECK, " ".join(words), ("align", "align_options", "save"))
         if warning := gravest_warning(fit):
             words = [translated(warning.message), _quality(fit)]
             return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))
         if suspects and fit.control.is_matched[fit.flagged & fit.used].all():
             # Some lines of any real map disagree, and the stated error already counts those.
-            return Step(CHECK, " ".join(words), ("save", *conflating, "next_worst"))
+            commands = ("save", *conflating, *self._alignment, "next_worst")
+            return Step(CHECK, " ".join(words), commands[:3])
         if suspects:
             return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))
         if session.has_same_units:
@@ -332,7 +343,7 @@ class Steps:
             if conflating
             else tr("If that is close enough, save it.")
         )
-        return Step(CHECK, " ".join(words), ("save", *conflating, "save_as"))
+        return Step(CHECK, " ".join(words), ("save", *conflating, *self._alignment, "save_as")[:3])
 
 
 def _standing(fit: Fit, row: int) -> str:

@@ -18,6 +18,8 @@ from .snaps import Snaps
 ON_LINE = 1e-6
 #: A fault is blamed on the nearest edges. Of an edge's two ends, this weight picks the nearer.
 _OWN_DISTANCE = 0.2
+#: A spike is folded in if it has at most so many edges.
+_LONGEST_SPIKE = 6
 
 
 class Fault(NamedTuple):
@@ -37,6 +39,21 @@ class Redrawn(NamedTuple):
     #: Its row in the routes, or −1 for a node. Equal places have equal numbers.
     row: Array
     place: Array
+    #: The vertex whose place it has. That is itself, unless it was the tip of a spike.
+    source: Array
+
+
+class Paths(NamedTuple):
+    """The pieces (m, 2, 2) that the edges have become."""
+
+    segments: Array
+    #: The edge (m,) of each, and how far (m,) it lies from where the local shift puts that edge.
+    edge: Array
+    strains: Array
+
+    @classmethod
+    def unmoved(cls, segments: Array) -> Paths:
+        return cls(segments, np.arange(len(segments)), np.zeros(len(segments)))
 
 
 class Drawing:
@@ -44,14 +61,15 @@ class Drawing:
 
     def __init__(self, network: Network, snaps: Snaps, is_held: Array, reach: float) -> None:
         self.network, self.stops, self.reach = network, snaps.stops, reach
-        stop = snaps.stops.of_node
+        self.shifted, stop = snaps.shifted, snaps.stops.of_node
         ends = stop[network.edges[snaps.routes.edge]]
         #: The stops between each edge's ends, and which of them are still passed.
         self.routes = snaps.routes.only((ends != snaps.routes.stop[:, None]).all(axis=1))
         self.is_passed = np.ones(len(self.routes.edge), bool)
         self.is_snapped = stop >= 0
         moves = np.where(self.is_snapped[:, None], self.stops.xy[stop] - network.drawn, 0)
-        following = following_moves(Graph.of(network), self.is_snapped | is_held, moves, reach)
+        is_tied = self.is_snapped | is_held
+        following = following_moves(Graph.of(network), is_tied, snaps.is_forced, moves, reach)
         #: Where each node (n, 2) lies unless it is snapped.
         self.loose = network.drawn + following * ~is_held[:, None]
         #: The places (k, 2) of the snaps that were taken back.
@@ -61,6 +79,17 @@ class Drawing:
     def nodes(self) -> Array:
         """Where the nodes (n, 2) now lie."""
         return np.where(self.is_snapped[:, None], self.stops.xy[self.stops.of_node], self.loose)
+
+    def paths(self) -> Paths:
+        edges, passed = self.network.edges, self.routes.only(self.is_passed)
+        (tails, heads), every = self.nodes[edges.T], np.arange(len(edges))
+        edge = np.concatenate([every, passed.edge, every])
+        order = np.argsort(edge, kind="stable")
+        edge, xy = edge[order], np.vstack([tails, self.stops.xy[passed.stop], heads])[order]
+        at = np.flatnonzero((np.diff(edge) == 0) & np.diff(xy, axis=0).any(axis=1))
+        segments = np.stack([xy[at], xy[at + 1]], axis=1)
+        strains = distance_to_segments(segments.mean(axis=1), self.shifted[edges[edge[at]]])
+        return Paths(segments, edge[at], strains)
 
     def redrawn(self) -> Redrawn:
         network, passed = self.network, np.flatnonzero(self.is_passed)
@@ -77,12 +106,16 @@ class Drawing:
 
         own = np.where(self.is_snapped, count + self.stops.of_node, np.arange(count))[network.node]
         place = np.insert(own, after + 1, count + stop)
+        vertex, linework = np.insert(np.arange(len(own)), after + 1, after), network.linework
+        run = linework.run_of[network.original[vertex]]
+        source = _without_spikes(place, run, (place >= count) & (linework.signs != 0)[run])
         return Redrawn(
-            np.vstack([self.loose, self.stops.xy])[place],
-            np.insert(np.arange(len(own)), after + 1, after),
+            np.vstack([self.loose, self.stops.xy])[place[source]],
+            vertex,
             np.insert(np.zeros(len(own)), after + 1, along.clip(0, 1)),
             np.insert(np.full(len(own), -1), after + 1, rows),
-            place,
+            place[source],
+            source,
         )
 
     def undo(self, redrawn: Redrawn, faults: Sequence[Fault], count: int) -> Array:
@@ -131,6 +164,29 @@ class Drawing:
         back, on = xy[neighbour[rows[::2]]] - xy[foot], xy[neighbour[rows[1::2]]] - xy[foot]
         is_straight = np.abs(cross(back, on)) < ON_LINE * length_of(on - back)
         return np.isin(redrawn.place, foot[is_straight & (dot(back, on) < 0)])
+
+
+def _without_spikes(place: Array, run: Array, can_fold: Array) -> Array:
+    """For each vertex (v,), the one whose place it takes when the rings' spikes are folded in.
+
+    Where a crossing of four lots has become two junctions, one lot's ring runs from the first to
+    the second and back. Folding that in leaves it the first, and its neighbours both.
+    """
+    source = np.arange(len(place))
+    for _ in range(_LONGEST_SPIKE):
+        # Vertices that follow one another at one place are a group, and go together.
+        is_first = np.append(True, (np.diff(place[source]) != 0) | (np.diff(run) != 0))
+        firsts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        at, runs, places = np.arange(len(firsts)), run[firsts], place[source[firsts]]
+        start, end = np.searchsorted(runs, runs), np.searchsorted(runs, runs, "right") - 1
+        # A ring's last vertex repeats its first, and five are the fewest for a spiked triangle.
+        before, after = np.where(at == start, end, at) - 1, np.where(at == end, start, at) + 1
+        is_tip = can_fold[source[firsts]] & (end - start >= 5)
+        is_tip[is_tip] = places[before[is_tip]] == places[after[is_tip]]
+        if not is_tip.any():
+            break
+        source = np.where(is_tip[group], source[firsts[before]][group], source)
+    return source
 
 
 def _remoteness(xy: Array, place: Array) -> Array:

@@ -10,12 +10,14 @@ import numpy as np
 
 from ...geometry import length_of
 from ...types import Array
-from ..conflation.network import Network, vectors_of
+from ..conflation.network import SAME_PLACE, Network, near_segments, vectors_of
 
 #: Two lines run the same way if they differ by less than this angle.
 SAME_WAY = np.radians(20)
 #: A node is described by so many of its edges, the longest first. Few corners have more.
 _MOST_ARMS = 4
+#: An edge lies on other lines if it does so at each of these shares of its length.
+_PROBES = np.array([0.02, 0.35, 0.65, 0.98])
 
 
 class Arms(NamedTuple):
@@ -78,3 +80,12 @@ def directions_of(segments: Array) -> Array:
     """The unit vectors (m, 2) along segments (m, 2, 2)."""
     vectors = segments[:, 1] - segments[:, 0]
     return vectors / length_of(vectors).clip(1e-12)[:, None]
+
+
+def lie_on(segments: Array, others: Array) -> Array:
+    """Which segments (m, 2, 2) lie along some others (k, 2, 2)."""
+    if not len(others):
+        return np.zeros(len(segments), bool)
+    probes = segments[:, :1] + _PROBES[:, None] * (segments[:, 1:] - segments[:, :1])
+    met = np.unique(near_segments(probes.reshape(-1, 2), others, SAME_PLACE)[0])
+    return np.bincount(met // len(_PROBES), minlength=len(segments)) == len(_PROBES)

@@ -57,7 +57,8 @@ def _gains(layer: Graph, reference: Graph, radii: Array, ratio: float) -> Array:
         return np.zeros(len(radii))
     offsets = radii[-1] * np.column_stack([_DISPLACEMENTS.real, _DISPLACEMENTS.imag])
     copies = np.vstack([places, *(places + offset for offset in offsets)])
-    distances = _to_parallel(copies, np.tile(ways, (len(offsets) + 1, 1)), reference, radii[-1])
+    ways = np.tile(ways, (len(offsets) + 1, 1))
+    distances = to_parallel(copies, ways, reference.segments, radii[-1])
     is_met = distances[:, None] < radii
     # These are cumulative hazards, to which a boundary's own twin and chance each add their part.
     own = -np.log1p(-(1 - _CHANGED) * is_met[: len(places)].mean(axis=0))
@@ -116,10 +117,10 @@ def _samples(segments: Array) -> tuple[Array, Array]:
     return segments[own, 1] - (ends[own] - along)[:, None] * ways, ways
 
 
-def _to_parallel(places: Array, ways: Array, reference: Graph, most: float) -> Array:
-    """From each place (k, 2) to the nearest edge that runs its way; infinite beyond ``most``."""
-    place, edge = near_segments(places, reference.segments, most)
-    segments = reference.segments[edge]
+def to_parallel(places: Array, ways: Array, lines: Array, most: float) -> Array:
+    """From each place (k, 2) to the nearest line (m, 2, 2) that runs its way, up to ``most``."""
+    place, edge = near_segments(places, lines, most)
+    segments = lines[edge]
     is_parallel = np.abs(cross(ways[place], directions_of(segments))) < np.sin(SAME_WAY)
     place, distances = place[is_parallel], np.full(len(places), np.inf)
     np.minimum.at(distances, place, distance_to_segments(places[place], segments[is_parallel]))

@@ -67,6 +67,9 @@ def find_routes(layer: Graph, stops: Stops, shifted: Array, reach: Array) -> Rou
     reaches = edge_reach[near.edge[tails]]
     is_borrowed = distances > nearest[link] + _NEARER * reaches
     farness = (near.off[tails] + near.off[heads]) / (2 * reaches)
+    # An edge whose ends have gone onto that piece's line would only leave a sliver beside it.
+    is_tied = (stops.of_node[layer.edges[near.edge[tails]]] >= 0).all(axis=1)
+    is_borrowed &= ~(is_tied & (farness < _NEARER))
     rates = _FOLLOWING + _FAR * farness**2 + _BORROWING * is_borrowed
     costs = rates * length_of(stops.xy[near.stop[tails]] - stops.xy[near.stop[heads]])
     ends = stops.of_node[layer.edges]

@@ -61,14 +61,18 @@ class LocalShift:
         return shifts / (_NO_SHIFT + weights.sum(axis=1))[:, None]
 
 
-def following_moves(graph: Graph, is_tied: Array, moves: Array, reach: float) -> Array:
+def following_moves(
+    graph: Graph, is_tied: Array, is_forced: Array, moves: Array, reach: float
+) -> Array:
     """For each node, the move (n, 2) that it takes if it is not tied to one of ``moves`` (n, 2).
 
     It is a least-squares adjustment in which each edge keeps its length and bearing, with a
     variance in proportion to its length, and each node is drawn weakly towards the local shift.
+    A node that a user has forced to snap says nothing of that shift.
     """
     count, (first, second) = len(graph.xy), graph.edges.T
-    field = LocalShift.through(graph.xy[is_tied], moves[is_tied], reach)(graph.xy)
+    ties = is_tied & ~is_forced
+    field = LocalShift.through(graph.xy[ties], moves[ties], reach)(graph.xy)
     lengths = length_of(vectors_of(graph.xy, graph.edges)).clip(_LEAST_MOVE)
     links = csr_matrix((1 / lengths, (first, second)), (count, count))
     links = links + links.T

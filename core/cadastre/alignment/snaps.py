@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,9 @@ _MOST_OF_IT = 0.8
 class Snaps(NamedTuple):
     stops: Stops
     routes: Routes
+    #: Where the local shift alone puts the nodes (n, 2), and which (n,) a user has forced.
+    shifted: Array
+    is_forced: Array
 
     def half_way(self, xy: Array, firm: Array) -> Snaps:
         """Nodes (n, 2) go half-way to their stops, so that the reference can come the rest.
@@ -39,26 +43,43 @@ class Snaps(NamedTuple):
         places, of_node = xy.copy(), np.full(len(xy), -1)
         places[node], of_node[node] = goals, node
         stops = Stops(places, np.zeros(len(xy), bool), np.empty((0, 2), int), of_node)
-        return Snaps(stops, self.routes.only(np.zeros(len(self.routes.edge), bool)))
+        no_routes = self.routes.only(np.zeros(len(self.routes.edge), bool))
+        return self._replace(stops=stops, routes=no_routes)
 
 
-def find_snaps(layer: Graph, reference: Graph, reach: Array) -> Snaps:
+def find_snaps(
+    layer: Graph,
+    reference: Graph,
+    reach: Array,
+    is_off: Array | None = None,
+    is_forced: Array | None = None,
+) -> Snaps:
     """Pair corners, place the other nodes, lead the edges between them, and drop what is chance.
 
-    No node goes further than about its ``reach`` (n,).
+    No node goes further than about its ``reach`` (n,). Edges (e,) that are switched off do not
+    snap, and those that are forced are never taken for chance.
     """
-    corners = pair_corners(layer, reference, reach)
+    vertex_reach = reach.copy()
+    if is_off is not None:
+        layer = replace(layer, is_used=layer.is_used & ~is_off)
+        # The ends of such an edge may still slide onto a line, but go to no corner.
+        vertex_reach[layer.edges[is_off]] = SAME_PLACE / 10
+    corners = pair_corners(layer, reference, vertex_reach)
     shifted = layer.xy + corners.shift(layer.xy)
-    stops = find_stops(layer, reference, corners, shifted, reach)
+    stops = find_stops(layer, reference, corners, shifted, reach, vertex_reach)
     routes = find_routes(layer, stops, shifted, reach)
     for _ in range(_MOST_RETREATS):
         node, back = _spikes(layer, stops, routes)
         is_allowed = length_of(stops.xy[back] - layer.xy[node]) <= reach[node]
+        # A crossing that went back would only have a spike on its other side.
+        is_allowed &= np.bincount(layer.edges.ravel())[node] < 4
         if not is_allowed.any():
             break
         stops.of_node[node[is_allowed]] = back[is_allowed]
         routes = find_routes(layer, stops, shifted, reach)
-    return _believed(layer, stops, routes, corners.twins, usual_reach(reach))
+    is_forced = np.zeros(len(layer.edges), bool) if is_forced is None else is_forced
+    snaps = Snaps(stops, routes, shifted, np.isin(np.arange(len(reach)), layer.edges[is_forced]))
+    return _believed(layer, snaps, corners.twins, usual_reach(reach), is_forced)
 
 
 def _departures(layer: Graph, stops: Stops, routes: Routes) -> tuple[Array, Array]:
@@ -77,20 +98,22 @@ def _spikes(layer: Graph, stops: Stops, routes: Routes) -> tuple[Array, Array]:
     return np.divmod(keys[counts > 1], len(stops.xy))
 
 
-def _believed(layer: Graph, stops: Stops, routes: Routes, twins: Array, reach: float) -> Snaps:
+def _believed(layer: Graph, snaps: Snaps, twins: Array, reach: float, is_forced: Array) -> Snaps:
+    """The snaps without the stretches that are so short that they may meet by chance."""
+    stops, routes = snaps.stops, snaps.routes
     rows, count = np.flatnonzero(routes.is_followed), len(stops.xy)
     links = np.column_stack([routes.stop[rows], routes.stop[rows + 1]])
     stretch = connected_groups(links, count)
     lengths = length_of(vectors_of(stops.xy, links))
     evidence = np.bincount(stretch[links[:, 0]], lengths / reach, count)
     evidence = evidence + _CORNER_WORTH * np.bincount(stretch[twins], minlength=count)
-    needed, group = (
-        np.full(count, float(_LEAST_STRETCH)),
-        connected_groups(layer.edges, len(layer.xy)),
-    )
+    needed = np.full(count, float(_LEAST_STRETCH))
+    group = connected_groups(layer.edges, len(layer.xy))
     of_groups = np.bincount(group[layer.edges[:, 0]], length_of(vectors_of(layer.xy, layer.edges)))
     whole = of_groups[group[layer.edges[routes.edge[rows], 0]]]
     np.minimum.at(needed, stretch[links[:, 0]], _MOST_OF_IT * whole / reach)
+    needed[stretch[links[is_forced[routes.edge[rows]], 0]]] = 0
     is_believed = (evidence >= needed)[stretch]
     of_node = np.where((stops.of_node >= 0) & is_believed[stops.of_node], stops.of_node, -1)
-    return Snaps(stops._replace(of_node=of_node), routes.only(is_believed[routes.stop]))
+    believed = routes.only(is_believed[routes.stop])
+    return snaps._replace(stops=stops._replace(of_node=of_node), routes=believed)

@@ -29,11 +29,17 @@ class Stops(NamedTuple):
 
 
 def find_stops(
-    layer: Graph, reference: Graph, corners: CornerPairs, shifted: Array, reach: Array
+    layer: Graph,
+    reference: Graph,
+    corners: CornerPairs,
+    shifted: Array,
+    reach: Array,
+    vertex_reach: Array,
 ) -> Stops:
     """A paired corner stops at its twin, and another node at the nearest edge that runs its way.
 
-    ``shifted`` (n, 2) are the nodes after the local shift.
+    ``shifted`` (n, 2) are the nodes after the local shift. Each has a ``reach`` (n,) towards an
+    edge, and one towards a vertex.
     """
     of_node, edges = np.full(len(layer.xy), -1), reference.edges[reference.is_used]
     of_node[corners.nodes] = corners.twins
@@ -42,7 +48,7 @@ def find_stops(
     lengths, ways = length_of(ends - starts), directions_of(reference.segments[edge])
     along = dot(shifted[node] - starts, ways).clip(0, lengths)
 
-    is_at_vertex = np.minimum(along, lengths - along) <= _AT_VERTEX * reach[node]
+    is_at_vertex = np.minimum(along, lengths - along) <= _AT_VERTEX * vertex_reach[node]
     nearer_end = np.where(along < lengths / 2, edges[edge, 0], edges[edge, 1])
     of_node[node[is_at_vertex]] = nearer_end[is_at_vertex]
     rows = np.flatnonzero(~is_at_vertex)

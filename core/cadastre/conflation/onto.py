@@ -29,7 +29,8 @@ class OnReference:
     along: Array
     #: Which vertices of the network can be left out of the result.
     is_needless: Array
-    #: The share of the outlines' length that lies on the reference.
+    #: Which edges (e,) lie on the reference, and the share of the outlines' length that does.
+    is_along: Array
     share: float
 
     @property

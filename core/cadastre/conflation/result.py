@@ -173,6 +173,14 @@ class Conflation:
         marks[rows] = middles[:, None] + side[:, None, None] / 12 * [(-1, 0), (0, 0), (1, 0)]
         return marks
 
+    def boundaries(self) -> Layer | None:
+        """Each edge, and whether it lies on the reference, if there is one."""
+        if self.on_reference is None:
+            return None
+        statuses = np.where(self.on_reference.is_along, "reference", "free")
+        ends = self.adjusted[self.solver.network.edges]
+        return Layer("boundaries", "LineString", ends, {"status": statuses})
+
     def node_layers(self) -> list[Layer]:
         """Each node's shift from its plain warp, and its 95 % ellipse, both at their true size."""
         factor, back = confidence_factor(CONFIDENCE), np.linalg.inv(self.to_metres)

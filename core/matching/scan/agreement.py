@@ -7,8 +7,9 @@ from scipy.spatial import cKDTree
 
 from ...control import lengths
 from ...errors import UnsolvableError, text
+from ...geometry import cut
 from ...types import Array
-from .overlay import Overlay, cut, normals_of, pieces_on, profiles_across
+from .overlay import Overlay, normals_of, pieces_on, profiles_across
 from .runs import runs_in
 from .strokes import ALONG, Strokes
 

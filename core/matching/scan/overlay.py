@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage, optimize
 
 from ...control import lengths
-from ...geometry import apply_matrix, bounds_of, in_pieces, inside, outline, widened
+from ...geometry import apply_matrix, bounds_of, cut, inside, outline, widened
 from ...types import Array, Bounds
 from .strokes import DIRECTIONS, SIDE, Strokes, direction_of
 
@@ -90,11 +90,6 @@ def similarity_between(before: Array, after: Array) -> Array:
     """The matrix of the similarity that best takes one list of complex positions to another."""
     factor = np.vdot(before - before.mean(), after - after.mean()) / np.var(before) / len(before)
     return similarity_matrix(factor, after.mean() - factor * before.mean())
-
-
-def cut(segments: Array, longest: float) -> tuple[Array, Array]:
-    """Segments (n, end, xy) in equal pieces of at most this length, and each piece's segment."""
-    return in_pieces(segments, np.ceil(lengths(segments) / longest).clip(1, 2000).astype(int))
 
 
 def pieces_on(

@@ -1,35 +1,44 @@
-"""Align sheets to a reference and to one another, and describe what that did."""
+"""Align sheets to a reference and to one another."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ...cadastre.alignment.drawing import Paths
 from ...cadastre.alignment.graph import Graph
 from ...cadastre.alignment.reach import REACH_RANGE, estimate_reach, is_in_place
-from ...cadastre.conflation.network import SAME_PLACE, near_segments
+from ...cadastre.alignment.sides import Sides, Switches
 from ...errors import Notice, naming
-from ...geometry import length_of
 from ...quality.units import Units
 from ...types import Array, Progress, part_of
 from .overlay import boxes_that_meet
 from .patches import Patch, Patchwork
-from .seams import estimate_seam_reach, part_near, snap_seams
-from .snapping import Boundaries, snap
+from .seams import estimate_seam_reach, snap_seams
+from .snapping import Boundaries, Snapped, snap
 
-#: An edge lies on other lines if it does so at each of these shares of its length.
-_PROBES = np.array([0.02, 0.35, 0.65, 0.98])
+
+class SheetToAlign(NamedTuple):
+    boundaries: Boundaries
+    sides: Sides
+    #: Whether the other sheets yield to it.
+    is_better: bool
+    #: Which of its edges (e,) the user has switched off, and on.
+    is_off: Array
+    is_on: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
     """Everything is in metres, and lists have an item for each sheet."""
 
-    before: list[Boundaries]
+    sheets: Sequence[SheetToAlign]
     after: list[Boundaries]
+    #: What the edges became on the reference, before any seam was closed.
+    paths: list[Paths]
     #: The part of the reference that is near the sheets.
     reference: Graph | None
     #: The reach towards the reference. It is ``None`` for a sheet that is not in place on it.
@@ -39,56 +48,58 @@ class Alignment:
     undone: Array
     patches: list[Patch]
 
-    @cached_property
-    def edges(self) -> tuple[Array, Array, Array]:
-        """All edges (e, 2, 2); whether each is on the ``reference``, a ``seam`` or ``free``; and
-        its length, once for each feature that has it."""
-        segments, statuses, lengths = [], [], []
-        for own in self.after:
-            others = part_near(own, [sheet for sheet in self.after if sheet is not own], 0)
-            ends = own.whole.segments
-            is_on = [
-                lie_on(ends, self.reference),
-                lie_on(ends, others.border if others else None),
-            ]
-            segments.append(ends)
-            statuses.append(np.select(is_on, ["reference", "seam"], "free"))
-            uses = np.bincount(own.network.edge_of_step, minlength=len(ends))
-            lengths.append(uses * length_of(ends[:, 1] - ends[:, 0]))
-        return np.vstack(segments), np.concatenate(statuses), np.concatenate(lengths)
-
-    def length(self, status: str | None = None) -> float:
-        """The length of the features' outlines that have this status, or of them all."""
-        _, statuses, lengths = self.edges
-        return float(lengths[statuses == status].sum() if status else lengths.sum())
-
 
 def align_sheets(
-    sheets: Sequence[Boundaries],
-    is_better: Sequence[bool],
+    sheets: Sequence[SheetToAlign],
     reference: Boundaries | None,
     reach: float | None,
     progress: Progress,
 ) -> Alignment:
     """Each sheet goes onto the reference, if there is one. Then their seams are closed."""
-    moved, reaches, undone = list(sheets), list[float | None](), [np.empty((0, 2))]
-    boxes = np.vstack([sheet.geometries.boxes() for sheet in sheets])
+    given, count = [sheet.boundaries for sheet in sheets], len(sheets)
+    boxes = np.vstack([own.geometries.boxes() for own in given])
     near = edges_near(reference, boxes, reach or REACH_RANGE[1]) if reference else None
-    split = 0.0 if near is None else 0.7 if len(sheets) > 1 else 1.0
-    for number, sheet in enumerate(sheets if near else ()):
-        reaches.append(own := _reach_to(sheet.whole, near, reach))
-        if near and own:
-            ends = (split * (number + end) / len(sheets) for end in (0, 1))
-            moved[number], places = snap(sheet, sheet.whole, near, own, part_of(progress, *ends))
-            undone.append(places)
+    reaches = [_reach_to(own.whole, near, reach) for own in given]
+    split = 0.0 if near is None else 0.7 if count > 1 else 1.0
+    snapped = [
+        _onto(sheet, near, own, part_of(progress, split * n / count, split * (n + 1) / count))
+        for n, (sheet, own) in enumerate(zip(sheets, reaches))
+    ]
+    moved, undone, paths = map(list, zip(*snapped))
     seam_reach, patches = None, list[Patch]()
-    if len(sheets) > 1:
-        seam_reach = reach or estimate_seam_reach(sheets)
-        moved = snap_seams(moved, is_better, near, seam_reach, part_of(progress, split, 1))
-        patchwork = Patchwork(moved, is_better, seam_reach)
+    if count > 1:
+        seam_reach, is_better = reach or estimate_seam_reach(given), [s.is_better for s in sheets]
+        switches = _switches_along(sheets, paths, seam_reach)
+        held, rest = near.segments if near else np.empty((0, 2, 2)), part_of(progress, split, 1)
+        moved = snap_seams(moved, is_better, held, switches, seam_reach, rest)
+        patchwork = Patchwork(moved, is_better, seam_reach, switches.off)
         moved, patches = patchwork.mended(), patchwork.patches
-    reaches = reaches or [None] * len(sheets)
-    return Alignment(list(sheets), moved, near, reaches, seam_reach, np.vstack(undone), patches)
+    return Alignment(sheets, moved, paths, near, reaches, seam_reach, np.vstack(undone), patches)
+
+
+def _onto(
+    sheet: SheetToAlign, reference: Graph | None, reach: float | None, progress: Progress
+) -> Snapped:
+    own = sheet.boundaries
+    if reference is None or reach is None:
+        return Snapped(own, np.empty((0, 2)), Paths.unmoved(own.whole.segments))
+    switches = Switches.of(own.whole.segments, sheet.is_off, sheet.is_on, reach)
+    return snap(own, own.whole, reference, reach, progress, switches)
+
+
+def _switches_along(
+    sheets: Sequence[SheetToAlign], paths: Sequence[Paths], reach: float
+) -> Switches:
+    """The switches of all the sheets, on the edges as they now lie."""
+    is_off = np.concatenate([sheet.is_off[own.edge] for sheet, own in zip(sheets, paths)])
+    is_on = np.concatenate([sheet.is_on[own.edge] for sheet, own in zip(sheets, paths)])
+    return Switches.of(np.vstack([own.segments for own in paths]), is_off, is_on, reach)
+
+
+def is_placed(sheet: Boundaries, reference: Boundaries, reach: float | None) -> bool:
+    """Whether a sheet meets the reference better than by chance, and so could snap to it."""
+    near = edges_near(reference, sheet.geometries.boxes(), reach or REACH_RANGE[1])
+    return _reach_to(sheet.whole, near, reach) is not None
 
 
 def edges_near(reference: Boundaries, boxes: Array, reach: float) -> Graph | None:
@@ -98,8 +109,15 @@ def edges_near(reference: Boundaries, boxes: Array, reach: float) -> Graph | Non
     return near.whole if near.geometries.joined.any() else None
 
 
-def not_in_place(names: Sequence[str], reach: float, crs: str | None) -> list[Notice]:
+def not_in_place(names: Sequence[str], reach: float | None, crs: str | None) -> list[Notice]:
     """The warning of layers that were not snapped, because they lie too far from the reference."""
+    if reach is None:
+        return naming(
+            names,
+            "not-in-place",
+            "{ids} does not meet the reference clearly enough to tell a reach, so none of it was "
+            "snapped. Check its CRS, register it first, or give a reach.",
+        )
     return naming(
         names,
         "not-in-place",
@@ -115,12 +133,3 @@ def _reach_to(sheet: Graph, reference: Graph | None, given: float | None) -> flo
     if given:
         return given if is_in_place(sheet, reference, given) else None
     return estimate_reach(sheet, reference)
-
-
-def lie_on(segments: Array, other: Graph | None) -> Array:
-    """Which segments (m, 2, 2) lie along the edges of another graph."""
-    if other is None:
-        return np.zeros(len(segments), bool)
-    probes = segments[:, :1] + _PROBES[:, None] * (segments[:, 1:] - segments[:, :1])
-    met = np.unique(near_segments(probes.reshape(-1, 2), other.segments, SAME_PLACE)[0])
-    return np.bincount(met // len(_PROBES), minlength=len(segments)) == len(_PROBES)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...cadastre.alignment.drawing import ON_LINE, Drawing
-from ...cadastre.alignment.graph import Graph, usual_reach
+from ...cadastre.alignment.graph import Graph, lie_on, usual_reach
 from ...cadastre.alignment.reach import is_in_place
 from ...cadastre.alignment.snaps import find_snaps
 from ...cadastre.conflation.network import Network, vectors_of
@@ -16,7 +16,7 @@ from ...cadastre.conflation.plane import MetricPlane
 from ...errors import Notice
 from ...geometry import dot, length_of
 from ...types import Array, unreported
-from .alignment import edges_near, lie_on, not_in_place
+from .alignment import edges_near, not_in_place
 from .placed import Metres, Placed
 from .runs import Runs
 from .snapping import Guard
@@ -48,22 +48,23 @@ class Onto:
         drawing = Drawing(network, snaps, is_held, usual)
         redrawn, vertices = guard.settle(drawing, unreported)
 
-        # A stop that an edge passes is one node for all the features that have that edge.
+        # A stop that edges pass is one node for all the features that have them.
         added, node = np.flatnonzero(redrawn.row >= 0), network.node[redrawn.vertex]
-        _, first, each = np.unique(redrawn.row[added], return_index=True, return_inverse=True)
+        stops = drawing.routes.stop[redrawn.row[added]]
+        stops, first, each = np.unique(stops, return_index=True, return_inverse=True)
         node[added], added = len(network.drawn) + each, added[first]
         after = redrawn.vertex[added]
         grown = replace(
             network,
             vertex=np.append(network.vertex, network.original[after]),
-            drawn=np.vstack([drawing.nodes, redrawn.xy[added]]),
-            node=node,
+            drawn=np.vstack([drawing.nodes, drawing.stops.xy[stops]]),
+            node=node[redrawn.source],
             original=vertices.original,
             fraction=vertices.fraction,
         )
         is_on = np.append(drawing.is_snapped, np.ones(len(added), bool))
         is_foot = drawing.is_snapped & drawing.stops.is_foot[drawing.stops.of_node] & ~is_held
-        is_along = lie_on(grown.drawn[grown.edges], target)
+        is_along = lie_on(grown.drawn[grown.edges], target.segments)
         return OnReference(
             grown,
             is_on,
@@ -72,6 +73,7 @@ class Onto:
             np.column_stack([network.node[after], network.node[after + 1]]),
             redrawn.along[added],
             drawing.is_needless(redrawn, vertices.joined),
+            is_along,
             self._share_on(grown, is_along),
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...cadastre.alignment.drawing import ON_LINE
 from ...cadastre.conflation.network import SAME_PLACE, near_segments
+from ...fitting.layers import Layer
 from ...gdal_access import ogr, wkb_of
 from ...geometry import dot, length_of
 from ...types import Array
@@ -33,13 +34,22 @@ class Patch(NamedTuple):
     #: Whether it is wider than the reach, and so more than a misfit.
     is_wide: bool
 
+    @property
+    def is_doubtful(self) -> bool:
+        return self.is_wide or self.kind == "left"
+
 
 class Patchwork:
-    """The polygons of all the sheets, of which those that are ``is_better`` change last."""
+    """The polygons of all the sheets, of which those that are ``is_better`` change last.
+
+    No gap is filled along the segments (m, 2, 2) that are to be ``kept``.
+    """
 
     def __init__(
-        self, sheets: Sequence[Boundaries], is_better: Sequence[bool], reach: float
+        self, sheets: Sequence[Boundaries], is_better: Sequence[bool], reach: float, kept: Array
     ) -> None:
+        middles = Layer("", "Point", kept.mean(axis=1, keepdims=True), {}).shapes()
+        self.kept = list(map(ogr.CreateGeometryFromWkb, middles))
         self.sheet_of = np.repeat(np.arange(len(sheets)), [len(each.blobs) for each in sheets])
         self.is_better, self.reach = np.array(is_better)[self.sheet_of], reach
         self.blobs = [blob for sheet in sheets for blob in sheet.blobs]
@@ -102,6 +112,8 @@ class Patchwork:
 
     def _fill(self, gap: Any) -> None:
         """Give a gap to the polygon that has the longest side on it."""
+        if any(gap.Distance(middle) < SAME_PLACE for middle in self.kept):
+            return
         near = np.flatnonzero(do_meet(self.boxes, np.array([gap.GetEnvelope()]), self.reach))
         surfaces, rim = [self._surface(row) for row in near.tolist()], gap.Buffer(SAME_PLACE, 1)
         if any(_real_pieces(gap.Intersection(surface)) for surface in surfaces):

@@ -12,7 +12,7 @@ from ...cadastre.conflation.plane import MetricPlane
 from ...cadastre.conflation.register import names_of
 from ...errors import InputError, Notice, listed, naming, text
 from ...fitting.layers import Column
-from ...gdal_access import files_of
+from ...gdal_access import files_of, wkb_of
 from ...geometry import looks_like_degrees
 from ...ground import (
     crs_name,
@@ -25,10 +25,15 @@ from ...ground import (
 )
 from ...types import Array, PathLike
 from ..options import VectorOptions
+from .audit import Rings, newly_invalid
 from .in_memory import open_layers, read_columns, read_features, require_fields
+from .overlay import surface_of
 from .parcels import straightened
 from .snapping import Boundaries
 from .wkb import Geometries
+
+#: No place on Earth is so many metres from the origin of its plane.
+_FURTHEST = 1e9
 
 
 class Placed:
@@ -42,13 +47,17 @@ class Placed:
         with_tables: bool = False,
     ) -> None:
         self.files, self.notices = open_layers([source], options, None, with_tables)
-        self.name = Path(str(source).partition("|layername=")[0]).stem
+        self.path = Path(str(source).partition("|layername=")[0])
+        self.name, self.options = self.path.stem, options
+        self._reading = id_field, with_tables
         fields = [id_field] if id_field else []
         require_fields(self.files, fields)
         self.layers = [read_features(each, fields) for each in self.files]
         self.names = names_of(self.layers, id_field)
         stated = (crs_text(each.layer.GetSpatialRef()) for each in self.files)
         self.crs = next(filter(None, stated), None)
+        #: Whether its CRS says where it lies, as a site's own grid does not.
+        self.is_on_earth = bool(self.crs and is_on_earth(self.crs))
         #: Each geometry as it was read, and all of them without arcs.
         self.blobs = [bytes(blob) for layer in self.layers for blob in layer.shapes]
         self.geometries = Geometries(self.blobs)
@@ -58,6 +67,16 @@ class Placed:
         if not np.isfinite(self.geometries.xy).all(axis=1).any():
             message = text("{name} holds no geometry. Choose another layer.", name=self.name)
             raise InputError(message)
+
+    def warped_as(self, copy: Path) -> Placed:
+        """The same layers from a warped copy. A polygon that the warp has spoilt is repaired."""
+        warped = Placed(copy, VectorOptions(), *self._reading)
+        now = warped.geometries
+        rows = newly_invalid(self.geometries, now, Rings(now).doubtful())
+        for row in rows:
+            warped.blobs[row] = now.blobs[row] = wkb_of(surface_of(now.blobs[row]))
+        warped.geometries = Geometries(now.blobs) if rows else now
+        return warped
 
     @property
     def paths(self) -> list[str]:
@@ -107,12 +126,8 @@ class Metres:
             )
             raise InputError(message)
         middle = np.median(xy, axis=0)
-        if (
-            layer.crs
-            and is_on_earth(layer.crs)
-            and not np.abs(in_degrees(middle, layer.crs)[1]) <= 90
-        ):
-            raise _outside_error(layer)
+        if layer.is_on_earth and not np.abs(in_degrees(middle, layer.crs or "")[1]) <= 90:
+            raise _outside_error(layer, layer.crs)
         return cls(MetricPlane.at(layer.crs, middle))
 
     def boundaries(self, layer: Placed) -> Boundaries:
@@ -121,7 +136,7 @@ class Metres:
         if layer.crs and self.crs and not same_crs(layer.crs, self.crs):
             xy = reproject_or_nan(xy, layer.crs, self.crs)
             if not np.isfinite(xy).any():
-                raise _outside_error(layer)
+                raise _outside_error(layer, layer.crs)
             self.notices += datum_notices(layer.crs, self.crs)
         elif bool(layer.crs) != bool(self.crs):
             message = text(
@@ -129,8 +144,11 @@ class Metres:
                 crs=crs_name(layer.crs or self.crs or ""),
             )
             self.notices.append(Notice("no-crs", message))
-        is_placed, metres = np.isfinite(xy).all(axis=1), np.zeros(xy.shape)
-        metres[is_placed] = self.plane(xy[is_placed])
+        metres = self.plane.or_nan(xy)
+        is_placed = (np.abs(metres) < _FURTHEST).all(axis=1)
+        if not is_placed.any():
+            raise _outside_error(layer, self.crs)
+        metres[~is_placed] = 0
         self._seen.append((metres[is_placed], xy[is_placed]))
         is_lost = np.bincount(own.owners[own.run_of], ~is_placed, own.size) > 0
         blobs = [b"" if lost else blob for blob, lost in zip(own.at(metres), is_lost)]
@@ -168,10 +186,10 @@ class Metres:
         return [new if is_changed else old for old, new, is_changed in choices]
 
 
-def _outside_error(layer: Placed) -> InputError:
+def _outside_error(layer: Placed, crs: str | None) -> InputError:
     message = text(
-        "The coordinates of {name} cannot be in {crs}, as its file states. Assign its true CRS.",
+        "The coordinates of {name} cannot be in {crs}. Assign its true CRS.",
         name=layer.name,
-        crs=crs_name(layer.crs or ""),
+        crs=crs_name(layer.crs or crs or ""),
     )
     return InputError(message)

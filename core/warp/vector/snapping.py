@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cadastre.alignment.drawing import ON_LINE, Drawing, Redrawn
-from ...cadastre.alignment.graph import Graph
+from ...cadastre.alignment.drawing import ON_LINE, Drawing, Paths, Redrawn
+from ...cadastre.alignment.graph import Graph, lie_on
+from ...cadastre.alignment.sides import NO_SWITCHES, Switches
 from ...cadastre.alignment.snaps import find_snaps
 from ...cadastre.conflation.junctions import with_junctions
 from ...cadastre.conflation.network import Linework, Network, near_segments
@@ -83,6 +84,7 @@ class Snapped(NamedTuple):
     boundaries: Boundaries
     #: The places (k, 2) of the snaps that would have spoilt a feature.
     undone: Array
+    paths: Paths
 
 
 def snap(
@@ -91,6 +93,7 @@ def snap(
     reference: Graph,
     reach: float,
     progress: Progress,
+    switches: Switches = NO_SWITCHES,
     is_held: Array | None = None,
     firm: Array | None = None,
 ) -> Snapped:
@@ -100,13 +103,16 @@ def snap(
     segments (m, 2, 2) of it that are ``firm``: the boundaries go only half-way to the others.
     """
     network = own.network
-    guard = Guard(own.geometries, network, reach)
+    is_off, is_forced = (lie_on(own.whole.segments, each) for each in (switches.off, switches.on))
+    reaches = np.full(len(network.drawn), float(reach))
+    reaches[network.edges[is_forced]] = switches.reach
+    guard = Guard(own.geometries, network, reaches.max())
     # Making nodes of near vertices spoils a polygon that is under a centimetre wide.
     is_fragile = guard.topology.was_invalid
     is_fragile = is_fragile & ~invalid_among(own.geometries, is_fragile)
     is_held = np.zeros(len(network.drawn), bool) if is_held is None else is_held
     is_held = is_held | (network.nodes_by_feature.T @ is_fragile > 0)
-    snaps = find_snaps(graph, reference, np.where(is_held, ON_LINE, reach))
+    snaps = find_snaps(graph, reference, np.where(is_held, ON_LINE, reaches), is_off, is_forced)
     if firm is not None:
         snaps = snaps.half_way(network.drawn, firm)
     drawing = Drawing(network, snaps, is_held, reach)
@@ -115,7 +121,7 @@ def snap(
     blobs = moved.without(drawing.is_needless(redrawn, vertices.joined))
     is_new = _has_changed(network, redrawn) & ~is_fragile
     blobs = [new if is_moved else old for old, new, is_moved in zip(own.blobs, blobs, is_new)]
-    return Snapped(Boundaries(blobs, own.layers), drawing.undone)
+    return Snapped(Boundaries(blobs, own.layers), drawing.undone, drawing.paths())
 
 
 class Guard:

@@ -212,7 +212,7 @@ def test_real_parcels_end_on_the_reference_unspoilt(data, tmp_path):
     old, reference = (shapes_of(folder / f"{name}.gpkg") for name in ("old", "reference"))
     found, result = aligned(tmp_path, old, reference, reach=3)
     assert share_on(found, reference) == pytest.approx(result.on_reference, abs=0.01)
-    assert result.on_reference > 0.5 and table_of(result.checks, "undone")
+    assert result.on_reference > 0.5 and table_of(result.checks, "doubts")
     assert all(map(is_valid, found)) and overlap(found) <= overlap(old) + 1e-3
 
 
@@ -225,3 +225,17 @@ def test_the_corners_of_cut_sheets_end_on_their_true_places(data, tmp_path):
         cut.seam_faults, (cut.drawn, shapes_of(tmp_path / "out.gpkg"))
     )
     assert right > 0.98 and wrong < 0.002 and covered_twice < 1e-3 and left < gaps / 10
+
+
+@pytest.mark.parametrize("job", ["align", "conflate"])
+def test_a_crossing_that_has_become_two_junctions_is_split(tmp_path, job):
+    old = [lot(x, y, x + 30, y + 30) for y in (0, 30) for x in (0, 30)]
+    today = [lot(0, 0, 31.2, 30), lot(31.2, 0, 60, 30), *old[2:]]
+    found, result = aligned(tmp_path, shifted(old, (0.2, 0.1)), today, reach=2)
+    if job == "conflate":
+        control = tieline.ControlSet.from_points(*[vertices_of(old[0])[:4]] * 2)
+        fit, onto = tieline.fit(control, crs="EPSG:2154"), tmp_path / "reference.gpkg"
+        tieline.conflate(fit, tmp_path / "old.gpkg", tmp_path / "c.gpkg", onto=onto, reach=2)
+        found = shapes_of(tmp_path / "c.gpkg")
+    assert all(map(is_valid, found)) and result.on_reference == 1
+    assert [new.SymDifference(true).GetArea() for new, true in zip(found, today)] == [0] * 4

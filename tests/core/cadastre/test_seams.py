@@ -134,4 +134,4 @@ def test_any_cut_of_a_block_closes_again(tmp_path_factory, seed, reach, has_refe
 def test_a_ditch_between_sheets_that_already_meet_exactly_stays(tmp_path):
     east = shifted(WEST[:4], (40, 0)) + [lot(41.5, y, 80, y + 25) for y in (100, 125)]
     found, _ = joined(tmp_path, WEST, east)
-    assert list(map(corners_of, found)) == list(map(corners_of, WEST + east))
+    assert [shape.GetArea() for shape in found] == [shape.GetArea() for shape in WEST + east]

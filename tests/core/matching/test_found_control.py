@@ -12,10 +12,11 @@ import tieline
 from support.files import read_vector, write_vector
 from support.simulate import TRUTHS, measure
 from tieline.core.formats.saved_fit import fit_from_json, fit_to_json
+from tieline.core.geometry import cut
 from tieline.core.matching.scan.contacts import Contacts
 from tieline.core.matching.scan.control import control_from
 from tieline.core.matching.scan.districts import Ink, find_districts
-from tieline.core.matching.scan.overlay import Overlay, cut, normals_of
+from tieline.core.matching.scan.overlay import Overlay, normals_of
 
 
 def matched(control, sigma, model=""):

@@ -7,10 +7,23 @@ from osgeo import gdal
 from scipy import ndimage
 
 import tieline
+from support.alignment import (
+    HOME,
+    lots,
+    mended,
+    moved,
+    of_another_age,
+    redrawn,
+    sheet_round,
+    vertices_of,
+    write,
+)
 from support.files import read_vector, vertices, write_raster, write_vector
+from support.parcels import shapes_of
 from support.simulate import by_matrix, grid, rms, similarity
 from tieline import ControlSet
 from tieline.core.geometry import bounds_of, lattice
+from tieline.core.ground import reproject
 from tieline.core.sample import town
 from tieline.core.sample.drawing import draw_sheet
 
@@ -41,10 +54,10 @@ def refused(*arguments, **options):
     return True
 
 
-@pytest.mark.parametrize("moved, fixed", [("bati", "cadastre_bati"), ("cadastre_bati", "bati")])
-def test_buildings_register_with_no_start(data, tmp_path, moved, fixed):
+@pytest.mark.parametrize("moving, fixed", [("bati", "cadastre_bati"), ("cadastre_bati", "bati")])
+def test_buildings_register_with_no_start(data, tmp_path, moving, fixed):
     rings, away = (
-        rings_of(data / f"buildings/{moved}_95430.shp"),
+        rings_of(data / f"buildings/{moving}_95430.shp"),
         similarity(2.1, 0.37, 5000, -80000),
     )
     found = tieline.match(
@@ -97,6 +110,40 @@ def test_parcels_with_other_vertices_match_from_a_rough_fit_or_none(sample, rand
     for start in (rough, None):
         found = tieline.match(source, sample.survey, "poly2", start=start)
         assert np.abs(found.fit.mapping(places) - town.to_ground(places)).max() < 0.01
+
+
+@pytest.mark.parametrize("seed", range(9, 15))
+def test_a_block_of_lots_is_not_taken_for_another_that_is_only_alike(tmp_path, seed):
+    town = write(tmp_path / "town.gpkg", lots(12, 8, seed=3)[:30])
+    assert refused(write(tmp_path / "block.gpkg", lots(4, 3, seed=seed)), town, "auto")
+
+
+def test_a_small_block_is_found_among_its_like_and_in_degrees(random, tmp_path):
+    town, away = lots(12, 8, seed=3), similarity(2.1, 3.7, 500, 900)
+    own = [town[12 * row + column] for row in (2, 3, 4) for column in range(5, 9)]
+    block = [
+        moved(shape, lambda xy: away(xy - HOME)) for shape in redrawn(own, random, 0.2, (0, 0))
+    ]
+    in_degrees = [moved(s, lambda xy: reproject(xy, "EPSG:2154", "EPSG:4326")) for s in town]
+    found = tieline.match(
+        write(tmp_path / "block.gpkg", block),
+        write(tmp_path / "town.gpkg", in_degrees, "EPSG:4326"),
+    )
+    places = np.vstack([vertices_of(shape) for shape in own])
+    landed = reproject(found.fit.mapping(away(places - HOME)), "EPSG:4326", "EPSG:2154")
+    assert rms(landed - places) < 0.3 and found.control.crs == "EPSG:4326"
+
+
+def test_a_rough_sheet_whose_parcels_have_all_changed_is_found_by_its_sides(
+    data, tmp_path, monkeypatch
+):
+    rng, town = np.random.default_rng(5), mended(shapes_of(data / "kastoria/cad1925.shp"))
+    old, away = of_another_age(sheet_round(town, rng, 300), rng), similarity(1, 2, 0, 0)
+    sheet = write(tmp_path / "old.gpkg", [moved(shape, away) for shape in old])
+    monkeypatch.setattr("tieline.core.matching.linework.propose_correspondences", lambda *_: [])
+    found = tieline.match(sheet, data / "kastoria/cad1925.shp")
+    places = np.vstack([vertices_of(shape) for shape in old])
+    assert rms(found.fit.mapping(away(places)) - places) < 2.5
 
 
 def test_unrelated_vectors_are_refused(data, sample):

@@ -1,11 +1,16 @@
-"""Alignment and change detection, from the panel's menu and in Processing."""
+"""Alignment and change detection, in the panel and in Processing."""
+
+from collections import Counter
 
 import numpy as np
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
 
 import tieline
-from support.alignment import lots, overlap, redrawn, shifted, write
+from support.alignment import lots, redrawn, shifted, vertices_of, write
 from support.front_ends import algorithm, command, content
 from support.parcels import shapes_of, table_of
+from tieline.core.sample.alignment import write_alignment
+from tieline.ui.layers.drafts import drafts
 
 
 def town(folder):
@@ -18,37 +23,142 @@ def town(folder):
     return folder
 
 
-def run_dialog(desk, key, last_layer, **values):
-    desk.press(key)
-    dialog = desk.panel.menu.algorithm_dialog
-    dialog.setParameters(values)
-    desk.pause(0.3)
-    desk.photograph(f"{key}_dialog", dialog)
-    desk.press(dialog.runButton())
-    desk.wait(lambda: desk.project.mapLayersByName(last_layer))
-    desk.settle()
-    dialog.close()
+def tutorial(desk, name):
+    (folder := desk.folder / name).mkdir()
+    write_alignment(folder, False)
+    return folder
 
 
-def test_sheets_are_aligned_and_linked_from_the_menu(desk):
-    f = town(desk.folder / "menu")
-    desk.begin(f / "south.gpkg", f / "today.gpkg", crs="EPSG:2154")
-    sheets, today = [desk.named("south").id(), desk.add(f / "north.gpkg").id()], desk.named("today")
-    output = str(f / "joined.gpkg")
-    run_dialog(desk, "align", "What snapped", INPUT=sheets, ONTO=today.id(), OUTPUT=output)
-    joined, edges = desk.named("Aligned"), desk.named("What snapped")
-    assert {feature["sheet"] for feature in joined.getFeatures()} == {"south", "north"}
-    assert edges.renderer().classAttribute() == "status"
-    assert {feature["status"] for feature in edges.getFeatures()} == {"reference", "free"}
-    assert overlap(shapes_of(output)) < 1e-6
+def status_of(side):
+    return {f["status"] for f in drafts()["boundaries"].getFeatures() if f["side"] == side}
+
+
+def middle_of(side):
+    line = next(f for f in drafts()["boundaries"].getFeatures() if f["side"] == side).geometry()
+    return np.array(line.centroid().asPoint())
+
+
+def test_dropped_sheets_are_aligned_reviewed_saved_and_linked(desk):
+    f = tutorial(desk, "guided")
+    desk.drop(f / "north.gpkg", f / "today.gpkg", f / "south.gpkg")
+    assert "north, south will go onto today" in desk.line, desk.line
+    desk.photograph("sheets_dropped")
+    desk.go_on("Align")
+    assert "2 sheets joined" in desk.line and "areas that changed most" in desk.line, desk.line
     desk.photograph("aligned")
 
-    files = {"OLD": joined.id(), "NEW": today.id(), "OUTPUT": str(f / "changes.gpkg")}
-    run_dialog(desk, "changes", "Links from old to new", TRANSFER=["lot"], **files)
-    first = next(desk.named("New features").getFeatures())
-    assert (first["kind"], first["lot"][0]) == ("merged", "s")
+    desk.go_on("Next doubtful place")
+    side = desk.panel.aligner.spot.values["id"]
+    assert side.startswith("south/43:") and "was not snapped" in desk.line, desk.line
+    assert status_of(side) == {"free"} and drafts()["doubts"].selectedFeatureCount() == 1
+    desk.photograph("doubt")
+    desk.press(desk.panel.guide.buttons[1])
+    desk.settle()
+    assert "is now snapped" in desk.line and status_of(side) == {"reference"}, desk.line
+    for expected in ("free", "reference"):
+        desk.click(desk.panel.main, middle_of(side), off=(3, 0))
+        desk.settle()
+        assert status_of(side) == {expected}, desk.line
+    desk.photograph("switched")
+    desk.go_on("Done")
+    desk.press("next_area")
+    assert desk.line.startswith(("Parcel south/43 went from", "Parcel south/44 went from"))
+    desk.go_on("Next changed area")
+    desk.press("end_spots")
+    desk.go_on("Save the result")
+    assert "Saved as sheets_aligned.gpkg" in desk.line and not drafts(), desk.line
+    desk.photograph("alignment_saved")
+    sheets = (f / "north.gpkg", f / "south.gpkg")
+    command("align", *sheets, "--onto", f / "today.gpkg", "--on", side, "-o", f / "c.gpkg")
+    assert content(f / "c.gpkg") == content(f / "sheets_aligned.gpkg")
+    assert desk.named("What snapped").renderer().classAttribute() == "status"
+
+    desk.go_on("Link old parcels to new ones…")
+    dialog = desk.panel.menu.algorithm_dialog
+    desk.photograph("changes_dialog", dialog)
+    desk.press(dialog.runButton())
+    desk.wait(lambda: desk.project.mapLayersByName("Links from old to new"))
+    dialog.close()
+    kinds = Counter(feature["kind"] for feature in desk.named("New features").getFeatures())
+    assert kinds == {"same": 144, "merged": 2}
     desk.photograph("changes")
-    assert desk.add(f"{files['OUTPUT']}|layername=new").renderer().classAttribute() == "kind"
+
+
+def test_neighbours_are_joined_without_a_reference_and_an_edit_stops_the_save(desk):
+    f = tutorial(desk, "joining")
+    desk.drop(f / "north.gpkg", f / "south.gpkg")
+    assert "will be joined at their seams" in desk.line, desk.line
+
+    def choose(dialog):
+        desk.pick(dialog.choices["better"], "south")
+        desk.pick(dialog.choices["id_field"], "lot")
+        desk.photograph("align_dialog", dialog)
+        dialog.accept()
+
+    desk.answer(choose)
+    desk.press("align_options")
+    desk.settle()
+    assert "are north/" in desk.line and "south/" not in desk.line, desk.line
+    desk.photograph("joined")
+    south = desk.named("south")
+    south.startEditing()
+    south.deleteFeature(1)
+    desk.press("save_aligned")
+    assert desk.said("south has changed since it was aligned") and not drafts()
+    desk.go_on("Align")
+    desk.press("save_aligned")
+    desk.settle()
+    assert len(shapes_of(f / "sheets_aligned.gpkg")) == 147
+    south.rollBack()
+
+    desk.drop(f / "today.gpkg")
+    desk.go_on("Align")
+    desk.project.removeMapLayer(south.id())
+    assert desk.said("so align again") and not drafts()
+
+
+def test_a_layer_in_pixels_finds_its_place_or_follows_its_control(desk):
+    sample = desk.sample
+    desk.drop(sample.old_parcels, sample.survey)
+    assert desk.panel.guide.step.commands[:2] == ("find", "align")
+    desk.press("align")
+    desk.settle()
+    assert desk.said("Its place was found") and desk.line.startswith("100.0 %"), desk.line
+    desk.drop(sample.control)
+    desk.choose_model("poly2")
+    desk.settle()
+    assert not drafts()
+    desk.messages.clear()
+    desk.press("align")
+    desk.settle()
+    assert not desk.said("Its place was found") and desk.line.startswith("100.0 %"), desk.line
+
+
+def test_a_conflation_ends_on_the_reference_and_takes_points_on_boundaries(desk):
+    f = tutorial(desk, "conflating")
+    desk.drop(f / "south.gpkg", f / "today.gpkg")
+    desk.go_on("Find control")
+    desk.go_on("Accept")
+    assert "align" in desk.panel.guide.step.commands
+    front = vertices_of(shapes_of(f / "today.gpkg")[0])[:2].mean(axis=0)
+    points = desk.add("Point?crs=EPSG:32633", "memory")
+    (feature := QgsFeature()).setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*front)))
+    points.dataProvider().addFeature(feature)
+
+    def choose(dialog):
+        desk.pick(dialog.choices["onto"], "today")
+        desk.pick(dialog.choices["boundary_points"], "scratch")
+        desk.photograph("conflate_onto_dialog", dialog)
+        dialog.accept()
+
+    desk.answer(choose)
+    desk.press("conflate")
+    desk.settle()
+    assert "lie on the reference" in desk.line and "boundaries" in drafts(), desk.line
+    assert desk.panel.conflater.draft.result.adjustment.tally()["on-boundary"] == [1, 0, 0]
+    desk.press("save_conflated")
+    desk.settle()
+    assert all(layer.isValid() for layer in desk.project.mapLayers().values())
 
 
 def test_processing_aligns_and_links_as_the_command_does(desk):

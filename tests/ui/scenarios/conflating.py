@@ -7,7 +7,7 @@ import tieline
 from support.front_ends import algorithm, command, content
 from support.parcels import angles, rings_of, table_of
 from tieline.core.sample.cadastre import write_cadastre
-from tieline.ui.layers.parcels import drafts
+from tieline.ui.layers.drafts import drafts
 
 
 def find_control(desk):
