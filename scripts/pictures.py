@@ -18,6 +18,7 @@ PICTURES = (
     "sheets",
     "cadastre",
     "parcels",
+    "alignment",
     "block",
     "satellite",
     "archive",
@@ -153,6 +154,14 @@ def parcels(desk: Any) -> None:
     desk.settle()
     desk.go_on("Next failing parcel")
     desk.photograph("parcels")
+
+
+def alignment(desk: Any) -> None:
+    folder = begin(desk, "alignment")
+    desk.drop(*(folder / f"{name}.gpkg" for name in ("north", "south", "today")))
+    desk.go_on("Align")
+    desk.go_on("Next doubtful place")
+    desk.photograph("alignment")
 
 
 def block(desk: Any) -> None:

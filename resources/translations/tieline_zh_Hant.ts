@@ -72,7 +72,7 @@
     </message>
     <message>
       <source>A reach needs a reference. Give one, or leave the reach out.</source>
-      <translation type="unfinished" />
+      <translation>吸附距離需要參考圖層。請提供一個，或不要指定吸附距離。</translation>
     </message>
     <message>
       <source>A rough fit to start from</source>
@@ -152,19 +152,19 @@
     </message>
     <message>
       <source>Align</source>
-      <translation type="unfinished" />
+      <translation>對齊</translation>
     </message>
     <message>
       <source>Align to a reference, or join sheets</source>
-      <translation type="unfinished" />
+      <translation>對齊參考圖層，或接合圖幅</translation>
     </message>
     <message>
       <source>Aligned</source>
-      <translation type="unfinished" />
+      <translation>對齊結果</translation>
     </message>
     <message>
       <source>Aligning</source>
-      <translation type="unfinished" />
+      <translation>正在對齊</translation>
     </message>
     <message>
       <source>All files</source>
@@ -236,7 +236,7 @@
     </message>
     <message>
       <source>Boundaries before</source>
-      <translation type="unfinished" />
+      <translation>原界線</translation>
     </message>
     <message>
       <source>Bounds: west, south, east, north</source>
@@ -288,11 +288,11 @@
     </message>
     <message>
       <source>Changes</source>
-      <translation type="unfinished" />
+      <translation>異動</translation>
     </message>
     <message>
       <source>Changes of area</source>
-      <translation type="unfinished" />
+      <translation>面積變化</translation>
     </message>
     <message>
       <source>Check</source>
@@ -520,7 +520,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Do not snap it</source>
-      <translation type="unfinished" />
+      <translation>不要吸附</translation>
     </message>
     <message>
       <source>Done</source>
@@ -532,7 +532,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Doubtful places</source>
-      <translation type="unfinished" />
+      <translation>可疑之處</translation>
     </message>
     <message>
       <source>Drag the sheet into place. Drag a corner to turn and scale it. Then let Tieline find the exact fit.</source>
@@ -652,7 +652,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Features {ids} of {name} are no polygons, and so have no link.</source>
-      <translation type="unfinished" />
+      <translation>{name} 的圖徵 {ids} 不是多邊形，因此沒有對應。</translation>
     </message>
     <message>
       <source>Features {ids} seem to have x and y swapped. Swap them back.</source>
@@ -676,11 +676,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Field that names the new features</source>
-      <translation type="unfinished" />
+      <translation>新圖徵名稱欄位</translation>
     </message>
     <message>
       <source>Field that names the old features</source>
-      <translation type="unfinished" />
+      <translation>舊圖徵名稱欄位</translation>
     </message>
     <message>
       <source>Field that names the parcels</source>
@@ -688,7 +688,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Fields to carry across</source>
-      <translation type="unfinished" />
+      <translation>要帶入的欄位</translation>
     </message>
     <message>
       <source>Find a sheet's frame</source>
@@ -700,7 +700,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Find control fits a transformation, to warp or conflate the layer with. Align puts its boundaries exactly onto the reference's, wherever they survive.</source>
-      <translation type="unfinished" />
+      <translation>「尋找控制資料」會求出轉換，用來轉換或套合圖層。「對齊」會將仍存在的界線精確地放到參考界線上。</translation>
     </message>
     <message>
       <source>Find the frame and the graticule of a map sheet, from the coordinates at its corners</source>
@@ -708,7 +708,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Find the place of sheets that are not in place</source>
-      <translation type="unfinished" />
+      <translation>為不在正確位置的圖幅尋找位置</translation>
     </message>
     <message>
       <source>Finding control</source>
@@ -748,7 +748,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Fits to warp sheets by first, as SHEET=FILE,…</source>
-      <translation type="unfinished" />
+      <translation>先用來轉換圖幅的求解結果，格式為 圖幅=檔案,…</translation>
     </message>
     <message>
       <source>Fitting…</source>
@@ -908,7 +908,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>How far a boundary may lie from the reference's, and still be the same one</source>
-      <translation type="unfinished" />
+      <translation>界線與參考界線相距多遠仍可視為同一條</translation>
     </message>
     <message>
       <source>How far that blunder would move the map if it went unnoticed</source>
@@ -1080,7 +1080,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Lines between vertices, with a field length, in metres, or a field bearing</source>
-      <translation type="unfinished" />
+      <translation>頂點之間的線，具有 length 欄位（公尺）或 bearing 欄位</translation>
     </message>
     <message>
       <source>Lines {ids} are concurrent: they meet in one point. Add control away from it.</source>
@@ -1096,7 +1096,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Link old parcels to new ones</source>
-      <translation type="unfinished" />
+      <translation>建立新舊宗地的對應</translation>
     </message>
     <message>
       <source>Link the two views</source>
@@ -1108,7 +1108,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Links from old to new</source>
-      <translation type="unfinished" />
+      <translation>新舊對應</translation>
     </message>
     <message>
       <source>Little or nothing checks features {ids}: a blunder there would bend the map without showing. Add control near them.</source>
@@ -1164,11 +1164,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Measured lengths and bearings, as lines</source>
-      <translation type="unfinished" />
+      <translation>實測長度與方位角（線）</translation>
     </message>
     <message>
       <source>Measured lines</source>
-      <translation type="unfinished" />
+      <translation>實測線</translation>
     </message>
     <message>
       <source>Mend those features or switch them off, and fit again.</source>
@@ -1240,7 +1240,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>New features</source>
-      <translation type="unfinished" />
+      <translation>新圖徵</translation>
     </message>
     <message>
       <source>New features join this sheet to the reference, which is another sheet</source>
@@ -1248,11 +1248,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Next changed area</source>
-      <translation type="unfinished" />
+      <translation>下一筆面積變化</translation>
     </message>
     <message>
       <source>Next doubtful place</source>
-      <translation type="unfinished" />
+      <translation>下一個可疑之處</translation>
     </message>
     <message>
       <source>Next failing parcel</source>
@@ -1300,7 +1300,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>No place was found for {name}, which has no CRS. Fit it with control first, or leave it out.</source>
-      <translation type="unfinished" />
+      <translation>找不到 {name} 的位置，且它沒有坐標參考系統。請先以控制資料求解，或不要納入。</translation>
     </message>
     <message>
       <source>No richer model does measurably better.</source>
@@ -1356,7 +1356,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Old features</source>
-      <translation type="unfinished" />
+      <translation>舊圖徵</translation>
     </message>
     <message>
       <source>Old sheets are on old datums, such as NAD27. Taken as WGS 84, they may lie hundreds of metres off.</source>
@@ -1372,7 +1372,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Only some of the layers state a CRS. All were taken to be in {crs}.</source>
-      <translation type="unfinished" />
+      <translation>只有部分圖層載明坐標參考系統。全部都視為 {crs}。</translation>
     </message>
     <message>
       <source>Open a reference…</source>
@@ -1412,7 +1412,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Orange boundaries are not snapped. Click any boundary to switch its snap.</source>
-      <translation type="unfinished" />
+      <translation>橙色界線未吸附。點選任一界線可切換其吸附。</translation>
     </message>
     <message>
       <source>Orient a satellite scene</source>
@@ -1460,19 +1460,19 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Parcel {id} overlapped the next sheet by {area} m², which was cut.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {id} 與鄰幅重疊 {area} m²，已裁除。</translation>
     </message>
     <message>
       <source>Parcel {id} still shares {area} m² with a parcel of the next sheet. One of the two should be deleted.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {id} 仍與鄰幅的宗地重疊 {area} m²。應刪除其中一筆。</translation>
     </message>
     <message>
       <source>Parcel {id} went from {old_area} to {new_area} m², a change of {percent} %.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {id} 由 {old_area} 變為 {new_area} m²，變化 {percent} %。</translation>
     </message>
     <message>
       <source>Parcel {name} has {new_area} m², and the register says {registered}. That is {difference} off, where {tolerance} is allowed. A plain warp gives {warped_area}.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {name} 的面積為 {new_area} m²，登記面積為 {registered}。相差 {difference}，容許值為 {tolerance}。單純轉換的面積為 {warped_area}。</translation>
     </message>
     <message>
       <source>Parcels</source>
@@ -1488,11 +1488,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Parcels {ids} lie mostly under a parcel of another sheet, and still overlap it. Delete one of each pair, and align again.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {ids} 大部分位於另一圖幅的宗地之下，仍然重疊。請刪除每對中的一筆，再重新對齊。</translation>
     </message>
     <message>
       <source>Parcels {ids} overlapped another sheet by more than the reach, and were cut. Check them in the layer of patches, or give a larger reach.</source>
-      <translation type="unfinished" />
+      <translation>宗地 {ids} 與另一圖幅的重疊超過吸附距離，已被裁切。請在修補圖層中檢查，或給較大的吸附距離。</translation>
     </message>
     <message>
       <source>Part: which map, sheet or layer of the file</source>
@@ -1504,7 +1504,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Patches at the seams</source>
-      <translation type="unfinished" />
+      <translation>接邊處的修補</translation>
     </message>
     <message>
       <source>Perspective</source>
@@ -1540,7 +1540,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Points on boundaries</source>
-      <translation type="unfinished" />
+      <translation>界線上的點</translation>
     </message>
     <message>
       <source>Points with corrections</source>
@@ -1628,15 +1628,15 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Put boundaries onto a reference, or join sheets</source>
-      <translation type="unfinished" />
+      <translation>將界線對齊參考圖層，或接合圖幅</translation>
     </message>
     <message>
       <source>Put the boundaries that survive exactly onto the reference's, and close the seams</source>
-      <translation type="unfinished" />
+      <translation>將仍存在的界線精確地放到參考界線上，並閉合接邊</translation>
     </message>
     <message>
-      <source>Puts each boundary that survives exactly onto the reference's, and keeps neighbours together. Several inputs are sheets: their seams are closed, and they become one layer. The layers must already lie within a few metres of their places.</source>
-      <translation type="unfinished" />
+      <source>Puts each boundary that survives exactly onto the reference's, and keeps neighbours together. Several inputs are sheets: their seams are closed, and they become one layer. The layers must lie within a few metres of their places, unless those are to be found first.</source>
+      <translation>將每條仍存在的界線精確地放到參考界線上，並保持相鄰宗地相連。多個輸入視為圖幅：接邊會閉合，並合併為一個圖層。除非先尋找位置，圖層必須已在正確位置的數公尺之內。</translation>
     </message>
     <message>
       <source>Quality layers</source>
@@ -1688,11 +1688,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Reach (m)</source>
-      <translation type="unfinished" />
+      <translation>吸附距離（公尺）</translation>
     </message>
     <message>
       <source>Reach, in metres</source>
-      <translation type="unfinished" />
+      <translation>吸附距離（公尺）</translation>
     </message>
     <message>
       <source>Reading {name}</source>
@@ -1716,11 +1716,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Reference</source>
-      <translation type="unfinished" />
+      <translation>參考圖層</translation>
     </message>
     <message>
       <source>Reference on which surviving boundaries end</source>
-      <translation type="unfinished" />
+      <translation>仍存在的界線要落在其上的參考圖層</translation>
     </message>
     <message>
       <source>Registered areas</source>
@@ -1876,7 +1876,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Saved as {file}, with its checks beside it.</source>
-      <translation type="unfinished" />
+      <translation>已儲存為 {file}，檢核圖層在其旁。</translation>
     </message>
     <message>
       <source>Saved as {file}.</source>
@@ -1896,7 +1896,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Says of each parcel or building whether it is the same, reshaped, split, merged, regrouped, gone or new, after allowing for the local shift between the two layers. It can carry the old attributes across.</source>
-      <translation type="unfinished" />
+      <translation>扣除兩圖層間的局部位移後，判定每筆宗地或建物為未變、變形、分割、合併、重組、消失或新增。也可將舊屬性帶到新圖徵。</translation>
     </message>
     <message>
       <source>Scene</source>
@@ -1924,7 +1924,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Several sheets are called {name}. Rename them.</source>
-      <translation type="unfinished" />
+      <translation>有多個圖幅都叫 {name}。請重新命名。</translation>
     </message>
     <message>
       <source>Shade</source>
@@ -1960,11 +1960,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Sheets that the others yield to</source>
-      <translation type="unfinished" />
+      <translation>其他圖幅須遷就的圖幅</translation>
     </message>
     <message>
       <source>Sheets to move</source>
-      <translation type="unfinished" />
+      <translation>要移動的圖幅</translation>
     </message>
     <message>
       <source>Sheets {names} are not determined: too little ties them to the ground. Give them ground control, or ties on more than one side, or a simpler model.</source>
@@ -2004,39 +2004,39 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Side {id} cannot be snapped. No free line runs beside it within three times the reach, or the snap would spoil a parcel.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 無法吸附。三倍吸附距離內沒有可用的線，或吸附會破壞宗地。</translation>
     </message>
     <message>
       <source>Side {id} is now not snapped.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 現在未吸附。</translation>
     </message>
     <message>
       <source>Side {id} is now snapped.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 現已吸附。</translation>
     </message>
     <message>
       <source>Side {id} is switched off, but still lies on the line: it was drawn there, or its neighbours hold it there.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 已關閉吸附，但仍在該線上：它原本就畫在那裡，或被相鄰的邊固定。</translation>
     </message>
     <message>
       <source>Side {id} lies {distance} from a line. Its snap was taken back, because it would have spoilt a parcel.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 距一條線 {distance}。因吸附會破壞宗地，已撤回。</translation>
     </message>
     <message>
       <source>Side {id} was not snapped, but a line runs beside it, {distance} away. The strip between them has {area} m².</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 未吸附，但旁邊 {distance} 處有一條線。兩者之間的長條面積為 {area} m²。</translation>
     </message>
     <message>
       <source>Side {id} was snapped, but went {distance} further than its neighbours, which moves {area} m². It may be another boundary.</source>
-      <translation type="unfinished" />
+      <translation>邊 {id} 已吸附，但比鄰近的邊多移動了 {distance}，影響 {area} m²。它可能是另一條界線。</translation>
     </message>
     <message>
       <source>Sides that are not to snap</source>
-      <translation type="unfinished" />
+      <translation>不吸附的邊</translation>
     </message>
     <message>
       <source>Sides that are to snap</source>
-      <translation type="unfinished" />
+      <translation>要吸附的邊</translation>
     </message>
     <message>
       <source>Smooth the spline</source>
@@ -2048,11 +2048,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Snap it</source>
-      <translation type="unfinished" />
+      <translation>吸附</translation>
     </message>
     <message>
       <source>Snap onto</source>
-      <translation type="unfinished" />
+      <translation>吸附至</translation>
     </message>
     <message>
       <source>Snap to vertices, segments and ink lines</source>
@@ -2116,11 +2116,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Surveyed points that lie on boundaries</source>
-      <translation type="unfinished" />
+      <translation>位於界線上的實測點</translation>
     </message>
     <message>
       <source>Surveyed points that lie somewhere on a boundary</source>
-      <translation type="unfinished" />
+      <translation>位於界線上某處的實測點</translation>
     </message>
     <message>
       <source>Suspected blunders: {ids}. They are still in the fit. Mend them, switch them off, or use the robust fit.</source>
@@ -2136,7 +2136,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Switch it back</source>
-      <translation type="unfinished" />
+      <translation>切換回來</translation>
     </message>
     <message>
       <source>Switch it off</source>
@@ -2212,15 +2212,15 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The areas of {ids} pass after a plain warp, and fail on the reference's boundaries. Check whether those have changed, or give a smaller reach.</source>
-      <translation type="unfinished" />
+      <translation>{ids} 的面積在單純轉換後合格，在參考界線上則不合格。請檢查界線是否已變更，或給較小的吸附距離。</translation>
     </message>
     <message>
       <source>The bearings are on average {angle}° larger than those of the grid, as if they had another north. That was allowed for.</source>
-      <translation type="unfinished" />
+      <translation>方位角平均比方格方位角大 {angle}°，似乎採用另一個北方。已予以修正。</translation>
     </message>
     <message>
       <source>The bearings of {ids} cannot be read, and were not used. Write them as 134.5, as 134°30' or as S 45°30' E.</source>
-      <translation type="unfinished" />
+      <translation>無法讀取 {ids} 的方位角，未被使用。請寫成 134.5、134°30' 或 S 45°30' E。</translation>
     </message>
     <message>
       <source>The best fit squeezes the map into a line or a point, so the pairs do not belong together. Check that each source goes with its own target.</source>
@@ -2228,11 +2228,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The better sheet</source>
-      <translation type="unfinished" />
+      <translation>較佳的圖幅</translation>
     </message>
     <message>
       <source>The better sheet must be one of those that are ticked.</source>
-      <translation type="unfinished" />
+      <translation>較佳的圖幅必須是已勾選的圖幅之一。</translation>
     </message>
     <message>
       <source>The block holds {names} weakly: a feature there may be {worst} off, against {usual} on most sheets. Add ground control there, or take a simpler model.</source>
@@ -2296,11 +2296,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The control of {name} gives no fit. {cause}</source>
-      <translation type="unfinished" />
+      <translation>{name} 的控制資料無法求解。{cause}</translation>
     </message>
     <message>
       <source>The coordinates of {name} cannot be in {crs}. Assign its true CRS.</source>
-      <translation type="unfinished" />
+      <translation>{name} 的坐標不可能屬於 {crs}。請指定其真正的坐標參考系統。</translation>
     </message>
     <message>
       <source>The error that neighbours do not share, in target units</source>
@@ -2380,7 +2380,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The layer on which the boundaries that survive are to end</source>
-      <translation type="unfinished" />
+      <translation>仍存在的界線要落在其上的圖層</translation>
     </message>
     <message>
       <source>The layer or its control has changed, so conflate it again.</source>
@@ -2400,7 +2400,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The layer to move, or several sheets</source>
-      <translation type="unfinished" />
+      <translation>要移動的圖層，或多個圖幅</translation>
     </message>
     <message>
       <source>The layer to move, over which the fit is judged</source>
@@ -2416,7 +2416,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The layers or their control have changed, so align again.</source>
-      <translation type="unfinished" />
+      <translation>圖層或其控制資料已變更，請重新對齊。</translation>
     </message>
     <message>
       <source>The layers {names} are in different CRSs. Reproject them to that of the control's sources.</source>
@@ -2440,7 +2440,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The map does not show your last switches yet.</source>
-      <translation type="unfinished" />
+      <translation>地圖尚未顯示您最後的切換。</translation>
     </message>
     <message>
       <source>The map is saved, but its report is not. {error}</source>
@@ -2476,11 +2476,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The measured lines {ids} do not end at two vertices, and were not used. Snap their ends to the parcels.</source>
-      <translation type="unfinished" />
+      <translation>實測線 {ids} 的兩端不在頂點上，未被使用。請將端點吸附到宗地。</translation>
     </message>
     <message>
       <source>The measured lines {ids} lack a line or a number, and were not used.</source>
-      <translation type="unfinished" />
+      <translation>實測線 {ids} 缺少線或數值，未被使用。</translation>
     </message>
     <message>
       <source>The measurements {ids} contradict the rest, and were not forced. Check them.</source>
@@ -2488,7 +2488,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The measurements {ids} would put areas out of tolerance, and were not forced. Parcel {name} would go from {before} to {after} m², against {registered} in the register. Check them.</source>
-      <translation type="unfinished" />
+      <translation>觀測 {ids} 會使面積超出容許值，因此未強制符合。宗地 {name} 會由 {before} 變為 {after} m²，而登記面積為 {registered}。請檢查這些觀測。</translation>
     </message>
     <message>
       <source>The model is fitted once you accept the proposals.</source>
@@ -2512,7 +2512,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The points {ids} lie near no boundary, and were not used. Check their CRS.</source>
-      <translation type="unfinished" />
+      <translation>點 {ids} 附近沒有界線，未被使用。請檢查其坐標參考系統。</translation>
     </message>
     <message>
       <source>The projection in which the sheet was drawn</source>
@@ -2520,7 +2520,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The reference cannot be one of the sheets. Untick it.</source>
-      <translation type="unfinished" />
+      <translation>參考圖層不能同時是圖幅。請取消勾選。</translation>
     </message>
     <message>
       <source>The reference has too few lines where the scan was looked for, so any match would be chance. Check that it covers the sheet, and that its CRS and the start's are right.</source>
@@ -2612,7 +2612,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The sheet that does not move at a seam</source>
-      <translation type="unfinished" />
+      <translation>在接邊處不移動的圖幅</translation>
     </message>
     <message>
       <source>The sheet's pattern repeats, so only chance would decide between its places about {places}. Place the control by hand, or use a reference that shows more.</source>
@@ -2624,11 +2624,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>The sheets {sheets} will be joined at their seams. If they should also go onto a reference, drop that first.</source>
-      <translation type="unfinished" />
+      <translation>圖幅 {sheets} 將在接邊處接合。若也要對齊參考圖層，請先將它拖放進來。</translation>
     </message>
     <message>
       <source>The sheets {sheets} will go onto {reference}, and be joined at their seams.</source>
-      <translation type="unfinished" />
+      <translation>圖幅 {sheets} 將對齊 {reference}，並在接邊處接合。</translation>
     </message>
     <message>
       <source>The slider uncovers the map, instead of fading the preview</source>
@@ -2684,11 +2684,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>There is no sheet {name}. Choose from {sheets}.</source>
-      <translation type="unfinished" />
+      <translation>沒有圖幅 {name}。請從 {sheets} 中選擇。</translation>
     </message>
     <message>
       <source>There is no side {ids} to switch. Take the ids from the layer of boundaries.</source>
-      <translation type="unfinished" />
+      <translation>沒有可切換的邊 {ids}。請從界線圖層取得編號。</translation>
     </message>
     <message>
       <source>There is no tolerance rule '{rule}'. Give a and b, as in 0.25,0.07, or one of {rules}.</source>
@@ -2696,7 +2696,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>There is nothing to align to. Give a reference, or several sheets.</source>
-      <translation type="unfinished" />
+      <translation>沒有可對齊的對象。請提供參考圖層或多個圖幅。</translation>
     </message>
     <message>
       <source>There is nothing to match it with. Choose a reference, which must not be a map that was made from this layer.</source>
@@ -2768,7 +2768,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Tick a sheet and choose a reference, or tick several sheets.</source>
-      <translation type="unfinished" />
+      <translation>請勾選一個圖幅並選擇參考圖層，或勾選多個圖幅。</translation>
     </message>
     <message>
       <source>Tie this sheet to its neighbour</source>
@@ -2888,7 +2888,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Unit of the bearings</source>
-      <translation type="unfinished" />
+      <translation>方位角的單位</translation>
     </message>
     <message>
       <source>Units of the control's sources</source>
@@ -2988,7 +2988,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>What snapped</source>
-      <translation type="unfinished" />
+      <translation>吸附情形</translation>
     </message>
     <message>
       <source>What the signal is added to</source>
@@ -3028,11 +3028,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>Within {reach}, the two layers meet no better than by chance, so they were compared as they lie. Check their CRSs, register one to the other, or give another reach.</source>
-      <translation type="unfinished" />
+      <translation>在 {reach} 之內，兩圖層的吻合程度不比隨機好，因此按現有位置比較。請檢查其坐標參考系統、先行套疊，或給其他吸附距離。</translation>
     </message>
     <message>
       <source>Within {reach}, {ids} meets the reference no better than by chance, so none of it was snapped. Check its CRS, register it first, or give another reach.</source>
-      <translation type="unfinished" />
+      <translation>在 {reach} 之內，{ids} 與參考圖層的吻合程度不比隨機好，因此完全未吸附。請檢查其坐標參考系統、先行套疊，或給其他吸附距離。</translation>
     </message>
     <message>
       <source>Without it, the map would move by up to {shift}, and its error would go from {now} to {then}.</source>
@@ -3116,11 +3116,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>bearings in degrees</source>
-      <translation type="unfinished" />
+      <translation>方位角單位：度</translation>
     </message>
     <message>
       <source>bearings in gon</source>
-      <translation type="unfinished" />
+      <translation>方位角單位：百分度</translation>
     </message>
     <message>
       <source>beside each layer</source>
@@ -3160,7 +3160,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>estimated from the layers</source>
-      <translation type="unfinished" />
+      <translation>由圖層估計</translation>
     </message>
     <message>
       <source>everywhere</source>
@@ -3240,11 +3240,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>none: only join the sheets</source>
-      <translation type="unfinished" />
+      <translation>無：只接合圖幅</translation>
     </message>
     <message>
       <source>none: they meet in the middle</source>
-      <translation type="unfinished" />
+      <translation>無：各移一半</translation>
     </message>
     <message>
       <source>nothing</source>
@@ -3288,7 +3288,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>reach in m: estimated</source>
-      <translation type="unfinished" />
+      <translation>吸附距離（公尺）：自動估計</translation>
     </message>
     <message>
       <source>residual RMSE {rmse}</source>
@@ -3336,7 +3336,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>the areas that changed most are {areas}</source>
-      <translation type="unfinished" />
+      <translation>面積變化最大的是 {areas}</translation>
     </message>
     <message>
       <source>the image's own RPC</source>
@@ -3408,11 +3408,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{count} sheets joined, at a reach of {reach}</source>
-      <translation type="unfinished" />
+      <translation>已接合 {count} 個圖幅，吸附距離 {reach}</translation>
     </message>
     <message>
       <source>{dropped} of {count} measurements were dropped. Check that lengths are in metres, and the unit of bearings, or state a vertex sigma above {sigma}.</source>
-      <translation type="unfinished" />
+      <translation>{count} 筆觀測中有 {dropped} 筆被剔除。請確認長度以公尺為單位及方位角的單位，或指定大於 {sigma} 的頂點中誤差。</translation>
     </message>
     <message>
       <source>{entry} is impossible here. Give 0 or more.</source>
@@ -3420,7 +3420,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{facts} The reference gives it that area.</source>
-      <translation type="unfinished" />
+      <translation>{facts}該面積來自參考圖層。</translation>
     </message>
     <message>
       <source>{facts} The register may have a typing error.</source>
@@ -3443,6 +3443,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{file} 未註明坐標系統，目標坐標暫視為 {crs}。若不正確，請在「詳細資料 → 選項」設定目標坐標系統。</translation>
     </message>
     <message>
+      <source>{ids} does not meet the reference clearly enough to tell a reach, so none of it was snapped. Check its CRS, register it first, or give a reach.</source>
+      <translation>{ids} 與參考圖層的吻合不夠明確，無法估計吸附距離，因此完全未吸附。請檢查其坐標參考系統、先行套疊，或指定吸附距離。</translation>
+    </message>
+    <message>
       <source>{job} was cancelled, because its project was closed.</source>
       <translation>因專案已關閉，「{job}」已取消。</translation>
     </message>
@@ -3460,15 +3464,15 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{line}, at a reach of {reach}</source>
-      <translation type="unfinished" />
+      <translation>{line}，吸附距離 {reach}</translation>
     </message>
     <message>
       <source>{line}; taken as buildings</source>
-      <translation type="unfinished" />
+      <translation>{line}；視為建物</translation>
     </message>
     <message>
       <source>{line}; {more}</source>
-      <translation type="unfinished" />
+      <translation>{line}；{more}</translation>
     </message>
     <message>
       <source>{line}; {passed} of {count} areas within tolerance</source>
@@ -3496,7 +3500,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{name} has changed since it was aligned. Align again.</source>
-      <translation type="unfinished" />
+      <translation>{name} 在對齊後已變更。請重新對齊。</translation>
     </message>
     <message>
       <source>{name} has changed since it was conflated. Conflate it again.</source>
@@ -3504,23 +3508,23 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{name} has no boundaries. Choose polygons or lines.</source>
-      <translation type="unfinished" />
+      <translation>{name} 沒有界線。請選擇多邊形或線。</translation>
     </message>
     <message>
       <source>{name} has no line with a length in its field {field}, or a bearing. Give lines, with their lengths in metres.</source>
-      <translation type="unfinished" />
+      <translation>{name} 沒有任何線在欄位 {field} 中具有長度，也沒有方位角。請提供線，長度以公尺為單位。</translation>
     </message>
     <message>
       <source>{name} has no polygons. Choose parcels or buildings.</source>
-      <translation type="unfinished" />
+      <translation>{name} 沒有多邊形。請選擇宗地或建物。</translation>
     </message>
     <message>
       <source>{name} has the layers {layers}. Choose one, as in FILE|layername=NAME.</source>
-      <translation type="unfinished" />
+      <translation>{name} 有圖層 {layers}。請選擇其一，如 FILE|layername=NAME。</translation>
     </message>
     <message>
       <source>{name} holds no geometry. Choose another layer.</source>
-      <translation type="unfinished" />
+      <translation>{name} 沒有幾何。請選擇其他圖層。</translation>
     </message>
     <message>
       <source>{name} inset {number}</source>
@@ -3540,7 +3544,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{name} is no layer of points. Choose surveyed points.</source>
-      <translation type="unfinished" />
+      <translation>{name} 不是點圖層。請選擇實測點。</translation>
     </message>
     <message>
       <source>{name} is not a file. Export it to one first.</source>
@@ -3556,11 +3560,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{name} states no CRS, and seems to be in degrees. Assign its CRS.</source>
-      <translation type="unfinished" />
+      <translation>{name} 未載明坐標參考系統，且似乎以度為單位。請指定其坐標參考系統。</translation>
     </message>
     <message>
       <source>{name} was not in place. Its place was found by matching, to within {length}.</source>
-      <translation type="unfinished" />
+      <translation>{name} 不在正確位置。已藉由匹配找到其位置，誤差在 {length} 以內。</translation>
     </message>
     <message>
       <source>{name}, conflated</source>
@@ -3576,7 +3580,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{one} and {other} cover the same ground, so they are no neighbouring sheets. Make one of them the reference, or align them one at a time.</source>
-      <translation type="unfinished" />
+      <translation>{one} 與 {other} 涵蓋同一範圍，因此不是相鄰圖幅。請將其中之一設為參考圖層，或逐一對齊。</translation>
     </message>
     <message>
       <source>{percent} % of the sheet lies outside the triangles, where the mapping fades to one affine for all points. Add points there to control it.</source>
@@ -3584,11 +3588,11 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{same} same, {reshaped} reshaped, {split} split, {merged} merged, {regrouped} regrouped, {gone} gone and {new} new</source>
-      <translation type="unfinished" />
+      <translation>未變 {same}、變形 {reshaped}、分割 {split}、合併 {merged}、重組 {regrouped}、消失 {gone}、新增 {new}</translation>
     </message>
     <message>
       <source>{share} % of the boundaries lie on the reference</source>
-      <translation type="unfinished" />
+      <translation>{share} % 的界線位於參考圖層上</translation>
     </message>
     <message>
       <source>{tip}, in metres on the ground</source>
@@ -3604,7 +3608,7 @@ Choose No if their numbers are already in the new CRS.</source>
     </message>
     <message>
       <source>{value} is impossible for a reach. Give metres above 0.</source>
-      <translation type="unfinished" />
+      <translation>{value} 不能作為吸附距離。請給大於 0 的公尺數。</translation>
     </message>
     <message>
       <source>{value} is impossible for a sigma or a width. Give metres above 0.</source>

@@ -28,7 +28,8 @@ class Align(Algorithm):
         return tr(
             "Puts each boundary that survives exactly onto the reference's, and keeps neighbours "
             "together. Several inputs are sheets: their seams are closed, and they become one "
-            "layer. The layers must already lie within a few metres of their places."
+            "layer. The layers must lie within a few metres of their places, unless those are to "
+            "be found first."
         )
 
     def initAlgorithm(self, _config: object = None) -> None:
