@@ -68,7 +68,7 @@ def drawing_of(blobs: Sequence[bytes], with_points: bool = True) -> Drawing:
         return Drawing(np.empty((0, 2)), segments)
     ends, degree = np.unique(segments.reshape(-1, 2), axis=0, return_counts=True)
     junctions = ends[degree >= 3]
-    corners = _distinct(np.vstack([junctions, *map(_sharp, paths)]))
+    corners = _distinct(np.vstack([junctions, _sharp(paths)]))
     landmarks = [
         lambda: _centroids(_merged(polygons[:_MOST_MERGED], tolerance)),
         lambda: _centroids(polygons),
@@ -114,8 +114,12 @@ def _without_straight_vertices(path: Array, tolerance: float) -> Array:
     return np.array(simple.GetPoints() or path)[:, :2]
 
 
-def _sharp(path: Array) -> Array:
-    """The vertices where a path turns by more than 30°."""
-    ring = np.vstack([path[-2:-1], path]) if len(path) > 3 and (path[0] == path[-1]).all() else path
-    edges = np.diff(ring, axis=0)
-    return ring[1:-1][np.abs(angle_between(edges[:-1], edges[1:])) > np.pi / 6]
+def _sharp(paths: list[Array]) -> Array:
+    """The vertices where the paths turn by more than 30°."""
+    # A ring gets its last edge in front too, so that its first vertex has two.
+    is_ring = [len(path) > 3 and path[0].tolist() == path[-1].tolist() for path in paths]
+    parts = [np.concatenate([p[-2:-1], p]) if ring else p for p, ring in zip(paths, is_ring)]
+    xy, owner = np.vstack(parts), np.repeat(np.arange(len(parts)), list(map(len, parts)))
+    edges = np.diff(xy, axis=0)
+    is_sharp = np.abs(angle_between(edges[:-1], edges[1:])) > np.pi / 6
+    return xy[1:-1][is_sharp & (owner[:-2] == owner[2:])]

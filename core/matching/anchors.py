@@ -33,6 +33,14 @@ _BLUR, _SURROUNDINGS = 0.7, 11
 _BLOCK = 2000
 
 
+class Sheet(NamedTuple):
+    """Its anchors (n, 2, 2), their patches, and the length of its longer side."""
+
+    anchors: Array
+    patches: Array
+    size: float
+
+
 class Candidate(NamedTuple):
     """A place, with the ends (k,) of the anchors that voted for it, as x + iy."""
 
@@ -49,9 +57,12 @@ class _Block(NamedTuple):
     headings: Array
 
 
-def anchors_of(segments: Array) -> Array:
-    """The segments (m, 2, 2) that may serve. The shortest are mostly parts of curves."""
-    return segments[lengths(segments) > np.median(lengths(segments)) / 2]
+def anchors_of(segments: Array, shortest: float) -> Array:
+    """The segments (m, 2, 2) that are over so many times the median's length.
+
+    The shortest are mostly parts of curves, and take longest to describe.
+    """
+    return segments[lengths(segments) > shortest * np.median(lengths(segments))]
 
 
 def patches_of(anchors: Array, segments: Array) -> Array:
@@ -68,14 +79,14 @@ def patches_of(anchors: Array, segments: Array) -> Array:
 
 
 def vote(
-    anchors: Array, patches: Array, size: float, segments: Array, count: int, progress: Progress
+    sheet: Sheet, theirs: Array, segments: Array, count: int, progress: Progress
 ) -> list[Candidate]:
-    """The ``count`` places among the reference's ``segments`` (m, 2, 2) that get most votes.
+    """The ``count`` places that get most votes among the anchors ``theirs`` (k, 2, 2).
 
-    The sheet's ``anchors`` (n, 2, 2) have these ``patches``, and its longer side has this ``size``.
-    The two frames must differ by no more than a similarity.
+    ``segments`` (m, 2, 2) are all the reference's lines. Its frame must differ from the sheet's by
+    no more than a similarity.
     """
-    theirs = anchors_of(segments)
+    anchors, patches, size = sheet
     if len(theirs) > MOST_IN_REFERENCE:
         raise InputError(
             text(

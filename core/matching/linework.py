@@ -16,14 +16,16 @@ from ..errors import UnsolvableError
 from ..geometry import cross, inside, spread_along
 from ..models.mapping import Mapping
 from ..types import Array, Bounds, Progress, part_of
-from .anchors import MOST_IN_REFERENCE, anchors_of, patches_of, vote
+from .anchors import MOST_IN_REFERENCE, Sheet, anchors_of, patches_of, vote
 from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
 from .patterns import propose_correspondences
 
 #: −log10 of the chance that a match must beat. The search tries about a million hypotheses.
 LEAST_SIGNIFICANCE = 10.0
 #: So many of a drawing's sides vote for its place. With fewer, on either side, none can stand out.
-MOST_ANCHORS, FEWEST_ANCHORS = 300, 20
+MOST_ANCHORS, FEWEST_ANCHORS = 300, 10
+#: Sides serve from this share of their median length. A longer one gives a surer turn and scale.
+SHORTEST = 1.0
 #: So many of the places that they vote for are tried, but none with this share of the best's votes.
 TRIED_PLACES, HOPELESS = 6, 0.25
 #: A place must match so many times what chance does. Wrong places reach about 1.3. Less will do
@@ -254,14 +256,15 @@ class Matcher:
 
     def _by_anchors(self, progress: Progress) -> Iterator[Start]:
         """The places that the sides vote for. This holds where most parcels have changed."""
-        ours, theirs = self.source.segments, self.target.segments
-        if min(len(ours), len(theirs)) < FEWEST_ANCHORS:
+        lines, target_lines = self.source.segments, self.target.segments
+        if min(len(lines), len(target_lines)) < 2 * FEWEST_ANCHORS:
             return
-        if len(anchors_of(theirs)) > MOST_IN_REFERENCE:
+        ours, theirs = (anchors_of(each, SHORTEST) for each in (lines, target_lines))
+        if not (len(ours) and 0 < len(theirs) <= MOST_IN_REFERENCE):
             return
-        anchors = np.random.default_rng(0).permutation(anchors_of(ours))[:MOST_ANCHORS]
-        size, patches = float(np.ptp(ours, axis=(0, 1)).max()), patches_of(anchors, ours)
-        places = vote(anchors, patches, size, theirs, TRIED_PLACES, progress)
+        ours = np.random.default_rng(0).permutation(ours)[:MOST_ANCHORS]
+        sheet = Sheet(ours, patches_of(ours, lines), float(np.ptp(lines, axis=(0, 1)).max()))
+        places = vote(sheet, theirs, target_lines, TRIED_PLACES, progress)
         for place in (each for each in places if each.votes > HOPELESS * places[0].votes):
             rivals = max((other.votes for other in places if other is not place), default=np.inf)
             is_elected = place.votes >= CLEAR_MAJORITY * rivals

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from .breaks import Break, sample
-from .covering import CACHE, Covering, measure, records_of
+from .covering import CACHE, TESTS, Covering, measure, records_of
 from .scratch import Scratch
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,6 +30,7 @@ def arguments() -> argparse.Namespace:
     add("--count", type=int, default=60, help="how many lines to break (default: 60)")
     add("--seed", type=int, default=0, help="another seed draws other lines")
     add("--seconds", type=float, default=24 * 3600, help="limit the tests' time for each break")
+    add("--tests", nargs="+", default=TESTS, help="use only these files or folders of tests")
     add("--jobs", type=int, default=os.cpu_count(), help="how many breaks to try at once")
     add("--measure", action="store_true", help="record anew which tests run which lines")
     return parser.parse_args()
@@ -78,7 +79,7 @@ def main() -> None:
         shutil.rmtree(ROOT / CACHE, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
         copies = [Scratch(ROOT, Path(folder, str(job))) for job in range(options.jobs)]
-        records = records_of(ROOT)
+        records = records_of(ROOT, options.tests)
         breaks = sample(ROOT, options.paths, options.since, options.count, options.seed)
         if not breaks:
             raise SystemExit("There is no line to break there.")

@@ -10,6 +10,7 @@ import hashlib
 import json
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from .breaks import Break, listed_files
@@ -20,10 +21,10 @@ CACHE = ".mutation_cache"
 TESTS = ("tests/core", "tests/cli", "tests/test_promises.py")
 
 
-def records_of(root: Path) -> dict[str, Path]:
+def records_of(root: Path, tests: Sequence[str]) -> dict[str, Path]:
     """For each test file, where the record of its present text is kept."""
     records = {}
-    for path in listed_files(root, *TESTS):
+    for path in listed_files(root, *tests):
         if re.fullmatch(r"test_\w+\.py", Path(path).name):
             digest = hashlib.sha256(path.encode() + (root / path).read_bytes()).hexdigest()
             records[path] = root / CACHE / f"{digest[:16]}.json"

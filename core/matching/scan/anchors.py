@@ -8,13 +8,15 @@ from scipy.spatial import cKDTree
 from ...control import lengths
 from ...geometry import PIXEL_FRAME, cross, cut
 from ...types import Array, Progress
-from ..anchors import CELLS, HEADINGS, SPAN, vote
+from ..anchors import CELLS, HEADINGS, SPAN, Sheet, anchors_of, vote
 from .local import Scan
 from .overlay import Overlay, similarity_between
 from .strokes import DIRECTIONS, SIDE, Strokes, direction_of
 
 #: So many anchors vote. Many that a scan seems to have are lettering.
 MOST_ON_SCAN = 900
+#: The reference's sides serve from this share of their median length.
+SHORTEST = 0.5
 
 
 def sides_of(runs: Array, merits: Array, steps: int, slack: float) -> tuple[Array, Array]:
@@ -60,7 +62,9 @@ def propose(scan: Scan, count: int, progress: Progress) -> list[tuple[float, Ove
     ours = sides[np.argsort(-merits)[: min(MOST_ON_SCAN, (merits > 0).sum())]]
     patches = np.array([_scan_patch(scan.strokes, side) for side in ours])
     # With y downwards, as on the scan, the two differ by no more than a similarity.
-    candidates = vote(ours, patches, SIDE, scan.segments * (1, -1), count, progress)
+    segments = scan.segments * (1, -1)
+    theirs = anchors_of(segments, SHORTEST)
+    candidates = vote(Sheet(ours, patches, SIDE), theirs, segments, count, progress)
     return [
         (votes, Overlay(similarity_between(ground, pixels) @ PIXEL_FRAME))
         for votes, pixels, ground in candidates
