@@ -5,13 +5,12 @@ from __future__ import annotations
 import csv
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from osgeo import ogr
 from timing import TIELINE, Cost, run
 
 import tieline
@@ -111,17 +110,15 @@ def from_nothing(data: Path, folder: Path) -> None:
             for file in (sheet, control):
                 file.unlink(missing_ok=True)
             measure.write(sheet, [measure.moved(shape, away) for shape in old])
-            start = time.perf_counter()
-            command = [*TIELINE, "match", sheet, reference, "--model", "auto", "-o", control]
-            subprocess.run(list(map(str, command)), capture_output=True)
-            seconds, outcome = time.perf_counter() - start, "refused"
+            options = "--model", "auto", "-o", control
+            cost = run(*TIELINE, "match", sheet, reference, *options, may_refuse=True)
+            outcome = "refused"
             if control.exists():
-                pairs = tieline.read_control(control).pairs
                 mapping = tieline.fit(tieline.read_control(control), "similarity").mapping
                 places = np.vstack([measure.vertices_of(shape)[:, :2] for shape in old])
-                outcome = f"{len(pairs)} pairs, {rms(mapping(away(places)) - places):.1f} m off"
+                outcome = f"{rms(mapping(away(places)) - places):.1f} m off"
             print(f"{len(old)} parcels of {origin.stem} in {reference.stem}:", end=" ")
-            print(f"{outcome}, {seconds:.1f} s", flush=True)
+            print(f"{outcome}, {cost.seconds:.1f} s", flush=True)
 
 
 def labelled_buildings(data: Path, folder: Path) -> None:
@@ -150,6 +147,39 @@ def labelled_buildings(data: Path, folder: Path) -> None:
         for way, ours in ways.items():
             f1 = 2 * (ours & is_match)[rows].sum() / (ours[rows].sum() + is_match[rows].sum())
             print(f"buildings, half {half} ({rows.sum()} pairs), {way}: F1 {f1:.3f}")
+
+
+def measured_lengths(data: Path, folder: Path) -> None:
+    """Real parcels are redrawn, and a side of each is taped. One tape in twenty is 2 m wrong."""
+    rng = np.random.default_rng(3)
+    for file, crs in (
+        ("alignment/chevry/reference.gpkg", "EPSG:2154"),
+        ("kastoria/cad1925.shp", "EPSG:2100"),
+    ):
+        true = measure.sheet_round(list(filter(None, shapes_of(data / file))), rng, 300)
+        for noise in (0.1, 0.25):
+            drawn = measure.redrawn(true, rng, noise, (0, 0))
+            ends = []
+            for shapes in zip(true, drawn):
+                rings = np.array([measure.runs_of(shape)[0].GetPoints() for shape in shapes])
+                at = np.linalg.norm(np.diff(rings[0], axis=0), axis=1).argmax()
+                ends.append(rings[:, at : at + 2, :2])
+            sides, lines = np.swapaxes(ends, 0, 1)
+            is_wrong = np.arange(len(true)) % 20 == 0
+            metres = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1) + 2 * is_wrong
+            tapes = [measure.shape_of(line - measure.HOME, ogr.wkbLineString) for line in lines]
+            old, tape = (folder / f"{name} {crs[5:]} {noise}.gpkg" for name in ("old", "tape"))
+            measure.write(old, drawn, crs)
+            measure.write(tape, tapes, crs, length=metres + rng.normal(0, 0.02, len(true)))
+            far = sides[0, 0] + rng.uniform(-9000, 9000, (9, 2))
+            fit = tieline.fit(tieline.ControlSet.from_points(far, far), crs=crs)
+            found = tieline.conflate(fit, old, lengths=tape).adjustment.conditions.columns
+            kept = found["id"][found["status"] == "kept"]
+            is_kept = np.isin([f"length:{n + 1}" for n in range(len(true))], kept.tolist())
+            print(
+                f"{file}, drawn to {noise} m: {is_kept[~is_wrong].mean():.1%} of good lengths "
+                f"kept, {(~is_kept[is_wrong]).sum()} of {is_wrong.sum()} wrong ones dropped"
+            )
 
 
 def hamden(data: Path, folder: Path, copies: int) -> None:
@@ -186,11 +216,14 @@ def town_sizes(data: Path, folder: Path) -> None:
         hamden(data, folder, copies)
 
 
+PARTS = (onto_reference, labelled_buildings, cut_sheets, measured_lengths, from_nothing, town_sizes)
+
+
 def main() -> None:
     """The arguments may name some of the parts."""
     data = Path(os.environ["TIELINE_TEST_DATA"])
     with tempfile.TemporaryDirectory() as name:
-        for part in (onto_reference, labelled_buildings, cut_sheets, from_nothing, town_sizes):
+        for part in PARTS:
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part(data, Path(name))
 

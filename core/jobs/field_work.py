@@ -84,6 +84,8 @@ def read_boundary_points(
         return BoundaryPoints(), []
     if Path(source).suffix.lower() in TABLE_ENDINGS:
         table = read_points(source, extras=("sigma",))
+        if not len(table.positions):
+            raise _no_points_error(Path(source).name)
         numbers = range(1, len(table.positions) + 1)
         names = names_of([Features("", numbers, [], {"id": table.names or numbers})], "id")
         return BoundaryPoints(table.positions, table.extras["sigma"], names), [*table.notices]
@@ -99,7 +101,10 @@ def read_boundary_points(
 def _points_of(layer: Features) -> BoundaryPoints:
     shapes = Geometries(layer.shapes)
     if shapes.joined.any() or not len(shapes.xy):
-        message = text("{name} is no layer of points. Choose surveyed points.", name=layer.name)
-        raise InputError(message)
+        raise _no_points_error(layer.name)
     rows, sigmas = shapes.owners[shapes.run_of], numbers_among(layer.column("sigma"))
     return BoundaryPoints(shapes.xy, sigmas[rows], names_of([layer], "id")[rows])
+
+
+def _no_points_error(name: str) -> InputError:
+    return InputError(text("{name} is no layer of points. Choose surveyed points.", name=name))

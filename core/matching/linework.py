@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Callable, NamedTuple
@@ -12,27 +11,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..control import Pairs, lengths
-from ..errors import UnsolvableError
 from ..geometry import cross, inside, spread_along
 from ..models.mapping import Mapping
-from ..types import Array, Bounds, Progress, part_of
-from .anchors import MOST_IN_REFERENCE, Sheet, anchors_of, patches_of, vote
-from .evidence import as_pairs, no_match_error, point_ends, significance, trimmed_fit
-from .patterns import propose_correspondences
+from ..types import Array, Bounds
+from .evidence import as_pairs, point_ends, significance, trimmed_fit
 
 #: −log10 of the chance that a match must beat. The search tries about a million hypotheses.
 LEAST_SIGNIFICANCE = 10.0
-#: So many of a drawing's sides vote for its place. With fewer, on either side, none can stand out.
-MOST_ANCHORS, FEWEST_ANCHORS = 300, 10
-#: Sides serve from this share of their median length. A longer one gives a surer turn and scale.
-SHORTEST = 1.0
-#: So many of the places that they vote for are tried, but none with this share of the best's votes.
-TRIED_PLACES, HOPELESS = 6, 0.25
-#: A place must match so many times what chance does. Wrong places reach about 1.3. Less will do
-#: for one that has the third figure times the votes of any other, which is evidence of its own.
-OVER_CHANCE, OVER_CHANCE_IF_ELECTED, CLEAR_MAJORITY = 2.5, 1.8, 2
-#: A place is compared with about so many that are one lot away, as one of so many corners tells.
-NEXT_LOTS, NEXT_CORNERS = 10, 6
+#: A place must match so many times what chance does. Wrong places reach about 1.3.
+OVER_CHANCE = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +177,7 @@ class Matcher:
 
         # The same matching with the source moved aside shows what chance alone would find.
         pairs = self.pairs(mapping, radius)
-        tried = self._tried(mapping, len(pairs))
+        tried = self.tried(mapping, len(pairs))
         shifts = (
             max(4 * radius, 0.4 * self.spacing) * np.linspace(1, 2, 6) * np.exp(2.4j * np.arange(6))
         )
@@ -200,100 +187,7 @@ class Matcher:
         strength = significance(len(pairs), tried, chance, over_chance)
         return Hypothesis(strength, pairs, mapping, (len(pairs) / tried, chance), radius)
 
-    def _tried(self, mapping: Mapping, found: int, shift: complex = 0) -> int:
+    def tried(self, mapping: Mapping, found: int) -> int:
         """How many of the source's features land among the target's, and so could have matched."""
-        mapped = np.add(np.nan_to_num(mapping(self.places)), (shift.real, shift.imag))
-        return max(int((self.land.query(mapped)[0] < 2.5 * self.spacing).sum()), found, 4)
-
-    def _beats_the_next_lot(self, best: Hypothesis) -> bool:
-        """Whether a place is better, beyond chance, than the same place moved by one lot.
-
-        Any block of lots fits any other far better than it fits the gaps between their corners.
-        """
-        tree, matched = self.target.corner_tree, best.pairs.target[:, 0]
-        if tree.n <= NEXT_CORNERS:
-            return True
-        own = tree.query(matched[:: 1 + len(matched) // NEXT_LOTS], NEXT_CORNERS + 1)[1]
-        corners = self.target.corners[own] @ (1, 1j)
-        steps = corners[:, 1:] - corners[:, :1]
-        # A step that is hardly longer than the radius would only find the same pairs again.
-        is_apart = np.abs(steps) > 2 * best.radius
-        found, tried = 1, 1
-        for step in steps[is_apart & (np.cumsum(is_apart, axis=1) == 1)].tolist():
-            moved, shift = best.mapping, step
-            # It may bend to its new place as freely as the best one did.
-            with suppress(UnsolvableError):
-                near = self.pairs(moved, 0.3 * self.spacing, shift=step)
-                moved, shift = trimmed_fit(near, self.richest)[0], 0
-            if shift or not self._agree(best, moved, best.pairs.source[:, 0], abs(step) / 2):
-                count = len(self.pairs(moved, best.radius, shift=shift))
-                found, tried = found + count, tried + self._tried(moved, count, shift)
-        own_tried = self._tried(best.mapping, len(best.pairs))
-        chance = found / max(tried, own_tried)
-        return significance(len(best.pairs), own_tried, chance, 1) >= LEAST_SIGNIFICANCE
-
-    def _starts(self, start: Mapping | None, progress: Progress) -> Iterator[Iterable[Start]]:
-        """Groups of starts. A later group is needed only if the earlier ones lead nowhere."""
-        if start is None:
-            yield self._by_anchors(progress)
-        else:
-            yield [Start(start, factor * self.spacing) for factor in (0.3, 0.8)]
-        for ours, theirs in zip(self.source.landmarks, self.target.landmarks):
-            yield self._by_landmarks(ours(), theirs(), start)
-
-    def _seeded(self, seed: Array, partners: Array, over_chance: float) -> Iterator[Start]:
-        """The start that some pairs of points (k, 2) give, if they give one."""
-        with suppress(UnsolvableError):
-            mapping, _ = trimmed_fit(as_pairs(point_ends(seed), point_ends(partners)), "similarity")
-            yield Start(mapping, 0.3 * self.spacing, seed, over_chance)
-
-    def _by_landmarks(self, ours: Array, theirs: Array, start: Mapping | None) -> Iterator[Start]:
-        """The places at which two sets of points (n, 2) make the same triangles."""
-        placed = ours if start is None else start(ours)
-        back = cKDTree(placed)
-        for guess in propose_correspondences(placed, theirs, start is not None):
-            yield from self._seeded(ours[back.query(guess.source)[1]], guess.target, OVER_CHANCE)
-
-    def _by_anchors(self, progress: Progress) -> Iterator[Start]:
-        """The places that the sides vote for. This holds where most parcels have changed."""
-        lines, target_lines = self.source.segments, self.target.segments
-        if min(len(lines), len(target_lines)) < 2 * FEWEST_ANCHORS:
-            return
-        ours, theirs = (anchors_of(each, SHORTEST) for each in (lines, target_lines))
-        if not (len(ours) and 0 < len(theirs) <= MOST_IN_REFERENCE):
-            return
-        ours = np.random.default_rng(0).permutation(ours)[:MOST_ANCHORS]
-        sheet = Sheet(ours, patches_of(ours, lines), float(np.ptp(lines, axis=(0, 1)).max()))
-        places = vote(sheet, theirs, target_lines, TRIED_PLACES, progress)
-        for place in (each for each in places if each.votes > HOPELESS * places[0].votes):
-            rivals = max((other.votes for other in places if other is not place), default=np.inf)
-            is_elected = place.votes >= CLEAR_MAJORITY * rivals
-            seed, partners = (np.column_stack([z.real, z.imag]) for z in place[1:])
-            needed = OVER_CHANCE_IF_ELECTED if is_elected else OVER_CHANCE
-            yield from self._seeded(seed, partners, needed)
-
-    def search(self, start: Mapping | None, progress: Progress) -> Hypothesis:
-        for number, group in enumerate(self._starts(start, part_of(progress, 0, 0.15))):
-            attempts: list[Hypothesis] = []
-            for each in group:
-                mapping, seed = each.mapping, each.seed
-                progress(1 - 0.8 ** (number + 1))
-                if seed is not None and any(self._agree(a, mapping, seed) for a in attempts):
-                    continue
-                with suppress(UnsolvableError):
-                    attempts.append(self.grow(each))
-            best = max(attempts, key=lambda attempt: attempt.significance, default=None)
-            if best and best.significance >= LEAST_SIGNIFICANCE:
-                sample = best.pairs.source[:, 0]
-                rivals = [a for a in attempts if not self._agree(best, a.mapping, sample)]
-                # A regular pattern fits in several places, and then none can be trusted.
-                is_alone = all(rival.significance < 0.6 * best.significance for rival in rivals)
-                if is_alone and (start is not None or self._beats_the_next_lot(best)):
-                    return best
-        raise no_match_error()
-
-    def _agree(self, attempt: Hypothesis, mapping: Mapping, at: Array, within: float = 0) -> bool:
-        """Whether a convincing attempt and a mapping are one place, to half a side by default."""
-        apart = np.median(np.linalg.norm(attempt.mapping(at) - mapping(at), axis=1))
-        is_near = apart < (within or 0.5 * self.spacing)
-        return bool(attempt.significance >= LEAST_SIGNIFICANCE and is_near)
+        gaps = self.land.query(np.nan_to_num(mapping(self.places)))[0]
+        return max(int((gaps < 2.5 * self.spacing).sum()), found, 4)

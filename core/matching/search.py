@@ -10,6 +10,7 @@ from ..types import Progress
 from .evidence import Image, Matched
 from .images import View, match_images
 from .linework import Drawing, Hypothesis, Matcher
+from .places import find_place
 from .scatter import measured_control
 
 Content = Union[Drawing, Image]
@@ -61,4 +62,4 @@ def _search(
             )
     if isinstance(source, Image):
         raise InputError("A scan cannot be matched to points. Choose lines, polygons or an image.")
-    return Matcher(source, target, richest).search(start.mapping if start else None, progress)
+    return find_place(Matcher(source, target, richest), start.mapping if start else None, progress)

@@ -116,6 +116,8 @@ def test_boundaries_pass_through_the_points_that_were_surveyed_on_them(tmp_path,
     assert reproject(mark, target, "EPSG:2154")[0] == pytest.approx(xy[5], abs=0.01, rel=0)
 
 
-def test_polygons_are_refused_as_surveyed_points(tmp_path):
-    with pytest.raises(tieline.InputError, match="no layer of points"):
-        conflated(tmp_path, boundary_points=write(tmp_path / "p.gpkg", [lot(0, 0, 9, 9)]))
+def test_polygons_and_an_empty_table_are_refused_as_surveyed_points(tmp_path):
+    (tmp_path / "p.csv").write_text("x,y\n")
+    for points in (write(tmp_path / "p.gpkg", [lot(0, 0, 9, 9)]), tmp_path / "p.csv"):
+        with pytest.raises(tieline.InputError, match="no layer of points"):
+            conflated(tmp_path, boundary_points=points)

@@ -140,7 +140,7 @@ def test_a_rough_sheet_whose_parcels_have_all_changed_is_found_by_its_sides(
     rng, town = np.random.default_rng(5), mended(shapes_of(data / "kastoria/cad1925.shp"))
     old, away = of_another_age(sheet_round(town, rng, 300), rng), similarity(1, 2, 0, 0)
     sheet = write(tmp_path / "old.gpkg", [moved(shape, away) for shape in old])
-    monkeypatch.setattr("tieline.core.matching.linework.propose_correspondences", lambda *_: [])
+    monkeypatch.setattr("tieline.core.matching.places.propose_correspondences", lambda *_: [])
     found = tieline.match(sheet, data / "kastoria/cad1925.shp")
     places = np.vstack([vertices_of(shape) for shape in old])
     assert rms(found.fit.mapping(away(places)) - places) < 2.5
