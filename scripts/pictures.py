@@ -141,7 +141,7 @@ def cadastre(desk: Any) -> None:
 
 
 def parcels(desk: Any) -> None:
-    from tieline.ui.layers.settings import CONFLATING
+    from tieline.ui.state.settings import CONFLATING
 
     folder = begin(desk, "cadastre")
     desk.drop(folder / "old_parcels.gpkg", folder / "survey.gpkg")

@@ -46,6 +46,7 @@ class Panel(QgsDockWidget):
         super().__init__("Tieline", iface.mainWindow())
         self.setObjectName("TielinePanel")
         self.setAcceptDrops(True)
+        self._is_open = True
         self.iface, self.messenger = iface, Messenger(iface)
         self.session = session = Session(self, self.messenger)
         self.results, self.review = ResultLayers(session), Review(session)
@@ -122,7 +123,9 @@ class Panel(QgsDockWidget):
         session, details, maps = self.session, self.details, self.maps
         self.saver.edited.connect(self._hand_over)
         for job in (self.conflater, self.aligner):
-            job.changed.connect(lambda: self._follow_visibility(self.isVisible()))
+            job.changed.connect(self._show_control)
+        session.work_changed.connect(self._show_control)
+        session.layers_changed.connect(self._show_control)
         details.table.visited.connect(
             lambda name: maps.visit(next(f for f in session.control if f.id == name))
         )
@@ -167,6 +170,7 @@ class Panel(QgsDockWidget):
             (self.iface.projectRead, self.store.load),
             (self.iface.projectRead, self.drafts.clear),
             (self.main.canvas.mapToolSet, self.guide.refresh),
+            (self.main.canvas.mapToolSet, self._show_control),
             (self.main.canvas.layersChanged, self.guide.refresh),
         ):
             self.connections.add(signal, slot)
@@ -205,9 +209,15 @@ class Panel(QgsDockWidget):
         self.iface.setActiveLayer(layer)
         self.main.canvas.setFocus()
 
+    def _show_control(self, *_: object) -> None:
+        # The control's numbers would be taken for those of the conflated or aligned parcels.
+        is_done = self.aligner.saved_layer() is not None and not self.toolbar.in_hand
+        has_result = self.conflater.draft or self.aligner.draft or is_done
+        self.maps.set_visible(self._is_open and not has_result)
+
     def _follow_visibility(self, visible: bool) -> None:
-        # The control's numbers would be taken for those of the conflated parcels.
-        self.maps.set_visible(visible and not (self.conflater.draft or self.aligner.draft))
+        self._is_open = visible
+        self._show_control()
         if not visible:
             self.toolbar.put_down()
             self.main.canvas.unsetMapTool(self.aligner.tool)

@@ -29,7 +29,13 @@ from ..warp.vector.review import Review
 from ..warp.vector.seams import shared_ground
 from ..warp.vector.snapping import Boundaries
 from .align_inputs import brought_into_place, require_own_names, sheets_named
-from .align_results import alignment_layers, alignment_notices, alignment_summary, full_names
+from .align_results import (
+    alignment_layers,
+    alignment_notices,
+    alignment_summary,
+    areas_of,
+    full_names,
+)
 from .common import FitInput, check_files, checks_beside, files_among, require_reach, words_of
 
 
@@ -108,7 +114,8 @@ def align(
         target = metres.boundaries(reference) if reference else None
         review = Review(align_sheets(prepared, target, reach, part_of(tell, split, 0.8)))
         shapes = [metres.replacing(*each) for each in zip(sheets, own, review.alignment.after)]
-        to_inspect = alignment_layers(review, sheets, metres)
+        areas = areas_of(review.alignment, given[: len(sheets)], used, metres)
+        to_inspect = alignment_layers(review, areas, metres)
 
         # The main output moves into place last, so that it is never there without its checks.
         with staged(check_output(output, overwrite, inputs), merge_into) as scratch:
@@ -119,9 +126,9 @@ def align(
             tell(0.9)
             write_layers(to_inspect, checks, metres.crs, overwrite)
     tell(1.0)
-    notices = [*of_placing, *of_switches, *alignment_notices(review, sheets, reference, reach)]
+    notices = of_placing + of_switches + alignment_notices(review, areas, sheets, reference, reach)
     return Aligned(
-        alignment_summary(review, sheets, reference),
+        alignment_summary(review, areas, sheets, reference),
         once_each(*(each.notices for each in given), metres.notices, notices, lost),
         review.share_on("reference"),
         used,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -18,10 +18,16 @@ from ..warp.vector.review import Review
 
 #: The summary names so many of the features whose areas changed most.
 _NAMED = 3
+#: A change is worth naming from so many m², and a warning from so many percent.
+_LEAST_CHANGE, _GREAT_CHANGE = 0.5, 20
 _NO_VERTICES = np.empty((0, 0, 2))
+#: The columns of the layer ``area_changes``, with a row for every feature.
+Areas = dict[str, Array]
 
 
-def alignment_summary(review: Review, sheets: Sequence[Placed], reference: Placed | None) -> str:
+def alignment_summary(
+    review: Review, areas: Areas, sheets: Sequence[Placed], reference: Placed | None
+) -> str:
     """One line."""
     result, length, parts = review.alignment, Units(bool(sheets[0].crs)).plain, []
     if reference:
@@ -33,12 +39,9 @@ def alignment_summary(review: Review, sheets: Sequence[Placed], reference: Place
     if result.seam_reach:
         values = {"count": len(sheets), "reach": length(result.seam_reach)}
         parts.append(text("{count} sheets joined, at a reach of {reach}", **values))
-    columns = _areas(result, sheets)
-    worst = np.argsort(-np.abs(np.nan_to_num(columns["change"])), kind="stable")[:_NAMED]
     named = [
-        f"{columns['id'][row]} ({columns['change'][row]:+.0f} m², {columns['percent'][row]:+.1f} %)"
-        for row in worst
-        if abs(columns["change"][row]) >= 0.5
+        f"{areas['id'][row]} ({areas['change'][row]:+.0f} m², {areas['percent'][row]:+.1f} %)"
+        for row in most_changed(areas)[:_NAMED]
     ]
     if named:
         parts.append(text("the areas that changed most are {areas}", areas=listed(named)))
@@ -49,13 +52,23 @@ def alignment_summary(review: Review, sheets: Sequence[Placed], reference: Place
 
 
 def alignment_notices(
-    review: Review, sheets: Sequence[Placed], reference: Placed | None, reach: float | None
+    review: Review,
+    areas: Areas,
+    sheets: Sequence[Placed],
+    reference: Placed | None,
+    reach: float | None,
 ) -> list[Notice]:
-    """Warnings of sheets that are not in place, and of overlaps that are more than a misfit."""
+    """Warnings of sheets that are not in place, and of changes that are more than a misfit."""
     result = review.alignment
     astray = [sheet.name for sheet, own in zip(sheets, result.reaches) if reference and not own]
     notices = not_in_place(astray, reach, sheets[0].crs)
-    names = _names(sheets)
+    names, rows = areas["id"], most_changed(areas)
+    notices += naming(
+        names[rows[np.abs(areas["percent"][rows]) > _GREAT_CHANGE]],
+        "area-change",
+        "The areas of {ids} changed by more than a fifth. Check that they went onto the right "
+        "boundaries, or give a smaller reach.",
+    )
     notices += naming(
         (names[each.feature] for each in result.patches if each.kind == "overlap" and each.is_wide),
         "wide-overlap",
@@ -70,16 +83,16 @@ def alignment_notices(
     )
 
 
-def alignment_layers(review: Review, sheets: Sequence[Placed], metres: Metres) -> list[Layer]:
+def alignment_layers(review: Review, areas: Areas, metres: Metres) -> list[Layer]:
     """The layers to inspect, in the CRS of the first sheet."""
     result = review.alignment
-    columns, blobs = _areas(result, sheets), [b for sheet in result.after for b in sheet.blobs]
-    rows = np.flatnonzero(columns["old_area"] > 0)
+    blobs = [blob for sheet in result.after for blob in sheet.blobs]
+    rows = np.flatnonzero(areas["old_area"] > 0)
     polygons = metres.shapes([flat_polygons(blobs[row]) for row in rows])
-    of_polygons = {name: values[rows] for name, values in columns.items()}
+    of_polygons = {name: values[rows] for name, values in areas.items()}
     of_patches = {
         "kind": np.array([patch.kind for patch in result.patches], object),
-        "id": _names(sheets)[[patch.feature for patch in result.patches]],
+        "id": areas["id"][[patch.feature for patch in result.patches]],
         "area": np.array([patch.shape.GetArea() for patch in result.patches], float),
     }
     patches = metres.shapes([flat_polygons(wkb_of(patch.shape)) for patch in result.patches])
@@ -87,7 +100,7 @@ def alignment_layers(review: Review, sheets: Sequence[Placed], metres: Metres) -
         ShapeLayer("area_changes", "MultiPolygon", _NO_VERTICES, of_polygons, polygons),
         _before_layer(result, metres),
         _boundaries_layer(review, metres),
-        _doubts_layer(review, _names(sheets), metres),
+        _doubts_layer(review, areas["id"], metres),
         ShapeLayer("patches", "MultiPolygon", _NO_VERTICES, of_patches, patches),
     ]
 
@@ -137,17 +150,36 @@ def full_names(names: Array, sheet: Placed, sheets: Sequence[Placed]) -> Array:
     return np.array([f"{sheet.name}/{name}" for name in names], object)
 
 
-def _names(sheets: Sequence[Placed]) -> Array:
-    return np.concatenate([full_names(sheet.names, sheet, sheets) for sheet in sheets])
+def areas_of(
+    result: Alignment, given: Sequence[Placed], fitted: Collection[str], metres: Metres
+) -> Areas:
+    """The areas in the files as they were ``given``, and after each step.
 
-
-def _areas(result: Alignment, sheets: Sequence[Placed]) -> dict[str, Array]:
-    old = np.concatenate([sheet.boundaries.areas for sheet in result.sheets])
+    A sheet that was ``fitted`` from a frame of its own had no area on the ground before that.
+    """
+    warped = [sheet.boundaries.areas for sheet in result.sheets]
+    old = np.concatenate(
+        [
+            metres.boundaries(sheet).areas if sheet.name in fitted and sheet.is_on_earth else own
+            for sheet, own in zip(given, warped)
+        ]
+    )
     new = np.concatenate([sheet.areas for sheet in result.after])
     return {
-        "id": _names(sheets),
+        "id": np.concatenate([full_names(sheet.names, sheet, given) for sheet in given]),
         "old_area": old,
+        "warped_area": np.concatenate(warped),
         "new_area": new,
         "change": new - old,
         "percent": 100 * (new - old) / np.where(old > 0, old, np.nan),
     }
+
+
+def most_changed(areas: Areas) -> Array:
+    """The rows of the areas that changed, the gravest first.
+
+    A change is weighed against the root of the area, as the legal tolerances weigh it.
+    """
+    changes = np.abs(areas["change"])
+    rows = np.flatnonzero((changes >= _LEAST_CHANGE) & (areas["old_area"] > 0))
+    return rows[np.argsort(-changes[rows] / np.sqrt(areas["old_area"][rows]), kind="stable")]

@@ -69,11 +69,15 @@ def changes(
     metres = Metres.round_layer(given[1])
     layers = [metres.boundaries(each) for each in given]
     notices = [n for each in zip(given, layers) for n in _without_area(*each)]
+    notices += [n for each in zip(given, ids) for n in _repeated(*each)]
     found = link_polygons(layers[0], layers[1], reach, part_of(tell, 0.1, 0.8))
     links = _links_layer(found, ids, layers, metres)
     fields[0] = _with({"kind": _of_each(found.kinds, found.old)}, fields[0])
     of_new = {"kind": _of_each(found.kinds, found.new), **_carried(found, {"old_id": ids[0]})}
-    fields[1] = _with(_with(of_new, fields[1]), _carried(found, carried))
+    fields[1] = _with(of_new, fields[1])
+    taken = {"fid", *map(str.lower, fields[1])}
+    carried = {f"old_{n}" if n.lower() in taken else n: column for n, column in carried.items()}
+    fields[1] = _with(fields[1], _carried(found, carried))
     features = [_polygon_layer(*each, metres) for each in zip(("old", "new"), layers, fields)]
     tell(0.9)
     write_layers([links, *features], output, metres.crs, overwrite, inputs)
@@ -101,6 +105,16 @@ def _without_area(layer: Placed, boundaries: Boundaries) -> list[Notice]:
         layer.names[~(boundaries.areas > 0)],
         "no-geometry",
         "Features {ids} of {name} are no polygons, and so have no link.",
+        name=layer.name,
+    )
+
+
+def _repeated(layer: Placed, ids: Column) -> list[Notice]:
+    return naming(
+        (str(id) for id, count in Counter(ids.values).items() if count > 1),
+        "repeated-ids",
+        "The ids {ids} each name several features of {name}, so their links cannot be told apart. "
+        "Choose a field whose values all differ.",
         name=layer.name,
     )
 

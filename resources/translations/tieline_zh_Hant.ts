@@ -2211,6 +2211,10 @@ Choose No if their numbers are already in the new CRS.</source>
       <translation>{ids} 的面積超出公差。請檢查其界線與登記資料。</translation>
     </message>
     <message>
+      <source>The areas of {ids} changed by more than a fifth. Check that they went onto the right boundaries, or give a smaller reach.</source>
+      <translation>{ids} 的面積變化超過五分之一。請檢查它們是否吸附到正確的界線，或給較小的吸附距離。</translation>
+    </message>
+    <message>
       <source>The areas of {ids} pass after a plain warp, and fail on the reference's boundaries. Check whether those have changed, or give a smaller reach.</source>
       <translation>{ids} 的面積在單純轉換後合格，在參考界線上則不合格。請檢查界線是否已變更，或給較小的吸附距離。</translation>
     </message>
@@ -2365,6 +2369,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>The horizon of the projective fit crosses the sheet. Check the control, or choose affine.</source>
       <translation>投影轉換的消失線穿過圖幅。請檢查控制資料，或改用 affine。</translation>
+    </message>
+    <message>
+      <source>The ids {ids} each name several features of {name}, so their links cannot be told apart. Choose a field whose values all differ.</source>
+      <translation>編號 {ids} 各自代表 {name} 的多個圖徵，因此無法區分其對應。請選擇值皆不相同的欄位。</translation>
     </message>
     <message>
       <source>The image, for a world file or an annotation</source>
@@ -3093,6 +3101,10 @@ Choose No if their numbers are already in the new CRS.</source>
     <message>
       <source>Yes, turn it</source>
       <translation>是，請旋轉</translation>
+    </message>
+    <message>
+      <source>You have aligned this before, and your switches are kept: {sides}. Align shows the result again.</source>
+      <translation>您先前已對齊過，所做的切換仍保留：{sides}。按「對齊」可再次顯示結果。</translation>
     </message>
     <message>
       <source>a local plane, as the control shows no projection</source>

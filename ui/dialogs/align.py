@@ -11,8 +11,8 @@ from ..common import Messenger, is_result, tr
 from ..fields import Checklist, Choice, NumberField, ok_cancel
 from ..layers.drafts import drafts
 from ..layers.project import has_boundaries, project_layers
-from ..layers.settings import ALIGNING
 from ..layers.sheets import make_sheets
+from ..state.settings import ALIGNING
 
 
 class AlignDialog(QDialog):

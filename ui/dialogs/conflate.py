@@ -23,7 +23,7 @@ from ..fields import Checklist, Choice, NumberField, ok_cancel, row_of
 from ..layers.drafts import drafts
 from ..layers.parcels import SELECTED
 from ..layers.project import can_move, has_boundaries, project_layers
-from ..layers.settings import CONFLATING
+from ..state.settings import CONFLATING
 
 
 class ConflateDialog(QDialog):

@@ -19,12 +19,12 @@ from ...core.jobs.common import checks_beside
 from ...core.types import Progress
 from ..common import tr, translated
 from ..state.session import Session
+from ..state.settings import ALIGNING
 from ..state.solving import solve
 from ..state.work import Work
 from .moves import move_in_force, refuse_second_move
 from .parcels import Snapshot
 from .project import has_boundaries
-from .settings import ALIGNING
 from .sheets import sheets_with
 from .vectors import as_file_name, prepare_file
 from .warping import suggest_output

@@ -15,8 +15,8 @@ from qgis.core import (
 )
 
 from .. import crs
+from ..state.settings import ALIGNING
 from .project import has_boundaries, has_polygons
-from .settings import ALIGNING
 
 #: One layer lies on another if this share of a sample of so many of its features does.
 _ON_IT, _SAMPLE = 0.3, 30

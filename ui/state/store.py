@@ -22,6 +22,7 @@ from .. import crs
 from ..common import Messenger, tr
 from .autosave import KEY, SCOPE, Autosave
 from .session import Session
+from .settings import ALIGNING
 from .work import Basis, Display, Move, Sheet, Work
 
 #: Version 2 added projections and prediction, and 3 masks, insets and the placement by hand.
@@ -35,7 +36,9 @@ def to_dict(session: Session) -> dict[str, Any] | None:
         session.sheet,
         *(s for s in session.sheets if s is not session.sheet and s.work.is_worth_keeping),
     ]
-    if not any(sheet.work.is_worth_keeping for sheet in sheets):
+    # An alignment needs no control, and goes on from the choice of its layers.
+    is_aligning = session.source_layer is not None and ALIGNING.of(session.source_layer)
+    if not (is_aligning or any(sheet.work.is_worth_keeping for sheet in sheets)):
         return None
     return {
         "format_version": max(LEAST_WRITTEN, *(version_for(s.work.control) for s in sheets)),
@@ -117,7 +120,11 @@ class Store:
         content = json.dumps(saved) if saved else ""
         if self._loading or content == self._written:
             return
-        project, self._written = QgsProject.instance(), content
+        project = QgsProject.instance()
+        # A closing project loses its entries before its layers, and must not get this one back.
+        if self._written and not project.readEntry(SCOPE, KEY)[0]:
+            return
+        self._written = content
         if not self._unreadable:  # What a newer release stored must not be overwritten.
             project.writeEntry(SCOPE, KEY, content)
         if not saved:

@@ -23,8 +23,12 @@ def aligning_step(aligner: Aligner) -> Step | None:
     if (saved := aligner.saved_layer()) is not None and aligner.saved:
         words = tr("Saved as {file}, with its checks beside it.", file=aligner.saved[0].name)
         can_link = has_polygons(saved) and has_polygons(plan.reference)
-        return Step(SAVE, words, ("changes", "open") if can_link else ("open",))
-    if len(plan.sheets) < 2 or not aligner.session.work.is_empty:
+        return Step(SAVE, words, ("changes", "align") if can_link else ("open", "align"))
+    if not aligner.session.work.is_empty:
+        return None
+    if step := resuming_step(aligner):
+        return step
+    if len(plan.sheets) < 2:
         return None
     sheets = listed([sheet.name() for sheet in plan.sheets], 4)
     if plan.reference is None:
@@ -40,6 +44,19 @@ def aligning_step(aligner: Aligner) -> Step | None:
         reference=plan.reference.name(),
     )
     return Step(PLACE, words, ("align", "align_options"))
+
+
+def resuming_step(aligner: Aligner) -> Step | None:
+    """The step for layers whose snaps the user has switched in an earlier alignment."""
+    plan = aligner.plan
+    if not (plan.is_possible and plan.switches):
+        return None
+    words = tr(
+        "You have aligned this before, and your switches are kept: {sides}. Align shows the "
+        "result again.",
+        sides=listed(plan.switches, 3),
+    )
+    return Step(CHECK, words, ("align", "align_options"))
 
 
 def _reviewing(aligner: Aligner) -> Step:
@@ -126,7 +143,7 @@ def _of_switch(aligner: Aligner, spot: Spot) -> tuple[str, list[str]]:
 
 def _of_area(spot: Spot) -> str:
     figures = {name: _fixed(spot.values[name], 1) for name in ("old_area", "new_area")}
-    change = _fixed(abs(spot.values["percent"]), 1)
+    change = translated(Figure(f"{spot.values['percent']:+.1f}"))
     return tr(
         "Parcel {id} went from {old_area} to {new_area} m², a change of {percent} %.",
         id=spot.values["id"],

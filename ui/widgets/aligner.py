@@ -11,6 +11,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import InputError
+from ...core.jobs.align_results import most_changed
 from ...core.jobs.common import checks_beside
 from ...core.warp.result import Warped
 from .. import crs
@@ -19,12 +20,12 @@ from ..canvas.views import MainView
 from ..common import tr
 from ..dialogs.align import AlignDialog
 from ..layers.aligning import Draft, Plan, prepare_alignment
-from ..layers.drafts import Drafts, add_checks, drafts, show_draft
+from ..layers.drafts import Drafts, add_checks, drafts, set_shown, show_draft
 from ..layers.styles import geometry_of
 from ..layers.warping import add_result
 from ..state.displayed_source import style_of
 from ..state.doubts import doubt_of
-from .commands import Commands
+from .commands import Commands, StandIn
 from .opener import Opener
 from .saver import Saver
 
@@ -54,6 +55,8 @@ class Aligner(QObject):
         #: The ids of the doubtful places and of the changed areas that have been shown.
         self.seen: dict[str, set[str]] = {"doubts": set(), "area_changes": set()}
         self.is_reviewed = False
+        #: The sides that were switched, the latest last, each with the switch that it had before.
+        self._history: list[tuple[str, str | None]] = []
         #: The file that was last saved, and the plan that it was made from.
         self.saved: tuple[Path, Plan] | None = None
         self.tool = ClickTool(self.main.canvas)
@@ -90,6 +93,8 @@ class Aligner(QObject):
             ("save_aligned", tr("Save the result"), self._save),
         ):
             commands.add(name, title, run, enabled=has_draft)
+        # To undo the control would throw the whole result away.
+        commands.stand_in("undo", StandIn(lambda: self.draft, self._undo, lambda: self._history))
 
     @property
     def plan(self) -> Plan:
@@ -138,7 +143,11 @@ class Aligner(QObject):
             return draft.delete()
         self.shown.clear()
         self.draft, self.saved, result = draft, None, draft.result
-        self.shown.hide_for_now(sheet.id() for sheet in draft.plan.sheets)
+        earlier = filter(self.session.is_derived, QgsProject.instance().mapLayers().values())
+        in_the_way = {*draft.plan.sheets, *earlier} - {draft.plan.reference}
+        self.shown.hide_for_now(layer.id() for layer in in_the_way)
+        if draft.plan.reference is not None:
+            set_shown(draft.plan.reference.id(), True)
         for name in _DRAWN:
             if name in result.to_inspect:
                 show_draft(result.to_inspect[name], crs.to_qgis(result.crs))
@@ -147,7 +156,7 @@ class Aligner(QObject):
         if is_again:
             self._highlight()
         else:
-            self.spot, self.is_reviewed = None, False
+            self.spot, self.is_reviewed, self._history = None, False, []
             self.seen = {kind: set() for kind in self.seen}
             self.main.show_layer(drafts()["boundaries"])
             self.messenger.warn_of(result.warnings)
@@ -158,12 +167,11 @@ class Aligner(QObject):
     def unseen(self, kind: str) -> list[int]:
         """The rows of a layer to inspect that have not been shown yet, the gravest first."""
         layer = self.draft.result.to_inspect.get(kind) if self.draft else None
-        if layer is None or self.draft is None:
+        if layer is None:
             return []
-        sizes = np.abs(layer.columns["area" if kind == "doubts" else "change"]).round(1)
-        settled, ids = self.seen[kind] | set(self.draft.switches), layer.columns["id"]
-        order = np.argsort(-sizes, kind="stable").tolist()
-        return [row for row in order if sizes[row] and ids[row] not in settled]
+        ids = layer.columns["id"]
+        rows = range(len(ids)) if kind == "doubts" else most_changed(layer.columns).tolist()
+        return [row for row in rows if ids[row] not in self.seen[kind]]
 
     def _show_next(self, kind: str) -> None:
         if self.draft is None or not (rows := self.unseen(kind)):
@@ -219,9 +227,16 @@ class Aligner(QObject):
 
     def _switch(self, side: str, is_snapped: bool) -> None:
         """A side that is switched already goes back to what the job decides."""
-        plan = self.plan
-        switch = None if side in plan.switches else "off" if is_snapped else "on"
-        plan.switch(side, switch)
+        before = self.plan.switches.get(side)
+        self._history.append((side, before))
+        self._set_switch(side, None if before else "off" if is_snapped else "on")
+
+    def _undo(self) -> None:
+        if self._history:
+            self._set_switch(*self._history.pop())
+
+    def _set_switch(self, side: str, switch: str | None) -> None:
+        self.plan.switch(side, switch)
         self.spot = Spot("switched", {"id": side, "switch": switch})
         self._highlight()
         if not self.jobs.running:
@@ -246,6 +261,9 @@ class Aligner(QObject):
         self.messenger.saved(output)
         self.session.sheet.outputs.append(output.stem)
         self.saved = output, draft.plan
+        if (layer := self.saved_layer()) is not None:
+            self.main.show_layer(layer)
+        self.session.display_changed.emit()
         self.changed.emit()
 
     def saved_layer(self) -> QgsVectorLayer | None:

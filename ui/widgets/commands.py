@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtWidgets import QMenu, QToolButton
@@ -11,11 +11,18 @@ from ..common import RESOURCES, Messenger, icon
 from ..compat import QAction
 
 
+class StandIn(NamedTuple):
+    applies: Callable[[], object]
+    run: Callable[[], object]
+    enabled: Callable[[], object]
+
+
 class Commands(QObject):
     def __init__(self, parent: QObject, messenger: Messenger) -> None:
         super().__init__(parent)
         self.messenger, self.named = messenger, dict[str, Any]()
         self._rules: list[tuple[Callable[[bool], None], Callable[[], object]]] = []
+        self._stand_ins: dict[str, StandIn] = {}
 
     def add(
         self,
@@ -32,20 +39,28 @@ class Commands(QObject):
         if (RESOURCES / "icons" / f"{name}.svg").exists():
             action.setIcon(icon(name))
         action.setCheckable(checked is not None)
-        action.triggered.connect(lambda *_: self._run(run))
+        action.triggered.connect(lambda *_: self._run(name, run))
         if enabled:
             self._rules.append((action.setEnabled, enabled))
         if checked:
             self._rules.append((action.setChecked, checked))
 
-    def _run(self, run: Callable[[], object]) -> None:
+    def stand_in(self, name: str, other: StandIn) -> None:
+        """Have a command do something else for as long as that applies."""
+        self._stand_ins[name] = other
+
+    def _run(self, name: str, run: Callable[[], object]) -> None:
+        other = self._stand_ins.get(name)
         with self.messenger.refusals():
-            run()
+            other.run() if other and other.applies() else run()
         self.refresh()
 
     def refresh(self, *_: object) -> None:
         for apply, rule in self._rules:
             apply(bool(rule()))
+        for name, other in self._stand_ins.items():
+            if other.applies():
+                self.named[name].setEnabled(bool(other.enabled()))
 
     def enabled_among(self, *names: str) -> list[str]:
         return [name for name in names if self.named[name].isEnabled()]

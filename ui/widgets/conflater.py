@@ -34,11 +34,11 @@ from ..layers.parcels import (
 )
 from ..layers.project import has_polygons
 from ..layers.record import record_of
-from ..layers.settings import CONFLATING
 from ..layers.styles import geometry_of
 from ..layers.vectors import prepare_file
 from ..layers.warping import add_result
 from ..state.displayed_source import style_of
+from ..state.settings import CONFLATING
 from .commands import Commands
 from .saver import Saver
 

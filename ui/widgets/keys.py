@@ -7,6 +7,7 @@ from typing import Any, Callable
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 
+from ..canvas.click_tool import ClickTool
 from ..canvas.preview import Preview
 from .toolbar import Toolbar
 
@@ -47,7 +48,8 @@ class Keys(QObject):
         if key == Key.Key_Y or (key == Key.Key_Z and with_shift):
             return self.session.redo
         if key == Key.Key_Z:
-            return self.toolbar.cancel if self.toolbar.digitiser.busy else self.session.undo
+            undo = self.toolbar.commands.named["undo"].trigger
+            return self.toolbar.cancel if self.toolbar.digitiser.busy else undo
         return None
 
     def _plain(self, key: Any, is_map: bool) -> Callable[[], None] | None:
@@ -75,6 +77,9 @@ class Keys(QObject):
         if kind not in (types.ShortcutOverride, types.KeyPress):
             return False
         ours = watched is not self.toolbar.main_canvas or self.toolbar.in_hand
+        # While marks are clicked, only the keys with Ctrl are the panel's.
+        is_clicking = isinstance(self.toolbar.main_canvas.mapTool(), ClickTool)
+        ours = ours or (is_clicking and event.modifiers() & Modifier.ControlModifier)
         blink = event.key() == Key.Key_B and self.preview.isVisible() and self.preview.mapping
         command = self._command(event, isinstance(watched, QgsMapCanvas)) if ours or blink else None
         if command is None:

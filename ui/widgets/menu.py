@@ -20,7 +20,9 @@ from ...core.options import ORIENTATIONS
 from ...core.types import Array
 from ..common import tr
 from ..dialogs.sheet import SheetDialog
-from ..layers.project import has_polygons
+from ..layers.drafts import set_shown
+from ..layers.project import has_polygons, project_layers
+from ..layers.results import set_results_aside
 from ..layers.warping import suggest_output
 from ..state.block import block_control
 from ..state.doubts import doubt_of
@@ -108,7 +110,17 @@ class MoreMenu(QMenu):
             self.open_algorithm("changes")
             return
         output = suggest_output(old, suffix="_changes", companions=lambda _: ())
-        self.open_algorithm("changes", OLD=old.id(), NEW=new.id(), OUTPUT=str(output))
+        made_from = [layer.id() for layer in project_layers() if self.session.is_derived(layer)]
+
+        def make_room(succeeded: bool, _results: object) -> None:
+            """The links are drawn in colours, which any layer below or above them would spoil."""
+            for id in (*ids, *made_from) if succeeded else ():
+                set_shown(id, False)
+            set_results_aside()
+
+        ids = old.id(), new.id()
+        if dialog := self.open_algorithm("changes", OLD=ids[0], NEW=ids[1], OUTPUT=str(output)):
+            dialog.algorithmFinished.connect(make_room)
 
     def _open_pairing(self) -> None:
         def take(succeeded: bool, results: dict[str, Any]) -> None:

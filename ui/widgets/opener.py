@@ -18,7 +18,7 @@ from ...core.sample import write_sample
 from ...core.warp.raster.pages import count_pages, render_page
 from .. import crs
 from ..common import icon, profile_folder, tr
-from ..dialogs.file import ask_file
+from ..dialogs.file import ask_files
 from ..dialogs.pages import PagesDialog
 from ..layers.drafts import set_shown
 from ..layers.project import (
@@ -73,8 +73,11 @@ class Opener:
         commands.add("sample", tr("Open the sample"), self._open_sample)
 
     def _browse(self, title: str, take: Callable[[Any], None]) -> None:
-        if path := ask_file(self.parent, title, tr("All files") + " (*)"):
-            self._open(str(path), take)
+        sources = list(map(str, ask_files(self.parent, title, tr("All files") + " (*)")))
+        if len(sources) == 1:
+            self._open(sources[0], take)
+        else:
+            self.drop(sources)
 
     def _open(self, source: str, take: Callable[[Any], None]) -> None:
         """Add a file to the project, or the page of it that the user chooses."""

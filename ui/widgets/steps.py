@@ -27,7 +27,7 @@ from ..common import tr, translated
 from ..state.doubts import doubt_of
 from ..state.review import Review
 from ..state.session import Session
-from .align_steps import aligning_step
+from .align_steps import aligning_step, resuming_step
 from .aligner import Aligner
 from .conflater import Conflater
 from .crs_advice import CrsAdvice
@@ -323,8 +323,10 @@ class Steps:
             saved = tr("Saved as {file}.", file=path.name)
             return Step(SAVE, " ".join([saved, *words]), ("open", "report", "save_as"))
         conflating = self._conflation
-        if len(self.aligner.plan.sheets) > 1 and not (suspects or gravest_warning(fit)):
-            return Step(CHECK, " ".join(words), ("align", "align_options", "save"))
+        if not gravest_warning(fit) and (resuming := resuming_step(self.aligner)):
+            return resuming
+        if len(self.aligner.plan.sheets) > 1 and not gravest_warning(fit):
+            return Step(CHECK, " ".join(words), ("align", "align_options", "next_worst"))
         if warning := gravest_warning(fit):
             words = [translated(warning.message), _quality(fit)]
             return Step(CHECK, " ".join(words), ("next_worst", "save", *conflating))

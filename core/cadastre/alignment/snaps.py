@@ -11,7 +11,7 @@ from ...geometry import length_of, pair_keys
 from ...types import Array
 from ..conflation.network import SAME_PLACE, connected_groups, near_segments, vectors_of
 from .corners import pair_corners
-from .graph import Graph, usual_reach
+from .graph import Graph, directions_of, usual_reach
 from .routes import Routes, find_routes
 from .stops import Stops, find_stops
 
@@ -22,6 +22,8 @@ _MOST_RETREATS = 3
 _LEAST_STRETCH, _CORNER_WORTH = 12, 4
 #: A small feature that stands alone need only follow for this share of its own length.
 _MOST_OF_IT = 0.8
+#: In metres, the reach of a corner that is not to be paired.
+_NO_REACH = 1e-6
 
 
 class Snaps(NamedTuple):
@@ -59,14 +61,14 @@ def find_snaps(
     No node goes further than about its ``reach`` (n,). Edges (e,) that are switched off do not
     snap, and those that are forced are never taken for chance.
     """
-    vertex_reach = reach.copy()
+    # For each end of an edge that is switched off, that edge's direction; and otherwise 0.
+    released = np.zeros(layer.xy.shape)
     if is_off is not None:
         layer = replace(layer, is_used=layer.is_used & ~is_off)
-        # The ends of such an edge may still slide onto a line, but go to no corner.
-        vertex_reach[layer.edges[is_off]] = SAME_PLACE / 10
-    corners = pair_corners(layer, reference, vertex_reach)
+        released[layer.edges[is_off]] = directions_of(layer.xy[layer.edges[is_off]])[:, None]
+    corners = pair_corners(layer, reference, np.where(released.any(axis=1), _NO_REACH, reach))
     shifted = layer.xy + corners.shift(layer.xy)
-    stops = find_stops(layer, reference, corners, shifted, reach, vertex_reach)
+    stops = find_stops(layer, reference, corners, shifted, reach, released)
     routes = find_routes(layer, stops, shifted, reach)
     for _ in range(_MOST_RETREATS):
         node, back = _spikes(layer, stops, routes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry import distance_to_segments, dot, length_of
 from ...types import Array
-from ..conflation.network import least_of_each, near_segments
+from ..conflation.network import SAME_PLACE, least_of_each, near_segments
 from .corners import CornerPairs
 from .graph import Graph, directions_of
 
@@ -34,21 +34,23 @@ def find_stops(
     corners: CornerPairs,
     shifted: Array,
     reach: Array,
-    vertex_reach: Array,
+    released: Array,
 ) -> Stops:
     """A paired corner stops at its twin, and another node at the nearest edge that runs its way.
 
-    ``shifted`` (n, 2) are the nodes after the local shift. Each has a ``reach`` (n,) towards an
-    edge, and one towards a vertex.
+    ``shifted`` (n, 2) are the nodes after the local shift. A node that is ``released`` (n, 2)
+    from an edge of that direction goes to no vertex, and only slides onto a line across it.
     """
     of_node, edges = np.full(len(layer.xy), -1), reference.edges[reference.is_used]
     of_node[corners.nodes] = corners.twins
-    node, edge = _nearest_along(layer, reference, np.flatnonzero(of_node < 0), shifted, reach)
+    unpaired = np.flatnonzero(of_node < 0)
+    node, edge = _nearest_along(layer, reference, unpaired, shifted, reach, released)
     starts, ends = reference.xy[edges[edge].T]
     lengths, ways = length_of(ends - starts), directions_of(reference.segments[edge])
     along = dot(shifted[node] - starts, ways).clip(0, lengths)
 
-    is_at_vertex = np.minimum(along, lengths - along) <= _AT_VERTEX * vertex_reach[node]
+    nearness = np.where(released[node].any(axis=1), SAME_PLACE, _AT_VERTEX * reach[node])
+    is_at_vertex = np.minimum(along, lengths - along) <= nearness
     nearer_end = np.where(along < lengths / 2, edges[edge, 0], edges[edge, 1])
     of_node[node[is_at_vertex]] = nearer_end[is_at_vertex]
     rows = np.flatnonzero(~is_at_vertex)
@@ -60,7 +62,7 @@ def find_stops(
 
 
 def _nearest_along(
-    layer: Graph, reference: Graph, nodes: Array, shifted: Array, reach: Array
+    layer: Graph, reference: Graph, nodes: Array, shifted: Array, reach: Array, released: Array
 ) -> tuple[Array, Array]:
     """Those of the nodes that lie along a segment of the reference, and that segment (k,)."""
     nodes = np.intersect1d(nodes, layer.used_nodes)
@@ -69,6 +71,7 @@ def _nearest_along(
     east, north = directions_of(segments).T
     turns = layer.arms().angles[node] - np.arctan2(north, east)[:, None]
     is_along = (np.abs(np.sin(turns)) < np.sin(_ALONG)).any(axis=1)
+    is_along &= np.abs(dot(released[node], directions_of(segments))) < np.cos(_ALONG)
     is_along &= distance_to_segments(layer.xy[node], segments) <= reach[node]
     node, edge = node[is_along], edge[is_along]
     best = least_of_each(node, distance_to_segments(shifted[node], segments[is_along]))

@@ -66,8 +66,15 @@ def field_names(source: SourceLayer) -> list[str]:
     return list(map(name_of, source.layer.schema))
 
 
+def _is_key(source: SourceLayer, field: str) -> bool:
+    """Whether it is the column of feature ids, which QGIS shows as a field and GDAL does not."""
+    names = map(str.lower, field_names(source))
+    return field.lower() == source.layer.GetFIDColumn().lower() and field.lower() not in names
+
+
 def require_fields(layers: Sequence[SourceLayer], fields: Sequence[str]) -> None:
     """Refuse a field that none of the layers has, in any case of letters."""
+    fields = [field for field in fields if not any(_is_key(each, field) for each in layers)]
     known = list(dict.fromkeys(name for each in layers for name in field_names(each)))
     if missing := [field for field in fields if field.lower() not in map(str.lower, known)]:
         names = {"field": listed(missing), "fields": listed(known, 20) or "–"}
@@ -77,6 +84,9 @@ def require_fields(layers: Sequence[SourceLayer], fields: Sequence[str]) -> None
 def read_columns(source: SourceLayer, fields: Sequence[str] | None = None) -> dict[str, Column]:
     """Some of a layer's fields, or all, with their types. One of a rare type becomes text."""
     require_fields([source], fields or ())
+    if keys := [field for field in fields or () if _is_key(source, field)]:
+        ids = Column("integer", list(read_features(source, []).ids))
+        return {keys[0]: ids} | read_columns(source, [f for f in fields or () if f not in keys])
     names, schema = field_names(source), list(source.layer.schema)
     lowered, kinds = [name.lower() for name in names], {v: k for k, v in FIELD_TYPES.items()}
     places = range(len(names)) if fields is None else [lowered.index(f.lower()) for f in fields]
@@ -106,6 +116,7 @@ def read_features(source: SourceLayer, fields: Sequence[str]) -> Features:
             shapes += source.as_wkb([feature.GetGeometryRef()])
             for field, values in columns.items():
                 values.append(value_of(feature, known[field.lower()]))
+    columns |= {field: ids for field in fields if _is_key(source, field)}
     return Features(source.name, ids, shapes, columns)
 
 

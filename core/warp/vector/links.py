@@ -19,6 +19,8 @@ KINDS = ("same", "reshaped", "split", "merged", "regrouped", "gone", "new")
 #: Two polygons are linked if they share this much of the smaller. A strip that is narrower than
 #: half the reach is a misfit, unless it is the second share of a parcel.
 _LEAST_SHARE, _MOST_OF_IT = 0.1, 0.5
+#: A parcel lives on in another if each has this share of the other.
+_LIVES_ON = 0.75
 #: A polygon whose area has changed by more than this share is not the same, whatever the reach.
 _SAME_AREA = 0.1
 #: Layers are of buildings if neighbours share less than this of the outlines, and the median area
@@ -71,6 +73,7 @@ def link_polygons(
         for row in np.flatnonzero(is_linked & (shares.max(axis=1) < _MOST_OF_IT)).tolist():
             strip = ours[pairs[row, 0]].Intersection(theirs[pairs[row, 1]])
             is_linked[row] = is_wider(joined(pieces_of(strip)), width)
+        is_linked &= ~_is_moved_boundary(pairs, shares)
     pairs, shares = pairs[is_linked], shares[is_linked]
     kinds = _kinds(pairs, len(ours), len(theirs))
     for row in np.flatnonzero(kinds == "same").tolist():
@@ -92,6 +95,13 @@ def link_polygons(
         reach,
         are_buildings,
     )
+
+
+def _is_moved_boundary(pairs: Array, shares: Array) -> Array:
+    """Which pairs (k, 2) only traded a strip, because each of the two lives on in another."""
+    lives_on = shares.min(axis=1) >= _LIVES_ON
+    are_both_elsewhere = [np.isin(own, own[lives_on]) for own in pairs.T]
+    return np.logical_and(*are_both_elsewhere) & ~lives_on
 
 
 def _are_buildings(layer: Boundaries) -> bool:

@@ -71,11 +71,11 @@ class Placed:
     def warped_as(self, copy: Path) -> Placed:
         """The same layers from a warped copy. A polygon that the warp has spoilt is repaired."""
         warped = Placed(copy, VectorOptions(), *self._reading)
-        now = warped.geometries
+        now, blobs = warped.geometries, list(warped.geometries.blobs)
         rows = newly_invalid(self.geometries, now, Rings(now).doubtful())
         for row in rows:
-            warped.blobs[row] = now.blobs[row] = wkb_of(surface_of(now.blobs[row]))
-        warped.geometries = Geometries(now.blobs) if rows else now
+            warped.blobs[row] = blobs[row] = wkb_of(surface_of(blobs[row]))
+        warped.geometries = Geometries(blobs) if rows else now
         return warped
 
     @property

@@ -123,11 +123,14 @@ class Review:
         self, reason: str, number: int, segments: Array, side: Array, distances: Array
     ) -> list[Doubt]:
         """The sides of a sheet most of whose segments (m, 2, 2) have a finite distance (m,)."""
-        sides, own = self.alignment.sheets[number].sides, lengths(segments)
+        sheet, own = self.alignment.sheets[number], lengths(segments)
+        sides = sheet.sides
         is_met, count = np.isfinite(distances), len(sides.ids)
         met = np.bincount(side[is_met], own[is_met], count)
         areas = np.bincount(side[is_met], own[is_met] * distances[is_met], count)
-        rows = np.flatnonzero(met > _MOST_OF_IT * np.bincount(side, own, count))
+        is_doubtful = met > _MOST_OF_IT * np.bincount(side, own, count)
+        is_doubtful[sides.of_edge[sheet.is_off | sheet.is_on]] = False  # The user has decided.
+        rows = np.flatnonzero(is_doubtful)
         order = np.argsort(side, kind="stable")
         starts = np.searchsorted(side[order], np.arange(count + 1))
         ordered = segments[order]

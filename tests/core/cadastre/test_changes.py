@@ -75,7 +75,7 @@ def test_fields_are_carried_across_beside_the_new_ones_with_their_types(tmp_path
     tieline.changes(old, new, tmp_path / "c.gpkg", transfer=["OWNER", "lot", "sold", "shares"])
     rows = {row["lot"]: row for row in table_of(tmp_path / "c.gpkg", "new")}
     assert rows["B2"] == {
-        "kind": "split", "old_id": 2, "lot": "B2", "owner": "owner of b", "lot_": "b",
+        "kind": "split", "old_id": 2, "lot": "B2", "owner": "owner of b", "old_lot": "b",
         "sold": "1921/03/04", "shares": 9007199254740993,
     }  # fmt: skip
     assert (rows["N"]["kind"], rows["N"]["owner"], rows["N"]["old_id"]) == ("new", None, None)
@@ -142,3 +142,16 @@ def test_real_buildings_are_linked_as_their_annotators_judged(data, tmp_path):
     ours = np.array([(row["old_id"], row["reference_id"]) in linked for row in labels])
     theirs = np.array([row["match"] == "1" for row in labels])
     assert 2 * (ours & theirs).sum() / (ours.sum() + theirs.sum()) > 0.975
+
+
+def test_a_moved_boundary_reshapes_two_parcels_and_ids_that_repeat_are_named(tmp_path):
+    old = [lot(x, 0, x + 20, 30) for x in range(0, 120, 20)]
+    new = [*old[:2], lot(40, 0, 63, 30), lot(63, 0, 80, 30), *old[4:]]
+    files = (write(tmp_path / f"{n}.gpkg", s, lot=list("aabcde")) for n, s in zip("ab", (old, new)))
+    result = tieline.changes(
+        *files, tmp_path / "out.gpkg", old_id="fid", new_id="lot", transfer="fid,lot"
+    )
+    assert [row[:3] for row in result.links[2:4]] == [(3, "b", "reshaped"), (4, "c", "reshaped")]
+    assert [(w.code, w.features) for w in result.warnings] == [("repeated-ids", ("a",))]
+    row = table_of(tmp_path / "out.gpkg", "new")[3]
+    assert (row["old_fid"], row["old_lot"]) == (4, "c")

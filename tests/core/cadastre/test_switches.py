@@ -65,6 +65,43 @@ def test_a_side_that_went_far_is_doubtful_and_can_be_switched_off(tmp_path):
     east, result = run(other, 1.3, off=f" {THIRD_EAST}, 9:9")
     assert east == pytest.approx(60, abs=0.02) and side(result, THIRD_EAST) == [("free", "off")]
     assert [(w.code, w.features) for w in result.warnings] == [("unknown-side", ("9:9",))]
+    assert not doubts(result)
+
+
+def test_a_side_that_is_switched_off_at_a_crossing_leaves_the_other_three_on_the_reference(
+    tmp_path,
+):
+    back = shifted(ROW, (0, 30))
+    today = [*ROW[:2], lot(40, 0, 60.9, 30), lot(60.9, 0, 80, 30), *ROW[4:]]
+    result = tieline.align(
+        write(tmp_path / "old.gpkg", shifted(ROW + back, (0.1, 0.3))),
+        tmp_path / "out.gpkg",
+        onto=write(tmp_path / "today.gpkg", today + shifted(today, (0, 30))),
+        reach=1.5,
+        off=THIRD_EAST,
+    )
+    free = {row["side"] for row in table_of(result.checks, "boundaries") if row["status"] == "free"}
+    assert free == {THIRD_EAST}
+
+
+def test_areas_are_compared_with_the_input_and_ranked_for_their_size(tmp_path):
+    """The warp enlarges all by 2 %. The yard then gains a strip from its neighbour."""
+    old = [lot(0, 0, 300, 300), lot(300, 0, 305, 20), lot(305, 0, 360, 20)]
+    today = [lot(0, 0, 303, 303), lot(303, 0, 309.6, 20.2), lot(309.6, 0, 363.6, 20.2)]
+    corners = HOME + np.array([(0, 0), (300, 0), (0, 300)])
+    control = tieline.ControlSet.from_points(corners, HOME + 1.01 * (corners - HOME))
+    result = tieline.align(
+        write(tmp_path / "old.gpkg", old),
+        tmp_path / "out.gpkg",
+        onto=write(tmp_path / "today.gpkg", today),
+        fits={"old": tieline.fit(control, crs="EPSG:2154")},
+        reach=2,
+        id_field="fid",
+    )
+    row = table_of(result.checks, "area_changes")[1]
+    assert list(row.values())[1:] == pytest.approx([100, 102.01, 133.32, 33.32, 33.32])
+    assert result.summary.endswith("1 (+1809 m², +2.0 %), 2 (+33 m², +33.3 %), 3 (-9 m², -0.8 %)")
+    assert [(w.code, w.features) for w in result.warnings] == [("area-change", ("2",))]
 
 
 def test_a_side_that_stayed_near_a_line_is_doubtful_and_can_be_switched_on(tmp_path):

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
+from qgis.PyQt.QtCore import Qt
 
 import tieline
 from support.alignment import lots, redrawn, shifted, vertices_of, write
@@ -59,6 +60,10 @@ def test_dropped_sheets_are_aligned_reviewed_saved_and_linked(desk):
         desk.click(desk.panel.main, middle_of(side), off=(3, 0))
         desk.settle()
         assert status_of(side) == {expected}, desk.line
+    for expected in ("free", "reference"):
+        desk.key(desk.panel.main.canvas, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        desk.settle()
+        assert status_of(side) == {expected}, desk.line
     desk.photograph("switched")
     desk.go_on("Done")
     desk.press("next_area")
@@ -81,7 +86,17 @@ def test_dropped_sheets_are_aligned_reviewed_saved_and_linked(desk):
     dialog.close()
     kinds = Counter(feature["kind"] for feature in desk.named("New features").getFeatures())
     assert kinds == {"same": 144, "merged": 2}
+    shown = {layer.name() for layer in desk.project.layerTreeRoot().checkedLayers()}
+    assert shown == {"Links from old to new", "Old features", "New features"}
     desk.photograph("changes")
+
+    desk.project.write(str(f / "project.qgz"))
+    desk.iface.newProject()
+    desk.iface.addProject(str(f / "project.qgz"))
+    desk.settle()
+    assert f"your switches are kept: {side}" in desk.line, desk.line
+    desk.go_on("Align")
+    assert status_of(side) == {"reference"}
 
 
 def test_neighbours_are_joined_without_a_reference_and_an_edit_stops_the_save(desk):
@@ -132,6 +147,14 @@ def test_a_layer_in_pixels_finds_its_place_or_follows_its_control(desk):
     desk.press("align")
     desk.settle()
     assert not desk.said("Its place was found") and desk.line.startswith("100.0 %"), desk.line
+    assert not desk.panel.commands.named["undo"].isEnabled()
+
+    # Nothing of the job may reach the next project, even if it had not been stored yet.
+    desk.session.sheet.outputs.append("not stored yet")
+    desk.project.setDirty(False)
+    desk.iface.newProject()
+    desk.settle()
+    assert not len(desk.session.control) and not desk.project.mapLayers()
 
 
 def test_a_conflation_ends_on_the_reference_and_takes_points_on_boundaries(desk):
