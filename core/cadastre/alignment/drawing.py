@@ -61,7 +61,7 @@ class Drawing:
 
     def __init__(self, network: Network, snaps: Snaps, is_held: Array, reach: float) -> None:
         self.network, self.stops, self.reach = network, snaps.stops, reach
-        self.shifted, stop = snaps.shifted, snaps.stops.of_node
+        self.shifted, self.is_forced, stop = snaps.shifted, snaps.is_forced, snaps.stops.of_node
         ends = stop[network.edges[snaps.routes.edge]]
         #: The stops between each edge's ends, and which of them are still passed.
         self.routes = snaps.routes.only((ends != snaps.routes.stop[:, None]).all(axis=1))
@@ -148,6 +148,20 @@ class Drawing:
         start = self.loose[node[redrawn.vertex]]
         end = self.loose[node[redrawn.vertex + (redrawn.row >= 0)]]
         return distance_to_segments(redrawn.xy, np.stack([start, end], axis=1))
+
+    def may_change_size(self, redrawn: Redrawn, joined: Array) -> Array:
+        """Which features (f,) lie wholly on the reference, or have a side that a user has forced.
+
+        ``joined`` (v,) says whether an edge leads from a vertex to the next.
+        """
+        linework, count = self.network.linework, len(self.loose)
+        owner = linework.owners[linework.run_of[self.network.original[redrawn.vertex]]]
+        size, at = count + len(self.stops.xy), np.flatnonzero(joined)
+        low, high = np.sort([redrawn.place[at], redrawn.place[at + 1]], axis=0)
+        links = pair_keys(*np.sort(count + self.stops.links, axis=1).T, size)
+        is_free = (low != high) & ~np.isin(pair_keys(low, high, size), links)
+        is_on = np.bincount(owner[at], is_free, len(linework.layers)) == 0
+        return is_on | (self.network.nodes_by_feature @ self.is_forced > 0)
 
     def is_needless(self, redrawn: Redrawn, joined: Array) -> Array:
         """Which vertices (v,) are feet that no boundary turns or branches at.

@@ -116,7 +116,7 @@ def snap(
     if firm is not None:
         snaps = snaps.half_way(network.drawn, firm)
     drawing = Drawing(network, snaps, is_held, reach)
-    redrawn, vertices = guard.settle(drawing, part_of(progress, 0.4, 1))
+    redrawn, vertices = guard.settle(drawing, part_of(progress, 0.4, 1), graph.is_border)
     moved = Geometries(own.geometries.rebuilt(vertices))
     blobs = moved.without(drawing.is_needless(redrawn, vertices.joined))
     is_new = _has_changed(network, redrawn) & ~is_fragile
@@ -135,14 +135,20 @@ class Guard:
         self.runs = runs
         self.topology = Topology(Runs.moved(runs, self.nodes), network.linework.layers, 2 * reach)
 
-    def settle(self, drawing: Drawing, progress: Progress) -> tuple[Redrawn, Vertices]:
-        """Take back snaps until no feature is spoilt. At worst, all is then as it was drawn."""
+    def settle(
+        self, drawing: Drawing, progress: Progress, is_seam: bool = False
+    ) -> tuple[Redrawn, Vertices]:
+        """Take back snaps until no feature is spoilt. At worst, all is then as it was drawn.
+
+        A seam has to be closed, so there any feature may change its size.
+        """
         redrawn, done = drawing.redrawn(), 0
         changed = np.flatnonzero(_has_changed(drawing.network, redrawn))
         while True:
             progress(1 - 0.7**done)
             vertices = _vertices(self.nodes, redrawn)
-            faults = self.topology.faults(Runs.moved(self.runs, vertices), changed)
+            may_change = drawing.may_change_size(redrawn, vertices.joined) | is_seam
+            faults = self.topology.faults(Runs.moved(self.runs, vertices), changed, may_change)
             if not faults:
                 return redrawn, vertices
             changed = drawing.undo(redrawn, faults, 2 ** (done // _PATIENCE))

@@ -1,4 +1,4 @@
-"""Find what a move of the vertices has spoilt: invalid, shrunken and overlapping features."""
+"""Find what a move of the vertices has spoilt: invalid, distorted and overlapping features."""
 
 from __future__ import annotations
 
@@ -19,6 +19,9 @@ from .runs import Runs
 
 #: A polygon or a line that shrinks to less than this share of its size is as good as lost.
 _LEAST_SHARE = 1 / 3
+#: A polygon that is narrower than the reach is easily pulled onto lines that are not its own. So
+#: unless it may change its size, it does not grow or shrink by more than this share.
+_MOST_CHANGE = 0.2
 #: How GEOS names the place at which a polygon is invalid.
 _PLACE = re.compile(r"at or near point (-?[\d.]+(?:e[-+]?\d+)?) (-?[\d.]+(?:e[-+]?\d+)?)")
 
@@ -39,17 +42,19 @@ class Topology:
         first, second = pairs.T
         self.pairs = pairs[(first < second) & (layers[first] == layers[second])]
 
-    def faults(self, now: Runs, changed: Array) -> list[Fault]:
+    def faults(self, now: Runs, changed: Array, may_change_size: Array) -> list[Fault]:
         """What is wrong with the features (k,) that have changed since they were last sound."""
-        is_changed = np.isin(np.arange(now.size), changed)
-        is_shrunken = is_changed & (_sizes(now) < _LEAST_SHARE * self.sizes)
+        is_changed, sizes = np.isin(np.arange(now.size), changed), _sizes(now)
+        is_distorted = np.abs(sizes - self.sizes) > _MOST_CHANGE * self.sizes
+        is_distorted &= self.is_polygon & ~may_change_size
+        is_distorted = is_changed & (is_distorted | (sizes < _LEAST_SHARE * self.sizes))
         is_invalid = invalid_among(now, is_changed & ~self.was_invalid & Rings(now).doubtful())
         rows = np.flatnonzero(is_invalid)
         found = [Fault((row,), _flaw_of(blob)) for row, blob in zip(rows, now.polygons(rows))]
-        found += [Fault((row,), None) for row in np.flatnonzero(is_shrunken & ~is_invalid)]
+        found += [Fault((row,), None) for row in np.flatnonzero(is_distorted & ~is_invalid)]
         # The overlaps of a spoilt feature are looked for once it has been mended.
         is_due = is_changed[self.pairs].any(axis=1)
-        is_due &= ~(is_invalid | is_shrunken)[self.pairs].any(axis=1)
+        is_due &= ~(is_invalid | is_distorted)[self.pairs].any(axis=1)
         pairs, boxes = self.pairs[is_due], now.boxes()
         return found + list(self._overlaps(now, pairs[do_meet(*boxes[pairs.T])]))
 

@@ -239,3 +239,15 @@ def test_a_crossing_that_has_become_two_junctions_is_split(tmp_path, job):
         found = shapes_of(tmp_path / "c.gpkg")
     assert all(map(is_valid, found)) and result.on_reference == 1
     assert [new.SymDifference(true).GetArea() for new, true in zip(found, today)] == [0] * 4
+
+
+def test_a_small_parcel_is_not_pulled_out_of_shape_unless_it_becomes_a_surveyed_one(tmp_path):
+    """Both strips are 5 m wide. The reference has the west one as 7 m, and not the east one."""
+    row = [lot(x, 0, x + 20, 30) for x in range(0, 120, 20)]
+    old = [*row, lot(-5, 0, 0, 30), lot(120, 0, 125, 30)]
+    found, result = aligned(
+        tmp_path, old, [*row, lot(-7, 0, 0, 30), lot(127, -9, 150, 39)], reach=3
+    )
+    assert found[6].GetArea() == pytest.approx(210)
+    assert found[7].GetArea() == pytest.approx(150, rel=0.2)
+    assert [(w.code, w.features) for w in result.warnings] == [("area-change", ("7",))]
