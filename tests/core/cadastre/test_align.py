@@ -24,6 +24,8 @@ from support.alignment import (
     write,
 )  # fmt: skip
 from support.parcels import shapes_of, table_of, write_shapes
+from tieline.core.cadastre.alignment.corners import pair_corners
+from tieline.core.cadastre.alignment.graph import Graph
 from tieline.core.ground import reproject
 
 
@@ -251,3 +253,18 @@ def test_a_small_parcel_is_not_pulled_out_of_shape_unless_it_becomes_a_surveyed_
     assert found[6].GetArea() == pytest.approx(210)
     assert found[7].GetArea() == pytest.approx(150, rel=0.2)
     assert [(w.code, w.features) for w in result.warnings] == [("area-change", ("7",))]
+
+
+def test_a_corner_prefers_the_twin_that_has_all_its_edges():
+    """A junction of three lies midway between such a junction and a plain corner."""
+
+    def stars(*each):
+        xy = np.array([np.add(at, arm) for at, arms in each for arm in [(0, 0), *arms]], float)
+        hubs = np.cumsum([0, *(1 + len(arms) for _, arms in each)])
+        edges = [(hub, hub + n + 1) for hub, (_, arms) in zip(hubs, each) for n in range(len(arms))]
+        return Graph(xy, np.array(edges), np.ones(len(edges), bool))
+
+    three = [(-20, 0), (20, 0), (0, 20)]
+    layer, reference = stars(((0, 0), three)), stars(((-0.5, 0), three[1:]), ((0.5, 0), three))
+    found = pair_corners(layer, reference, np.full(4, 2.0))
+    assert (found.nodes.tolist(), found.twins.tolist()) == ([0], [3])

@@ -93,6 +93,17 @@ def test_a_boundary_that_is_gone_follows_the_register_and_the_rest_the_reference
     assert np.count_nonzero(sizes) == 4
 
 
+def test_the_reference_s_vertices_are_shared_by_the_lots_on_both_sides(tmp_path):
+    bend = [(40, 0), (40.4, 8), (40.7, 15), (40.3, 22), (40, 30)]
+    west, east = shape_of([(20, 0), *bend, (20, 30)]), shape_of([(60, 30), *bend[::-1], (60, 0)])
+    true = [ROW[0], west, east, *ROW[3:]]
+    old = write(tmp_path / "old.gpkg", shifted(ROW, (0.3, 0.2)))
+    reference = write(tmp_path / "reference.gpkg", true)
+    result = tieline.conflate(fit_by(), old, tmp_path / "out.gpkg", onto=reference, reach=1.5)
+    assert list(map(corners_of, shapes_of(tmp_path / "out.gpkg"))) == list(map(corners_of, true))
+    assert [row["status"] for row in table_of(result.checks, "boundaries")] == 22 * ["reference"]
+
+
 def test_buildings_follow_their_parcels_and_do_not_snap(tmp_path):
     house = lot(0.7, 3, 12, 27)
     old, houses = (

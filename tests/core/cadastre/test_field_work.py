@@ -9,6 +9,10 @@ from support.alignment import HOME, lot, lots, moved, redrawn, shape_of, vertice
 from support.parcels import shapes_of, table_of
 from tieline.core.ground import reproject
 
+IN_FEET = (
+    "+proj=lcc +lat_0=46.5 +lon_0=3 +lat_1=49 +lat_2=44 +x_0=700000 +y_0=6600000 +ellps=GRS80 "
+    "+units=ft"
+)
 TRUE = lots(10, 6)
 DRAWN = redrawn(TRUE, np.random.default_rng(4), 0.15, (0, 0))
 
@@ -56,6 +60,7 @@ def with_bearings(folder, values, backwards=False, **options):
         (azimuths(TRUE), {"backwards": True}),
         (azimuths(TRUE) / 0.9, {"bearing_unit": "gon"}),
         (list(map(quadrant, azimuths(TRUE))), {}),
+        ([f"{int(angle)}° {angle % 1 * 60:.3f}'" for angle in azimuths(TRUE)], {}),
     ],
 )
 def test_fronts_take_their_measured_bearings(tmp_path, values, options):
@@ -86,7 +91,12 @@ def test_a_bearing_that_cannot_be_read_is_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("own", "target"),
-    [("csv", "EPSG:2154"), ("EPSG:4326", "EPSG:2154"), ("EPSG:2154", "EPSG:4326")],
+    [
+        ("csv", "EPSG:2154"),
+        ("EPSG:4326", "EPSG:2154"),
+        ("EPSG:2154", "EPSG:4326"),
+        ("EPSG:2154", IN_FEET),
+    ],
 )
 def test_boundaries_pass_through_the_points_that_were_surveyed_on_them(tmp_path, own, target):
     ends = fronts(TRUE)
