@@ -28,7 +28,7 @@ from ..warp.vector.placed import Metres, Placed
 from ..warp.vector.review import Review
 from ..warp.vector.seams import shared_ground
 from ..warp.vector.snapping import Boundaries
-from .align_inputs import brought_into_place, require_own_names, sheets_named
+from .align_inputs import brought_into_place, name_apart, sheets_named
 from .align_results import (
     alignment_layers,
     alignment_notices,
@@ -98,6 +98,7 @@ def align(
     inputs = [*(path for each in given for path in each.paths), *files_among(fits.values())]
     check_files(outputs, inputs, overwrite)
     _check_layers(sheets, reference)
+    name_apart(sheets)
     names = [each.name for each in sheets[0].files] if is_alone else [Path(output).stem]
     check_layers(Path(output), names)
     better = sheets_named(sheets, better)
@@ -140,7 +141,6 @@ def align(
 
 
 def _check_layers(sheets: Sequence[Placed], reference: Placed | None) -> None:
-    require_own_names(sheets)
     for layer in filter(None, [*sheets, reference]):
         if layer is reference or len(sheets) > 1:
             layer.require_one_layer()

@@ -46,8 +46,11 @@ def sheets_named(sheets: Sequence[Placed], wanted: str | Iterable[str]) -> list[
     return names
 
 
-def require_own_names(sheets: Sequence[Placed]) -> None:
-    """The result tells its sheets apart by their names alone."""
+def name_apart(sheets: Sequence[Placed]) -> None:
+    """The result tells its sheets apart by their names, so those of one file take their layers'."""
+    files = [sheet.path for sheet in sheets]
+    for sheet in (sheet for sheet in sheets if files.count(sheet.path) > 1):
+        sheet.name = sheet.files[0].name
     names = [sheet.name for sheet in sheets]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         message = text("Several sheets are called {name}. Rename them.", name=listed(twice))
@@ -74,8 +77,7 @@ def brought_into_place(
                 notices.append(_found_notice(sheet, found))
     for number, sheet in enumerate(sheets):
         if sheet.name in fits:
-            (folder := scratch / str(number)).mkdir()
-            copy, layers = folder / f"{sheet.name}.gpkg", [each.name for each in sheet.files]
+            copy, layers = scratch / f"{number}.gpkg", [each.name for each in sheet.files]
             options: dict[str, Any] = {"layers": layers, "encoding": sheet.options.encoding}
             warped = run_warp(fits[sheet.name], sheet.path, copy, **options)
             notices += [notice for notice in warped.warnings if notice.code != "invalid"]

@@ -153,14 +153,11 @@ def full_names(names: Array, sheet: Placed, sheets: Sequence[Placed]) -> Array:
 def areas_of(
     result: Alignment, given: Sequence[Placed], fitted: Collection[str], metres: Metres
 ) -> Areas:
-    """The areas in the files as they were ``given``, and after each step.
-
-    A sheet that was ``fitted`` from a frame of its own had no area on the ground before that.
-    """
+    """The areas in the files as they were ``given``, and after each step."""
     warped = [sheet.boundaries.areas for sheet in result.sheets]
     old = np.concatenate(
         [
-            metres.boundaries(sheet).areas if sheet.name in fitted and sheet.is_on_earth else own
+            _before_warp(sheet, own, metres) if sheet.name in fitted else own
             for sheet, own in zip(given, warped)
         ]
     )
@@ -173,6 +170,14 @@ def areas_of(
         "change": new - old,
         "percent": 100 * (new - old) / np.where(old > 0, old, np.nan),
     }
+
+
+def _before_warp(sheet: Placed, warped: Array, metres: Metres) -> Array:
+    """A sheet that was drawn in a frame of its own had no areas on the ground before its warp."""
+    if not sheet.is_on_earth:
+        return warped
+    own = metres.boundaries(sheet).areas
+    return own if abs(own.sum() - warped.sum()) < _GREAT_CHANGE / 100 * warped.sum() else warped
 
 
 def most_changed(areas: Areas) -> Array:

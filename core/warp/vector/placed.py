@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -56,8 +57,6 @@ class Placed:
         self.names = names_of(self.layers, id_field)
         stated = (crs_text(each.layer.GetSpatialRef()) for each in self.files)
         self.crs = next(filter(None, stated), None)
-        #: Whether its CRS says where it lies, as a site's own grid does not.
-        self.is_on_earth = bool(self.crs and is_on_earth(self.crs))
         #: Each geometry as it was read, and all of them without arcs.
         self.blobs = [bytes(blob) for layer in self.layers for blob in layer.shapes]
         self.geometries = Geometries(self.blobs)
@@ -68,9 +67,23 @@ class Placed:
             message = text("{name} holds no geometry. Choose another layer.", name=self.name)
             raise InputError(message)
 
+    @cached_property
+    def middle(self) -> Array:
+        xy = self.geometries.xy
+        return np.median(xy[np.isfinite(xy).all(axis=1)], axis=0)
+
+    @cached_property
+    def is_on_earth(self) -> bool:
+        """Whether its CRS says where it lies. A site's own grid does not, nor do pixels that a
+        GeoJSON file passes off as degrees."""
+        if not (self.crs and is_on_earth(self.crs)):
+            return False
+        return bool(np.abs(in_degrees(self.middle, self.crs)[1]) <= 90)
+
     def warped_as(self, copy: Path) -> Placed:
         """The same layers from a warped copy. A polygon that the warp has spoilt is repaired."""
         warped = Placed(copy, VectorOptions(), *self._reading)
+        warped.name = self.name
         now, blobs = warped.geometries, list(warped.geometries.blobs)
         rows = newly_invalid(self.geometries, now, Rings(now).doubtful())
         for row in rows:
@@ -125,10 +138,9 @@ class Metres:
                 "{name} states no CRS, and seems to be in degrees. Assign its CRS.", name=layer.name
             )
             raise InputError(message)
-        middle = np.median(xy, axis=0)
-        if layer.is_on_earth and not np.abs(in_degrees(middle, layer.crs or "")[1]) <= 90:
+        if layer.crs and is_on_earth(layer.crs) and not layer.is_on_earth:
             raise _outside_error(layer, layer.crs)
-        return cls(MetricPlane.at(layer.crs, middle))
+        return cls(MetricPlane.at(layer.crs, layer.middle))
 
     def boundaries(self, layer: Placed) -> Boundaries:
         """A layer in metres. A geometry that has a vertex at no place is left out."""

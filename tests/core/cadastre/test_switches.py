@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
 import tieline
 from support.alignment import (
@@ -164,6 +165,16 @@ def test_sheets_of_one_name_are_refused(tmp_path):
         tieline.align(files, tmp_path / "out.gpkg")
 
 
+def test_sheets_in_one_file_are_named_by_their_layers(tmp_path):
+    for name, own in (("west", WEST), ("east", shifted(WEST, (40.3, 0)))):
+        alone = str(write(tmp_path / f"{name}.gpkg", own))
+        mode = "update" if name == "east" else None
+        gdal.VectorTranslate(str(tmp_path / "both.gpkg"), alone, accessMode=mode)
+    sheets = [f"{tmp_path / 'both.gpkg'}|layername={name}" for name in ("west", "east")]
+    tieline.align(sheets, tmp_path / "out.gpkg", better="east")
+    assert {row["sheet"] for row in table_of(tmp_path / "out.gpkg", 0)} == {"west", "east"}
+
+
 TOWN = lots(12, 8, seed=3)
 
 
@@ -171,18 +182,22 @@ def in_crs(shapes, crs):
     return [moved(shape, lambda xy: reproject(xy, "EPSG:2154", crs)) for shape in shapes]
 
 
-@pytest.mark.parametrize("crs", ["EPSG:2154", "EPSG:4326"])
-def test_a_sheet_in_pixels_and_one_that_is_far_off_find_their_places(tmp_path, crs):
+@pytest.mark.parametrize(
+    ("crs", "stated"),
+    [("EPSG:2154", "EPSG:4326"), ("EPSG:4326", LOCAL), ("EPSG:2154", "EPSG:2154")],
+)
+def test_a_sheet_in_pixels_and_one_that_is_far_off_find_their_places(tmp_path, crs, stated):
     rng, to_pixels = np.random.default_rng(1), similarity(0.7, 4, 0, 0)
     south = [moved(s, lambda xy: to_pixels(xy - HOME)) for s in redrawn(TOWN[:36], rng)]
     files = [
-        write(tmp_path / "south.gpkg", south, LOCAL),
+        write(tmp_path / "south.gpkg", south, stated),
         write(tmp_path / "middle.gpkg", redrawn(TOWN[36:60], rng)),
         write(tmp_path / "north.gpkg", redrawn(TOWN[60:], rng, by=(33, 41))),
     ]
     onto = write(tmp_path / "today.gpkg", in_crs(TOWN, crs), crs)
     result = tieline.align(files, tmp_path / "out.gpkg", onto=onto, place=True)
     assert [w.features for w in result.warnings if w.code == "placed"] == [("south",), ("north",)]
+    assert max(abs(row["percent"]) for row in table_of(result.checks, "area_changes")) < 5
     found = shapes_of(tmp_path / "out.gpkg")
     assert list(map(corners_of, found)) == list(map(corners_of, in_crs(TOWN, crs)))
 
