@@ -50,5 +50,5 @@ def test_a_parcel_out_of_tolerance_is_explained_in_figures(tmp_path):
     )
     assert result.adjustment.failure(0) == (
         "Parcel 1 has 400.0 m², and the register says 625.0. That is 225.0 off, where 2.5 is "
-        "allowed. The register may have a typing error."
+        "allowed. A plain warp gives 400.0. The register may have a typing error."
     )
