@@ -187,3 +187,11 @@ def test_good_lengths_tell_the_vertex_sigma_and_are_kept(tmp_path, noise):
 def test_lengths_in_another_unit_are_not_believed_and_it_is_said(tmp_path):
     result, is_kept = with_lengths(tmp_path, 0.1, factor=3.28)
     assert not is_kept.any() and "many-dropped" in codes(result)
+
+
+def test_an_invalid_polygon_gets_no_conditions_of_its_own(tmp_path):
+    crossed = shape_of([(0, 50), (30, 50), (30, 80), (10, 80), (10, 40), (0, 40)])
+    result = tieline.conflate(fit_by(), write(tmp_path / "old.gpkg", [ROW[0], crossed]))
+    assert result.adjustment.tally() == {"right-angle": [4, 0, 0]} and "invalid-input" in codes(
+        result
+    )

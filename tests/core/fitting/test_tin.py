@@ -109,3 +109,8 @@ def test_real_common_points_agree_with_cct_everywhere(name, crs, most, data, tmp
         < 1e-3
     )
     assert fit.accuracy("check").rmse < most
+
+
+def test_small_triangles_are_not_taken_for_folded(random):
+    source = random.uniform(0, 1, (30, 2))
+    assert "fold" not in [warning.code for warning in tin(source, 2 * source + 5).warnings]

@@ -104,3 +104,5 @@ def test_suggestions_bring_the_gain_that_they_promise(random):
         )
     dx, dy = np.subtract(*line.source)
     assert abs(dy) > abs(dx)  # across the lines that there are
+    east, north = np.subtract(*line.target)
+    assert np.tan(np.radians(line.azimuth)) == pytest.approx(east / north) and point.azimuth is None

@@ -85,3 +85,24 @@ def test_a_table_without_geometry_is_named_with_a_remedy_that_works(tmp_path):
     assert any(
         "Use .gpkg" in w.message for w in warp("rewritten", source, tmp_path / "c.fgb").warnings
     )
+
+
+def test_a_field_keeps_its_alias_in_a_geopackage(tmp_path):
+    source = write_vector(
+        tmp_path / "in.gpkg", {"wells": ["POINT (1 2)"], "other": ["POINT (3 4)"]}
+    )
+    with closing(sqlite3.connect(source)) as database, database:
+        database.execute(
+            "CREATE TABLE gpkg_data_columns (table_name TEXT NOT NULL, column_name TEXT NOT NULL, "
+            "name TEXT, title TEXT, description TEXT, mime_type TEXT, constraint_name TEXT, "
+            "PRIMARY KEY (table_name, column_name))"
+        )
+        database.execute("CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT)")
+        database.execute("ALTER TABLE wells ADD COLUMN d REAL")
+        row = "wells", "d", "Depth", None, None, None, None
+        database.execute("INSERT INTO gpkg_data_columns VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+    fit = tieline.fit(tieline.ControlSet.from_points([(0, 0)], [(9, 9)]), "translation")
+    tieline.warp_vector(fit, source, tmp_path / "out.gpkg", layers=["wells"])
+    with closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
+        rows = database.execute("SELECT table_name, column_name, name FROM gpkg_data_columns")
+        assert rows.fetchall() == [("wells", "d", "Depth")]
