@@ -15,6 +15,7 @@ from support.alignment import (
     of_another_age,
     redrawn,
     sheet_round,
+    shifted,
     vertices_of,
     write,
 )
@@ -116,6 +117,12 @@ def test_parcels_with_other_vertices_match_from_a_rough_fit_or_none(sample, rand
 def test_a_block_of_lots_is_not_taken_for_another_that_is_only_alike(tmp_path, seed):
     town = write(tmp_path / "town.gpkg", lots(12, 8, seed=3)[:30])
     assert refused(write(tmp_path / "block.gpkg", lots(4, 3, seed=seed)), town, "auto")
+
+
+def test_a_block_that_the_reference_has_twice_is_refused(tmp_path):
+    block = lots(8, 5, seed=3)
+    town = write(tmp_path / "town.gpkg", block + shifted(block, (500, 70)))
+    assert refused(write(tmp_path / "block.gpkg", shifted(block, (9000, 0))), town)
 
 
 def test_a_small_block_is_found_among_its_like_and_in_degrees(random, tmp_path):
