@@ -158,7 +158,8 @@ class Drawing:
         owner = linework.owners[linework.run_of[self.network.original[redrawn.vertex]]]
         size, at = count + len(self.stops.xy), np.flatnonzero(joined)
         low, high = np.sort([redrawn.place[at], redrawn.place[at + 1]], axis=0)
-        links = pair_keys(*np.sort(count + self.stops.links, axis=1).T, size)
+        ends = np.sort(count + self.stops.links, axis=1)
+        links = pair_keys(ends[:, 0], ends[:, 1], size)
         is_free = (low != high) & ~np.isin(pair_keys(low, high, size), links)
         is_on = np.bincount(owner[at], is_free, len(linework.layers)) == 0
         return is_on | (self.network.nodes_by_feature @ self.is_forced > 0)
