@@ -68,7 +68,8 @@ def pair_corners(layer: Graph, reference: Graph, reach: Array) -> CornerPairs:
 def _cost_of_arms(ours: Arms, theirs: Arms, reach: Array) -> Array:
     """How unlike two corners (k,) are. It is infinite unless they share a real bend."""
     turns = ours.angles[:, :, None] - theirs.angles[:, None]
-    turns = np.abs((turns + np.pi) % (2 * np.pi) - np.pi)
+    with np.errstate(invalid="ignore"):  # Older NumPy warns of the NaN of each missing arm.
+        turns = np.abs((turns + np.pi) % (2 * np.pi) - np.pi)
     allowed = (SAME_WAY + _ROUGHNESS * reach[:, None] / ours.lengths).clip(max=_MOST_TURN)
     agrees = turns < allowed[:, :, None]
     is_met, is_twin_met = agrees.any(axis=2), agrees.any(axis=1)
