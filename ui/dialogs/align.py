@@ -27,9 +27,8 @@ class AlignDialog(QDialog):
             if has_boundaries(layer) and not is_result(layer) and layer not in drafts().values()
         }
         names = {id: layer.name() for id, layer in self.layers.items()}
-        fields = {name: name for layer in self.layers.values() for name in layer.fields().names()}
-        if sheets:
-            fields = {name: name for name in sheets[0].fields().names()}
+        named_by = sheets[:1] or self.layers.values()
+        fields = {name: name for layer in named_by for name in layer.fields().names()}
         self.sheets = Checklist(names, [sheet.id() for sheet in sheets], rows=6)
         self.choices = {
             "onto": Choice({None: tr("none: only join the sheets")} | names),

@@ -10,6 +10,7 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...core.control import lengths
 from ...core.errors import InputError
 from ...core.jobs.align_results import most_changed
 from ...core.jobs.common import checks_beside
@@ -210,8 +211,8 @@ class Aligner(QObject):
         draft: Any = self.draft
         layer = draft.result.to_inspect["boundaries"]
         rows = layer.columns["side"] == side
-        lengths = np.linalg.norm(layer.vertices[rows, 1] - layer.vertices[rows, 0], axis=1)
-        return float(lengths @ (layer.columns["status"][rows] != "free") / (lengths.sum() or 1))
+        own = lengths(layer.vertices[rows])
+        return float(own @ (layer.columns["status"][rows] != "free") / (own.sum() or 1))
 
     def _switch_clicked(self) -> None:
         if self.draft is None:

@@ -107,7 +107,7 @@ class Opener:
             with self.messenger.refusals():
                 if (layer := QgsProject.instance().mapLayer(source)) is not None:
                     self._assign(layer)
-                elif Path(source).suffix.lower() in (".json", ".tab") and _is_control(source):
+                elif _is_control(source):
                     control.append(source)
                 else:
                     self._open(source, self._assign)
@@ -221,11 +221,13 @@ def _is_vector(source: str) -> bool:
         return isinstance(layer, QgsVectorLayer)
     if try_open(source, gdal.OF_RASTER) is not None or Path(source).suffix.lower() == ".pdf":
         return False
-    is_control = Path(source).suffix.lower() in (".json", ".tab") and _is_control(source)
-    return not is_control and try_open(source, gdal.OF_VECTOR) is not None
+    return not _is_control(source) and try_open(source, gdal.OF_VECTOR) is not None
 
 
 def _is_control(source: str) -> bool:
+    """Whether it is control, under one of the endings that layers have too."""
+    if Path(source).suffix.lower() not in (".json", ".tab"):
+        return False
     try:
         return bool(len(read_control(source)))
     except TielineError:

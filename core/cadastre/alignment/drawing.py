@@ -120,8 +120,7 @@ class Drawing:
 
     def undo(self, redrawn: Redrawn, faults: Sequence[Fault], count: int) -> Array:
         """Take back the ``count`` likeliest causes of each fault. Returns the features changed."""
-        network, linework = self.network, self.network.linework
-        owner = linework.owners[linework.run_of[network.original[redrawn.vertex]]]
+        network, owner = self.network, self._owners(redrawn)
         node, is_node = network.node[redrawn.vertex], redrawn.row < 0
         is_snap = ~is_node | self.is_snapped[node]
         has_moved = is_snap | (self.loose != network.drawn).any(axis=1)[node]
@@ -142,6 +141,11 @@ class Drawing:
         self.undone = np.vstack([self.undone, redrawn.xy[at[is_snap[at]]]])
         return np.unique(owner[np.isin(redrawn.row, rows) | is_node & np.isin(node, nodes)])
 
+    def _owners(self, redrawn: Redrawn) -> Array:
+        """The feature that each vertex (v,) belongs to."""
+        linework = self.network.linework
+        return linework.owners[linework.run_of[self.network.original[redrawn.vertex]]]
+
     def _strains(self, redrawn: Redrawn) -> Array:
         """How far each vertex (v,) lies from where it would be without its snap."""
         node = self.network.node
@@ -154,14 +158,13 @@ class Drawing:
 
         ``joined`` (v,) says whether an edge leads from a vertex to the next.
         """
-        linework, count = self.network.linework, len(self.loose)
-        owner = linework.owners[linework.run_of[self.network.original[redrawn.vertex]]]
+        owner, count = self._owners(redrawn), len(self.loose)
         size, at = count + len(self.stops.xy), np.flatnonzero(joined)
         low, high = np.sort([redrawn.place[at], redrawn.place[at + 1]], axis=0)
         ends = np.sort(count + self.stops.links, axis=1)
         links = pair_keys(ends[:, 0], ends[:, 1], size)
         is_free = (low != high) & ~np.isin(pair_keys(low, high, size), links)
-        is_on = np.bincount(owner[at], is_free, len(linework.layers)) == 0
+        is_on = np.bincount(owner[at], is_free, len(self.network.linework.layers)) == 0
         return is_on | (self.network.nodes_by_feature @ self.is_forced > 0)
 
     def is_needless(self, redrawn: Redrawn, joined: Array) -> Array:

@@ -84,7 +84,7 @@ class Review:
         others = part_near(own, [sheet for sheet in result.after if sheet is not own], 0)
         ends, nothing = own.whole.segments, np.empty((0, 2, 2))
         is_on = [
-            lie_on(ends, result.reference.segments if result.reference else nothing),
+            lie_on(ends, self._reference),
             lie_on(ends, others.border.segments if others else nothing),
         ]
         uses = np.bincount(own.network.edge_of_step, minlength=len(ends))
